@@ -1,0 +1,23 @@
+//! How accurately the state is solved.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Precision {
+    /// Single precision, with the iterate and its residual in double where the device has it.
+    Mixed,
+    Double,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct SolverSettings {
+    /// On the true residual, relative to the load. `None` leaves it to the command.
+    pub tolerance: Option<f64>,
+    pub precision: Precision,
+    /// Krylov steps after which a solve has failed.
+    pub max_iterations: usize,
+}
+
+impl Default for SolverSettings {
+    fn default() -> Self {
+        Self { tolerance: None, precision: Precision::Mixed, max_iterations: 2000 }
+    }
+}

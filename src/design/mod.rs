@@ -1,0 +1,3 @@
+//! Design representations, and the maps from their variables to a physical density.
+
+pub mod settings;

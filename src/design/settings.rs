@@ -1,0 +1,48 @@
+//! The choices that make up a density design.
+
+use crate::grid::Grid;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FilterKind {
+    Density,
+    Sensitivity,
+    Pde,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Projection {
+    Heaviside,
+    None,
+}
+
+/// Stiffness is `floor + (1 - floor) density^penalty` of the solid's.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Simp {
+    pub penalty: f64,
+    pub floor: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct DensitySettings {
+    pub filter: FilterKind,
+    /// In the case's units of length.
+    pub radius: f64,
+    pub simp: Simp,
+    /// The starting value of every free variable.
+    pub initial: f64,
+    pub projection: Projection,
+}
+
+impl DensitySettings {
+    /// What a case gets that only limits the volume fraction.
+    pub fn defaults(grid: &Grid, volume_fraction: f64) -> Self {
+        let longest_edge = grid.spacing[..grid.dimension].iter().copied().fold(0.0, f64::max);
+        Self {
+            filter: FilterKind::Density,
+            radius: 2.5 * longest_edge,
+            simp: Simp { penalty: 3.0, floor: 1e-6 },
+            initial: volume_fraction,
+            projection: Projection::Heaviside,
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! The two ways in which a command can end without a result.
+
+/// Why a command gave no result. The text names the cause and is ready to show.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// The case, a flag or a file that they name is at fault.
+    #[error("{0}")]
+    Input(String),
+    /// The input was sound, but the device, the solver or the disk failed.
+    #[error("{0}")]
+    Failed(String),
+}
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;

@@ -1,0 +1,83 @@
+//! The user's box of cells. Host arrays follow its numbering: x runs fastest, and nothing is padded.
+
+/// A box of equal cells.
+///
+/// A 2D grid is one layer of cells, as deep as the thickness, with a single layer of nodes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Grid {
+    /// 2 or 3.
+    pub dimension: usize,
+    pub cells: [usize; 3],
+    pub origin: [f64; 3],
+    pub spacing: [f64; 3],
+}
+
+impl Grid {
+    pub fn nodes(&self) -> [usize; 3] {
+        std::array::from_fn(|axis| self.cells[axis] + usize::from(axis < self.dimension))
+    }
+
+    pub fn cell_count(&self) -> usize {
+        self.cells.iter().product()
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.nodes().iter().product()
+    }
+
+    /// Includes the thickness in 2D.
+    pub fn cell_volume(&self) -> f64 {
+        self.spacing.iter().product()
+    }
+
+    pub fn cell_index(&self, cell: [usize; 3]) -> usize {
+        flatten(cell, self.cells)
+    }
+
+    pub fn node_index(&self, node: [usize; 3]) -> usize {
+        flatten(node, self.nodes())
+    }
+
+    pub fn cell_at(&self, index: usize) -> [usize; 3] {
+        unflatten(index, self.cells)
+    }
+
+    pub fn node_at(&self, index: usize) -> [usize; 3] {
+        unflatten(index, self.nodes())
+    }
+
+    pub fn node_position(&self, node: [usize; 3]) -> [f64; 3] {
+        std::array::from_fn(|axis| self.origin[axis] + node[axis] as f64 * self.spacing[axis])
+    }
+
+    /// In 2D the center lies in the plane of the nodes.
+    pub fn cell_center(&self, cell: [usize; 3]) -> [f64; 3] {
+        let mut center = self.node_position(cell);
+        for (coordinate, spacing) in center.iter_mut().zip(self.spacing).take(self.dimension) {
+            *coordinate += 0.5 * spacing;
+        }
+        center
+    }
+
+    /// The 4 or 8 nodes of a cell. Bit `a` of a corner's number is its step along axis `a`.
+    pub fn corners(&self, cell: [usize; 3]) -> impl Iterator<Item = [usize; 3]> + use<> {
+        (0..1usize << self.dimension).map(move |corner| std::array::from_fn(|axis| cell[axis] + (corner >> axis & 1)))
+    }
+
+    /// The cells that touch a node, each with the number of the corner at which it does.
+    pub fn cells_around(&self, node: [usize; 3]) -> impl Iterator<Item = ([usize; 3], usize)> + use<> {
+        let cells = self.cells;
+        (0..1usize << self.dimension).filter_map(move |corner| {
+            let cell: [usize; 3] = std::array::from_fn(|axis| node[axis].wrapping_sub(corner >> axis & 1));
+            (0..3).all(|axis| cell[axis] < cells[axis]).then_some((cell, corner))
+        })
+    }
+}
+
+fn flatten([i, j, k]: [usize; 3], counts: [usize; 3]) -> usize {
+    i + counts[0] * (j + counts[1] * k)
+}
+
+fn unflatten(index: usize, counts: [usize; 3]) -> [usize; 3] {
+    [index % counts[0], index / counts[0] % counts[1], index / (counts[0] * counts[1])]
+}

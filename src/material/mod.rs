@@ -1,0 +1,5 @@
+//! Material laws, one per file.
+
+mod linear;
+
+pub use linear::{LinearElastic, Plane};

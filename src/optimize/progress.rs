@@ -1,0 +1,26 @@
+//! What an optimization reports while it runs.
+
+/// One design iteration: the analysis of a design, and the step taken from it.
+#[derive(Clone, Copy, Debug)]
+pub struct Iteration {
+    /// From 1, which analyzes the starting design.
+    pub number: usize,
+    pub objective: f64,
+    pub compliance: f64,
+    pub volume: f64,
+    pub volume_fraction: f64,
+    /// The largest change of a variable in the step.
+    pub change: f64,
+    /// Krylov steps over all load cases.
+    pub solver_iterations: usize,
+    pub seconds: f64,
+    /// The mean of 4 density (1 - density) over the domain: 0 for a crisp design (Sigmund 2007, eq. 41).
+    pub grayness: f64,
+}
+
+/// Why an optimization ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    Converged,
+    MaxIterations,
+}

@@ -1,0 +1,27 @@
+//! What is optimized, and when to stop.
+
+use crate::design::settings::DensitySettings;
+
+/// Least compliance under a limit on the volume.
+#[derive(Clone, Copy, Debug)]
+pub struct Optimization {
+    pub design: DensitySettings,
+    /// The largest share of the domain that may be filled. The kept solid alone stays under it.
+    pub volume_fraction: f64,
+    pub optimizer: OptimizerSettings,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct OptimizerSettings {
+    pub max_iterations: usize,
+    /// The most that a variable may change in one iteration.
+    pub move_limit: f64,
+    /// The run has converged once no variable changes by more.
+    pub tolerance: f64,
+}
+
+impl Default for OptimizerSettings {
+    fn default() -> Self {
+        Self { max_iterations: 300, move_limit: 0.2, tolerance: 0.01 }
+    }
+}
