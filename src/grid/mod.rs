@@ -1,5 +1,9 @@
 //! The index space: the user's box of cells, and the padded form in which devices store it.
 
 mod cells;
+mod layout;
+mod levels;
 
 pub use cells::Grid;
+pub use layout::{LANES, Layout};
+pub use levels::{Ratio, children, hat};

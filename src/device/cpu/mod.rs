@@ -1,0 +1,68 @@
+//! The native back end: threads from the current rayon pool, and SIMD chosen at run time.
+
+mod memory;
+mod simd;
+mod threads;
+
+use std::sync::Arc;
+
+pub use memory::{Lines, View, ViewMut};
+pub use simd::{Vector, add_scaled, level, load, shift_in, splat, store};
+pub(crate) use simd::{unroll, vectorized, with_real};
+pub use threads::{in_slabs, with_scratch};
+
+use super::field::Storage;
+use super::kernel::Launch;
+use super::{Backend, Device, Field, Kernel, Number, Row, RowMut, Shape, Traits};
+use crate::error::Result;
+use memory::Memory;
+
+/// `real` is the working precision.
+pub fn open(real: Number) -> Device {
+    let threads = rayon::current_num_threads();
+    let name = format!("CPU, {threads} thread{}, {}", if threads == 1 { "" } else { "s" }, simd::name());
+    let traits = Traits {
+        backend: "cpu",
+        name,
+        real,
+        has_f64: true,
+        is_queued: false,
+        shares_host_memory: true,
+        tile: Default::default(),
+    };
+    Device::new(Arc::new(Cpu), traits)
+}
+
+struct Cpu;
+
+impl Backend for Cpu {
+    fn allocate(&self, shape: Shape, number: Number) -> Result<Storage> {
+        Ok(Box::new(Memory::zeroed(shape.points() * shape.components * number.bytes())?))
+    }
+
+    fn prepare(&self, kernel: Box<dyn Kernel>) -> Result<Launch> {
+        Ok(Arc::new(kernel))
+    }
+
+    fn launch(&self, launch: &Launch) {
+        launch.downcast_ref::<Box<dyn Kernel>>().expect("a program runs on the device that prepared it").run();
+    }
+
+    fn write(&self, field: &Field, fill: &mut dyn FnMut(RowMut)) -> Result<()> {
+        let (shape, number) = (field.shape(), field.number());
+        for (line, bytes) in field.view_mut::<u8>().values().chunks_exact_mut(shape.pitch * number.bytes()).enumerate()
+        {
+            bytes.fill(0);
+            fill(RowMut { component: line % shape.components, index: line / shape.components, number, bytes });
+        }
+        Ok(())
+    }
+
+    fn read(&self, field: &Field, take: &mut dyn FnMut(Row)) -> Result<()> {
+        let (shape, number) = (field.shape(), field.number());
+        for (line, bytes) in field.view::<u8>().values().chunks_exact(shape.pitch * number.bytes()).enumerate() {
+            take(Row { component: line % shape.components, index: line / shape.components, number, bytes });
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,113 @@
+//! What the CPU twins are written with.
+
+use std::sync::OnceLock;
+
+use fearless_simd::{Level, Simd, SimdBase, SimdFloat};
+
+use crate::expr::Real;
+
+pub type Vector<T, S> = <T as Real>::Vector<S>;
+
+/// The widest instruction set that this processor has.
+#[inline]
+pub fn level() -> Level {
+    static LEVEL: OnceLock<Level> = OnceLock::new();
+    *LEVEL.get_or_init(Level::new)
+}
+
+pub(super) fn name() -> String {
+    format!("{}-bit SIMD", fearless_simd::dispatch!(level(), simd => lanes(simd)) * 32)
+}
+
+fn lanes<S: Simd>(_: S) -> usize {
+    S::f32s::LEN
+}
+
+/// Compiles an expression once per instruction set, and runs the best. Only what it inlines gains from that.
+macro_rules! vectorized {
+    ($simd:pat => $body:expr) => {
+        fearless_simd::dispatch!($crate::device::cpu::level(), $simd => $body)
+    };
+}
+pub(crate) use vectorized;
+
+/// Runs an expression with `$name` as the Rust type of a floating-point [`Number`](crate::device::Number).
+macro_rules! with_real {
+    ($number:expr, $name:ident => $body:expr) => {
+        if $number == $crate::device::Number::F64 {
+            type $name = f64;
+            $body
+        } else {
+            type $name = f32;
+            $body
+        }
+    };
+}
+pub(crate) use with_real;
+
+/// A loop over `0..count`, for a constant count of at most 8, that is unrolled whatever the size of its body.
+/// Arrays indexed by it can then live in registers.
+macro_rules! unroll {
+    ($index:ident < $count:expr => $body:expr) => {
+        unroll!(@ $index, $count, $body, 0 1 2 3 4 5 6 7)
+    };
+    (@ $index:ident, $count:expr, $body:expr, $($value:literal)*) => {{
+        $(if const { $value < $count } {
+            let $index: usize = $value;
+            $body;
+        })*
+    }};
+}
+pub(crate) use unroll;
+
+#[inline(always)]
+pub fn splat<T: Real, S: Simd>(simd: S, value: T) -> Vector<T, S> {
+    Vector::<T, S>::splat(simd, value)
+}
+
+#[inline(always)]
+pub fn load<T: Real, S: Simd>(simd: S, row: &[T], at: usize) -> Vector<T, S> {
+    Vector::<T, S>::from_slice(simd, &row[at..at + Vector::<T, S>::LEN])
+}
+
+/// Loads from a row of another precision.
+#[inline(always)]
+pub(super) fn load_as<T: Real, R: Real, S: Simd>(simd: S, row: &[R], at: usize) -> Vector<T, S> {
+    let values = &row[at..at + Vector::<T, S>::LEN];
+    match bytemuck::try_cast_slice(values) {
+        Ok(same) if size_of::<T>() == size_of::<R>() => Vector::<T, S>::from_slice(simd, same),
+        _ => Vector::<T, S>::from_fn(simd, |lane| T::of(values[lane].wide())),
+    }
+}
+
+/// Stores into a row of any precision.
+#[inline(always)]
+pub fn store<T: Real, R: Real, S: Simd>(row: &mut [R], at: usize, values: Vector<T, S>) {
+    let target = &mut row[at..at + Vector::<T, S>::LEN];
+    if size_of::<T>() == size_of::<R>() {
+        values.store_slice(bytemuck::cast_slice_mut(target));
+    } else {
+        target.iter_mut().zip(values.as_slice()).for_each(|(target, value)| *target = R::of(value.wide()));
+    }
+}
+
+/// The values one position earlier: the last of `before`, then all but the last of `values`.
+#[inline(always)]
+pub fn shift_in<S: Simd, V: SimdBase<S>>(before: V, values: V) -> V {
+    match V::LEN {
+        2 => before.slide::<1>(values),
+        4 => before.slide::<3>(values),
+        8 => before.slide::<7>(values),
+        16 => before.slide::<15>(values),
+        _ => unreachable!("no instruction set has such vectors"),
+    }
+}
+
+/// `total += weight * values`, over whole vectors.
+#[inline(always)]
+pub fn add_scaled<T: Real, S: Simd>(simd: S, total: &mut [T], weight: T, values: &[T]) {
+    let (weight, length) = (splat(simd, weight), Vector::<T, S>::LEN);
+    for (total, values) in total.chunks_exact_mut(length).zip(values.chunks_exact(length)) {
+        load(simd, values, 0).mul_add(weight, load(simd, total, 0)).store_slice(total);
+    }
+}

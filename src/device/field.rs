@@ -1,0 +1,153 @@
+//! Arrays on a device.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use bytemuck::pod_read_unaligned;
+
+use crate::grid::Layout;
+
+/// Shaders can only read the two small integers, which WGSL packs into words.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Number {
+    U8,
+    U16,
+    U32,
+    F32,
+    F64,
+}
+
+impl Number {
+    pub fn bytes(self) -> usize {
+        match self {
+            Number::U8 => 1,
+            Number::U16 => 2,
+            Number::U32 | Number::F32 => 4,
+            Number::F64 => 8,
+        }
+    }
+}
+
+/// Each component has `rows` rows of `pitch` values. Their order in memory is the back end's choice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shape {
+    pub rows: usize,
+    pub pitch: usize,
+    pub components: usize,
+}
+
+impl Shape {
+    pub fn on(layout: &Layout, components: usize) -> Self {
+        Self { rows: layout.rows(), pitch: layout.pitch(), components }
+    }
+
+    pub fn list(length: usize) -> Self {
+        Self { rows: 1, pitch: length, components: 1 }
+    }
+
+    /// Values per component.
+    pub fn points(&self) -> usize {
+        self.rows * self.pitch
+    }
+
+    /// How many whole components fit into so many bytes.
+    pub(super) fn components_within(&self, bytes: usize, number: Number) -> usize {
+        (bytes / (self.points() * number.bytes())).min(self.components)
+    }
+}
+
+pub(super) type Storage = Box<dyn Any + Send + Sync>;
+
+/// A handle to an array on a device. Clones share the array.
+#[derive(Clone)]
+pub struct Field {
+    shape: Shape,
+    number: Number,
+    storage: Arc<Storage>,
+}
+
+impl Field {
+    pub(super) fn new(shape: Shape, number: Number, storage: Storage) -> Self {
+        Self { shape, number, storage: Arc::new(storage) }
+    }
+
+    pub fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    pub fn number(&self) -> Number {
+        self.number
+    }
+
+    pub fn components(&self) -> usize {
+        self.shape.components
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.shape.points() * self.shape.components * self.number.bytes()
+    }
+
+    pub fn channel(&self, component: usize) -> Channel {
+        assert!(component < self.components());
+        Channel { field: self.clone(), component }
+    }
+
+    pub fn is(&self, other: &Field) -> bool {
+        Arc::ptr_eq(&self.storage, &other.storage)
+    }
+
+    pub(super) fn storage<T: 'static>(&self) -> &T {
+        (**self.storage).downcast_ref().expect("a field is used on the device that made it")
+    }
+}
+
+/// One component of a field.
+#[derive(Clone)]
+pub struct Channel {
+    pub field: Field,
+    pub component: usize,
+}
+
+/// One row of one component, as the host sees it. Every [`Number`] fits an `f64` exactly.
+pub struct RowOf<B> {
+    pub component: usize,
+    pub index: usize,
+    pub(super) number: Number,
+    pub(super) bytes: B,
+}
+
+pub type Row<'a> = RowOf<&'a [u8]>;
+pub type RowMut<'a> = RowOf<&'a mut [u8]>;
+
+impl Row<'_> {
+    #[inline]
+    pub fn get(&self, position: usize) -> f64 {
+        let bytes = &self.bytes[position * self.number.bytes()..];
+        match self.number {
+            Number::U8 => bytes[0].into(),
+            Number::U16 => pod_read_unaligned::<u16>(&bytes[..2]).into(),
+            Number::U32 => pod_read_unaligned::<u32>(&bytes[..4]).into(),
+            Number::F32 => pod_read_unaligned::<f32>(&bytes[..4]).into(),
+            Number::F64 => pod_read_unaligned(&bytes[..8]),
+        }
+    }
+}
+
+impl RowMut<'_> {
+    #[inline]
+    pub fn set(&mut self, position: usize, value: f64) {
+        let bytes = &mut self.bytes[position * self.number.bytes()..];
+        match self.number {
+            Number::U8 => bytes[0] = value as u8,
+            Number::U16 => bytes[..2].copy_from_slice(&(value as u16).to_ne_bytes()),
+            Number::U32 => bytes[..4].copy_from_slice(&(value as u32).to_ne_bytes()),
+            Number::F32 => bytes[..4].copy_from_slice(&(value as f32).to_ne_bytes()),
+            Number::F64 => bytes[..8].copy_from_slice(&value.to_ne_bytes()),
+        }
+    }
+
+    /// Sets the positions from `first` on.
+    pub fn set_from(&mut self, first: usize, values: impl IntoIterator<Item = f64>) {
+        values.into_iter().enumerate().for_each(|(offset, value)| self.set(first + offset, value));
+    }
+}

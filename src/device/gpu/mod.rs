@@ -1,0 +1,143 @@
+//! The WGSL back end: the only code that names wgpu.
+
+mod adapters;
+mod pipeline;
+mod transfer;
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex};
+
+pub use adapters::{Adapter, Restrictions, adapters, hints_for_missing_gpu};
+
+use super::field::Storage;
+use super::kernel::Launch;
+use super::{Backend, Field, Kernel, Number, Row, RowMut, Shape, lock};
+use crate::error::{Error, Result};
+use pipeline::{Dispatch, Pipeline};
+
+/// Dispatches are submitted once they have bound this many bytes. That takes a slow card about 100 ms, well within
+/// what the drivers' watchdogs allow.
+const BYTES_PER_SUBMISSION: usize = 4 << 30;
+
+struct Gpu {
+    device: wgpu::Device,
+    queue: wgpu::Queue,
+    /// The most that one storage binding holds.
+    binding_bytes: usize,
+    /// By source text.
+    pipelines: Mutex<HashMap<String, Pipeline>>,
+    pending: Mutex<Pending>,
+    staging: Mutex<transfer::Staging>,
+    /// The first error that the driver reported on its own.
+    fault: Arc<Mutex<Option<String>>>,
+}
+
+#[derive(Default)]
+struct Pending {
+    launches: Vec<Launch>,
+    bytes: usize,
+}
+
+/// A field, split into whole components where one binding cannot hold it.
+struct Buffers {
+    parts: Vec<wgpu::Buffer>,
+    components_per_part: usize,
+}
+
+impl Gpu {
+    fn new(device: wgpu::Device, queue: wgpu::Queue) -> Self {
+        let fault: Arc<Mutex<Option<String>>> = Arc::default();
+        let (on_error, on_loss) = (fault.clone(), fault.clone());
+        device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
+            lock(&on_error).get_or_insert_with(|| error.to_string());
+        }));
+        device.set_device_lost_callback(move |_, message| {
+            lock(&on_loss).get_or_insert_with(|| format!("the device was lost ({message})"));
+        });
+        let limits = device.limits();
+        let binding_bytes = limits.max_storage_buffer_binding_size.min(limits.max_buffer_size) as usize;
+        let staging = Mutex::new(transfer::Staging::new(&device));
+        Self { device, queue, binding_bytes, pipelines: Mutex::default(), pending: Mutex::default(), staging, fault }
+    }
+
+    fn check(&self) -> Result<()> {
+        lock(&self.fault).as_ref().map_or(Ok(()), |fault| Err(failure(fault)))
+    }
+
+    /// Submits the pending dispatches, followed by what `after` records.
+    fn submit(&self, after: impl FnOnce(&mut wgpu::CommandEncoder)) {
+        let mut pending = lock(&self.pending);
+        let mut encoder = self.device.create_command_encoder(&Default::default());
+        let mut pass = encoder.begin_compute_pass(&Default::default());
+        pending.launches.drain(..).for_each(|launch| dispatch_of(&launch).record(&mut pass));
+        drop(pass);
+        pending.bytes = 0;
+        after(&mut encoder);
+        self.queue.submit([encoder.finish()]);
+    }
+
+    fn wait(&self) -> Result<()> {
+        let outcome = self.device.poll(wgpu::PollType::wait_indefinitely());
+        self.check()?;
+        outcome.map(drop).map_err(failure)
+    }
+}
+
+fn failure(cause: impl std::fmt::Display) -> Error {
+    Error::Failed(format!("the GPU failed: {cause}"))
+}
+
+fn dispatch_of(launch: &Launch) -> &Dispatch {
+    launch.downcast_ref().expect("a program runs on the device that prepared it")
+}
+
+impl Backend for Gpu {
+    fn allocate(&self, shape: Shape, number: Number) -> Result<Storage> {
+        let component_bytes = shape.points() * number.bytes();
+        let components_per_part = shape.components_within(self.binding_bytes, number);
+        if components_per_part == 0 || shape.points() > i32::MAX as usize {
+            return Err(Error::Input(format!(
+                "the grid is too large for this GPU: one component of a field takes {component_bytes} bytes, and a \
+                 storage binding holds {}. Use fewer cells, or `--device cpu`.",
+                self.binding_bytes
+            )));
+        }
+        let scope = self.device.push_error_scope(wgpu::ErrorFilter::OutOfMemory);
+        let part = |first: usize| {
+            self.device.create_buffer(&wgpu::BufferDescriptor {
+                label: None,
+                size: (components_per_part.min(shape.components - first) * component_bytes) as u64,
+                usage: wgpu::BufferUsages::STORAGE | wgpu::BufferUsages::COPY_SRC | wgpu::BufferUsages::COPY_DST,
+                mapped_at_creation: false,
+            })
+        };
+        let parts = (0..shape.components).step_by(components_per_part).map(part).collect();
+        if pollster::block_on(scope.pop()).is_some() {
+            return Err(failure("it is out of memory. Use fewer cells, or `--device cpu`."));
+        }
+        self.check()?;
+        Ok(Box::new(Buffers { parts, components_per_part }))
+    }
+
+    fn prepare(&self, kernel: Box<dyn Kernel>) -> Result<Launch> {
+        Ok(Arc::new(self.dispatch(&kernel.shader())?))
+    }
+
+    fn launch(&self, launch: &Launch) {
+        let mut pending = lock(&self.pending);
+        pending.launches.push(launch.clone());
+        pending.bytes += dispatch_of(launch).bytes;
+        if pending.bytes >= BYTES_PER_SUBMISSION {
+            drop(pending);
+            self.submit(|_| ());
+        }
+    }
+
+    fn write(&self, field: &Field, fill: &mut dyn FnMut(RowMut)) -> Result<()> {
+        self.upload(field, fill)
+    }
+
+    fn read(&self, field: &Field, take: &mut dyn FnMut(Row)) -> Result<()> {
+        self.download(field, take)
+    }
+}

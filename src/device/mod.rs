@@ -1,0 +1,143 @@
+//! Where fields live and kernels run. Everything above is written once, against [`Device`].
+//!
+//! Work is prepared first, as [`Program`]s with their fields bound, and then run any number of times.
+
+pub mod cpu;
+mod field;
+pub mod gpu;
+mod kernel;
+mod plan;
+mod pointwise;
+mod scalars;
+mod shader;
+
+use std::sync::{Arc, Mutex};
+
+pub use field::{Channel, Field, Number, Row, RowMut, Shape};
+pub use kernel::{Kernel, Program};
+pub use plan::Plan;
+pub use pointwise::Point;
+pub(crate) use scalars::scalars;
+pub use scalars::{Record, Scalars};
+pub(crate) use shader::uniform;
+pub use shader::{LayoutUniform, Shader, Uniform};
+
+use crate::error::Result;
+use crate::grid::Layout;
+use field::Storage;
+use kernel::Launch;
+
+/// What the algorithms need to know of a device.
+#[derive(Clone, Debug)]
+pub struct Traits {
+    /// `wgpu` or `cpu`.
+    pub backend: &'static str,
+    pub name: String,
+    /// The type of working fields.
+    pub real: Number,
+    pub has_f64: bool,
+    /// Whether reading a result stalls a queue, so that work should go out in batches.
+    pub is_queued: bool,
+    /// Whether fields take up the host's memory.
+    pub shares_host_memory: bool,
+    pub tile: Tile,
+}
+
+/// The workgroup of a kernel that marches through a 3D grid.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct Tile {
+    /// Threads along x and y.
+    pub width: usize,
+    pub height: usize,
+    /// Layers that it marches through.
+    pub depth: usize,
+}
+
+impl Default for Tile {
+    fn default() -> Self {
+        Self { width: 16, height: 16, depth: 16 }
+    }
+}
+
+trait Backend: Send + Sync {
+    /// Zeroed storage.
+    fn allocate(&self, shape: Shape, number: Number) -> Result<Storage>;
+    fn prepare(&self, kernel: Box<dyn Kernel>) -> Result<Launch>;
+    /// A failure shows at the next read.
+    fn launch(&self, launch: &Launch);
+    fn write(&self, field: &Field, fill: &mut dyn FnMut(RowMut)) -> Result<()>;
+    fn read(&self, field: &Field, take: &mut dyn FnMut(Row)) -> Result<()>;
+}
+
+/// Totals that do not depend on the hardware.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Counts {
+    pub bytes_allocated: usize,
+    pub dispatches: usize,
+    /// Times that the host waited for a result.
+    pub waits: usize,
+    /// To and from the host.
+    pub bytes_transferred: usize,
+}
+
+#[derive(Clone)]
+pub struct Device {
+    backend: Arc<dyn Backend>,
+    traits: Arc<Traits>,
+    counts: Arc<Mutex<Counts>>,
+}
+
+impl Device {
+    fn new(backend: Arc<dyn Backend>, traits: Traits) -> Self {
+        Self { backend, traits: Arc::new(traits), counts: Arc::default() }
+    }
+
+    pub fn traits(&self) -> &Traits {
+        &self.traits
+    }
+
+    pub fn counts(&self) -> Counts {
+        *lock(&self.counts)
+    }
+
+    /// A field of zeros.
+    pub fn field(&self, shape: Shape, number: Number) -> Result<Field> {
+        let field = Field::new(shape, number, self.backend.allocate(shape, number)?);
+        lock(&self.counts).bytes_allocated += field.bytes();
+        Ok(field)
+    }
+
+    /// A field of zeros on a grid, in the working precision.
+    pub fn reals(&self, layout: &Layout, components: usize) -> Result<Field> {
+        self.field(Shape::on(layout, components), self.traits.real)
+    }
+
+    pub fn prepare(&self, kernel: impl Kernel + 'static) -> Result<Program> {
+        Ok(Program::of(self.backend.prepare(Box::new(kernel))?))
+    }
+
+    pub fn run(&self, program: &Program) {
+        program.launches().iter().for_each(|launch| self.backend.launch(launch));
+        lock(&self.counts).dispatches += program.launches().len();
+    }
+
+    /// Replaces a field's values. `fill` gets each row of each component, zeroed.
+    pub fn write(&self, field: &Field, mut fill: impl FnMut(RowMut)) -> Result<()> {
+        lock(&self.counts).bytes_transferred += field.bytes();
+        self.backend.write(field, &mut fill)
+    }
+
+    /// Waits for the work so far, then hands `take` each row of each component.
+    pub fn read(&self, field: &Field, mut take: impl FnMut(Row)) -> Result<()> {
+        let mut counts = lock(&self.counts);
+        counts.waits += 1;
+        counts.bytes_transferred += field.bytes();
+        drop(counts);
+        self.backend.read(field, &mut take)
+    }
+}
+
+/// A poisoned lock means that a panic is already on its way, so its contents no longer matter.
+fn lock<T>(mutex: &Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+}

@@ -1,0 +1,62 @@
+//! A device that allocates and runs nothing. Setting a problem up on it shows what a real one would be asked for.
+
+use std::sync::{Arc, Mutex};
+
+use super::field::Storage;
+use super::kernel::Launch;
+use super::shader::Params;
+use super::{Backend, Device, Field, Kernel, Number, Row, RowMut, Shader, Shape, Traits, lock};
+use crate::error::Result;
+
+#[derive(Default)]
+pub struct Plan {
+    shaders: Mutex<Vec<Shader>>,
+}
+
+/// A shader as a device would compile it.
+pub struct Module {
+    pub name: &'static str,
+    pub wgsl: String,
+    pub params: Params,
+}
+
+impl Plan {
+    /// The plan, and the device that records into it.
+    pub fn like(traits: &Traits) -> (Arc<Plan>, Device) {
+        let plan = Arc::new(Plan::default());
+        (plan.clone(), Device::new(plan, traits.clone()))
+    }
+
+    /// The distinct shaders prepared so far, for a device whose bindings hold `binding_bytes`.
+    pub fn modules(&self, binding_bytes: usize) -> Result<Vec<Module>> {
+        let mut modules: Vec<Module> = Vec::new();
+        for shader in lock(&self.shaders).iter() {
+            let wgsl = shader.compose(|field| field.shape().components_within(binding_bytes, field.number()).max(1))?;
+            if modules.iter().all(|known| known.wgsl != wgsl) {
+                modules.push(Module { name: shader.name, wgsl, params: shader.params.clone() });
+            }
+        }
+        Ok(modules)
+    }
+}
+
+impl Backend for Plan {
+    fn allocate(&self, _: Shape, _: Number) -> Result<Storage> {
+        Ok(Box::new(()))
+    }
+
+    fn prepare(&self, kernel: Box<dyn Kernel>) -> Result<Launch> {
+        lock(&self.shaders).push(kernel.shader());
+        Ok(Arc::new(()))
+    }
+
+    fn launch(&self, _: &Launch) {}
+
+    fn write(&self, _: &Field, _: &mut dyn FnMut(RowMut)) -> Result<()> {
+        Ok(())
+    }
+
+    fn read(&self, _: &Field, _: &mut dyn FnMut(Row)) -> Result<()> {
+        Ok(())
+    }
+}

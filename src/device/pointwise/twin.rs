@@ -1,0 +1,216 @@
+//! A pointwise kernel on the CPU: its tape, run over batches of points.
+
+use std::ops::Range;
+
+use bytemuck::Pod;
+
+use super::reduce::Fold;
+use super::{Place, Pointwise, Source, Target};
+use crate::device::cpu::{View, ViewMut, in_slabs, vectorized, with_real, with_scratch};
+use crate::device::{Number, Shape};
+use crate::expr::{BATCH, Real, Step};
+use crate::grid::LANES;
+
+const MOST_FIELDS: usize = 16;
+const MOST_FOLDS: usize = 8;
+
+/// A locked field, of which several threads each use their own points.
+struct Shared<'a> {
+    start: *mut u8,
+    shape: Shape,
+    number: Number,
+    lock: Lock<'a>,
+}
+
+enum Lock<'a> {
+    Read(View<'a, u8>),
+    Write(ViewMut<'a, u8>),
+}
+
+// SAFETY: the threads reach the memory only through `segment`, whose contract keeps them apart.
+unsafe impl Sync for Shared<'_> {}
+
+impl Shared<'_> {
+    /// The values of a component at some positions of a row. The lock keeps other kernels away, so the slice may be
+    /// read while no other thread of this kernel writes it, and written, under a write lock, while none uses it.
+    #[inline(always)]
+    fn segment<E: Pod>(&self, component: usize, row: usize, positions: Range<usize>) -> *mut [E] {
+        let Shape { rows, pitch, components } = self.shape;
+        assert!(
+            size_of::<E>() == self.number.bytes() && component < components && row < rows && positions.end <= pitch
+        );
+        let first = (row * components + component) * pitch + positions.start;
+        std::ptr::slice_from_raw_parts_mut(self.start.cast::<E>().wrapping_add(first), positions.len())
+    }
+}
+
+/// Consecutive points, which belong to one thread.
+#[derive(Clone, Copy)]
+struct Batch {
+    row: usize,
+    position: usize,
+    length: usize,
+}
+
+impl Batch {
+    /// For each row that the batch touches: the row, the positions in it, and the place in the batch.
+    #[inline(always)]
+    fn segments(self, pitch: usize) -> impl Iterator<Item = (usize, Range<usize>, usize)> {
+        let (mut row, mut position, mut done) = (self.row, self.position, 0);
+        std::iter::from_fn(move || {
+            let length = (pitch - position).min(self.length - done);
+            let segment = (row, position..position + length, done);
+            (row, position, done) = (row + 1, 0, done + length);
+            (length > 0).then_some(segment)
+        })
+    }
+
+    #[inline(always)]
+    fn gather<E: Pod, T>(self, field: &Shared, component: usize, register: &mut [T], convert: impl Fn(E) -> T) {
+        for (row, positions, at) in self.segments(field.shape.pitch) {
+            // SAFETY: only this thread writes the points of its batch. Scalars are the exception, and a kernel that
+            // writes those has one point and so one thread.
+            let values = unsafe { &*field.segment::<E>(component, row, positions) };
+            convert_into(&mut register[at..at + values.len()], values, &convert);
+        }
+    }
+
+    #[inline(always)]
+    fn scatter<E: Pod, T: Copy>(self, field: &Shared, component: usize, register: &[T], convert: impl Fn(T) -> E) {
+        assert!(matches!(field.lock, Lock::Write(_)));
+        for (row, positions, at) in self.segments(field.shape.pitch) {
+            // SAFETY: the field is locked for writing, and no other thread uses the points of this batch.
+            let values = unsafe { &mut *field.segment::<E>(component, row, positions) };
+            convert_into(values, &register[at..at + values.len()], &convert);
+        }
+    }
+}
+
+/// In whole vectors, since rows are too short for the compiler's own unrolled loop to start.
+#[inline(always)]
+fn convert_into<A: Copy, B>(target: &mut [B], source: &[A], convert: impl Fn(A) -> B) {
+    let ((targets, target_tail), (sources, source_tail)) =
+        (target.as_chunks_mut::<LANES>(), source.as_chunks::<LANES>());
+    for (target, &source) in targets.iter_mut().zip(sources) {
+        *target = std::array::from_fn(|lane| convert(source[lane]));
+    }
+    for (target, &source) in target_tail.iter_mut().zip(source_tail) {
+        *target = convert(source);
+    }
+}
+
+pub(super) fn run(kernel: &Pointwise) {
+    assert!(kernel.fields.len() <= MOST_FIELDS && kernel.folds.len() <= MOST_FOLDS);
+    let fields: [Option<Shared>; MOST_FIELDS] = std::array::from_fn(|number| {
+        let (field, is_written) = kernel.fields.get(number)?;
+        let mut lock = if *is_written { Lock::Write(field.view_mut()) } else { Lock::Read(field.view()) };
+        let start = match &mut lock {
+            Lock::Read(view) => view.values().as_ptr().cast_mut(),
+            Lock::Write(view) => view.values().as_mut_ptr(),
+        };
+        Some(Shared { start, shape: field.shape(), number: field.number(), lock })
+    });
+    match &kernel.partials {
+        Some(partials) => with_real!(partials.number(), R => {
+            let keep = |slot: &mut R, total: f64| *slot = R::of(total);
+            run_groups(kernel, &fields, partials.view_mut::<R>().values(), kernel.folds.len(), keep)
+        }),
+        None => run_groups(kernel, &fields, &mut [(); super::MOST_GROUPS][..kernel.groups()], 1, |(), _| ()),
+    }
+}
+
+fn run_groups<R: Send>(
+    kernel: &Pointwise,
+    fields: &[Option<Shared>],
+    partials: &mut [R],
+    per_group: usize,
+    keep: impl Fn(&mut R, f64) + Sync,
+) {
+    let work = kernel.shape.points() / LANES * kernel.tape.body.len();
+    in_slabs(partials, per_group, work, |first, partials| {
+        let groups = first..first + partials.len() / per_group;
+        let mut keep_totals = |group: usize, totals: &[f64]| {
+            partials[(group - first) * per_group..].iter_mut().zip(totals).for_each(|(slot, &total)| keep(slot, total));
+        };
+        with_real!(kernel.real(), T => interpret::<T>(kernel, fields, groups, &mut keep_totals));
+    });
+}
+
+fn interpret<T: Real>(
+    kernel: &Pointwise,
+    fields: &[Option<Shared>],
+    groups: Range<usize>,
+    keep: &mut dyn FnMut(usize, &[f64]),
+) {
+    with_scratch(kernel.tape.registers, |registers: &mut [[T; BATCH]]| {
+        let mut run = |steps: &[Step], batch: Batch, totals: &mut [f64]| {
+            vectorized!(_ => run_steps(kernel, fields, steps, batch, registers, totals));
+        };
+        run(&kernel.tape.prologue, Batch { row: 0, position: 0, length: 1 }, &mut []);
+        let pitch = kernel.shape.pitch;
+        for group in groups {
+            let mut totals = [0.0; MOST_FOLDS];
+            let end = kernel.shape.points().min((group + 1) * kernel.group_size);
+            for start in (group * kernel.group_size..end).step_by(BATCH) {
+                let batch = Batch { row: start / pitch, position: start % pitch, length: BATCH.min(end - start) };
+                run(&kernel.tape.body, batch, &mut totals);
+            }
+            keep(group, &totals[..kernel.folds.len()]);
+        }
+    });
+}
+
+#[inline(always)]
+fn run_steps<T: Real>(
+    kernel: &Pointwise,
+    fields: &[Option<Shared>],
+    steps: &[Step],
+    batch: Batch,
+    registers: &mut [[T; BATCH]],
+    totals: &mut [f64],
+) {
+    let field_of = |place: Place| fields[place.field].as_ref().expect("every place names a field");
+    for step in steps {
+        match *step {
+            Step::Compute(operation) => operation.run(registers),
+            Step::Input { number, register } => {
+                let (register, source) = (&mut registers[register], kernel.sources[number]);
+                match source {
+                    Source::Bit(place, bit) => {
+                        batch.gather(field_of(place), 0, register, |flags: u8| T::from(flags >> bit & 1 == 1));
+                    }
+                    Source::Value(place) | Source::Scalar(place) => with_real!(field_of(place).number, E => {
+                        batch.gather(field_of(place), place.component, register, |value: E| T::of(value.wide()))
+                    }),
+                }
+                if let Source::Scalar(_) = source {
+                    let value = register[0];
+                    register.fill(value);
+                }
+            }
+            Step::Output { number, register } => match kernel.targets[number] {
+                Target::Value(place) => with_real!(field_of(place).number, E => {
+                    batch.scatter(field_of(place), place.component, &registers[register], |value: T| E::of(value.wide()))
+                }),
+                Target::Partial(slot, fold) => {
+                    let values = &registers[register][..batch.length];
+                    let total = match fold {
+                        Fold::Sum => fold_lanes(Fold::Sum, values),
+                        Fold::Largest => fold_lanes(Fold::Largest, values),
+                    };
+                    totals[slot] = fold.apply(totals[slot], total);
+                }
+            },
+        }
+    }
+}
+
+#[inline(always)]
+fn fold_lanes<T: Real>(fold: Fold, values: &[T]) -> f64 {
+    let (chunks, tail) = values.as_chunks::<LANES>();
+    let mut lanes = [T::ZERO; LANES];
+    for chunk in chunks {
+        lanes = std::array::from_fn(|lane| fold.apply(lanes[lane], chunk[lane]));
+    }
+    lanes.iter().chain(tail).fold(0.0, |total, value| fold.apply(total, value.wide()))
+}
