@@ -4,7 +4,13 @@ mod error;
 
 mod grid;
 
+mod expr;
+
+mod device;
+
 mod material;
+
+mod solver;
 
 mod analysis;
 

@@ -1,5 +1,5 @@
 //! From a model to its displacements: operators, loads and what is recovered from a solution.
 
 pub mod model;
-pub mod solution;
 pub mod settings;
+pub mod solution;

@@ -1,0 +1,51 @@
+// From nodal values to the modal amplitudes and forces of src/solver/element.rs.
+#set F = 2 ** (D - 1)
+
+alias Modes = array<vec3<real>, {{ 2 * F }}>;
+
+// One side of a cell, across the last axis. Its mean is kept as an offset from a corner, so that a later difference
+// between two faces loses nothing.
+struct Face {
+    corner: vec3<real>,
+    modes: array<vec3<real>, {{ F }}>,
+}
+
+#macro face_loader(field)
+fn face_of_{{ field }}(index: i32) -> Face {
+    let corner = load_vector_{{ field }}(index);
+    let dx = load_vector_{{ field }}(index + 1) - corner;
+    #if D == 2
+    return Face(corner, array(0.5 * dx, dx));
+    #else
+    let beside = load_vector_{{ field }}(index + params.grid.strides.y);
+    let dy = beside - corner;
+    let dxy = (load_vector_{{ field }}(index + params.grid.strides.y + 1) - beside) - dx;
+    let along_x = dx + 0.5 * dxy;
+    return Face(corner, array(0.5 * (along_x + dy), along_x, dy + 0.5 * dxy, dxy));
+    #endif
+}
+#endmacro
+
+fn amplitudes(lower: Face, upper: Face) -> Modes {
+    var modes: Modes;
+    modes[{{ F }}] = (upper.corner - lower.corner) + (upper.modes[0] - lower.modes[0]);
+    modes[0] = lower.corner + lower.modes[0] + 0.5 * modes[{{ F }}];
+#for mode in range(1, F)
+    modes[{{ F + mode }}] = upper.modes[{{ mode }}] - lower.modes[{{ mode }}];
+    modes[{{ mode }}] = lower.modes[{{ mode }}] + 0.5 * modes[{{ F + mode }}];
+#endfor
+    return modes;
+}
+
+fn modal_forces(cell: i32, modes: Modes) -> Modes {
+    let coefficients = load_vector_coefficients(cell);
+    var forces = Modes();
+#for force in forces
+    forces[{{ force.mode }}][{{ force.component }}] {{ "+=" if force.term > 0 else "=" }} coefficients[{{ force.term }}] * (
+    {%- for weight, component, mode in force.parts -%}
+        {{ weight }} * modes[{{ mode }}][{{ component }}]{{ "" if loop.last else " + " }}
+    {%- endfor -%}
+    );
+#endfor
+    return forces;
+}

@@ -1,0 +1,24 @@
+// The product of a stored operator, in difference form.
+
+struct Params {
+    grid: Layout,
+    damping: vec3<f32>,
+}
+
+{{ block_loader("blocks") }}
+
+@compute @workgroup_size({{ node_group }})
+fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+    if !is_node(params.grid, vec3<i32>(id)) {
+        return;
+    }
+    let index = index_of(params.grid, vec3<i32>(id));
+    let own = load_vector_input(index);
+    var product = own * block_of_blocks(SUM_SLOT, index);
+    for (var slot = 1; slot < SUM_SLOT; slot++) {
+        let step = step_of(params.grid, offset_of(slot));
+        product += (load_vector_input(index + step) - own) * block_of_blocks(slot, index);
+        product += block_of_blocks(slot, index - step) * (load_vector_input(index - step) - own);
+    }
+    store_vector_output(index, finish(index, own, product));
+}

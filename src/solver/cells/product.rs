@@ -1,0 +1,62 @@
+//! The kernel that applies the matrix-free operator.
+
+use super::{CellOperator, modes, sweep};
+use crate::device::{Field, Kernel, LayoutUniform, Number, Shader, Tile, uniform};
+use crate::solver::{Action, with_shape};
+
+pub(super) struct Product {
+    pub operator: CellOperator,
+    /// Its precision is that of the arithmetic.
+    pub input: Field,
+    pub action: Action,
+    pub output: Field,
+    /// Whether the held components are set to zero.
+    pub is_held: bool,
+}
+
+uniform! {
+    struct Params { grid: LayoutUniform, damping: [f32; 3], depth: i32 }
+}
+
+impl Product {
+    fn tile(&self) -> Tile {
+        let tile = self.operator.device.traits().tile;
+        match (self.operator.layout.dimension, self.input.number()) {
+            (2, _) => Tile { width: 64, height: 1, ..tile },
+            // Doubles take twice the workgroup memory.
+            (_, Number::F64) => Tile { width: 16, height: 8, ..tile },
+            _ => tile,
+        }
+    }
+}
+
+impl Kernel for Product {
+    fn shader(&self) -> Shader {
+        let (operator, tile) = (&self.operator, self.tile());
+        let nodes = operator.layout.nodes();
+        let mut groups = [nodes[0].div_ceil(tile.width - 1), nodes[1].div_ceil(tile.height.max(2) - 1), 1];
+        let last = operator.layout.dimension - 1;
+        groups[last] = nodes[last].div_ceil(tile.depth);
+        let depth = nodes[last].div_ceil(groups[last]) as i32;
+        let shader =
+            Shader::new("cell_product", include_str!("../../../shaders/solver/cell_product.wgsl"), self.input.number())
+                .define("tile", tile)
+                .define("is_held", self.is_held)
+                .params(Params { grid: (&operator.layout).into(), damping: self.action.damping(), depth })
+                .groups(groups)
+                .reads("input", &self.input)
+                .writes("output", &self.output);
+        let shader = if self.is_held { shader.reads("held", &operator.held) } else { shader };
+        modes::extend(self.action.extend(shader), operator, |term| operator.terms[term].force_weights())
+    }
+
+    fn run(&self) {
+        with_shape!(self.operator.layout.dimension, self.operator.components(), D, C => {
+            match (self.input.number(), self.output.number()) {
+                (Number::F32, _) => sweep::run::<f32, f32, D, C>(self),
+                (_, Number::F32) => sweep::run::<f64, f32, D, C>(self),
+                _ => sweep::run::<f64, f64, D, C>(self),
+            }
+        });
+    }
+}

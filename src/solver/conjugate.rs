@@ -1,0 +1,144 @@
+//! Preconditioned conjugate gradients in mixed precision: the host's part, which launches steps and judges the result.
+
+use super::multigrid::Multigrid;
+use super::system::{Parts, State};
+use super::{CellOperator, Iterate, System, Workspace};
+use crate::device::{Device, Program, Scalars};
+use crate::error::{Error, Result};
+
+/// Steps that are launched at once on a queued device, before and after the rate of convergence is known.
+const FIRST_BATCH: usize = 4;
+const LARGEST_BATCH: usize = 12;
+
+/// Checks in a row without progress, after which the residual is taken to be at its floor for good.
+const MOST_STALLS: usize = 4;
+
+/// Each fold of a two-part iterate stirs up fresh rounding errors, so only the first corrections are folded.
+const MOST_FOLDS: usize = 2;
+
+pub struct Solver {
+    device: Device,
+    pub operator: CellOperator,
+    pub workspace: Workspace,
+    multigrid: Multigrid,
+    state: Scalars<State>,
+    max_steps: usize,
+}
+
+/// How a solve ended.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Convergence {
+    pub steps: usize,
+    /// Relative to the load, as the device computes it.
+    pub residual: f64,
+    /// The residual stands above the tolerance at its rounding floor, and the last correction's energy norm met it.
+    pub is_at_floor: bool,
+    /// The solution times the load.
+    pub work: f64,
+    /// The solution times the residual: where no support is driven, the first-order error of the work.
+    pub defect: f64,
+}
+
+impl Solver {
+    /// `held` is the operator's, in the host's numbering.
+    pub fn new(
+        device: &Device,
+        operator: CellOperator,
+        held: &[u8],
+        spacing: [f64; 3],
+        max_steps: usize,
+    ) -> Result<Self> {
+        let workspace = Workspace::new(device, &operator.layout, operator.components())?;
+        let multigrid = Multigrid::new(device, &operator, held, spacing, &workspace)?;
+        Ok(Self { device: device.clone(), operator, workspace, multigrid, state: Scalars::new(device)?, max_steps })
+    }
+
+    /// `load` writes the load into the workspace's spare field, and must leave its direction alone. The iterate keeps
+    /// the values that its held components have; it `is_driven` if any of them is not zero.
+    pub fn system(&self, iterate: Iterate, load: Program, is_driven: bool) -> Result<System> {
+        let Self { device, operator, workspace, multigrid, state, .. } = self;
+        Parts { device, operator, workspace, cycle: &multigrid.cycle, state }.system(iterate, load, is_driven)
+    }
+
+    /// Follows a change of the operator's coefficients.
+    pub fn update(&mut self) -> Result<()> {
+        self.multigrid.update()
+    }
+
+    /// Improves the system's iterate until its true residual meets the tolerance.
+    pub fn solve(&self, system: &System, tolerance: f64) -> Result<Convergence> {
+        let is_queued = self.device.traits().is_queued;
+        self.state.write(State { goal: tolerance * tolerance, ..State::default() })?;
+        self.device.run(&system.check);
+        let mut batch = if is_queued { FIRST_BATCH } else { 0 };
+        let (mut first, mut best, mut stalls, mut folds, mut is_at_floor) = (None, f64::INFINITY, 0, 0, false);
+        loop {
+            (0..batch).for_each(|_| self.device.run(&system.step));
+            let now = self.state.read()?;
+            let (steps, target) = (now.steps as usize, now.goal * now.reference);
+            let residual = (now.checked_residual / now.reference).sqrt();
+            if ![now.residual, now.alignment, now.curvature, now.work, residual].iter().all(|value| value.is_finite()) {
+                return Err(Error::Failed(
+                    "the linear solve broke down: its numbers left the range of floating point".into(),
+                ));
+            }
+            if now.steps == now.checked_steps && (now.active == 0.0 || is_at_floor) {
+                return Ok(Convergence {
+                    steps,
+                    residual,
+                    is_at_floor: now.active != 0.0,
+                    work: now.work,
+                    defect: now.defect,
+                });
+            }
+            let seems_done = now.residual <= target;
+            if !seems_done && steps >= self.max_steps {
+                return Err(not_converged(
+                    steps,
+                    (now.residual / now.reference).sqrt(),
+                    tolerance,
+                    "raise `solver.max_iterations`",
+                ));
+            }
+            batch = if is_queued { steps_left(&now, *first.get_or_insert(now.peak)) } else { 1 };
+            batch = batch.min(self.max_steps.saturating_sub(steps).max(1));
+            if now.active != 0.0 {
+                continue;
+            }
+
+            // The iteration has paused. Did the check before this one show any progress?
+            stalls = if now.checked_residual > 0.25 * best { stalls + 1 } else { 0 };
+            best = best.min(now.checked_residual);
+            is_at_floor = stalls > 0 && now.gained <= now.goal * (now.work - now.defect).abs();
+            if stalls >= MOST_STALLS && !is_at_floor {
+                return Err(not_converged(
+                    steps,
+                    residual,
+                    tolerance,
+                    "rounding allows no more, so loosen `solver.tolerance`",
+                ));
+            }
+            if folds < MOST_FOLDS && (!seems_done || now.checked_steps > 0.0 && now.peak < 1e4 * target) {
+                self.device.run(&system.fold);
+                folds += 1;
+            }
+            self.device.run(&system.check);
+            if seems_done || is_at_floor || !is_queued {
+                batch = 0;
+            }
+        }
+    }
+}
+
+/// The steps until the tolerance is met, at the mean rate since the residual was `first`.
+fn steps_left(now: &State, first: f64) -> usize {
+    let left = now.steps * (now.residual / (now.goal * now.reference)).ln() / (first / now.residual).ln();
+    if left > 0.0 { (left.ceil() as usize).min(LARGEST_BATCH) } else { FIRST_BATCH }
+}
+
+fn not_converged(steps: usize, residual: f64, tolerance: f64, advice: &str) -> Error {
+    Error::Failed(format!(
+        "the linear solve did not converge: after {steps} steps the residual is {residual:.1e} of the load, and the \
+         tolerance is {tolerance:.1e}. Check that no part hangs by an edge or a corner; otherwise {advice}."
+    ))
+}

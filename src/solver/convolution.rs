@@ -1,0 +1,149 @@
+//! A weighted sum over each point's neighborhood, with zeros beyond the grid.
+
+use fearless_simd::Simd;
+
+use crate::device::cpu::{View, add_scaled, in_slabs, vectorized, with_real, with_scratch};
+use crate::device::{Channel, Device, Field, Kernel, LayoutUniform, Program, Shader, Shape, uniform};
+use crate::error::Result;
+use crate::expr::Real;
+use crate::grid::{LANES, Layout};
+
+/// A step from the point, and the weight of the value there.
+pub type Tap = ([isize; 3], f64);
+
+#[derive(Clone)]
+pub struct Convolution {
+    device: Device,
+    layout: Layout,
+    /// The points along each axis that get a result: the cells or the nodes. Other nodes get zero.
+    extent: [usize; 3],
+    /// Each tap's steps and its weight.
+    taps: Field,
+    sheets: Vec<Sheet>,
+}
+
+/// The taps in one plane across x. Planes that are alike, as in a symmetric kernel, are summed once.
+#[derive(Clone)]
+struct Sheet {
+    shifts: Vec<isize>,
+    rows: Vec<([isize; 2], f64)>,
+}
+
+impl Convolution {
+    /// From cells to cells.
+    pub fn on_cells(device: &Device, layout: &Layout, taps: &[Tap]) -> Result<Self> {
+        Self::new(device, layout, layout.cells.map(|count| count.max(1)), taps)
+    }
+
+    /// Gives each cell the mean of its corners.
+    pub fn nodes_to_cells(device: &Device, layout: &Layout) -> Result<Self> {
+        Self::on_cells(device, layout, &corner_taps(layout, 1))
+    }
+
+    /// Shares each cell's value among its corners.
+    pub fn cells_to_nodes(device: &Device, layout: &Layout) -> Result<Self> {
+        Self::new(device, layout, layout.nodes(), &corner_taps(layout, -1))
+    }
+
+    /// The channels belong to different fields.
+    pub fn apply(&self, input: &Channel, output: &Channel) -> Result<Program> {
+        self.device.prepare(Convolve { convolution: self.clone(), input: input.clone(), output: output.clone() })
+    }
+
+    fn new(device: &Device, layout: &Layout, extent: [usize; 3], taps: &[Tap]) -> Result<Self> {
+        let field = device.field(Shape::list(4 * taps.len()), device.traits().real)?;
+        let values = taps.iter().flat_map(|&([x, y, z], weight)| [x as f64, y as f64, z as f64, weight]);
+        device.write(&field, |mut row| row.set_from(0, values.clone()))?;
+        let reach = taps.iter().map(|(step, _)| step[0].abs()).max().unwrap_or(0);
+        let mut sheets: Vec<Sheet> = Vec::new();
+        for shift in -reach..=reach {
+            let rows: Vec<_> =
+                taps.iter().filter(|(step, _)| step[0] == shift).map(|&([_, y, z], weight)| ([y, z], weight)).collect();
+            match sheets.iter_mut().find(|sheet| sheet.rows == rows) {
+                Some(sheet) => sheet.shifts.push(shift),
+                None if rows.is_empty() => (),
+                None => sheets.push(Sheet { shifts: vec![shift], rows }),
+            }
+        }
+        Ok(Self { device: device.clone(), layout: *layout, extent, taps: field, sheets })
+    }
+}
+
+fn corner_taps(layout: &Layout, direction: isize) -> Vec<Tap> {
+    let corners = 1 << layout.dimension;
+    (0..corners)
+        .map(|corner: isize| (std::array::from_fn(|axis| direction * (corner >> axis & 1)), 1.0 / corners as f64))
+        .collect()
+}
+
+struct Convolve {
+    convolution: Convolution,
+    input: Channel,
+    output: Channel,
+}
+
+uniform! {
+    struct Params { grid: LayoutUniform, extent: [i32; 3], taps: i32, input: i32, output: i32 }
+}
+
+impl Kernel for Convolve {
+    fn shader(&self) -> Shader {
+        let Convolution { layout, extent, taps, .. } = &self.convolution;
+        let params = Params {
+            grid: layout.into(),
+            extent: extent.map(|count| count as i32),
+            taps: taps.shape().pitch as i32 / 4,
+            input: self.input.component as i32,
+            output: self.output.component as i32,
+        };
+        Shader::new("convolve", include_str!("../../shaders/solver/convolve.wgsl"), taps.number())
+            .per_node(layout)
+            .params(params)
+            .reads("taps", taps)
+            .reads("input", &self.input.field)
+            .writes("output", &self.output.field)
+    }
+
+    fn run(&self) {
+        let Convolution { layout, taps, .. } = &self.convolution;
+        let (pitch, line) = (layout.pitch(), self.output.field.components() * layout.pitch());
+        with_real!(taps.number(), T => {
+            let (input, work) = (self.input.field.view::<T>(), layout.rows() * pitch / LANES * taps.shape().pitch / 4);
+            in_slabs(self.output.field.view_mut::<T>().values(), line, work, |first, output| {
+                with_scratch(pitch, |sums: &mut [T]| {
+                    for (row, output) in (first..).zip(output.chunks_exact_mut(line)) {
+                        if let Some(place) = layout.node_row(row) {
+                            let output = &mut output[self.output.component * pitch..][..pitch];
+                            vectorized!(simd => self.row::<T, _>(simd, &input, place, sums, output));
+                        }
+                    }
+                });
+            });
+        });
+    }
+}
+
+impl Convolve {
+    #[inline(always)]
+    fn row<T: Real, S: Simd>(&self, simd: S, input: &View<T>, [j, k]: [usize; 2], sums: &mut [T], output: &mut [T]) {
+        let Convolution { layout, extent, sheets, .. } = &self.convolution;
+        output.fill(T::ZERO);
+        if j >= extent[1] || k >= extent[2] {
+            return;
+        }
+        for Sheet { shifts, rows } in sheets {
+            sums.fill(T::ZERO);
+            for &([dy, dz], weight) in rows {
+                let (j, k) = (j.wrapping_add_signed(dy), k.wrapping_add_signed(dz));
+                if j <= layout.cells[1] && k <= layout.cells[2] {
+                    add_scaled(simd, sums, T::of(weight), input.row(layout.row(j, k), self.input.component));
+                }
+            }
+            for &shift in shifts {
+                let (targets, sources) = (output[1..=extent[0]].iter_mut(), sums[1..].iter());
+                let pairs = targets.skip((-shift).max(0) as usize).zip(sources.skip(shift.max(0) as usize));
+                pairs.for_each(|(total, &value)| *total = *total + value);
+            }
+        }
+    }
+}

@@ -1,0 +1,35 @@
+//! Which coarse levels a grid gets.
+
+use super::direct::Ordering;
+use super::multigrid::knob;
+use crate::grid::{Layout, Ratio};
+
+/// The ratio from each level to the next, down to one that is small enough to factorize.
+///
+/// The first is as large as 4. A stored level takes 540 bytes per node in 3D, so one at half the resolution would
+/// double the memory, and applying it would cost as much as the smoothing steps that stand in for it.
+pub(super) fn ratios(fine: &Layout, mut spacing: [f64; 3], components: usize) -> Vec<Ratio> {
+    let is_bottom = |layout: &Layout| Ordering::new(layout, components).is_small_enough();
+    let direct = (1..4).map(|most| ratio(fine, spacing, most)).find(|&ratio| is_bottom(&fine.coarsened(ratio)));
+    let mut ratios = vec![direct.unwrap_or_else(|| ratio(fine, spacing, knob("RATIO", 4.0) as usize))];
+    let mut layout = *fine;
+    loop {
+        let last = ratios[ratios.len() - 1];
+        layout = layout.coarsened(last);
+        spacing = std::array::from_fn(|axis| spacing[axis] * last[axis] as f64);
+        if is_bottom(&layout) {
+            return ratios;
+        }
+        ratios.push(ratio(&layout, spacing, 2));
+    }
+}
+
+/// Coarsens the shortest edges by `most`, and longer ones by less: a pointwise smoother works only along the axes
+/// that are coupled most strongly.
+fn ratio(layout: &Layout, spacing: [f64; 3], most: usize) -> Ratio {
+    let shortest = (0..3).filter(|&axis| layout.cells[axis] > 1).map(|axis| spacing[axis]).fold(f64::MAX, f64::min);
+    std::array::from_fn(|axis| {
+        let wanted = (most as f64 * (shortest / spacing[axis]).min(1.0) + 0.55) as usize;
+        wanted.min(most).min(layout.cells[axis]).max(1)
+    })
+}

@@ -1,0 +1,77 @@
+//! A solution, kept in more than single precision.
+//!
+//! Rounding a slender part's displacements to single precision alone leaves a residual of a percent of the load.
+
+use super::{Action, CellOperator, Workspace};
+use crate::device::{Device, Field, Number, Point, Program, Shape};
+use crate::error::Result;
+use crate::expr::Expr;
+use crate::grid::Layout;
+
+#[derive(Clone)]
+pub struct Iterate {
+    /// In double precision where the device has it.
+    pub leading: Field,
+    /// On other devices, a second part that takes the corrections.
+    trailing: Option<Field>,
+}
+
+impl Iterate {
+    pub fn zero(device: &Device, layout: &Layout, components: usize) -> Result<Self> {
+        Ok(if device.traits().has_f64 {
+            Self { leading: device.field(Shape::on(layout, components), Number::F64)?, trailing: None }
+        } else {
+            Self { leading: device.reals(layout, components)?, trailing: Some(device.reals(layout, components)?) }
+        })
+    }
+
+    /// The fields whose sum it is.
+    pub fn parts(&self) -> impl Iterator<Item = &Field> {
+        std::iter::once(&self.leading).chain(&self.trailing)
+    }
+
+    pub fn load<'p>(&self, point: &'p Point, component: usize) -> Expr<'p> {
+        self.parts().fold(point.constant(0.0), |sum, part| sum + point.load(&part.channel(component)))
+    }
+
+    pub fn clear(&self, device: &Device) -> Result<Program> {
+        device.pointwise("clear", |point| {
+            for part in self.parts() {
+                (0..part.components()).for_each(|c| point.store(&part.channel(c), point.constant(0.0)));
+            }
+        })
+    }
+
+    pub(super) fn add(&self, point: &Point, component: usize, correction: Expr) {
+        let channel = self.trailing.as_ref().unwrap_or(&self.leading).channel(component);
+        point.store(&channel, point.load(&channel) + correction);
+    }
+
+    /// Moves what it can of the trailing part into the leading one (Dekker 1971). A compiler that simplifies the
+    /// remainder to zero costs a few steps, since the residual is computed afresh.
+    pub(super) fn fold(&self, device: &Device) -> Result<Program> {
+        let Some(trailing) = &self.trailing else { return Ok(Program::default()) };
+        device.pointwise("fold", |point| {
+            for (leading, trailing) in
+                (0..trailing.components()).map(|c| (self.leading.channel(c), trailing.channel(c)))
+            {
+                let (large, small) = (point.load(&leading), point.load(&trailing));
+                point.store(&leading, large + small);
+                point.store(&trailing, small - ((large + small) - large));
+            }
+        })
+    }
+
+    /// From the load in the workspace's spare field to its residual, the held rows included.
+    pub(super) fn imbalance(&self, operator: &CellOperator, workspace: &Workspace) -> Result<Program> {
+        let subtract =
+            |load: &Field, part, output| operator.apply_unheld(part, Action::Residual { load: load.clone() }, output);
+        let Workspace { residual, preconditioned, spare, .. } = workspace;
+        match &self.trailing {
+            None => subtract(spare, &self.leading, residual),
+            Some(trailing) => {
+                Ok(subtract(spare, &self.leading, preconditioned)?.then(subtract(preconditioned, trailing, residual)?))
+            }
+        }
+    }
+}

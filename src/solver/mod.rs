@@ -1,0 +1,40 @@
+//! Linear solvers on the grid. They know operators, not physics.
+
+mod action;
+mod cells;
+mod conjugate;
+mod convolution;
+mod direct;
+mod element;
+mod hierarchy;
+mod iterate;
+mod multigrid;
+mod stencil;
+mod system;
+mod transfer;
+
+pub use action::{Action, Operator};
+pub use cells::CellOperator;
+pub use conjugate::{Convergence, Solver};
+pub use convolution::{Convolution, Tap};
+pub use element::{Element, gradient_product, lumped_mass};
+pub use iterate::Iterate;
+pub use system::{System, Workspace};
+
+/// Runs an expression with `$D` as the dimension and `$C` as the number of components, which is 1 or the dimension.
+macro_rules! with_shape {
+    ($dimension:expr, $components:expr, $D:ident, $C:ident => $body:expr) => {
+        match ($dimension, $components) {
+            (2, 1) => with_shape!(@ 2, 1, $D, $C, $body),
+            (2, _) => with_shape!(@ 2, 2, $D, $C, $body),
+            (_, 1) => with_shape!(@ 3, 1, $D, $C, $body),
+            _ => with_shape!(@ 3, 3, $D, $C, $body),
+        }
+    };
+    (@ $dimension:literal, $components:literal, $D:ident, $C:ident, $body:expr) => {{
+        const $D: usize = $dimension;
+        const $C: usize = $components;
+        $body
+    }};
+}
+use with_shape;

@@ -1,0 +1,98 @@
+//! The operators of the coarse levels: Galerkin products, stored as a block for each pair of neighboring nodes.
+//!
+//! A node stores its own block in slot 0 and those toward its later neighbors; the others are their transposes. A
+//! last slot holds the sum of the whole row of blocks, which is zero away from supports. A product multiplies
+//! differences between neighbors and adds that sum times the node's own value, so rounding the blocks does not make
+//! a translation cost energy.
+
+mod assemble;
+mod coarsen;
+mod diagonal;
+mod product;
+mod tables;
+
+use super::{Action, CellOperator, Operator};
+use crate::device::{Device, Field, Program, Shader};
+use crate::error::Result;
+use crate::grid::{Layout, Ratio};
+
+#[derive(Clone)]
+pub(super) struct Stencil {
+    device: Device,
+    pub layout: Layout,
+    pub components: usize,
+    /// Entry `[c][d]` of a slot's block is component `(slot * components + c) * components + d`.
+    pub blocks: Field,
+}
+
+/// The slot of the row sum. Those before it belong to nodes.
+pub(super) const fn sum_slot(dimension: usize) -> usize {
+    3usize.pow(dimension as u32).div_ceil(2)
+}
+
+/// The step to a slot's node.
+#[inline(always)]
+pub(super) const fn offset_of(slot: usize) -> [isize; 3] {
+    let place = slot as isize + 13;
+    [place % 3 - 1, place / 3 % 3 - 1, place / 9 - 1]
+}
+
+/// The slot of a step, or minus the slot of the opposite step where the block is stored at the other node.
+#[inline(always)]
+const fn slot_of([x, y, z]: [isize; 3]) -> isize {
+    x + 3 * y + 9 * z
+}
+
+impl Stencil {
+    /// The Galerkin product of the matrix-free operator, and the program that brings it up to date.
+    /// `held` is that operator's, in the host's numbering.
+    pub fn below_cells(device: &Device, fine: &CellOperator, held: &[u8], ratio: Ratio) -> Result<(Self, Program)> {
+        let coarse = Self::new(device, fine.layout.coarsened(ratio), fine.components())?;
+        let tables = tables::Tables::new(device, fine, held, ratio)?;
+        let update =
+            device.prepare(assemble::Assemble { fine: fine.clone(), tables, ratio, coarse: coarse.clone() })?;
+        Ok((coarse, update))
+    }
+
+    /// The Galerkin product for a ratio of at most 2, and the program that brings it up to date.
+    pub fn below(&self, ratio: Ratio) -> Result<(Self, Program)> {
+        let coarse = Self::new(&self.device, self.layout.coarsened(ratio), self.components)?;
+        let update = self.device.prepare(coarsen::Coarsen { fine: self.clone(), ratio, coarse: coarse.clone() })?;
+        Ok((coarse, update))
+    }
+
+    /// Prepares the inverse of a diagonal that lies above the operator.
+    pub fn invert_diagonal(&self, output: &Field) -> Result<Program> {
+        self.device.prepare(diagonal::Diagonal { stencil: self.clone(), output: output.clone() })
+    }
+
+    fn new(device: &Device, layout: Layout, components: usize) -> Result<Self> {
+        let blocks = device.reals(&layout, (sum_slot(layout.dimension) + 1) * components * components)?;
+        Ok(Self { device: device.clone(), layout, components, blocks })
+    }
+
+    /// A shader with a thread per node, which includes `shaders/solver/stencil.wgsl`.
+    fn shader(&self, name: &'static str, source: &'static str) -> Shader {
+        Shader::new(name, source, self.blocks.number())
+            .include(include_str!("../../../shaders/solver/stencil.wgsl"))
+            .per_node(&self.layout)
+            .define("C", self.components)
+            .define("SUM_SLOT", sum_slot(self.layout.dimension))
+    }
+
+    /// Spreads a shader's threads over the slots too, as the fastest part of the group's z.
+    fn per_slot(&self, shader: Shader) -> Shader {
+        shader.repeat_along_z(sum_slot(self.layout.dimension) + 1)
+    }
+}
+
+impl Operator for Stencil {
+    fn apply(&self, input: &Field, action: Action, output: &Field) -> Result<Program> {
+        self.device.prepare(product::Product {
+            stencil: self.clone(),
+            input: input.clone(),
+            action,
+            output: output.clone(),
+        })
+    }
+}

@@ -1,0 +1,103 @@
+//! The kernel that applies a stored operator.
+
+use fearless_simd::{Simd, SimdBase, SimdFloat};
+
+use super::{Stencil, offset_of, sum_slot};
+use crate::device::cpu::{Vector, View, in_slabs, load, splat, store, unroll, vectorized, with_real};
+use crate::device::{Field, Kernel, LayoutUniform, Shader, uniform};
+use crate::expr::Real;
+use crate::grid::LANES;
+use crate::solver::action::ActionView;
+use crate::solver::{Action, with_shape};
+
+pub(super) struct Product {
+    pub stencil: Stencil,
+    pub input: Field,
+    pub action: Action,
+    pub output: Field,
+}
+
+uniform! {
+    struct Params { grid: LayoutUniform, damping: [f32; 3] }
+}
+
+impl Kernel for Product {
+    fn shader(&self) -> Shader {
+        let shader = self
+            .stencil
+            .shader("stencil_product", include_str!("../../../shaders/solver/stencil_product.wgsl"))
+            .params(Params { grid: (&self.stencil.layout).into(), damping: self.action.damping() })
+            .reads("blocks", &self.stencil.blocks)
+            .reads("input", &self.input)
+            .writes("output", &self.output);
+        self.action.extend(shader)
+    }
+
+    fn run(&self) {
+        let (layout, blocks) = (&self.stencil.layout, &self.stencil.blocks);
+        let (line, work) =
+            (self.stencil.components * layout.pitch(), 2 * blocks.shape().points() * blocks.components() / LANES);
+        with_real!(blocks.number(), T => {
+            let (fields, action) = ([blocks.view::<T>(), self.input.view::<T>()], self.action.view::<T>());
+            in_slabs(self.output.view_mut::<T>().values(), line, work, |first, output| {
+                with_shape!(layout.dimension, self.stencil.components, D, C => {
+                    vectorized!(simd => self.slab::<T, _, D, C>(simd, &fields, &action, first, output))
+                })
+            });
+        });
+    }
+}
+
+impl Product {
+    /// A slot at a time over the whole row, which reads the blocks in the order in which they lie.
+    #[inline(always)]
+    fn slab<T: Real, S: Simd, const D: usize, const C: usize>(
+        &self,
+        simd: S,
+        [blocks, input]: &[View<T>; 2],
+        action: &ActionView<T>,
+        first: usize,
+        output: &mut [T],
+    ) {
+        let (layout, pitch, entries) = (&self.stencil.layout, self.stencil.layout.pitch(), (sum_slot(D) + 1) * C * C);
+        let positions = (0..layout.width()).step_by(Vector::<T, S>::LEN);
+        for (row, output) in (first..).zip(output.chunks_exact_mut(C * pitch)) {
+            if layout.node_row(row).is_none() {
+                continue;
+            }
+            let (own, own_blocks) = (input.lines(row, C, pitch), blocks.lines(row, entries, pitch));
+            output.fill(T::ZERO);
+            for slot in 1..sum_slot(D) {
+                let [dx, dy, dz] = offset_of(slot);
+                let (later_row, earlier_row) = (layout.row_beside(row, dy, dz), layout.row_beside(row, -dy, -dz));
+                let (later, earlier) = (input.lines(later_row, C, pitch), input.lines(earlier_row, C, pitch));
+                let (ahead, behind) =
+                    (own_blocks.part(slot, C * C), blocks.lines(earlier_row, entries, pitch).part(slot, C * C));
+                for at in positions.clone() {
+                    let mut differences = [[splat(simd, T::ZERO); 2]; C];
+                    unroll!(d < C => {
+                        let own = own.load::<T, S>(simd, d, at, 0);
+                        differences[d] = [later.load::<T, S>(simd, d, at, dx) - own, earlier.load::<T, S>(simd, d, at, -dx) - own];
+                    });
+                    unroll!(c < C => {
+                        let mut total = load(simd, output, c * pitch + at);
+                        unroll!(d < C => {
+                            total = ahead.load::<T, S>(simd, c * C + d, at, 0).mul_add(differences[d][0], total);
+                            total = behind.load::<T, S>(simd, d * C + c, at, -dx).mul_add(differences[d][1], total);
+                        });
+                        store::<T, T, S>(output, c * pitch + at, total);
+                    });
+                }
+            }
+            let (sums, action) = (own_blocks.part(sum_slot(D), C * C), action.row(row, C, C, pitch));
+            for at in positions.clone() {
+                unroll!(c < C => {
+                    let mut total = load(simd, output, c * pitch + at);
+                    unroll!(d < C => total = sums.load::<T, S>(simd, c * C + d, at, 0).mul_add(own.load::<T, S>(simd, d, at, 0), total));
+                    let result = action.finish::<T, S>(simd, [c, c, at], own.load::<T, S>(simd, c, at, 0), total);
+                    store::<T, T, S>(output, c * pitch + at, result);
+                });
+            }
+        }
+    }
+}

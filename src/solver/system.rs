@@ -1,0 +1,176 @@
+//! The kernels of conjugate gradients. Their scalars stay on the device, and so does the decision to pause: a step
+//! that is launched after that changes nothing. The host can therefore launch several steps without waiting, and the
+//! result does not depend on how many.
+
+use super::{Action, CellOperator, Iterate, Operator};
+use crate::device::{Device, Field, Point, Program, Scalars, scalars};
+use crate::error::Result;
+use crate::expr::Expr;
+use crate::grid::Layout;
+
+/// The iteration pauses for a fresh residual once its own has fallen to this share of its peak. By then rounding may
+/// have opened a gap between the two (van der Vorst and Ye 2000).
+const TRUSTED_DROP: f64 = 1e-4;
+
+/// Keeps a load of zero from asking for a residual of zero. Loads are scaled to about 1.
+const LEAST_REFERENCE: f64 = 1e-16;
+
+/// The vectors of a solve. Between solves they are free for other work that leaves the ghosts at zero.
+#[derive(Clone)]
+pub struct Workspace {
+    pub residual: Field,
+    pub preconditioned: Field,
+    pub direction: Field,
+    pub spare: Field,
+}
+
+impl Workspace {
+    pub(super) fn new(device: &Device, layout: &Layout, components: usize) -> Result<Self> {
+        let vector = || device.reals(layout, components);
+        Ok(Self { residual: vector()?, preconditioned: vector()?, direction: vector()?, spare: vector()? })
+    }
+}
+
+scalars! {
+    /// Norms are squared.
+    pub(super) struct State {
+        /// The tolerance.
+        goal,
+        /// 1 while steps take effect.
+        active,
+        steps,
+        /// The residual times the preconditioned one, in this step and the last. Zero in the last restarts.
+        alignment,
+        last_alignment,
+        /// The direction times its product.
+        curvature,
+        /// Of the recursive residual, and its largest since the last check.
+        residual,
+        peak,
+        /// The energy of the corrections since the last check.
+        gained,
+        /// As of the last check: the steps, the true residual, and what the tolerance is relative to.
+        checked_steps,
+        checked_residual,
+        reference,
+        /// As of the last check: the iterate times the load, and times the residual with its held rows.
+        work,
+        defect,
+    }
+}
+
+/// A load with its iterate.
+pub struct System {
+    pub iterate: Iterate,
+    /// Leaves the load minus the internal forces in the workspace's residual, the held rows included.
+    pub imbalance: Program,
+    /// Replaces the residual by the true one, and decides whether to go on.
+    pub(super) check: Program,
+    pub(super) step: Program,
+    pub fold: Program,
+}
+
+/// What the kernels are built from.
+pub(super) struct Parts<'a> {
+    pub device: &'a Device,
+    pub operator: &'a CellOperator,
+    pub workspace: &'a Workspace,
+    pub cycle: &'a Program,
+    pub state: &'a Scalars<State>,
+}
+
+impl Parts<'_> {
+    pub fn system(&self, iterate: Iterate, load: Program, is_driven: bool) -> Result<System> {
+        let imbalance = load.then(iterate.imbalance(self.operator, self.workspace)?);
+        let check = imbalance.clone().then(self.check(&iterate, is_driven)?);
+        Ok(System { imbalance, check, step: self.step(&iterate)?, fold: iterate.fold(self.device)?, iterate })
+    }
+
+    fn check(&self, iterate: &Iterate, is_driven: bool) -> Result<Program> {
+        let (Workspace { residual, spare, .. }, state) = (self.workspace, self.state.channels());
+        let measure = self.device.pointwise("measure_residual", |point| {
+            let mut sums = [point.constant(0.0); 4];
+            for c in 0..residual.components() {
+                let (load, imbalance) = (point.load(&spare.channel(c)), point.load(&residual.channel(c)));
+                let (is_held, value) = (point.bit(&self.operator.held, c as u32), iterate.load(point, c));
+                let free = is_held.select(0.0, imbalance);
+                point.store(&residual.channel(c), free);
+                // Where supports drive the body, their reactions are what loads it.
+                let external = is_held.select(if is_driven { imbalance } else { point.constant(0.0) }, load);
+                let terms = [free * free, external * external, value * load, value * imbalance];
+                sums = std::array::from_fn(|number| sums[number] + terms[number]);
+            }
+            let results = [&state.checked_residual, &state.reference, &state.work, &state.defect];
+            results.into_iter().zip(sums).for_each(|(result, sum)| point.sum(result, sum));
+        })?;
+        let resume = self.device.pointwise("resume", |point| {
+            let now = self.state.load(point);
+            let reference = now.reference.max(LEAST_REFERENCE);
+            // Directions that are conjugate for another residual would only hold the iteration back.
+            let has_drifted = now.checked_residual.greater(2.0 * now.residual);
+            point.store(&state.last_alignment, has_drifted.select(0.0, now.last_alignment));
+            point.store(&state.active, now.checked_residual.greater(now.goal * reference));
+            point.store(&state.reference, reference);
+            point.store(&state.residual, now.checked_residual);
+            point.store(&state.peak, now.checked_residual);
+            point.store(&state.gained, point.constant(0.0));
+            point.store(&state.checked_steps, now.steps);
+        })?;
+        Ok(measure.then(resume))
+    }
+
+    fn step(&self, iterate: &Iterate) -> Result<Program> {
+        let Workspace { residual, preconditioned, direction, spare: product } = self.workspace;
+        let (device, state, components) = (self.device, self.state.channels(), residual.components());
+        let dot = |result, left: &Field, right: &Field| {
+            device.pointwise("dot", |point| {
+                point.sum(
+                    result,
+                    point.total(components, |c| point.load(&left.channel(c)) * point.load(&right.channel(c))),
+                );
+            })
+        };
+        let mut program = self.cycle.clone().then(dot(&state.alignment, residual, preconditioned)?);
+        program.push(device.pointwise("turn_direction", |point| {
+            let now = self.state.load(point);
+            let kept = now.active.select(now.last_alignment.select(now.alignment / now.last_alignment, 0.0), 1.0);
+            for c in 0..components {
+                let (old, fresh) = (point.load(&direction.channel(c)), point.load(&preconditioned.channel(c)));
+                point.store(&direction.channel(c), kept * old + now.active * fresh);
+            }
+        })?);
+        program.push(self.operator.apply(direction, Action::Product, product)?);
+        program.push(dot(&state.curvature, direction, product)?);
+        program.push(device.pointwise("advance_iterate", |point| {
+            let length = self.step_length(point);
+            (0..components).for_each(|c| iterate.add(point, c, length * point.load(&direction.channel(c))));
+        })?);
+        program.push(device.pointwise("advance_residual", |point| {
+            let length = self.step_length(point);
+            let square = |c: usize| {
+                let value = point.load(&residual.channel(c)) - length * point.load(&product.channel(c));
+                point.store(&residual.channel(c), value);
+                value * value
+            };
+            point.sum(&state.residual, point.total(components, square));
+        })?);
+        program.push(device.pointwise("count_step", |point| {
+            let (now, length) = (self.state.load(point), self.step_length(point));
+            let target = (now.goal * now.reference).max(TRUSTED_DROP * TRUSTED_DROP * now.peak);
+            point.store(&state.active, length.greater(0.0) * now.residual.greater(target));
+            point.store(&state.steps, now.steps + now.active);
+            point
+                .store(&state.last_alignment, now.active.select(length.select(now.alignment, 0.0), now.last_alignment));
+            point.store(&state.peak, now.peak.max(now.residual));
+            point.store(&state.gained, now.gained + length * now.alignment);
+        })?);
+        Ok(program)
+    }
+
+    /// Zero while paused, and where rounding has spoiled the direction.
+    fn step_length<'p>(&self, point: &'p Point) -> Expr<'p> {
+        let now = self.state.load(point);
+        (now.active * now.curvature.greater(0.0) * now.alignment.greater(0.0))
+            .select(now.alignment / now.curvature, 0.0)
+    }
+}
