@@ -4,6 +4,8 @@ mod error;
 
 mod grid;
 
+mod geometry;
+
 mod material;
 
 mod analysis;
@@ -11,3 +13,5 @@ mod analysis;
 mod design;
 
 mod optimize;
+
+mod case;

@@ -18,10 +18,12 @@ pub struct OptimizerSettings {
     pub move_limit: f64,
     /// The run has converged once no variable changes by more.
     pub tolerance: f64,
+    /// Whether to begin on coarser grids.
+    pub coarse_start: bool,
 }
 
 impl Default for OptimizerSettings {
     fn default() -> Self {
-        Self { max_iterations: 300, move_limit: 0.2, tolerance: 0.01 }
+        Self { max_iterations: 300, move_limit: 0.2, tolerance: 0.01, coarse_start: true }
     }
 }

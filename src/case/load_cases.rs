@@ -1,0 +1,102 @@
+//! `[load_cases]`: which loads act together, and the weight of each group.
+
+use super::document::Node;
+use super::loads::{Body, LoadEntry};
+use super::regions::RegionReader;
+use super::source::Place;
+use super::survey::Survey;
+use super::words::{exact, suggestion};
+use crate::analysis::loads::merge;
+use crate::analysis::model::{LoadCase, Model};
+use crate::error::Result;
+
+/// The case of the loads that name none, where others do.
+const DEFAULT_NAME: &str = "default";
+
+#[derive(Debug)]
+pub struct LoadGroup {
+    pub name: Option<String>,
+    weight: f64,
+    pub loads: Vec<LoadEntry>,
+    /// That of its first load.
+    pub place: Place,
+}
+
+/// In the order of their first loads. A case that has only driven supports gets one group without loads.
+pub fn read<'a>(root: &'a Node, regions: &mut RegionReader<'a>) -> Result<Vec<LoadGroup>> {
+    let entries = root.list("load");
+    let are_named = entries.iter().any(|entry| entry.get("case").is_some());
+    let group = |name: Option<&str>, place: &Place| LoadGroup {
+        name: name.map(String::from),
+        weight: 1.0,
+        loads: Vec::new(),
+        place: place.clone(),
+    };
+    let mut groups: Vec<LoadGroup> = Vec::new();
+    for entry in entries {
+        let name = are_named.then(|| entry.text("case").unwrap_or(DEFAULT_NAME));
+        let index = groups.iter().position(|group| group.name.as_deref() == name).unwrap_or(groups.len());
+        if index == groups.len() {
+            if are_named && entry.get("case").is_none() {
+                entry
+                    .place
+                    .warn(format_args!("loads without `case` form a load case of their own, \"{DEFAULT_NAME}\""));
+            }
+            groups.push(group(name, &entry.place));
+        }
+        groups[index].loads.push(LoadEntry::read(entry, regions)?);
+    }
+    if groups.is_empty() {
+        groups.push(group(None, root.nearest_place("support")));
+    }
+    for (name, node) in root.get("load_cases").map(Node::entries).unwrap_or_default() {
+        let Some(group) = groups.iter_mut().find(|group| group.name.as_deref() == Some(name)) else {
+            let advice = suggestion(name, groups.iter().filter_map(|group| group.name.as_deref()));
+            return Err(node.place.refuse(format_args!("no load has `case = \"{name}\"`{advice}")));
+        };
+        group.weight = node.as_number().unwrap_or(1.0);
+    }
+    Ok(groups)
+}
+
+impl LoadGroup {
+    pub fn build(&self, body: Body, survey: &mut Survey) -> Result<LoadCase> {
+        let mut case =
+            LoadCase { name: self.name.clone(), weight: self.weight, forces: Vec::new(), gravity: Vec::new() };
+        let mut merged = 0;
+        for load in &self.loads {
+            load.add_to(&mut case, body, survey)?;
+            // Merging at each doubling bounds both the memory and the sorting.
+            if case.forces.len() > 2 * merged {
+                merge(&mut case.forces);
+                merged = case.forces.len();
+            }
+        }
+        merge(&mut case.forces);
+        if let Some(name) = &self.name {
+            survey.note(&format!("case \"{name}\""), format!("weight {}", exact(self.weight)));
+        }
+        Ok(case)
+    }
+
+    /// The subject of a sentence about its loads.
+    pub fn subject(&self) -> String {
+        self.name.as_ref().map_or("the load".into(), |name| format!("load case \"{name}\""))
+    }
+}
+
+/// Whether any load reaches the structure, and does not just vanish or go straight into a support.
+pub fn does_work(model: &Model, case: &LoadCase) -> bool {
+    let is_held = |node: &usize, axis: usize| {
+        model
+            .supports
+            .iter()
+            .any(|support| support.displacement[axis].is_some() && support.nodes.binary_search(node).is_ok())
+    };
+    let has_mass = |cell: usize| model.materials[usize::from(model.cell_material[cell])].density != Some(0.0);
+    case.forces.iter().any(|(node, force)| (0..3).any(|axis| force[axis] != 0.0 && !is_held(node, axis)))
+        || case.gravity.iter().any(|gravity| {
+            gravity.acceleration != [0.0; 3]
+                && gravity.cells.iter().enumerate().any(|(cell, &acts)| acts && has_mass(cell))
+        })
+}

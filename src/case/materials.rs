@@ -1,0 +1,81 @@
+//! `[[material]]`: the laws, and the cells in which each lies.
+
+use super::document::Node;
+use super::misses::Sought;
+use super::regions::{RegionReader, Selector};
+use super::source::Place;
+use super::survey::{Survey, label};
+use super::words::{counted, rounded, vector};
+use crate::analysis::model::{Material, Role};
+use crate::analysis::selection::{Solid, paint_cells};
+use crate::error::Result;
+use crate::material::LinearElastic;
+
+const MAX_STIFFNESS_RATIO: f64 = 1e9;
+/// One past the index of the last material that a case may have.
+const UNASSIGNED: u8 = u8::MAX;
+
+#[derive(Debug)]
+pub struct MaterialEntry {
+    pub material: Material,
+    pub place: Place,
+    label: String,
+    selector: Selector,
+}
+
+pub fn read<'a>(root: &'a Node, regions: &mut RegionReader<'a>) -> Result<Vec<MaterialEntry>> {
+    let mut entries = Vec::new();
+    let (mut softest, mut stiffest) = (f64::INFINITY, 0.0f64);
+    for entry in root.list("material") {
+        let law = LinearElastic { young: entry.required_number("young")?, poisson: entry.required_number("poisson")? };
+        (softest, stiffest) = (softest.min(law.young), stiffest.max(law.young));
+        if stiffest / softest > MAX_STIFFNESS_RATIO * (1.0 + 1e-12) {
+            return Err(entry.nearest_place("young").reject(format_args!(
+                "makes the stiffness ratio between materials {}, past the limit of {MAX_STIFFNESS_RATIO:e}",
+                rounded(stiffest / softest)
+            )));
+        }
+        let (material, selector) = (Material { law, density: entry.number("density") }, regions.selector(entry)?);
+        entries.push(MaterialEntry { material, place: entry.place.clone(), label: label(entry), selector });
+    }
+    Ok(entries)
+}
+
+/// Per cell, the index of its material. It is 0 where a cell can hold none and none was given.
+pub fn assign(entries: &[MaterialEntry], solid: Solid, survey: &mut Survey) -> Result<Vec<u8>> {
+    let Solid { grid, roles, .. } = solid;
+    let mut indices = vec![UNASSIGNED; grid.cell_count()];
+    for (MaterialEntry { selector, .. }, index) in entries.iter().zip(0..UNASSIGNED) {
+        let painted = paint_cells(grid, &selector.region, &mut indices, |cell, material| {
+            *material = index;
+            roles[cell] != Role::Outside
+        });
+        if painted.map_err(|fault| selector.fault(fault))? == 0 {
+            return Err(selector.miss(solid, Sought::CellCenters));
+        }
+    }
+    let mut counts = vec![0; entries.len()];
+    for (cell, (index, role)) in indices.iter_mut().zip(roles).enumerate() {
+        match (*index, role.may_hold_material()) {
+            (UNASSIGNED, true) => {
+                let at = vector(&grid.cell_center(grid.cell_at(cell))[..grid.dimension]);
+                let advice = "leave out the first material's `region` to let it fill the rest";
+                return Err(entries[0]
+                    .selector
+                    .place
+                    .refuse(format_args!("no material lies in the cell at {at}; {advice}")));
+            }
+            (UNASSIGNED, false) => *index = 0,
+            (index, is_solid) => counts[usize::from(index)] += usize::from(is_solid),
+        }
+    }
+    for (entry, count) in entries.iter().zip(counts) {
+        if count == 0 {
+            entry
+                .place
+                .warn(format_args!("{} lies nowhere: later materials or kept void cover all of it", entry.label));
+        }
+        survey.note(&entry.label, counted(count, "cell"));
+    }
+    Ok(indices)
+}

@@ -1,0 +1,193 @@
+//! The case file: parsing it, checking it, and building a problem from it.
+//!
+//! Reading a case takes no memory per cell. Whatever needs the cells is checked when the model is built.
+
+mod document;
+mod domain;
+mod grid;
+mod keys;
+mod load_cases;
+mod loads;
+mod materials;
+mod misses;
+mod motions;
+mod names;
+mod optimization;
+mod overrides;
+mod probes;
+mod regions;
+mod schema;
+mod source;
+mod supports;
+mod survey;
+#[cfg(test)]
+mod tests;
+mod validation;
+mod words;
+
+use std::path::Path;
+
+use document::Node;
+use domain::Domain;
+use load_cases::LoadGroup;
+use loads::{Body, LoadKind};
+use materials::MaterialEntry;
+use probes::ProbeEntry;
+use regions::RegionReader;
+pub use schema::schema;
+use supports::SupportEntry;
+pub use survey::Survey;
+
+use crate::analysis::model::Model;
+use crate::analysis::selection::{Solid, grid_bounds};
+use crate::analysis::settings::{Precision, SolverSettings};
+use crate::design::settings::FilterKind;
+use crate::error::{Error, Result};
+use crate::grid::Grid;
+use crate::material::Plane;
+use crate::optimize::settings::Optimization;
+
+#[derive(Debug)]
+pub struct Case {
+    name: String,
+    root: Node,
+    grid: Grid,
+    plane: Option<Plane>,
+    domain: Domain,
+    materials: Vec<MaterialEntry>,
+    supports: Vec<SupportEntry>,
+    load_groups: Vec<LoadGroup>,
+    probes: Vec<ProbeEntry>,
+}
+
+impl Case {
+    /// Each override is the KEY=VALUE of a `--set` flag.
+    pub fn read(path: &Path, overrides: &[String]) -> Result<Self> {
+        Self::parse(&source::read_text(path)?, &path.to_string_lossy(), overrides)
+    }
+
+    pub fn parse(text: &str, file_name: &str, overrides: &[String]) -> Result<Self> {
+        let mut root = Node::parse(text, file_name)?;
+        for assignment in overrides {
+            overrides::apply(&mut root, assignment)?;
+        }
+        validation::check_case(&root)?;
+        let (grid, plane) = grid::read(&root)?;
+        let regions = &mut RegionReader::new(&root, grid.dimension)?;
+        // The name becomes a folder's, so it must not be `.` or `..`.
+        let stem = Path::new(file_name).file_stem().map(|stem| stem.to_string_lossy());
+        Ok(Self {
+            name: stem.filter(|stem| !stem.trim_matches('.').is_empty()).unwrap_or("case".into()).into_owned(),
+            grid,
+            plane,
+            domain: Domain::read(&root, regions)?,
+            materials: materials::read(&root, regions)?,
+            supports: supports::read(&root, regions)?,
+            load_groups: load_cases::read(&root, regions)?,
+            probes: probes::read(&root, grid.dimension)?,
+            root,
+        })
+    }
+
+    /// The file's name without its folder and extension.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn grid(&self) -> Grid {
+        self.grid
+    }
+
+    pub fn solver(&self) -> SolverSettings {
+        let (root, default) = (&self.root, SolverSettings::default());
+        SolverSettings {
+            tolerance: root.number("solver.tolerance"),
+            precision: if root.text("solver.precision") == Some("double") {
+                Precision::Double
+            } else {
+                Precision::Mixed
+            },
+            max_iterations: root.number("solver.max_iterations").map_or(default.max_iterations, |count| count as usize),
+        }
+    }
+
+    pub fn load_case_count(&self) -> usize {
+        self.load_groups.len()
+    }
+
+    /// Whether it has any of the tables that only an optimization reads.
+    pub fn is_optimization(&self) -> bool {
+        keys::OPTIMIZATION_TABLES.iter().any(|table| self.root.get(table).is_some())
+    }
+
+    pub fn filter(&self) -> FilterKind {
+        optimization::filter(&self.root)
+    }
+
+    pub fn has_gravity(&self) -> bool {
+        self.load_groups.iter().flat_map(|group| &group.loads).any(|load| load.kind == LoadKind::Gravity)
+    }
+
+    /// An error that points at a dotted key, or at the nearest table that the case has of it.
+    pub fn refuse(&self, key: &str, message: &str) -> Error {
+        let key = if key == "grid.cells" && self.root.get(key).is_none() { "grid.cell_size" } else { key };
+        self.root.nearest_place(key).refuse(message)
+    }
+
+    pub fn model(&self) -> Result<(Model, Survey)> {
+        let is_driven = self.supports.iter().any(SupportEntry::is_driven);
+        if self.root.list("load").is_empty() && !is_driven {
+            return Err(
+                self.refuse("support", "nothing acts on the body: add a [[load]], or a support with a `displacement`")
+            );
+        }
+        let mut survey = Survey::default();
+        survey.note("grid", self.describe_grid());
+        let mut model = self.discretize(&mut survey)?;
+        model.pins = motions::pins(&model, &self.load_groups, self.root.nearest_place("support"), &mut survey)?;
+        for (group, case) in self.load_groups.iter().zip(&model.load_cases) {
+            if !is_driven && !load_cases::does_work(&model, case) {
+                group
+                    .place
+                    .warn(format_args!("{} moves nothing: it is zero, or only on supported nodes", group.subject()));
+            }
+        }
+        Ok((model, survey))
+    }
+
+    pub fn optimization(&self, model: &Model) -> Result<Optimization> {
+        optimization::read(&self.root, model)
+    }
+
+    /// The model without its pins.
+    fn discretize(&self, survey: &mut Survey) -> Result<Model> {
+        let cell_role = self.domain.roles(&self.grid, survey)?;
+        let solid = Solid::new(&self.grid, &cell_role, self.domain.is_stepped());
+        let cell_material = materials::assign(&self.materials, solid, survey)?;
+        let body = Body { solid, materials: &self.materials, cell_material: &cell_material };
+        Ok(Model {
+            grid: self.grid,
+            plane: self.plane,
+            materials: self.materials.iter().map(|entry| entry.material).collect(),
+            supports: supports::build(&self.supports, solid, survey)?,
+            pins: Vec::new(),
+            load_cases: self.load_groups.iter().map(|group| group.build(body, survey)).collect::<Result<_>>()?,
+            probes: self.probes.iter().map(|probe| probe.build(solid, survey)).collect::<Result<_>>()?,
+            cell_material,
+            cell_role,
+        })
+    }
+
+    fn describe_grid(&self) -> String {
+        let Grid { dimension, cells, spacing, .. } = self.grid;
+        let counts: Vec<String> = cells[..dimension].iter().map(usize::to_string).collect();
+        let across = match self.plane {
+            Some(Plane::Stress) => format!(", plane stress, thickness {}", words::rounded(spacing[2])),
+            Some(Plane::Strain) => format!(", plane strain, thickness {}", words::rounded(spacing[2])),
+            None => String::new(),
+        };
+        let (edges, extent) =
+            (words::vector(&spacing[..dimension]), words::box_region(&grid_bounds(&self.grid), dimension));
+        format!("{} cells of {edges} in {extent}{across}", counts.join(" x "))
+    }
+}

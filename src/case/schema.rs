@@ -1,0 +1,89 @@
+//! The JSON Schema of the case file, with which editors complete and check it.
+
+use std::ops::Bound;
+
+use serde_json::{Map, Value, json};
+
+use super::keys::{CASE, Key, Kind, REAL, REGION};
+
+pub fn schema() -> String {
+    let mut root = json!({ "$schema": "http://json-schema.org/draft-07/schema#", "title": "trabec case file" });
+    for (keyword, value) in of_table(CASE).as_object().into_iter().flatten() {
+        root[keyword] = value.clone();
+    }
+    root["definitions"] = json!({ "region": { "anyOf": [{ "type": "string" }, of_table(REGION)] } });
+    format!("{root:#}")
+}
+
+fn of_table(keys: &[Key]) -> Value {
+    let described = |key: &Key| {
+        let mut schema = of_kind(&key.kind);
+        schema["description"] = key.about.into();
+        (key.name.to_string(), schema)
+    };
+    let properties: Map<_, _> = keys.iter().filter(|key| !matches!(key.kind, Kind::Reserved)).map(described).collect();
+    let required: Vec<_> = keys.iter().filter(|key| key.is_required).map(|key| key.name).collect();
+    json!({ "type": "object", "properties": properties, "required": required, "additionalProperties": false })
+}
+
+fn of_kind(kind: &Kind) -> Value {
+    match kind {
+        Kind::Flag => json!({ "type": "boolean" }),
+        Kind::Number(low, high) => {
+            let mut schema = json!({ "type": "number" });
+            for (bound, closed, open) in [(low, "minimum", "exclusiveMinimum"), (high, "maximum", "exclusiveMaximum")] {
+                match *bound {
+                    Bound::Included(limit) => schema[closed] = limit.into(),
+                    Bound::Excluded(limit) => schema[open] = limit.into(),
+                    Bound::Unbounded => {}
+                }
+            }
+            schema
+        }
+        Kind::Count => json!({ "type": "integer", "minimum": 1 }),
+        Kind::Text => json!({ "type": "string", "minLength": 1 }),
+        Kind::Choice(words, _) => json!({ "enum": words }),
+        Kind::List(kind, least, most) => {
+            json!({ "type": "array", "items": of_kind(kind), "minItems": least, "maxItems": most })
+        }
+        Kind::NumberOrList(length) => {
+            json!({ "anyOf": [of_kind(&REAL), of_kind(&Kind::List(&REAL, *length, *length))] })
+        }
+        Kind::Table(keys) => of_table(keys),
+        Kind::Named(kind) => json!({ "type": "object", "additionalProperties": of_kind(kind) }),
+        Kind::Region => json!({ "$ref": "#/definitions/region" }),
+        Kind::Only(only) => json!({ "const": only.parse::<Value>().ok() }),
+        Kind::Reserved => json!({ "not": {} }),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_schema_has_ranges_and_omits_what_is_only_reserved() {
+        let schema: Value = schema().parse().unwrap();
+        let tables = &schema["properties"];
+        assert_eq!(tables["material"]["items"]["properties"]["poisson"]["exclusiveMaximum"], 0.5);
+        assert_eq!(tables["analysis"]["properties"]["amplitude"]["const"], json!([0, 1]));
+        assert_eq!(schema["required"], json!(["grid", "material"]));
+        assert!(tables.get("units").is_none());
+    }
+
+    #[test]
+    fn the_manual_names_every_key() {
+        fn visit(keys: &[Key]) {
+            for key in keys {
+                let manual = include_str!("../../docs/case-file.md");
+                let forms = [format!("`{}`", key.name), format!("[{}]", key.name), format!("{} = ", key.name)];
+                assert!(forms.iter().any(|form| manual.contains(form)), "{}", key.name);
+                if let Kind::Table(keys) | Kind::List(Kind::Table(keys), ..) = &key.kind {
+                    visit(keys);
+                }
+            }
+        }
+        visit(CASE);
+        visit(REGION);
+    }
+}

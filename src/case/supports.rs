@@ -1,0 +1,94 @@
+//! `[[support]]`: held and driven nodes.
+
+use super::document::Node;
+use super::keys::{AXES, SMALLEST};
+use super::names;
+use super::regions::{RegionReader, Selector, axis_of};
+use super::survey::{Survey, label};
+use super::words::{counted, exact, vector};
+use crate::analysis::model::Support;
+use crate::analysis::selection::Solid;
+use crate::error::Result;
+
+#[derive(Debug)]
+pub struct SupportEntry {
+    name: String,
+    label: String,
+    selector: Selector,
+    displacement: [Option<f64>; 3],
+}
+
+impl SupportEntry {
+    pub fn is_driven(&self) -> bool {
+        self.displacement.iter().flatten().any(|&value| value != 0.0)
+    }
+}
+
+pub fn read<'a>(root: &'a Node, regions: &mut RegionReader<'a>) -> Result<Vec<SupportEntry>> {
+    let entries = root.list("support").iter().zip(names::of_entries(root, "support")?).map(|(entry, name)| {
+        let displacement = components(entry, regions.dimension)?;
+        Ok(SupportEntry { name, label: label(entry), selector: regions.selector(entry)?, displacement })
+    });
+    entries.collect()
+}
+
+fn components(entry: &Node, dimension: usize) -> Result<[Option<f64>; 3]> {
+    let mut held = [None; 3];
+    for name in entry.list("fix") {
+        held[axis_of(name.as_text().unwrap_or_default(), &name.place, dimension)?] = Some(0.0);
+    }
+    if let Some(table) = entry.get("displacement") {
+        let driven = table.entries();
+        if driven.is_empty() {
+            return Err(table.place.reject("names no component; write it as { x = 0.1 }"));
+        }
+        for (name, node) in driven {
+            let (axis, value) = (axis_of(name, &node.place, dimension)?, table.required_number(name)?);
+            if value != 0.0 && value.abs() < SMALLEST {
+                return Err(node.place.reject(format_args!("must be zero or at least {SMALLEST:e} in size")));
+            }
+            if held[axis].replace(value).is_some_and(|fixed| fixed != value) {
+                return Err(node.place.reject("conflicts with `fix`, which holds that component at zero"));
+            }
+        }
+    }
+    if held == [None; 3] {
+        held[..dimension].fill(Some(0.0));
+    }
+    Ok(held)
+}
+
+pub fn build(entries: &[SupportEntry], solid: Solid, survey: &mut Survey) -> Result<Vec<Support>> {
+    let grid = solid.grid;
+    let mut supports: Vec<Support> = Vec::new();
+    for entry in entries {
+        let nodes = entry.selector.nodes(solid)?;
+        let support = Support { name: entry.name.clone(), nodes, displacement: entry.displacement };
+        for (earlier, other) in supports.iter().zip(entries) {
+            if let Some((node, axis)) = conflict(earlier, &support) {
+                let at = vector(&grid.node_position(grid.node_at(node))[..grid.dimension]);
+                return Err(entry.selector.place.refuse(format_args!(
+                    "{} conflicts with {}: they hold the node at {at} to different displacements along {}",
+                    entry.label, other.label, AXES[axis]
+                )));
+            }
+        }
+        let held = AXES
+            .iter()
+            .zip(entry.displacement)
+            .filter_map(|(axis, value)| Some(format!("u{axis} = {}", exact(value?))));
+        survey.note(
+            &entry.label,
+            format!("{}: {}", counted(support.nodes.len(), "node"), held.collect::<Vec<_>>().join(", ")),
+        );
+        supports.push(support);
+    }
+    Ok(supports)
+}
+
+/// A node and an axis that both hold, at different values.
+fn conflict(a: &Support, b: &Support) -> Option<(usize, usize)> {
+    let axis = (0..3).find(|&axis| a.displacement[axis].zip(b.displacement[axis]).is_some_and(|(a, b)| a != b))?;
+    let (few, many) = if a.nodes.len() < b.nodes.len() { (a, b) } else { (b, a) };
+    few.nodes.iter().find(|node| many.nodes.binary_search(node).is_ok()).map(|&node| (node, axis))
+}
