@@ -55,7 +55,7 @@ struct Assembly<'a> {
     places: Vec<Option<(usize, usize)>>,
 }
 
-pub fn restrain(model: &Model) -> Result<Restraint, DrivenMotion> {
+pub fn restrain(model: &Model) -> Result<Restraint, Box<DrivenMotion>> {
     let bodies = Bodies::find(&Solid::new(&model.grid, &model.cell_role, false));
     let joints = if bodies.list.len() > 1 { bodies.joints() } else { Vec::new() };
     let mut assembly = Assembly { model, places: vec![None; bodies.list.len()], bodies, joints, groups: Vec::new() };
@@ -67,7 +67,7 @@ pub fn restrain(model: &Model) -> Result<Restraint, DrivenMotion> {
     for load_case in 0..model.load_cases.len() {
         if let Some(looseness) = assembly.driven_by_forces(load_case).or_else(|| assembly.driven_by_gravity(load_case))
         {
-            return Err(DrivenMotion { load_case, looseness });
+            return Err(Box::new(DrivenMotion { load_case, looseness }));
         }
     }
     Ok(Restraint { pins: assembly.pins(), example, is_partial })
@@ -234,7 +234,7 @@ impl Assembly<'_> {
         /// Of a body load, a sample of the nodes is enough to choose from.
         const MAX_CANDIDATES: usize = 10_000;
         let (model, grid) = (self.model, &self.model.grid);
-        let mut candidates: Vec<[Vec<(usize, [usize; 3])>; 3]> = vec![Default::default(); self.groups.len()];
+        let mut candidates = vec![[const { Vec::new() }; 3]; self.groups.len()];
         let mut offer = |tier: usize, node: [usize; 3], place: Option<(usize, usize)>| {
             if let Some((group, place)) = place {
                 candidates[group][tier].push((place, node));

@@ -40,7 +40,8 @@ impl Node {
                 cause if cause.contains("recurs") => "values are nested too deeply",
                 cause => cause,
             };
-            place(error.span().unwrap_or_default()).refuse(format_args!("this is not valid TOML: {cause}"))
+            place(error.span().map_or(0..0, |span| span.start..span.end.max(1)))
+                .refuse(format_args!("this is not valid TOML: {cause}"))
         })?;
         Self::convert(&DeValue::Table(table.into_inner()), place(0..0), 0)
     }

@@ -58,7 +58,9 @@ impl LoadEntry {
         let given: Vec<_> = KINDS.iter().filter_map(|&(key, kind)| Some((key, kind, entry.get(key)?))).collect();
         let (kind, node) = match given[..] {
             [] => {
-                return Err(entry.place.reject(format_args!("needs one of {}", listed(KINDS.map(|kind| kind.0), "or"))));
+                return Err(entry
+                    .place
+                    .reject(format_args!("needs one of {}", listed(KINDS.map(|kind| kind.0), "or"))));
             }
             [(_, kind, node)] => (kind, node),
             [(first, ..), (_, _, node), ..] => {

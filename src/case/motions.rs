@@ -13,7 +13,8 @@ use crate::grid::Grid;
 
 /// `supports` is where the case has them.
 pub fn pins(model: &Model, groups: &[LoadGroup], supports: &Place, survey: &mut Survey) -> Result<Vec<(usize, usize)>> {
-    let restraint = restrain(model).map_err(|DrivenMotion { load_case, looseness }| {
+    let restraint = restrain(model).map_err(|driven| {
+        let DrivenMotion { load_case, looseness } = *driven;
         let (group, motion) = (&groups[load_case], describe(&model.grid, &looseness));
         let subject = group.subject();
         if model.supports.is_empty() {

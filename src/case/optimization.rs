@@ -54,8 +54,9 @@ fn volume_fraction(root: &Node, model: &Model) -> Result<f64> {
         limits.push(((max / whole).min(1.0), place));
     }
     let Some((limit, place)) = limits.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)) else {
-        let message = "an optimization needs a volume limit: add [[constraint]] with response = \"volume_fraction\" and max = 0.3, say";
-        return Err(root.nearest_place("objective").refuse(message));
+        let message = "an optimization needs a volume limit, such as\n\
+            [[constraint]]\nresponse = \"volume_fraction\"\nmax = 0.3";
+        return Err(root.nearest_place("constraint").refuse(message));
     };
     let kept = count(Role::KeptSolid) / domain;
     if kept >= limit * (1.0 - 1e-12) {

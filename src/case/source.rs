@@ -85,8 +85,11 @@ impl Place {
     fn excerpt(&self) -> String {
         /// Characters shown on either side of the fault, however long its line is.
         const REACH: usize = 100;
-        if self.source.file_name.is_none() {
-            return format!(" --> {}", self.location());
+        match &self.source.file_name {
+            None => return format!(" --> {}", self.location()),
+            // What the whole case lacks has no line.
+            Some(name) if self.key.is_empty() && self.span == (0..0) => return format!(" --> {name}"),
+            Some(_) => {}
         }
         let before = self.before();
         let lead = before.rsplit('\n').next().unwrap_or_default();
