@@ -7,6 +7,7 @@ mod grid;
 mod expr;
 
 mod device;
+mod geometry;
 
 mod material;
 
@@ -17,3 +18,5 @@ mod analysis;
 mod design;
 
 mod optimize;
+
+mod case;

@@ -3,3 +3,10 @@
 pub mod model;
 pub mod settings;
 pub mod solution;
+
+mod bodies;
+pub mod cover;
+pub mod loads;
+pub mod restraint;
+pub mod rigid;
+pub mod selection;
