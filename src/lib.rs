@@ -4,6 +4,10 @@ mod error;
 
 mod grid;
 
+mod formats;
+
+mod geometry;
+
 mod material;
 
 mod analysis;
@@ -11,3 +15,5 @@ mod analysis;
 mod design;
 
 mod optimize;
+
+mod output;

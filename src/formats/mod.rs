@@ -1,0 +1,6 @@
+//! File formats, one per file. They know bytes and grids, and nothing of mechanics.
+
+pub mod png;
+pub mod stl;
+pub mod svg;
+pub mod vti;

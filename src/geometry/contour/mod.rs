@@ -1,0 +1,64 @@
+//! The surface of a density field.
+//!
+//! A surface net (Gibson 1998): the faces between solid and void cells give the topology, and each vertex then moves
+//! by less than half a cell from its node. Unlike marching cubes this has vertices on the edges and corners of the
+//! domain, which therefore stay sharp. A 2D grid is one layer of cells between two walls, and comes out extruded.
+
+mod fairing;
+mod net;
+mod sheets;
+mod strips;
+#[cfg(test)]
+mod tests;
+mod voxels;
+
+use super::surface::Surface;
+use crate::grid::Grid;
+use net::Net;
+use voxels::Voxels;
+
+/// The surface around the material, enclosing the volume that `density` sums to as far as its shape allows.
+///
+/// `may_hold_material` takes a cell's index. The surface lies flat against the cells that may not, and against the box.
+pub fn contour(grid: &Grid, density: &[f32], may_hold_material: impl Fn(usize) -> bool) -> Surface {
+    let volume = density.iter().map(|&value| f64::from(value)).sum();
+    let level = level(density, volume);
+    let clearance = (2.0 * rounding_in_cells(grid)).clamp(0.02, 0.25) as f32;
+    let mut net = Net::new(&Voxels::new(grid, density, level, may_hold_material), clearance);
+    fairing::fair(&mut net, volume);
+    net.into_surface(grid)
+}
+
+/// A bound on the gap between single-precision coordinates in the box, as a share of a cell.
+///
+/// Vertices keep clear of each other by more than this as long as it is under an eighth.
+pub fn rounding_in_cells(grid: &Grid) -> f64 {
+    let along = |axis: usize| {
+        let farthest = grid.origin[axis].abs() + grid.cells[axis] as f64 * grid.spacing[axis];
+        farthest.max(f32::MIN_POSITIVE.into()) * f64::from(f32::EPSILON) / grid.spacing[axis]
+    };
+    (0..3).map(along).fold(0.0, f64::max)
+}
+
+/// The density from which a cell counts as solid.
+///
+/// One half, unless the design is so gray that this misses its `volume` (in cells) by over a tenth. Then it is the
+/// level that comes closest, so that an unfinished design still shows where its material gathers.
+fn level(density: &[f32], volume: f64) -> f32 {
+    const BINS: usize = 1024;
+    let mut at_least = [0usize; BINS];
+    for &value in density {
+        at_least[((value * BINS as f32) as usize).min(BINS - 1)] += 1;
+    }
+    for bin in (1..BINS).rev() {
+        at_least[bin - 1] += at_least[bin];
+    }
+    let miss = |bin: usize| (at_least[bin] as f64 - volume).abs();
+    if miss(BINS / 2) <= 0.1 * volume {
+        return 0.5;
+    }
+    let least = (1..BINS).map(miss).fold(f64::INFINITY, f64::min);
+    let best: Vec<usize> = (1..BINS).filter(|&bin| miss(bin) == least).collect();
+    // Midway between the densities on either side, the surface has room to move both ways.
+    best.get(best.len() / 2).map_or(0.5, |&bin| bin as f32 / BINS as f32)
+}

@@ -1,0 +1,117 @@
+//! The fields of a result as design.vti, and the design that a later analysis reads from it.
+
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Seek, Write};
+use std::path::Path;
+
+use super::store;
+use crate::analysis::solution::Solution;
+use crate::design::settings::Simp;
+use crate::error::{Error, Result};
+use crate::formats::vti::{self, Array, Image};
+use crate::grid::Grid;
+
+const FORMAT: f64 = 1.0;
+const FORMAT_KEY: &str = "trabec_format";
+const CHECKSUM_KEY: &str = "density_crc32";
+/// How far rounding may have taken a density past 0 or 1.
+const DENSITY_SLACK: f32 = 1e-3;
+/// How far a node may lie from the one that it stands for, as a share of a cell.
+const GRID_SLACK: f64 = 1e-4;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct StoredDesign {
+    /// Per cell, from 0 to 1.
+    pub density: Vec<f32>,
+    pub simp: Option<Simp>,
+}
+
+pub fn write(out: impl Write, solution: &Solution, simp: Option<Simp>) -> io::Result<()> {
+    let mut image = Image {
+        grid: &solution.grid,
+        constants: vec![(FORMAT_KEY, FORMAT), (CHECKSUM_KEY, checksum(&solution.density))],
+        cell_arrays: vec![Array::singles("density", &solution.density)],
+        point_arrays: Vec::new(),
+    };
+    image.constants.extend(simp.iter().flat_map(|simp| [("penalty", simp.penalty), ("floor", simp.floor)]));
+    let cases = &solution.load_cases;
+    let first = cases.first().map(|case| (case, String::new()));
+    let each = cases
+        .iter()
+        .enumerate()
+        .filter(|_| cases.len() > 1)
+        .map(|(index, case)| (case, format!(":{}", case.name.clone().unwrap_or_else(|| index.to_string()))));
+    for (case, suffix) in first.into_iter().chain(each) {
+        image.cell_arrays.push(Array::doubles(&format!("von_mises{suffix}"), &case.von_mises));
+        image.point_arrays.push(Array::vectors(&format!("displacement{suffix}"), &case.displacement));
+    }
+    vti::write(out, &image)
+}
+
+/// The design in an earlier run's output folder, which must be on `grid`.
+pub fn read_design(folder: &Path, grid: &Grid) -> Result<StoredDesign> {
+    let path = store::finished_file(folder, store::FIELDS);
+    let design = File::open(&path).and_then(|file| read(BufReader::new(file), grid));
+    design.map_err(|error| {
+        let hint = if folder.is_file() { "; name the folder of a run, not a file in it" } else { "" };
+        Error::Input(format!("cannot use the design in {}: {error}{hint}", path.display()))
+    })
+}
+
+pub(super) fn read(file: impl BufRead + Seek, grid: &Grid) -> io::Result<StoredDesign> {
+    let refuse = |reason: String| Err(io::Error::other(reason));
+    let mut reader = vti::Reader::new(file)?;
+    let header = &reader.header;
+    match header.constant(FORMAT_KEY) {
+        Some(FORMAT) => {}
+        Some(format) if format > FORMAT => {
+            return refuse(format!("it has format {format}, from a later version of trabec; this one reads {FORMAT}"));
+        }
+        _ => return refuse("it was not written by trabec, or another program has saved it since".into()),
+    }
+    let dimension = if header.cells[2] == 0 { 2 } else { 3 };
+    let stored = Grid { dimension, cells: header.cells, origin: header.origin, spacing: header.spacing };
+    if !same_nodes(&stored, grid) {
+        return refuse(format!("its grid has {}, but the case's has {}", describe(&stored), describe(grid)));
+    }
+    let simp = match ["penalty", "floor"].map(|key| header.constant(key)) {
+        [None, None] => None,
+        [Some(penalty), Some(floor)] if penalty.is_finite() && penalty > 0.0 && (0.0..=1.0).contains(&floor) => {
+            Some(Simp { penalty, floor })
+        }
+        _ => return refuse("its penalty or floor is damaged".into()),
+    };
+    let mut density = reader.singles("density", grid.cell_count())?;
+    if reader.header.constant(CHECKSUM_KEY) != Some(checksum(&density)) {
+        return refuse("its densities are damaged: they do not match their checksum".into());
+    }
+    for value in &mut density {
+        if !(-DENSITY_SLACK..=1.0 + DENSITY_SLACK).contains(value) {
+            return refuse(format!("it holds a density of {value}"));
+        }
+        *value = value.clamp(0.0, 1.0);
+    }
+    Ok(StoredDesign { density, simp })
+}
+
+fn checksum(density: &[f32]) -> f64 {
+    crc32fast::hash(bytemuck::cast_slice(density)).into()
+}
+
+/// The thickness of a 2D grid moves no node, and may differ.
+fn same_nodes(one: &Grid, other: &Grid) -> bool {
+    let agree = |axis: usize| {
+        let near = |node| {
+            let distance = one.node_position(node)[axis] - other.node_position(node)[axis];
+            distance.abs() <= GRID_SLACK * other.spacing[axis]
+        };
+        one.cells[axis] == other.cells[axis] && near([0; 3]) && near(other.cells)
+    };
+    one.dimension == other.dimension && (0..one.dimension).all(agree)
+}
+
+fn describe(grid: &Grid) -> String {
+    let axes = ..grid.dimension;
+    let end = grid.node_position(grid.cells);
+    format!("{:?} cells from {:?} to {:?}", &grid.cells[axes], &grid.origin[axes], &end[axes])
+}

@@ -1,0 +1,93 @@
+//! A picture of a surface, rendered in software so that it needs no device and is the same everywhere.
+
+mod camera;
+mod raster;
+mod shading;
+mod shadow;
+#[cfg(test)]
+mod tests;
+
+use nalgebra::Vector3;
+use rayon::prelude::*;
+
+use crate::formats::png::Picture;
+use crate::geometry::surface::Surface;
+use camera::{Camera, Stage};
+use raster::{Band, Projected};
+use shading::Shading;
+
+/// The most pixels across and down.
+const FRAME: [usize; 2] = [1280, 860];
+/// In pixels.
+const MARGIN: usize = 30;
+/// Per pixel, along each side.
+const SAMPLES: usize = 3;
+/// Rows of pixels drawn at a time, which keeps the samples in cache and out of the peak memory.
+const BAND_ROWS: usize = 8;
+/// Of the lines along the edges of the grid's box, in samples.
+const LINE_WIDTH: f32 = 3.0;
+
+/// What a sample shows where it shows no triangle.
+const BACKGROUND: u32 = u32::MAX;
+const LINE: u32 = u32::MAX - 1;
+
+/// Linear light, red first.
+type Color = Vector3<f32>;
+
+const LINE_COLOR: Color = Color::new(0.33, 0.36, 0.40);
+const FLAT_COLOR: Color = Color::new(0.015, 0.07, 0.19);
+
+/// Shaded in 3D, with z up. Flat in 2D, with y up.
+pub fn picture(surface: &Surface) -> Picture {
+    let stage = Stage::new(&surface.grid);
+    let shading = (surface.grid.dimension == 3).then(|| Shading::new(surface, &stage));
+    let mut in_view = stage.corners().to_vec();
+    in_view.extend(shading.iter().flat_map(|shading| stage.corners().map(|corner| shading.on_floor(corner))));
+    let (camera, [width, height]) = Camera::framing(stage.view, &in_view, FRAME, MARGIN);
+    let camera = camera.magnified(SAMPLES as f32);
+    let projected = Projected::new(surface, &stage, &camera, BAND_ROWS * SAMPLES, height.div_ceil(BAND_ROWS));
+    let color = |shown: u32, sample: Vector3<f32>| match (shown, &shading) {
+        (LINE, _) => LINE_COLOR,
+        (BACKGROUND, None) => Color::repeat(1.0),
+        (_, None) => FLAT_COLOR,
+        (BACKGROUND, Some(shading)) => shading.floor(camera.unproject(sample)),
+        (triangle, Some(shading)) => shading.body(triangle, camera.unproject(sample)),
+    };
+    let mut pixels = vec![[0; 3]; width * height];
+    pixels.par_chunks_mut(width * BAND_ROWS).enumerate().for_each(|(index, pixels)| {
+        let mut band = projected.draw(index, width * SAMPLES, BACKGROUND);
+        for edge in stage.edges() {
+            band.draw_line(edge.map(|end| camera.project(end)), LINE_WIDTH, LINE);
+        }
+        for (index, pixel) in pixels.iter_mut().enumerate() {
+            *pixel = resolve(&band, [index % width, index / width], color).map(to_srgb).into();
+        }
+    });
+    Picture { width, height, pixels }
+}
+
+/// The mean color of a pixel's samples. Each thing that shows in the pixel is shaded once.
+fn resolve(band: &Band, [column, row]: [usize; 2], color: impl Fn(u32, Vector3<f32>) -> Color) -> Color {
+    let mut sum = Color::zeros();
+    let mut shaded = [(BACKGROUND, Color::zeros()); SAMPLES * SAMPLES];
+    let mut count = 0;
+    for sample in 0..SAMPLES * SAMPLES {
+        let at = [column * SAMPLES + sample % SAMPLES, row * SAMPLES + sample / SAMPLES];
+        let shown = band.shown(at);
+        let known = shaded[..count].iter().position(|&(known, _)| known == shown).unwrap_or(count);
+        if known == count {
+            shaded[count] = (shown, color(shown, band.point(at)));
+            count += 1;
+        }
+        sum += shaded[known].1;
+    }
+    sum / (SAMPLES * SAMPLES) as f32
+}
+
+fn to_srgb(light: f32) -> u8 {
+    match light {
+        1.0.. => u8::MAX,
+        ..0.003_130_8 => (255.0 * 12.92 * light + 0.5) as u8,
+        _ => (255.0 * (1.055 * light.powf(1.0 / 2.4) - 0.055) + 0.5) as u8,
+    }
+}

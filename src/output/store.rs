@@ -1,0 +1,194 @@
+//! Replaces one result by the next, so that a whole one is left wherever the process stops.
+//!
+//! New files are written in a hidden work folder. The earlier result moves to `previous/`, and then the new files are
+//! renamed into place, the summary last. A marker in the work folder says how far this has come, so that the next run
+//! can undo what a killed one began.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, BufWriter};
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result};
+
+pub const SUMMARY: &str = "summary.json";
+pub const HISTORY: &str = "history.csv";
+pub const FIELDS: &str = "design.vti";
+pub const SURFACE: &str = "design.stl";
+pub const OUTLINE: &str = "design.svg";
+pub const PICTURE: &str = "design.png";
+/// The summary is the first to leave and the last to arrive, so a folder that has one has a whole result.
+const RESULT: [&str; 6] = [SUMMARY, HISTORY, FIELDS, SURFACE, OUTLINE, PICTURE];
+const FAILED_HISTORY: &str = "history.failed.csv";
+
+const PREVIOUS: &str = "previous";
+/// Tells our `previous/` from one that the user made.
+const PREVIOUS_TAG: &str = "previous/.trabec";
+const WORK: &str = ".trabec-work";
+const LOCK: &str = ".trabec-work/lock";
+/// Marker: the earlier result is on its way to or from `previous/`, and no new file is in place.
+const MOVING: &str = ".trabec-work/moving";
+/// Marker: the earlier result is in `previous/`, and every result file in the folder is new.
+const REPLACING: &str = ".trabec-work/replacing";
+
+#[derive(Debug)]
+pub struct Store {
+    folder: PathBuf,
+    /// The folders that opening had to make, innermost first.
+    made: Vec<PathBuf>,
+    /// The system releases it however the process ends.
+    _lock: File,
+}
+
+/// Where a file of the last finished result is, which is not its usual place while a run is under way or was killed.
+pub fn finished_file(folder: &Path, name: &str) -> PathBuf {
+    let set_aside = folder.join(PREVIOUS).join(name);
+    let unfinished = [MOVING, REPLACING].iter().any(|marker| folder.join(marker).exists());
+    if unfinished && !folder.join(SUMMARY).exists() && set_aside.exists() {
+        tracing::warn!("the latest run in {} has not finished; reading the one before it", folder.display());
+        return set_aside;
+    }
+    folder.join(name)
+}
+
+impl Store {
+    pub fn open(folder: &Path) -> Result<Self> {
+        Self::claim(folder)
+            .map_err(|error| Error::Input(format!("cannot write results to {}: {error}", folder.display())))
+    }
+
+    fn claim(folder: &Path) -> io::Result<Self> {
+        check_for_obstacles(folder)?;
+        let made = folder.ancestors().take_while(|path| !path.exists()).map(Path::to_owned).collect();
+        fs::create_dir_all(folder.join(WORK))?;
+        let lock = File::create(folder.join(LOCK))?;
+        // Any other error means a file system without locks, which is no reason to refuse it.
+        if let Err(TryLockError::WouldBlock) = lock.try_lock() {
+            return Err(io::Error::other("another run is writing there"));
+        }
+        let store = Self { folder: folder.to_owned(), made, _lock: lock };
+        store.roll_back()?;
+        Ok(store)
+    }
+
+    /// The one file that grows in its place.
+    pub fn start_history(&mut self) -> Result<File> {
+        self.set_aside().and_then(|()| File::create(self.path(HISTORY))).map_err(|error| self.failure(HISTORY, &error))
+    }
+
+    /// Writes a file of the result out of sight, until [`Self::commit`].
+    pub fn stage(&mut self, name: &str, write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<()> {
+        let staged = File::create(self.path(WORK).join(name)).and_then(|file| {
+            let mut out = BufWriter::with_capacity(1 << 16, file);
+            write(&mut out)?;
+            // A full disk may only say so now.
+            out.into_inner()?.sync_all()
+        });
+        staged.map_err(|error| self.failure(name, &error))
+    }
+
+    /// Puts the staged files in place, and lists the files of the result.
+    pub fn commit(self) -> Result<Vec<PathBuf>> {
+        self.set_aside().map_err(|error| self.failure(PREVIOUS, &error))?;
+        for name in RESULT.iter().rev() {
+            let moved = if_present(fs::rename(self.path(WORK).join(name), self.path(name)));
+            moved.map_err(|error| self.failure(name, &error))?;
+        }
+        Ok(RESULT.iter().map(|name| self.path(name)).filter(|path| path.exists()).collect())
+    }
+
+    pub fn failure(&self, name: &str, error: &io::Error) -> Error {
+        Error::Failed(format!("cannot write {}: {error}", self.path(name).display()))
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.folder.join(name)
+    }
+
+    /// Moves the earlier result to `previous/`, unless that is done.
+    fn set_aside(&self) -> io::Result<()> {
+        if self.path(REPLACING).exists() {
+            return Ok(());
+        }
+        if_present(fs::remove_file(self.path(FAILED_HISTORY)))?;
+        let previous = self.path(PREVIOUS);
+        if self.path(PREVIOUS_TAG).exists() {
+            remove_result(&previous)?;
+        }
+        if RESULT.iter().any(|name| self.path(name).exists()) {
+            check_for_obstacles(&self.folder)?;
+            fs::create_dir_all(&previous)?;
+            File::create(self.path(PREVIOUS_TAG))?;
+        }
+        File::create(self.path(MOVING))?;
+        for name in RESULT {
+            if_present(fs::rename(self.path(name), previous.join(name)))?;
+        }
+        fs::rename(self.path(MOVING), self.path(REPLACING))
+    }
+
+    /// Undoes a replacement that has not reached its summary. Can itself be cut short and repeated.
+    fn roll_back(&self) -> io::Result<()> {
+        if self.path(REPLACING).exists() && !self.path(SUMMARY).exists() {
+            if_present(fs::rename(self.path(HISTORY), self.path(FAILED_HISTORY)))?;
+            remove_result(&self.folder)?;
+            fs::rename(self.path(REPLACING), self.path(MOVING))?;
+        }
+        if self.path(PREVIOUS_TAG).exists() {
+            let previous = self.path(PREVIOUS);
+            if self.path(MOVING).exists() {
+                for name in RESULT.iter().rev() {
+                    if_present(fs::rename(previous.join(name), self.path(name)))?;
+                }
+            }
+            let holds_only_the_tag = fs::read_dir(&previous)?.count() == 1;
+            if holds_only_the_tag {
+                fs::remove_file(self.path(PREVIOUS_TAG))?;
+                fs::remove_dir(previous)?;
+            }
+        }
+        for marker in [MOVING, REPLACING] {
+            if_present(fs::remove_file(self.path(marker)))?;
+        }
+        remove_result(&self.path(WORK))
+    }
+}
+
+impl Drop for Store {
+    fn drop(&mut self) {
+        if let Err(error) = self.roll_back() {
+            tracing::warn!("cannot tidy {}: {error}; the next run there will", self.folder.display());
+            return;
+        }
+        // Leftovers do no harm, and `remove_dir` spares a folder that holds anything.
+        fs::remove_file(self.path(LOCK)).ok();
+        for folder in [&self.path(WORK)].into_iter().chain(&self.made) {
+            fs::remove_dir(folder).ok();
+        }
+    }
+}
+
+/// Refuses a folder in which something of the user's has a name that we need.
+fn check_for_obstacles(folder: &Path) -> io::Result<()> {
+    if folder.exists() && !folder.is_dir() {
+        return Err(io::Error::other("it is a file, not a folder"));
+    }
+    if let Some(name) = RESULT.iter().chain([&FAILED_HISTORY]).find(|name| folder.join(name).is_dir()) {
+        return Err(io::Error::other(format!("it holds a folder named {name}")));
+    }
+    let previous = folder.join(PREVIOUS);
+    let is_empty_folder = fs::read_dir(&previous).is_ok_and(|mut entries| entries.next().is_none());
+    if previous.exists() && !is_empty_folder && !folder.join(PREVIOUS_TAG).exists() {
+        return Err(io::Error::other(format!(
+            "trabec keeps the earlier result in `{PREVIOUS}`, and that name is taken"
+        )));
+    }
+    Ok(())
+}
+
+fn remove_result(folder: &Path) -> io::Result<()> {
+    RESULT.iter().try_for_each(|name| if_present(fs::remove_file(folder.join(name))))
+}
+
+fn if_present(attempt: io::Result<()>) -> io::Result<()> {
+    attempt.or_else(|error| if error.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(error) })
+}

@@ -1,0 +1,112 @@
+//! Tests through the interface that the commands use, on made-up solutions.
+
+mod contents;
+mod replacement;
+mod stored;
+
+use std::fs;
+use std::path::Path;
+use std::time::Instant;
+
+use super::*;
+use crate::analysis::model::{Model, Role};
+use crate::analysis::solution::{CaseSolution, ProbeReading, Solution, SolveReport};
+use crate::design::settings::Simp;
+use crate::error::{Error, Result};
+use crate::grid::Grid;
+use crate::optimize::progress::Iteration;
+
+/// Slender, so that its picture is small.
+const STRIP: Grid = Grid { dimension: 2, cells: [4, 2, 1], origin: [1.0, -2.0, 0.0], spacing: [8.0, 0.125, 0.5] };
+const DENSITY: [f32; 8] = [1.0, 1.0, 0.75, 0.0, 1.0, 1.0, 0.25, 0.0];
+const SIMP: Simp = Simp { penalty: 3.0, floor: 1e-6 };
+
+fn model(grid: Grid) -> Model {
+    Model {
+        grid,
+        plane: None,
+        materials: Vec::new(),
+        cell_material: Vec::new(),
+        cell_role: vec![Role::Free; grid.cell_count()],
+        supports: Vec::new(),
+        pins: Vec::new(),
+        load_cases: Vec::new(),
+        probes: Vec::new(),
+    }
+}
+
+/// Each node moves by `scale` times its position, and each cell's stress is `scale` times its index.
+fn load_case(grid: &Grid, name: Option<&str>, scale: f64) -> CaseSolution {
+    let stress = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0];
+    CaseSolution {
+        name: name.map(str::to_owned),
+        compliance: scale,
+        displacement: (0..grid.node_count()).map(|n| grid.node_position(grid.node_at(n)).map(|x| scale * x)).collect(),
+        von_mises: (0..grid.cell_count()).map(|cell| scale * cell as f64).collect(),
+        probes: vec![ProbeReading { name: "tip".into(), displacement: [0.5, -scale, 0.0], stress, von_mises: 7.0 }],
+        reactions: vec![("wall".into(), [0.0, 10.0 * scale, 0.0])],
+        solver: SolveReport { iterations: 9, residual: 4e-7, stopped_on_energy: false },
+    }
+}
+
+fn solution(grid: Grid, density: &[f32]) -> Solution {
+    let cells: f64 = density.iter().map(|&value| f64::from(value)).sum();
+    Solution {
+        grid,
+        density: density.to_vec(),
+        volume: cells * grid.cell_volume(),
+        volume_fraction: cells / density.len() as f64,
+        mass: None,
+        compliance: 2.0,
+        load_cases: vec![load_case(&grid, None, 2.0)],
+    }
+}
+
+fn outcome(status: Status) -> Outcome {
+    let optimized = status != Status::Solved;
+    Outcome {
+        status,
+        backend: "cpu",
+        device_name: "2 threads".into(),
+        iterations: optimized.then_some(1),
+        feasible: optimized.then_some(true),
+        simp: Some(SIMP),
+        started: Instant::now(),
+    }
+}
+
+fn iteration(objective: f64) -> Iteration {
+    Iteration {
+        number: 1,
+        objective,
+        compliance: 1e-20,
+        volume: 2.5,
+        volume_fraction: 0.625,
+        change: 0.2,
+        solver_iterations: 9,
+        seconds: 0.25,
+        grayness: 0.1875,
+    }
+}
+
+/// An optimization of one iteration.
+fn run(path: &Path, solution: &Solution) -> Result<()> {
+    let mut folder = Folder::open(path)?;
+    folder.record(&iteration(solution.compliance))?;
+    folder.finish(&model(solution.grid), solution, &outcome(Status::Converged)).map(drop)
+}
+
+/// Sorted.
+fn names_in(folder: &Path) -> Vec<String> {
+    let entries = fs::read_dir(folder).unwrap();
+    let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    names.sort();
+    names
+}
+
+fn refusal<T: std::fmt::Debug>(result: Result<T>) -> String {
+    match result {
+        Err(Error::Input(message)) => message,
+        other => panic!("not refused as bad input: {other:?}"),
+    }
+}
