@@ -63,13 +63,13 @@ impl Camera {
     /// Looks back along `view` at `points`, and gives the size of the raster, at most `frame`, that just holds them.
     pub fn framing(
         view: Vector3<f32>,
-        points: &[Vector3<f32>],
+        points: impl Iterator<Item = Vector3<f32>> + Clone,
         frame: [usize; 2],
         margin: usize,
     ) -> (Self, [usize; 2]) {
         let right = Vector3::z().cross(&view).try_normalize(1e-6).unwrap_or_else(Vector3::x);
         let rotation = Matrix3::from_columns(&[right, right.cross(&view), -view]).transpose();
-        let turned = points.iter().map(|point| rotation * point);
+        let turned = points.map(|point| rotation * point);
         let low = turned.clone().fold(Vector3::repeat(f32::INFINITY), |low, point| low.inf(&point));
         let extent = turned.fold(low, |high, point| high.sup(&point)) - low;
         let [across, down] = [0, 1].map(|axis| (frame[axis] - 2 * margin) as f32 / extent[axis]);

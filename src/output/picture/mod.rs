@@ -41,9 +41,9 @@ const FLAT_COLOR: Color = Color::new(0.015, 0.07, 0.19);
 pub fn picture(surface: &Surface) -> Picture {
     let stage = Stage::new(&surface.grid);
     let shading = (surface.grid.dimension == 3).then(|| Shading::new(surface, &stage));
-    let mut in_view = stage.corners().to_vec();
-    in_view.extend(shading.iter().flat_map(|shading| stage.corners().map(|corner| shading.on_floor(corner))));
-    let (camera, [width, height]) = Camera::framing(stage.view, &in_view, FRAME, MARGIN);
+    let shadow =
+        shading.iter().flat_map(|shading| surface.vertices.iter().map(|&vertex| shading.on_floor(stage.place(vertex))));
+    let (camera, [width, height]) = Camera::framing(stage.view, shadow.chain(stage.corners()), FRAME, MARGIN);
     let camera = camera.magnified(SAMPLES as f32);
     let projected = Projected::new(surface, &stage, &camera, BAND_ROWS * SAMPLES, height.div_ceil(BAND_ROWS));
     let color = |shown: u32, sample: Vector3<f32>| match (shown, &shading) {

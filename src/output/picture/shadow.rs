@@ -25,7 +25,7 @@ pub struct Shadow {
 impl Shadow {
     /// `lamp` is the unit vector toward the lamp.
     pub fn new(surface: &Surface, stage: &Stage, lamp: Vector3<f32>) -> Self {
-        let (camera, [width, height]) = Camera::framing(lamp, &stage.corners(), [SIZE; 2], 2 * TAPS);
+        let (camera, [width, height]) = Camera::framing(lamp, stage.corners().into_iter(), [SIZE; 2], 2 * TAPS);
         let projected = Projected::new(surface, stage, &camera, BAND_ROWS, height.div_ceil(BAND_ROWS));
         let mut depths = vec![0.0; width * height];
         depths.par_chunks_mut(width * BAND_ROWS).enumerate().for_each(|(band, depths)| {
