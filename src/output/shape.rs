@@ -28,7 +28,10 @@ fn warn_of_flaws(surface: &Surface, volume: f64) {
         tracing::warn!("{} is empty: no part of the design is solid enough to have a surface", store::SURFACE);
     } else if (share - 1.0).abs() > 0.02 {
         let percent = 100.0 * share;
-        tracing::warn!("{} holds {percent:.0} % of the design's volume: the design is not crisp", store::SURFACE);
+        tracing::warn!(
+            "{} holds {percent:.0} % of the volume: the design is gray or too fine for the grid",
+            store::SURFACE
+        );
     }
     if rounding_in_cells(&surface.grid) > 0.125 {
         tracing::warn!("{} is distorted: the grid lies too far from zero for single precision", store::SURFACE);

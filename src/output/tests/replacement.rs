@@ -113,3 +113,12 @@ fn a_folder_that_cannot_be_used_is_refused_at_once() {
     refusal(Folder::open(&users.join("inner")));
     assert_eq!(names_in(path), ["previous"]);
 }
+
+#[test]
+fn a_file_that_cannot_be_written_leaves_the_earlier_result() {
+    let (temporary, earlier) = folder_with_a_result();
+    let too_far_for_stl = Grid { origin: [1e40, 0.0, 0.0], ..STRIP };
+    assert!(matches!(run(temporary.path(), &solution(too_far_for_stl, &DENSITY)), Err(Error::Failed(_))));
+    assert_eq!(result_in(temporary.path()), earlier);
+    assert_eq!(names_in(temporary.path()).len(), OF_A_RUN.len() + 1);
+}
