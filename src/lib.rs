@@ -1,4 +1,6 @@
 //! Structural topology optimization, matrix-free on structured grids.
+//!
+//! The interface is the `trabec` command and its case files. Each module imports only from those above it.
 
 mod error;
 
@@ -7,6 +9,9 @@ mod grid;
 mod expr;
 
 mod device;
+
+mod formats;
+
 mod geometry;
 
 mod material;
@@ -20,3 +25,5 @@ mod design;
 mod optimize;
 
 mod case;
+
+mod output;

@@ -1,5 +1,7 @@
-//! Sets of points and their boundaries.
+//! Shapes in space, and the ways between them and the grid.
 
 pub mod bounds;
+pub mod contour;
 pub mod formula;
 pub mod region;
+pub mod surface;
