@@ -20,6 +20,8 @@ mod solver;
 
 mod analysis;
 
+mod response;
+
 mod design;
 
 mod optimize;
@@ -27,3 +29,7 @@ mod optimize;
 mod case;
 
 mod output;
+
+mod cli;
+
+pub use cli::main;

@@ -1,12 +1,17 @@
 //! From a model to its displacements: operators, loads and what is recovered from a solution.
 
-pub mod model;
-pub mod settings;
-pub mod solution;
-
 mod bodies;
 pub mod cover;
+mod elasticity;
+mod forcing;
 pub mod loads;
+pub mod model;
+mod recovery;
 pub mod restraint;
 pub mod rigid;
+mod scatter;
 pub mod selection;
+pub mod settings;
+pub mod solution;
+pub mod statics;
+mod stress;

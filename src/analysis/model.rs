@@ -1,5 +1,7 @@
 //! The discrete problem on the host, in the case's own units and in the numbering of [`Grid`].
 
+use std::ops::Range;
+
 use crate::grid::Grid;
 use crate::material::{LinearElastic, Plane};
 
@@ -18,6 +20,13 @@ pub struct Model {
     /// At least one.
     pub load_cases: Vec<LoadCase>,
     pub probes: Vec<Probe>,
+}
+
+impl Model {
+    /// How many cells have such a role.
+    pub fn count(&self, is_counted: impl Fn(Role) -> bool) -> usize {
+        self.cell_role.iter().filter(|&&role| is_counted(role)).count()
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -53,6 +62,18 @@ pub struct Support {
     pub nodes: Vec<usize>,
     /// Per axis, the value at which that component is held.
     pub displacement: [Option<f64>; 3],
+}
+
+impl Support {
+    /// A bit for each axis along which it holds.
+    pub fn held_bits(&self) -> u8 {
+        (0..3).filter(|&axis| self.displacement[axis].is_some()).map(|axis| 1 << axis).sum()
+    }
+
+    pub fn nodes_among(&self, range: &Range<usize>) -> &[usize] {
+        let before = |end: usize| self.nodes.partition_point(|&node| node < end);
+        &self.nodes[before(range.start)..before(range.end)]
+    }
 }
 
 #[derive(Clone, Debug)]

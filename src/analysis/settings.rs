@@ -21,3 +21,6 @@ impl Default for SolverSettings {
         Self { tolerance: None, precision: Precision::Mixed, max_iterations: 2000 }
     }
 }
+
+/// The tolerance of an analysis on its own, unless the case sets one.
+pub const SOLVE_TOLERANCE: f64 = 1e-6;

@@ -5,9 +5,10 @@ use super::load_cases::does_work;
 use super::validation::check_optimization;
 use super::words::{exact, rounded};
 use crate::analysis::model::{Model, Role};
-use crate::design::settings::{DensitySettings, FilterKind, Projection, Simp};
+use crate::design::settings::{DensitySettings, FilterKind, Projection};
 use crate::error::Result;
 use crate::grid::Grid;
+use crate::material::Simp;
 use crate::optimize::settings::{Optimization, OptimizerSettings};
 
 pub fn read(root: &Node, model: &Model) -> Result<Optimization> {
@@ -84,6 +85,7 @@ fn design(root: &Node, grid: &Grid, volume_fraction: f64) -> DensitySettings {
     }
     DensitySettings {
         filter,
+        is_cone_exact: root.get("design.filter").is_some(),
         radius,
         simp: Simp {
             penalty: root.number("design.penalty").unwrap_or(default.simp.penalty),

@@ -1,3 +1,11 @@
 //! Design representations, and the maps from their variables to a physical density.
 
+mod cone;
+mod density;
+mod helmholtz;
+mod projection;
 pub mod settings;
+mod smoothing;
+
+pub use density::{Density, PullBack};
+pub use projection::Continuation;

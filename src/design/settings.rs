@@ -1,6 +1,7 @@
 //! The choices that make up a density design.
 
 use crate::grid::Grid;
+use crate::material::Simp;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FilterKind {
@@ -15,16 +16,11 @@ pub enum Projection {
     None,
 }
 
-/// Stiffness is `floor + (1 - floor) density^penalty` of the solid's.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Simp {
-    pub penalty: f64,
-    pub floor: f64,
-}
-
 #[derive(Clone, Copy, Debug)]
 pub struct DensitySettings {
     pub filter: FilterKind,
+    /// Whether a large cone must be applied as it is, and not as its separable likeness.
+    pub is_cone_exact: bool,
     /// In the case's units of length.
     pub radius: f64,
     pub simp: Simp,
@@ -39,6 +35,7 @@ impl DensitySettings {
         let longest_edge = grid.spacing[..grid.dimension].iter().copied().fold(0.0, f64::max);
         Self {
             filter: FilterKind::Density,
+            is_cone_exact: false,
             radius: 2.5 * longest_edge,
             simp: Simp { penalty: 3.0, floor: 1e-6 },
             initial: volume_fraction,

@@ -5,6 +5,7 @@
 pub mod cpu;
 mod field;
 pub mod gpu;
+mod host;
 mod kernel;
 mod plan;
 mod pointwise;
@@ -40,6 +41,8 @@ pub struct Traits {
     pub is_queued: bool,
     /// Whether fields take up the host's memory.
     pub shares_host_memory: bool,
+    /// The most that one component of a field may take.
+    pub binding_bytes: usize,
     pub tile: Tile,
 }
 
@@ -67,6 +70,11 @@ trait Backend: Send + Sync {
     fn launch(&self, launch: &Launch);
     fn write(&self, field: &Field, fill: &mut dyn FnMut(RowMut)) -> Result<()>;
     fn read(&self, field: &Field, take: &mut dyn FnMut(Row)) -> Result<()>;
+
+    /// How much of `wanted` bytes the device's own memory has free.
+    fn free_bytes(&self, wanted: usize) -> usize {
+        wanted
+    }
 }
 
 /// Totals that do not depend on the hardware.
@@ -98,6 +106,11 @@ impl Device {
 
     pub fn counts(&self) -> Counts {
         *lock(&self.counts)
+    }
+
+    /// How much of `wanted` bytes is free on a device that does not share the host's memory.
+    pub fn free_bytes(&self, wanted: usize) -> usize {
+        self.backend.free_bytes(wanted)
     }
 
     /// A field of zeros.

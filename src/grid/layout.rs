@@ -45,6 +45,11 @@ impl Layout {
         j + 1 + self.rows_per_plane() * (k + self.ghost_planes())
     }
 
+    /// The index of a node or a cell in one component.
+    pub fn point(&self, [i, j, k]: [usize; 3]) -> usize {
+        self.row(j, k) * self.pitch() + i + 1
+    }
+
     /// The row that lies `dj` and `dk` steps from `row`.
     pub fn row_beside(&self, row: usize, dj: isize, dk: isize) -> usize {
         row.wrapping_add_signed(dj + dk * self.rows_per_plane() as isize)

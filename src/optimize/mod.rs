@@ -1,4 +1,12 @@
 //! Update rules, and the loop that joins them to a design and an analysis.
 
+mod criteria;
+mod gradients;
+mod optimizer;
+mod problem;
 pub mod progress;
+mod root;
 pub mod settings;
+
+pub use gradients::check_gradients;
+pub use optimizer::Optimizer;

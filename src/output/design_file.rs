@@ -6,10 +6,10 @@ use std::path::Path;
 
 use super::store;
 use crate::analysis::solution::Solution;
-use crate::design::settings::Simp;
 use crate::error::{Error, Result};
 use crate::formats::vti::{self, Array, Image};
 use crate::grid::Grid;
+use crate::material::Simp;
 
 const FORMAT: f64 = 1.0;
 const FORMAT_KEY: &str = "trabec_format";

@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 
 use super::peak_memory::peak_memory_bytes;
 use crate::analysis::solution::{CaseSolution, ProbeReading, Solution, SolveReport};
-use crate::design::settings::Simp;
+use crate::material::Simp;
 
 const FORMAT: u32 = 1;
 

@@ -31,6 +31,8 @@ pub struct Convergence {
     pub steps: usize,
     /// Relative to the load, as the device computes it.
     pub residual: f64,
+    /// The norm of the load, with the reactions if supports are driven.
+    pub reference: f64,
     /// The residual stands above the tolerance at its rounding floor, and the last correction's energy norm met it.
     pub is_at_floor: bool,
     /// The solution times the load.
@@ -86,6 +88,7 @@ impl Solver {
                 return Ok(Convergence {
                     steps,
                     residual,
+                    reference: now.reference.sqrt(),
                     is_at_floor: now.active != 0.0,
                     work: now.work,
                     defect: now.defect,

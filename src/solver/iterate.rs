@@ -35,11 +35,7 @@ impl Iterate {
     }
 
     pub fn clear(&self, device: &Device) -> Result<Program> {
-        device.pointwise("clear", |point| {
-            for part in self.parts() {
-                (0..part.components()).for_each(|c| point.store(&part.channel(c), point.constant(0.0)));
-            }
-        })
+        self.parts().try_fold(Program::default(), |program, part| Ok(program.then(device.clear(part)?)))
     }
 
     pub(super) fn add(&self, point: &Point, component: usize, correction: Expr) {

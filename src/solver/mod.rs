@@ -19,6 +19,7 @@ pub use conjugate::{Convergence, Solver};
 pub use convolution::{Convolution, Tap};
 pub use element::{Element, gradient_product, lumped_mass};
 pub use iterate::Iterate;
+pub use multigrid::knob;
 pub use system::{System, Workspace};
 
 /// Runs an expression with `$D` as the dimension and `$C` as the number of components, which is 1 or the dimension.

@@ -28,6 +28,7 @@ pub fn open(real: Number) -> Device {
         has_f64: true,
         is_queued: false,
         shares_host_memory: true,
+        binding_bytes: usize::MAX,
         tile: Default::default(),
     };
     Device::new(Arc::new(Cpu), traits)

@@ -45,12 +45,13 @@ macro_rules! with_real {
 }
 pub(crate) use with_real;
 
-/// A loop over `0..count`, for a constant count of at most 8, that is unrolled whatever the size of its body.
-/// Arrays indexed by it can then live in registers.
+/// A loop over `0..count`, for a constant count, that is unrolled whatever the size of its body. Arrays indexed by it
+/// can then live in registers. After the semicolon stands the most that the count can be.
 macro_rules! unroll {
-    ($index:ident < $count:expr => $body:expr) => {
-        unroll!(@ $index, $count, $body, 0 1 2 3 4 5 6 7)
-    };
+    ($index:ident < $count:expr; 2 => $body:expr) => { unroll!(@ $index, $count, $body, 0 1) };
+    ($index:ident < $count:expr; 3 => $body:expr) => { unroll!(@ $index, $count, $body, 0 1 2) };
+    ($index:ident < $count:expr; 4 => $body:expr) => { unroll!(@ $index, $count, $body, 0 1 2 3) };
+    ($index:ident < $count:expr; 8 => $body:expr) => { unroll!(@ $index, $count, $body, 0 1 2 3 4 5 6 7) };
     (@ $index:ident, $count:expr, $body:expr, $($value:literal)*) => {{
         $(if const { $value < $count } {
             let $index: usize = $value;

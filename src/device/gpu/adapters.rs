@@ -22,6 +22,8 @@ pub fn adapters() -> Vec<Adapter> {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
     // The validation layers, which a debug build would ask for, are rarely installed.
     descriptor.flags = wgpu::InstanceFlags::empty();
+    // Without this a driver pages to the host's memory and crawls, where it should report that its own is full.
+    descriptor.memory_budget_thresholds.for_resource_creation = Some(97);
     let instance = wgpu::Instance::new(descriptor.with_env());
     let mut found: Vec<Adapter> =
         pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all())).into_iter().map(Adapter).collect();
@@ -70,6 +72,7 @@ impl Adapter {
         let (device, queue) = pollster::block_on(self.0.request_device(&descriptor))
             .map_err(|cause| Error::Failed(format!("cannot open {}: {cause}", self.name())))?;
         let shares_host_memory = self.is_software() || self.0.get_info().device_type == wgpu::DeviceType::IntegratedGpu;
+        let gpu = Gpu::new(device, queue);
         let traits = Traits {
             backend: "wgpu",
             name: self.name(),
@@ -77,9 +80,10 @@ impl Adapter {
             has_f64,
             is_queued: true,
             shares_host_memory,
+            binding_bytes: gpu.binding_bytes,
             tile: Default::default(),
         };
-        Ok(Device::new(Arc::new(Gpu::new(device, queue)), traits))
+        Ok(Device::new(Arc::new(gpu), traits))
     }
 }
 

@@ -140,4 +140,12 @@ impl Backend for Gpu {
     fn read(&self, field: &Field, take: &mut dyn FnMut(Row)) -> Result<()> {
         self.download(field, take)
     }
+
+    /// No portable call tells, so it takes memory until it has enough or is refused, and gives it back.
+    fn free_bytes(&self, wanted: usize) -> usize {
+        let piece = Shape::list(self.binding_bytes.min(128 << 20) / 4);
+        let taken: Vec<Storage> =
+            (0..wanted.div_ceil(4 * piece.pitch)).map_while(|_| self.allocate(piece, Number::U32).ok()).collect();
+        wanted.min(taken.len() * 4 * piece.pitch)
+    }
 }

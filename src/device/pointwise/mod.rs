@@ -123,6 +123,13 @@ impl Point {
 }
 
 impl Device {
+    /// Prepares setting a field to zero.
+    pub fn clear(&self, field: &Field) -> Result<Program> {
+        self.pointwise("clear", |point| {
+            (0..field.components()).for_each(|c| point.store(&field.channel(c), point.constant(0.0)))
+        })
+    }
+
     /// Prepares the kernel that `spell` records. It computes in the widest precision among its fields.
     pub fn pointwise(&self, name: &'static str, spell: impl FnOnce(&Point)) -> Result<Program> {
         let point = Point::default();

@@ -11,9 +11,9 @@ use std::time::Instant;
 use super::*;
 use crate::analysis::model::{Model, Role};
 use crate::analysis::solution::{CaseSolution, ProbeReading, Solution, SolveReport};
-use crate::design::settings::Simp;
 use crate::error::{Error, Result};
 use crate::grid::Grid;
+use crate::material::Simp;
 use crate::optimize::progress::Iteration;
 
 /// Slender, so that its picture is small.

@@ -59,11 +59,11 @@ impl Diagonal {
                 // The imbalances in the planes xy, yz and zx.
                 let (mut mean, mut skews) = (zero, [zero; 3]);
                 for (term, bound) in self.majorants.iter().enumerate() {
-                    unroll!(corner < 8 => if corner < 4 || is_solid {
+                    unroll!(corner < 8; 8 => if corner < 4 || is_solid {
                         let coefficient = rows[corner / 2].load::<T, S>(simd, term, at, -(corner as isize % 2));
                         mean += coefficient * T::of(bound.mean);
                         let skew = coefficient * T::of(bound.skew);
-                        unroll!(a < 3 => skews[a] += skew * T::of(sign(corner, a) * sign(corner, (a + 1) % 3)));
+                        unroll!(a < 3; 3 => skews[a] += skew * T::of(sign(corner, a) * sign(corner, (a + 1) % 3)));
                     });
                 }
                 let [xy, yz, zx] = [skews[0].abs(), skews[1].abs(), skews[2].abs()];

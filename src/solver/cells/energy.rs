@@ -87,9 +87,9 @@ impl Energy {
                 let mut total = splat(simd, 0.0);
                 for (term, weights) in weights[..terms.len()].iter().enumerate() {
                     let mut energy = splat(simd, 0.0);
-                    unroll!(c < C => {
+                    unroll!(c < C; 3 => {
                         let modal = forces::<f64, S, D, C>(simd, weights, &right, c);
-                        unroll!(mode < 1 << D => energy = modal[mode].mul_add(left[c][mode], energy));
+                        unroll!(mode < 1 << D; 8 => energy = modal[mode].mul_add(left[c][mode], energy));
                     });
                     total = energy.mul_add(coefficients.load::<f64, S>(simd, term, at, 0), total);
                 }

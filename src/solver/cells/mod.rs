@@ -29,9 +29,7 @@ impl CellOperator {
     pub fn new(device: &Device, layout: Layout, terms: Vec<Element>, held: &[u8]) -> Result<Self> {
         assert!((1..=2).contains(&terms.len()));
         let flags = device.field(Shape::on(&layout, 1), Number::U8)?;
-        device.write(&flags, |mut row| {
-            row.set_from(1, held[layout.nodes_in(row.index)].iter().map(|&bits| bits.into()))
-        })?;
+        device.write_nodes(&flags, &layout, |node, _| held[node].into())?;
         Ok(Self {
             device: device.clone(),
             layout,

@@ -68,7 +68,7 @@ pub(super) fn corner_rows<'a, T: Real, const D: usize, const C: usize>(
     pitch: usize,
 ) -> [Lines<'a, T>; 4] {
     let mut rows = [field.lines(row, C, pitch); 4];
-    unroll!(pair < 1 << (D - 1) => rows[pair] = field.lines(layout.corner_row(row, 2 * pair), C, pitch));
+    unroll!(pair < 1 << (D - 1); 4 => rows[pair] = field.lines(layout.corner_row(row, 2 * pair), C, pitch));
     rows
 }
 
@@ -81,13 +81,13 @@ pub(super) fn amplitudes<T: Real, S: Simd, const D: usize, const C: usize>(
 ) -> Modes<Vector<T, S>> {
     let half = splat(simd, T::of(0.5));
     let mut modes = [[half; 8]; 3];
-    unroll!(c < C => {
+    unroll!(c < C; 3 => {
         let values = &mut modes[c];
-        unroll!(corner < 1 << D => values[corner] = rows[corner / 2].load::<T, S>(simd, c, at, corner as isize % 2));
-        unroll!(axis < D => unroll!(low < 1 << D => if low >> axis & 1 == 0 {
+        unroll!(corner < 1 << D; 8 => values[corner] = rows[corner / 2].load::<T, S>(simd, c, at, corner as isize % 2));
+        unroll!(axis < D; 3 => unroll!(low < 1 << D; 8 => if low >> axis & 1 == 0 {
             values[low | 1 << axis] = values[low | 1 << axis] - values[low];
         }));
-        unroll!(axis < D => unroll!(low < 1 << D => if low >> axis & 1 == 0 && (low > 0 || C == 1) {
+        unroll!(axis < D; 3 => unroll!(low < 1 << D; 8 => if low >> axis & 1 == 0 && (low > 0 || C == 1) {
             values[low] = values[low | 1 << axis].mul_add(half, values[low]);
         }));
     });
@@ -103,9 +103,9 @@ pub(super) fn forces<T: Real, S: Simd, const D: usize, const C: usize>(
     c: usize,
 ) -> [Vector<T, S>; 8] {
     let mut forces = [splat(simd, T::ZERO); 8];
-    unroll!(mode < 1 << D => if mode > 0 || C == 1 {
+    unroll!(mode < 1 << D; 8 => if mode > 0 || C == 1 {
         forces[mode] = modes[c][mode] * weights[c][mode][c];
-        unroll!(d < C => if let Some(other) = partner(c, mode, d) && d != c {
+        unroll!(d < C; 3 => if let Some(other) = partner(c, mode, d) && d != c {
             forces[mode] = modes[d][other].mul_add(weights[c][mode][d], forces[mode]);
         });
     });

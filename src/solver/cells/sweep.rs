@@ -97,20 +97,20 @@ impl<T: Real, R: Real> Sweep<'_, T, R> {
         for (at, (along_y, along_z)) in (0..self.layout.width()).step_by(lanes).zip(carries) {
             let modes = amplitudes::<T, S, D, C>(simd, &rows, at);
             let coefficient = coefficients.load::<T, S>(simd, 0, at, 0);
-            unroll!(c < C => {
+            unroll!(c < C; 3 => {
                 let mut modal = forces::<T, S, D, C>(simd, &weights[0], &modes, c);
                 // With one term the coefficient waits for the first stage, where it costs nothing.
                 let mut scale = coefficient;
                 if TERMS == 2 {
                     let second = forces::<T, S, D, C>(simd, &weights[1], &modes, c);
                     let share = coefficients.load::<T, S>(simd, 1, at, 0);
-                    unroll!(mode < 1 << D => modal[mode] = second[mode].mul_add(share, modal[mode] * coefficient));
+                    unroll!(mode < 1 << D; 8 => modal[mode] = second[mode].mul_add(share, modal[mode] * coefficient));
                     scale = splat(simd, T::ONE);
                 }
                 let mut on_line = [scale; 2];
-                unroll!(z < D - 1 => {
+                unroll!(z < D - 1; 2 => {
                     let mut on_face = [scale; 2];
-                    unroll!(x < 2 => {
+                    unroll!(x < 2; 2 => {
                         let (mean, slope, slot) = (modal[x + 4 * z], modal[x + 2 + 4 * z], (4 * c + 2 * z + x) * lanes);
                         on_face[x] = (mean - slope).mul_add(scale, load(simd, along_y, slot));
                         store::<T, T, S>(along_y, slot, (mean + slope) * scale);

@@ -88,7 +88,7 @@ impl Assemble {
             () => {
                 for at in (0..matrix.len()).step_by(Vector::<T, S>::LEN) {
                     let mut total = load(simd, matrix, at);
-                    unroll!(child < GROUP => total = load(simd, &group[child].1[..matrix.len()], at).mul_add(group[child].0, total));
+                    unroll!(child < GROUP; 8 => total = load(simd, &group[child].1[..matrix.len()], at).mul_add(group[child].0, total));
                     store::<T, T, S>(matrix, at, total);
                 }
             };

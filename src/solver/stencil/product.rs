@@ -75,13 +75,13 @@ impl Product {
                     (own_blocks.part(slot, C * C), blocks.lines(earlier_row, entries, pitch).part(slot, C * C));
                 for at in positions.clone() {
                     let mut differences = [[splat(simd, T::ZERO); 2]; C];
-                    unroll!(d < C => {
+                    unroll!(d < C; 3 => {
                         let own = own.load::<T, S>(simd, d, at, 0);
                         differences[d] = [later.load::<T, S>(simd, d, at, dx) - own, earlier.load::<T, S>(simd, d, at, -dx) - own];
                     });
-                    unroll!(c < C => {
+                    unroll!(c < C; 3 => {
                         let mut total = load(simd, output, c * pitch + at);
-                        unroll!(d < C => {
+                        unroll!(d < C; 3 => {
                             total = ahead.load::<T, S>(simd, c * C + d, at, 0).mul_add(differences[d][0], total);
                             total = behind.load::<T, S>(simd, d * C + c, at, -dx).mul_add(differences[d][1], total);
                         });
@@ -91,9 +91,9 @@ impl Product {
             }
             let (sums, action) = (own_blocks.part(sum_slot(D), C * C), action.row(row, C, C, pitch));
             for at in positions.clone() {
-                unroll!(c < C => {
+                unroll!(c < C; 3 => {
                     let mut total = load(simd, output, c * pitch + at);
-                    unroll!(d < C => total = sums.load::<T, S>(simd, c * C + d, at, 0).mul_add(own.load::<T, S>(simd, d, at, 0), total));
+                    unroll!(d < C; 3 => total = sums.load::<T, S>(simd, c * C + d, at, 0).mul_add(own.load::<T, S>(simd, d, at, 0), total));
                     let result = action.finish::<T, S>(simd, [c, c, at], own.load::<T, S>(simd, c, at, 0), total);
                     store::<T, T, S>(output, c * pitch + at, result);
                 });

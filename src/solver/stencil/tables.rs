@@ -36,9 +36,7 @@ impl Tables {
         let (layout, components, corners) = (&fine.layout, fine.components(), 1 << fine.layout.dimension);
         let (numbers, known) = classify(layout, held, ratio)?;
         let kinds = device.field(Shape::on(layout, 1), Number::U16)?;
-        device.write(&kinds, |mut row| {
-            row.set_from(1, numbers[layout.cells_in(row.index)].iter().map(|&kind| kind.into()))
-        })?;
+        device.write_cells(&kinds, layout, |cell, _| numbers[cell].into())?;
 
         let pitch = (block_of(corners, corners, corners) * components * components).next_multiple_of(LANES);
         let matrices: Vec<DMatrix<f64>> = fine.terms.iter().map(|term| term.dense()).collect();

@@ -1,0 +1,171 @@
+//! Linear statics of a density field, for each load case.
+
+use super::elasticity::Stiffness;
+use super::forcing::Forcing;
+use super::model::{Model, Role};
+use super::settings::SolverSettings;
+use crate::device::{Device, Field, Number, Point, Program, Shape};
+use crate::error::Result;
+use crate::expr::Expr;
+use crate::grid::Layout;
+use crate::material::Simp;
+use crate::solver::{CellOperator, Convergence, Iterate, Solver, System};
+
+/// The cells' roles on the device.
+#[derive(Clone)]
+pub struct Roles(Field);
+
+impl Roles {
+    const ORDER: [Role; 3] = [Role::Free, Role::KeptSolid, Role::KeptVoid];
+
+    fn new(device: &Device, model: &Model) -> Result<Self> {
+        let layout = Layout::of(&model.grid);
+        let flags = device.field(Shape::on(&layout, 1), Number::U8)?;
+        device.write_cells(&flags, &layout, |cell, _| match Self::bit(model.cell_role[cell]) {
+            Some(bit) => (1 << bit | 1 << Self::ORDER.len()).into(),
+            None => 0.0,
+        })?;
+        Ok(Self(flags))
+    }
+
+    fn bit(role: Role) -> Option<u32> {
+        Self::ORDER.iter().position(|&known| known == role).map(|bit| bit as u32)
+    }
+
+    /// 1 or 0.
+    pub fn is<'p>(&self, point: &'p Point, role: Role) -> Expr<'p> {
+        Self::bit(role).map_or_else(|| 1.0 - self.is_in_domain(point), |bit| point.bit(&self.0, bit))
+    }
+
+    /// 1 or 0.
+    pub fn is_in_domain<'p>(&self, point: &'p Point) -> Expr<'p> {
+        point.bit(&self.0, Self::ORDER.len() as u32)
+    }
+}
+
+pub struct Statics {
+    pub device: Device,
+    pub roles: Roles,
+    /// Per cell, and zero outside the domain. It is the caller's to set.
+    pub density: Field,
+    pub simp: Simp,
+    pub solver: Solver,
+    pub states: Vec<State>,
+    /// Whether a support prescribes a displacement other than zero.
+    pub is_driven: bool,
+    pub(super) stiffness: Stiffness,
+    /// From the density to the operator's coefficients.
+    assemble: Program,
+}
+
+/// A load case with its displacements.
+pub struct State {
+    pub weight: f64,
+    pub forcing: Forcing,
+    pub system: System,
+    /// Of the last solve.
+    pub convergence: Convergence,
+}
+
+impl Statics {
+    pub fn new(device: &Device, model: &Model, settings: &SolverSettings, simp: Simp) -> Result<Self> {
+        let (layout, stiffness, held) = (Layout::of(&model.grid), Stiffness::of(model), held_components(model));
+        let operator = CellOperator::new(device, layout, stiffness.terms(model), &held)?;
+        let (roles, density) = (Roles::new(device, model)?, device.reals(&layout, 1)?);
+        let shares = (model.materials.len() > 1).then(|| device.reals(&layout, stiffness.laws.len())).transpose()?;
+        if let Some(shares) = &shares {
+            device.write_cells(shares, &layout, |cell, term| {
+                stiffness.shares[usize::from(model.cell_material[cell])][term]
+            })?;
+        }
+        let assemble = device.pointwise("interpolate_stiffness", |point| {
+            let share = roles.is_in_domain(point) * simp.stiffness(point.load(&density.channel(0)));
+            for term in 0..stiffness.laws.len() {
+                let value = shares.as_ref().map_or(share, |shares| share * point.load(&shares.channel(term)));
+                point.store(&operator.coefficients.channel(term), value);
+            }
+        })?;
+        let solver = Solver::new(device, operator, &held, model.grid.spacing, settings.max_iterations)?;
+
+        let prescribed = model.supports.iter().flat_map(|support| support.displacement).flatten();
+        let travel = prescribed.fold(0.0, |largest: f64, value| largest.max(value.abs()));
+        let mut states = Vec::new();
+        for case in &model.load_cases {
+            let forcing =
+                Forcing::new(device, model, case, travel * stiffness.unit, (&density, simp), &solver.workspace)?;
+            let iterate = Iterate::zero(device, &layout, model.grid.dimension)?;
+            if travel > 0.0 {
+                prescribe(device, model, forcing.unit / stiffness.unit, &iterate.leading)?;
+            }
+            let system = solver.system(iterate, forcing.load.clone(), travel > 0.0)?;
+            states.push(State { weight: case.weight, forcing, system, convergence: Convergence::default() });
+        }
+        Ok(Self {
+            device: device.clone(),
+            roles,
+            density,
+            simp,
+            solver,
+            states,
+            is_driven: travel > 0.0,
+            stiffness,
+            assemble,
+        })
+    }
+
+    /// Sets the density from the host. Cells that are not free get theirs from their role.
+    pub fn set_density(&self, model: &Model, free: impl Fn(usize) -> f64) -> Result<()> {
+        self.device.write_cells(&self.density, &self.solver.operator.layout, |cell, _| match model.cell_role[cell] {
+            Role::Free => free(cell),
+            Role::KeptSolid => 1.0,
+            Role::KeptVoid | Role::Outside => 0.0,
+        })
+    }
+
+    /// Follows a change of the density.
+    pub fn update(&mut self) -> Result<()> {
+        self.device.run(&self.assemble);
+        self.solver.update()
+    }
+
+    /// Solves each load case from its last solution, and returns the steps taken.
+    pub fn solve(&mut self, tolerance: f64) -> Result<usize> {
+        for state in &mut self.states {
+            state.convergence = self.solver.solve(&state.system, tolerance)?;
+        }
+        Ok(self.states.iter().map(|state| state.convergence.steps).sum())
+    }
+
+    /// The work that counts as 1 in a load case.
+    pub fn work_unit(&self, state: &State) -> f64 {
+        state.forcing.unit * (state.forcing.unit / self.stiffness.unit)
+    }
+
+    /// A load case's own compliance. With its first-order error taken out, it is right to the tolerance squared.
+    pub fn compliance(&self, state: &State) -> f64 {
+        let Convergence { work, defect, .. } = state.convergence;
+        self.work_unit(state) * if self.is_driven { work } else { work + defect }
+    }
+}
+
+/// Per node, a bit for each component.
+fn held_components(model: &Model) -> Vec<u8> {
+    let mut held = vec![0; model.grid.node_count()];
+    for support in &model.supports {
+        support.nodes.iter().for_each(|&node| held[node] |= support.held_bits());
+    }
+    model.pins.iter().for_each(|&(node, axis)| held[node] |= 1 << axis);
+    held
+}
+
+fn prescribe(device: &Device, model: &Model, unit: f64, displacement: &Field) -> Result<()> {
+    let layout = Layout::of(&model.grid);
+    device.write(displacement, |mut row| {
+        let nodes = layout.nodes_in(row.index);
+        for support in &model.supports {
+            if let Some(value) = support.displacement[row.component] {
+                support.nodes_among(&nodes).iter().for_each(|node| row.set(node - nodes.start + 1, value / unit));
+            }
+        }
+    })
+}

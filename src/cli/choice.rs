@@ -1,0 +1,47 @@
+//! From `--device` to a device.
+
+use crate::analysis::settings::Precision;
+use crate::device::gpu::{self, Restrictions};
+use crate::device::{Device, Number, cpu};
+use crate::error::{Error, Result};
+
+/// `refuse_double` makes the error for double precision on a GPU.
+pub fn open(choice: &str, precision: Precision, refuse_double: impl FnOnce(&str) -> Error) -> Result<Device> {
+    let choice = choice.to_lowercase();
+    match (choice.as_str(), precision) {
+        ("auto" | "cpu", Precision::Double) => return Ok(cpu::open(Number::F64)),
+        (_, Precision::Double) => {
+            return Err(refuse_double("double precision runs only on the CPU: use `--device cpu`"));
+        }
+        ("cpu", _) => return Ok(cpu::open(Number::F32)),
+        _ => (),
+    }
+    let adapters = gpu::adapters();
+    if choice == "auto" {
+        for adapter in adapters.iter().filter(|adapter| !adapter.is_software()) {
+            match adapter.open(Restrictions::default()) {
+                Ok(device) => return Ok(device),
+                Err(error) => tracing::warn!("{error}"),
+            }
+        }
+        return Ok(cpu::open(Number::F32));
+    }
+    let Some(adapter) =
+        adapters.iter().find(|adapter| choice == "gpu" || adapter.name().to_lowercase().contains(&choice))
+    else {
+        if choice == "gpu" {
+            return Err(Error::Failed(format!(
+                "no GPU adapter was found.\n{}",
+                gpu::hints_for_missing_gpu().join("\n")
+            )));
+        }
+        let known: String = adapters.iter().map(|adapter| format!(", \"{}\"", adapter.name())).collect();
+        return Err(Error::Input(format!(
+            "no adapter's name contains `{choice}`. `--device` takes auto, gpu, cpu{known}."
+        )));
+    };
+    if adapter.is_software() {
+        tracing::warn!("{} is a software adapter, and far slower than `--device cpu`", adapter.name());
+    }
+    adapter.open(Restrictions::default())
+}

@@ -1,0 +1,99 @@
+//! The command line, a subcommand per file.
+
+mod check;
+mod choice;
+mod devices;
+mod examples;
+mod log;
+mod memory;
+mod new;
+mod progress;
+mod run;
+mod setup;
+mod solve;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::error::{Error, Result};
+
+/// Structural topology optimization, matrix-free on structured grids, on any GPU or CPU.
+#[derive(Parser)]
+#[command(name = "trabec", version, after_help = "Start with `trabec new beam`, then `trabec run beam.toml`.")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Optimize a case
+    Run(run::Run),
+    /// Analyze the solid domain of a case, or the design of an earlier run
+    Solve(solve::Solve),
+    /// Validate a case, and show what it selects and the memory it needs
+    Check(check::Check),
+    /// List the devices with their limits
+    Devices,
+    /// Write a commented starter case
+    New(new::New),
+    /// Print the JSON Schema of the case file
+    Schema,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Shared options")]
+struct Flags {
+    /// Folder for the results [default: results/<case name>]
+    #[arg(long, global = true, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Override a key of the case, as in 'grid.cells=[64,32,32]' or material.0.young=70e3
+    #[arg(long, global = true, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// auto, gpu, cpu, or part of an adapter's name
+    #[arg(long, global = true, default_value = "auto")]
+    device: String,
+    /// Threads on the CPU [default: all]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Show only warnings and errors
+    #[arg(long, short, global = true)]
+    quiet: bool,
+}
+
+/// Runs the `trabec` command on the process's arguments.
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    log::install(cli.flags.quiet);
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(cli.flags.threads.map_or(0, usize::from))
+        .stack_size(8 << 20)
+        .build();
+    // Running inside the pool spares each kernel a hand-over between threads.
+    let outcome = pool
+        .map_err(|cause| Error::Failed(format!("cannot start the threads: {cause}")))
+        .and_then(|pool| pool.install(|| cli.execute()));
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    tracing::error!("{error}");
+    ExitCode::from(match error {
+        Error::Failed(_) => 1,
+        Error::Input(_) => 2,
+    })
+}
+
+impl Cli {
+    fn execute(&self) -> Result<()> {
+        match &self.command {
+            Command::Run(run) => run.execute(&self.flags),
+            Command::Solve(solve) => solve.execute(&self.flags),
+            Command::Check(check) => check.execute(&self.flags),
+            Command::Devices => devices::execute(),
+            Command::New(new) => new.execute(&self.flags),
+            Command::Schema => log::print(crate::case::schema()),
+        }
+    }
+}

@@ -1,0 +1,42 @@
+//! `trabec new`
+
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use clap::builder::PossibleValuesParser;
+
+use super::Flags;
+use super::examples::EXAMPLES;
+use crate::error::{Error, Result};
+
+#[derive(Args)]
+pub struct New {
+    /// The case is written to NAME.toml
+    name: PathBuf,
+    /// The example to start from
+    #[arg(long, value_name = "EXAMPLE", default_value = EXAMPLES[0].0, value_parser = PossibleValuesParser::new(EXAMPLES.map(|(name, _)| name)))]
+    from: String,
+}
+
+impl New {
+    pub(super) fn execute(&self, flags: &Flags) -> Result<()> {
+        let mut path = flags.out.clone().unwrap_or_default().join(&self.name);
+        if path.extension().is_none_or(|extension| !extension.eq_ignore_ascii_case("toml")) {
+            path.as_mut_os_string().push(".toml");
+        }
+        let (_, text) = EXAMPLES.into_iter().find(|(name, _)| *name == self.from).unwrap_or(EXAMPLES[0]);
+        create(&path, text).map_err(|cause| match cause.kind() {
+            ErrorKind::AlreadyExists if path.exists() => Error::Input(format!("{} already exists", path.display())),
+            _ => Error::Input(format!("cannot write {}: {cause}", path.display())),
+        })?;
+        tracing::info!("wrote {0}; optimize it with `trabec run {0}`", path.display());
+        Ok(())
+    }
+}
+
+/// Never replaces a file, and leaves none half-written.
+fn create(path: &Path, text: &str) -> std::io::Result<()> {
+    path.parent().map(std::fs::create_dir_all).transpose()?;
+    std::fs::File::create_new(path)?.write_all(text.as_bytes()).inspect_err(|_| drop(std::fs::remove_file(path)))
+}

@@ -1,0 +1,46 @@
+//! `trabec solve`
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::log::figure;
+use super::setup::Setup;
+use super::{Flags, memory};
+use crate::analysis::settings::SOLVE_TOLERANCE;
+use crate::analysis::statics::Statics;
+use crate::error::Result;
+use crate::material::Simp;
+use crate::output::{Folder, Outcome, read_design};
+
+#[derive(Args)]
+pub struct Solve {
+    /// The case file
+    case: PathBuf,
+    /// Analyze the design in this folder of results, and not the solid domain
+    #[arg(long, value_name = "DIR")]
+    design: Option<PathBuf>,
+}
+
+impl Solve {
+    pub(super) fn execute(&self, flags: &Flags) -> Result<()> {
+        let setup = Setup::new(&self.case, flags)?;
+        let (model, settings) = (&setup.model, setup.case.solver());
+        let design = self.design.as_ref().map(|folder| read_design(folder, &model.grid)).transpose()?;
+        let simp = design.as_ref().and_then(|design| design.simp);
+        let set_up = |device: &_| Statics::new(device, model, &settings, simp.unwrap_or(Simp::NONE));
+        let needed = memory::check_exactly(&setup.case, &setup.device, set_up)?;
+        let folder = Folder::open(&setup.out)?;
+        setup.announce(needed);
+
+        let (mut statics, tolerance) = (set_up(&setup.device)?, settings.tolerance.unwrap_or(SOLVE_TOLERANCE));
+        statics.set_density(model, |cell| design.as_ref().map_or(1.0, |design| design.density[cell].into()))?;
+        drop(design);
+        statics.update()?;
+        let steps = statics.solve(tolerance)?;
+        let solution = statics.into_solution(model, tolerance)?;
+        tracing::info!("compliance {} after {steps} solver steps", figure(solution.compliance));
+        setup.report(&folder.finish(model, &solution, &Outcome { simp, ..setup.outcome() })?);
+        Ok(())
+    }
+}

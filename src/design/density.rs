@@ -1,0 +1,174 @@
+//! A density per cell: filtered, then projected.
+
+use super::projection::heaviside;
+use super::settings::{DensitySettings, FilterKind, Projection};
+use super::smoothing::Smoothing;
+use crate::analysis::model::Role;
+use crate::analysis::statics::{Roles, Statics};
+use crate::device::{Channel, Device, Field, Point, Program, Scalars, scalars};
+use crate::error::Result;
+use crate::expr::Expr;
+use crate::grid::Grid;
+
+scalars! {
+    struct Parameters { sharpness }
+}
+
+pub struct Density {
+    device: Device,
+    settings: DensitySettings,
+    roles: Roles,
+    /// Per cell. Kept cells have their fixed density.
+    pub variables: Field,
+    /// Scratch memory: the variables that [`Self::realize`] turns into a physical density.
+    pub trial: Channel,
+    /// Scratch memory: what the smoothing makes of the trial.
+    smoothed: Channel,
+    filtered: Field,
+    /// One over what the smoothing makes of the domain, and zero outside it.
+    normalizer: Field,
+    physical: Field,
+    parameters: Scalars<Parameters>,
+    smoothing: Smoothing,
+    project: Program,
+}
+
+/// The chain rule for one gradient: the kernels before and after the smoothing, if it takes one.
+pub struct PullBack(Program, Option<Program>);
+
+impl Density {
+    /// It sets the density of `statics`, and uses the spare and the preconditioned field of its workspace.
+    pub fn new(grid: &Grid, statics: &Statics, settings: DensitySettings) -> Result<Self> {
+        let (device, workspace) = (&statics.device, &statics.solver.workspace);
+        let field = || device.reals(&statics.solver.operator.layout, 1);
+        let (trial, smoothed) = (workspace.spare.channel(0), workspace.preconditioned.channel(0));
+        let mut density = Self {
+            device: device.clone(),
+            settings,
+            roles: statics.roles.clone(),
+            variables: field()?,
+            smoothing: Smoothing::new(device, grid, &settings, &statics.roles, [&trial, &smoothed])?,
+            trial,
+            smoothed,
+            filtered: field()?,
+            normalizer: field()?,
+            physical: statics.density.clone(),
+            parameters: Scalars::new(device)?,
+            project: Program::default(),
+        };
+        density.project = device.pointwise("project", |point| {
+            let filtered = if density.filters_variables() {
+                density.normalized(point).clamp(0.0, 1.0)
+            } else {
+                point.load(&density.trial)
+            };
+            point.store(&density.filtered.channel(0), filtered);
+            point.store(
+                &density.physical.channel(0),
+                density.with_kept(point, density.projected(point, filtered).clamp(0.0, 1.0)),
+            );
+        })?;
+        Ok(density)
+    }
+
+    /// Readies the filter and sets every free variable to its initial value.
+    pub fn start(&mut self) -> Result<()> {
+        self.smoothing.start()?;
+        let (device, roles) = (&self.device, &self.roles);
+        device.run(&device.pointwise("mark_domain", |point| point.store(&self.trial, roles.is_in_domain(point)))?);
+        self.smoothing.run()?;
+        device.run(&device.pointwise("start_design", |point| {
+            point.store(
+                &self.normalizer.channel(0),
+                roles.is_in_domain(point).select(1.0 / point.load(&self.smoothed), 0.0),
+            );
+            point.store(&self.variables.channel(0), self.with_kept(point, point.constant(self.settings.initial)));
+        })?);
+        Ok(())
+    }
+
+    /// Prepares making the variables the trial.
+    pub fn propose_variables(&self) -> Result<Program> {
+        self.device
+            .pointwise("propose_variables", |point| point.store(&self.trial, point.load(&self.variables.channel(0))))
+    }
+
+    /// Sets the physical density from the trial.
+    pub fn realize(&self, sharpness: f64) -> Result<()> {
+        self.parameters.write(Parameters { sharpness })?;
+        if self.filters_variables() {
+            self.smoothing.run()?;
+        }
+        self.device.run(&self.project);
+        Ok(())
+    }
+
+    /// Prepares turning a gradient by the physical density into one by the free variables, in place. The sensitivity
+    /// filter (Sigmund 2007, eq. 16) blurs it if it `is_blurred`.
+    pub fn pull_back(&self, gradient: &Channel, is_blurred: bool) -> Result<PullBack> {
+        let (device, physical) = (&self.device, self.physical.channel(0));
+        if self.filters_variables() {
+            let before = device.pointwise("unproject", |point| {
+                point.store(
+                    &self.trial,
+                    self.unprojected(point, point.load(gradient)) * point.load(&self.normalizer.channel(0)),
+                );
+            })?;
+            let after = device.pointwise("keep_free", |point| {
+                point.store(gradient, self.roles.is(point, Role::Free) * point.load(&self.smoothed));
+            })?;
+            Ok(PullBack(before, Some(after)))
+        } else if is_blurred {
+            let before = device.pointwise("weigh_gradient", |point| {
+                point.store(&self.trial, point.load(&physical) * point.load(gradient))
+            })?;
+            let after = device.pointwise("unweigh_gradient", |point| {
+                point
+                    .store(gradient, self.unprojected(point, self.normalized(point) / point.load(&physical).max(1e-3)));
+            })?;
+            Ok(PullBack(before, Some(after)))
+        } else {
+            Ok(PullBack(
+                device.pointwise("unproject", |point| {
+                    point.store(gradient, self.unprojected(point, point.load(gradient)))
+                })?,
+                None,
+            ))
+        }
+    }
+
+    pub fn apply(&self, PullBack(before, after): &PullBack) -> Result<()> {
+        self.device.run(before);
+        if let Some(after) = after {
+            self.smoothing.run()?;
+            self.device.run(after);
+        }
+        Ok(())
+    }
+
+    /// `free` in the free cells, and the fixed density in the others.
+    pub fn with_kept<'p>(&self, point: &'p Point, free: Expr<'p>) -> Expr<'p> {
+        self.roles.is(point, Role::Free).select(free, self.roles.is(point, Role::KeptSolid))
+    }
+
+    fn filters_variables(&self) -> bool {
+        self.settings.filter != FilterKind::Sensitivity
+    }
+
+    fn normalized<'p>(&self, point: &'p Point) -> Expr<'p> {
+        point.load(&self.smoothed) * point.load(&self.normalizer.channel(0))
+    }
+
+    fn projected<'p>(&self, point: &'p Point, filtered: Expr<'p>) -> Expr<'p> {
+        match self.settings.projection {
+            Projection::Heaviside => heaviside(filtered, self.parameters.load(point).sharpness),
+            Projection::None => filtered,
+        }
+    }
+
+    /// From a gradient by the physical density to one by the filtered density.
+    fn unprojected<'p>(&self, point: &'p Point, gradient: Expr<'p>) -> Expr<'p> {
+        let filtered = point.load(&self.filtered.channel(0));
+        self.roles.is(point, Role::Free) * gradient * self.projected(point, filtered).derivative(filtered)
+    }
+}

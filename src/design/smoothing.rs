@@ -1,0 +1,62 @@
+//! The symmetric operator inside a filter, from one scratch channel to another.
+
+use super::cone;
+use super::helmholtz::Helmholtz;
+use super::settings::{DensitySettings, FilterKind};
+use crate::analysis::statics::Roles;
+use crate::device::{Channel, Device, Program};
+use crate::error::Result;
+use crate::grid::{Grid, Layout};
+use crate::solver::{Convolution, Tap};
+
+pub enum Smoothing {
+    Convolution(Device, Program),
+    Helmholtz(Box<Helmholtz>),
+}
+
+impl Smoothing {
+    /// The input must be zero outside the domain, and does not survive.
+    pub fn new(
+        device: &Device,
+        grid: &Grid,
+        settings: &DensitySettings,
+        roles: &Roles,
+        [input, output]: [&Channel; 2],
+    ) -> Result<Self> {
+        if settings.filter == FilterKind::Pde {
+            return Ok(Self::Helmholtz(Box::new(Helmholtz::new(
+                device,
+                grid,
+                settings.radius,
+                roles,
+                [input, output],
+            )?)));
+        }
+        let pass = |taps: &[Tap], from, to| Convolution::on_cells(device, &Layout::of(grid), taps)?.apply(from, to);
+        let program = if settings.is_cone_exact || cone::is_cheap(grid, settings.radius) {
+            pass(&cone::exact(grid, settings.radius), input, output)?
+        } else {
+            let [x, y, z] = cone::separable(grid, settings.radius);
+            pass(&x, input, output)?.then(pass(&y, output, input)?).then(pass(&z, input, output)?)
+        };
+        Ok(Self::Convolution(device.clone(), program))
+    }
+
+    /// Comes once, before the first run.
+    pub fn start(&mut self) -> Result<()> {
+        match self {
+            Self::Convolution(..) => Ok(()),
+            Self::Helmholtz(helmholtz) => helmholtz.start(),
+        }
+    }
+
+    pub fn run(&self) -> Result<()> {
+        match self {
+            Self::Convolution(device, program) => {
+                device.run(program);
+                Ok(())
+            }
+            Self::Helmholtz(helmholtz) => helmholtz.run(),
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! Fields on a grid, in the host's numbering of cells and nodes.
+
+use std::ops::Range;
+
+use super::{Device, Field, Number, Row};
+use crate::error::Result;
+use crate::grid::Layout;
+
+impl Device {
+    /// Sets a field from `value(cell, component)`.
+    pub fn write_cells(&self, field: &Field, layout: &Layout, value: impl Fn(usize, usize) -> f64) -> Result<()> {
+        self.write(field, |mut row| {
+            let component = row.component;
+            row.set_from(1, layout.cells_in(row.index).map(|cell| value(cell, component)));
+        })
+    }
+
+    /// Sets a field from `value(node, component)`.
+    pub fn write_nodes(&self, field: &Field, layout: &Layout, value: impl Fn(usize, usize) -> f64) -> Result<()> {
+        self.write(field, |mut row| {
+            let component = row.component;
+            row.set_from(1, layout.nodes_in(row.index).map(|node| value(node, component)));
+        })
+    }
+
+    /// Calls `take(cell, component, value)` for each value.
+    pub fn read_cells(&self, field: &Field, layout: &Layout, mut take: impl FnMut(usize, usize, f64)) -> Result<()> {
+        self.read(field, |row| visit(&row, layout.cells_in(row.index), &mut take))
+    }
+
+    /// Calls `take(node, component, value)` for each value.
+    pub fn read_nodes(&self, field: &Field, layout: &Layout, mut take: impl FnMut(usize, usize, f64)) -> Result<()> {
+        self.read(field, |row| visit(&row, layout.nodes_in(row.index), &mut take))
+    }
+
+    /// The sum of some fields of one shape, as a new field of a CPU device.
+    pub fn sum_on_host<'a>(
+        &self,
+        host: &Device,
+        fields: impl IntoIterator<Item = &'a Field>,
+        number: Number,
+    ) -> Result<Field> {
+        let mut fields = fields.into_iter().peekable();
+        let shape = fields.peek().expect("a sum has terms").shape();
+        let total = host.field(shape, number)?;
+        super::cpu::with_real!(number, T => {
+            let mut view = total.view_mut::<T>();
+            fields.try_for_each(|field| self.read(field, |row| {
+                let sums = &mut view.values()[(row.index * shape.components + row.component) * shape.pitch..][..shape.pitch];
+                sums.iter_mut().enumerate().for_each(|(position, sum)| *sum += row.get(position) as T);
+            }))?;
+        });
+        Ok(total)
+    }
+}
+
+fn visit(row: &Row, numbers: Range<usize>, take: &mut impl FnMut(usize, usize, f64)) {
+    numbers.zip(1..).for_each(|(number, position)| take(number, row.component, row.get(position)));
+}

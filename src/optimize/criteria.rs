@@ -1,0 +1,137 @@
+//! The optimality criteria update for one limit on the volume (Andreassen et al. 2011, eq. 3).
+
+use super::problem::Problem;
+use super::root::find_root;
+use super::settings::Optimization;
+use crate::design::settings::Projection;
+use crate::device::{Device, Field, Point, Program, Scalars, scalars};
+use crate::error::Result;
+use crate::expr::Expr;
+use crate::response::Fill;
+use crate::solver::knob;
+
+/// How closely the volume limit is met, relative to it: by the linear model, and by the design itself.
+const MODEL_TOLERANCE: f64 = 1e-5;
+const TRUE_TOLERANCE: f64 = 1e-4;
+
+scalars! {
+    struct Step {
+        /// One over the root of the volume's multiplier.
+        growth,
+        /// What the step adds to the volume by the linear model, in cells, and the slope of that by the growth.
+        added,
+        slope,
+        /// The largest change of a variable.
+        change,
+    }
+}
+
+pub struct Criteria {
+    device: Device,
+    volume_fraction: f64,
+    growth: f64,
+    step: Scalars<Step>,
+    predict: Program,
+    propose: Program,
+    accept: Program,
+}
+
+/// The update at one point.
+struct Rule<'a> {
+    problem: &'a Problem,
+    step: &'a Scalars<Step>,
+    move_limit: f64,
+    /// With a projection: each variable's own move limit, with the sign of its last step. A sharp projection makes
+    /// the plain rule oscillate, so the limit shrinks whenever a variable turns back.
+    paces: Option<Field>,
+}
+
+impl Rule<'_> {
+    fn pace<'p>(&self, point: &'p Point) -> Expr<'p> {
+        let pace = self.paces.as_ref().map_or(point.constant(0.0), |paces| point.load(&paces.channel(0)));
+        pace.select(pace.abs(), self.move_limit)
+    }
+
+    /// The variable before and after.
+    fn update<'p>(&self, point: &'p Point) -> [Expr<'p>; 2] {
+        let [benefit, cost] = [-point.load(&self.problem.gradients[0]), point.load(&self.problem.gradients[1])];
+        let (old, growth, pace) =
+            (point.load(&self.problem.design.variables.channel(0)), self.step.load(point).growth, self.pace(point));
+        // Far from an edge a projection makes both gradients vanish, and their ratio is noise. The variable then stays.
+        let (inertia, least) =
+            if self.paces.is_some() { (knob("INERTIA", 1e-3), knob("LEAST", 1e-3)) } else { (1e-20, 1e-12) };
+        let ratio = (growth * growth * benefit.max(0.0) + inertia) / (cost.max(0.0) + inertia);
+        // The update multiplies, so a variable at zero could never return.
+        let new = (old.max(least) * ratio.sqrt()).clamp(old - pace, (old + pace).min(1.0));
+        [old, self.problem.design.with_kept(point, new)]
+    }
+
+    fn accept(&self, point: &Point) {
+        let [old, new] = self.update(point);
+        point.store(&self.problem.design.variables.channel(0), new);
+        if let Some(paces) = &self.paces {
+            let has_turned = ((new - old) * point.load(&paces.channel(0))).less(0.0);
+            let pace = (self.pace(point) * has_turned.select(knob("SHRINK", 0.5), knob("GROW", 1.2)))
+                .clamp(1e-3 * self.move_limit, self.move_limit);
+            point.store(
+                &paces.channel(0),
+                (new - old).select(new.less(old).select(-pace, pace), point.load(&paces.channel(0))),
+            );
+        }
+    }
+}
+
+impl Criteria {
+    pub fn new(problem: &Problem, optimization: &Optimization) -> Result<Self> {
+        let (device, step) = (problem.statics.device.clone(), Scalars::<Step>::new(&problem.statics.device)?);
+        let is_projected = optimization.design.projection == Projection::Heaviside;
+        let paces = is_projected.then(|| device.reals(&problem.statics.solver.operator.layout, 1)).transpose()?;
+        let rule = Rule { problem, step: &step, move_limit: optimization.optimizer.move_limit, paces };
+        let predict = device.pointwise("predict_volume", |point| {
+            let ([old, new], results) = (rule.update(point), step.channels());
+            let added = point.load(&problem.gradients[1]) * (new - old);
+            point.sum(&results.added, added);
+            point.sum(&results.slope, added.derivative(step.load(point).growth));
+            point.largest(&results.change, (new - old).abs());
+        })?;
+        let propose =
+            device.pointwise("propose_step", |point| point.store(&problem.design.trial, rule.update(point)[1]))?;
+        let accept = device.pointwise("accept_step", |point| rule.accept(point))?;
+        Ok(Self { device, volume_fraction: optimization.volume_fraction, growth: 1.0, step, predict, propose, accept })
+    }
+
+    /// Finds the step from the problem's gradients that meets the limit by the linear model, and returns its largest change.
+    pub fn plan(&mut self, problem: &Problem, fill: &Fill) -> Result<f64> {
+        let (cells, mut change) = (problem.volume.cells, 0.0);
+        self.growth = find_root(self.growth, MODEL_TOLERANCE * self.volume_fraction, 60, |growth| {
+            let step = self.predict(growth)?;
+            change = step.change;
+            Ok([fill.fraction + step.added / cells - self.volume_fraction, step.slope / cells])
+        })?;
+        Ok(change)
+    }
+
+    /// Takes the step, corrected for what the linear model misses of the projection, and realizes the new design.
+    pub fn take(&mut self, problem: &Problem, sharpness: f64) -> Result<Fill> {
+        let (tolerance, mut fill) = (TRUE_TOLERANCE * self.volume_fraction, Fill::default());
+        self.growth = find_root(self.growth, tolerance, 8, |growth| {
+            self.step.write(Step { growth, ..Step::default() })?;
+            self.device.run(&self.propose);
+            problem.design.realize(sharpness)?;
+            fill = problem.volume.value()?;
+            let excess = fill.fraction - self.volume_fraction;
+            Ok([
+                excess,
+                if excess.abs() > tolerance { self.predict(growth)?.slope / problem.volume.cells } else { 0.0 },
+            ])
+        })?;
+        self.device.run(&self.accept);
+        Ok(fill)
+    }
+
+    fn predict(&self, growth: f64) -> Result<Step> {
+        self.step.write(Step { growth, ..Step::default() })?;
+        self.device.run(&self.predict);
+        self.step.read()
+    }
+}

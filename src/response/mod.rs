@@ -1,0 +1,7 @@
+//! Responses, one per file: a value, and its gradient by the cells' densities.
+
+mod compliance;
+mod volume;
+
+pub use compliance::Compliance;
+pub use volume::{Fill, Volume};
