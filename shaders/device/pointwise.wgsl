@@ -13,8 +13,13 @@ fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index
     var totals = Totals();
 #endif
     for (var index = first + i32(thread); index < end; index += {{ GROUP }}) {
-#for statement in statements
-        {{ statement }}
+#for repeat in range(repeats)
+        {
+            const repeat = {{ repeat }};
+    #for statement in statements
+            {{ statement }}
+    #endfor
+        }
 #endfor
     }
 #if folds

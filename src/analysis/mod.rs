@@ -2,7 +2,7 @@
 
 mod bodies;
 pub mod cover;
-mod elasticity;
+pub mod elasticity;
 mod forcing;
 pub mod loads;
 pub mod model;

@@ -62,6 +62,10 @@ impl Kernel for Scatter {
             .writes("output", &self.output)
     }
 
+    fn traffic(&self) -> usize {
+        self.points.bytes() + 2 * self.values.bytes()
+    }
+
     fn run(&self) {
         with_real!(self.output.number(), T => self.twin::<T>());
     }

@@ -30,7 +30,7 @@ use std::path::Path;
 use document::Node;
 use domain::Domain;
 use load_cases::LoadGroup;
-use loads::{Body, LoadKind};
+use loads::Body;
 use materials::MaterialEntry;
 use probes::ProbeEntry;
 use regions::RegionReader;
@@ -41,7 +41,6 @@ pub use survey::Survey;
 use crate::analysis::model::Model;
 use crate::analysis::selection::{Solid, grid_bounds};
 use crate::analysis::settings::{Precision, SolverSettings};
-use crate::design::settings::FilterKind;
 use crate::error::{Error, Result};
 use crate::grid::Grid;
 use crate::material::Plane;
@@ -118,14 +117,6 @@ impl Case {
     /// Whether it has any of the tables that only an optimization reads.
     pub fn is_optimization(&self) -> bool {
         keys::OPTIMIZATION_TABLES.iter().any(|table| self.root.get(table).is_some())
-    }
-
-    pub fn filter(&self) -> FilterKind {
-        optimization::filter(&self.root)
-    }
-
-    pub fn has_gravity(&self) -> bool {
-        self.load_groups.iter().flat_map(|group| &group.loads).any(|load| load.kind == LoadKind::Gravity)
     }
 
     /// An error that points at a dotted key, or at the nearest table that the case has of it.

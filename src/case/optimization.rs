@@ -27,7 +27,7 @@ pub fn read(root: &Node, model: &Model) -> Result<Optimization> {
     Ok(Optimization { design: design(root, &model.grid, volume_fraction), volume_fraction, optimizer: optimizer(root) })
 }
 
-pub fn filter(root: &Node) -> FilterKind {
+fn filter(root: &Node) -> FilterKind {
     match root.text("design.filter") {
         Some("sensitivity") => FilterKind::Sensitivity,
         Some("pde") => FilterKind::Pde,

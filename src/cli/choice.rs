@@ -1,5 +1,6 @@
 //! From `--device` to a device.
 
+use super::tuning;
 use crate::analysis::settings::Precision;
 use crate::device::gpu::{self, Restrictions};
 use crate::device::{Device, Number, cpu};
@@ -20,7 +21,7 @@ pub fn open(choice: &str, precision: Precision, refuse_double: impl FnOnce(&str)
     if choice == "auto" {
         for adapter in adapters.iter().filter(|adapter| !adapter.is_software()) {
             match adapter.open(Restrictions::default()) {
-                Ok(device) => return Ok(device),
+                Ok(device) => return Ok(tuning::tuned(device, &adapter.identity())),
                 Err(error) => tracing::warn!("{error}"),
             }
         }
@@ -42,6 +43,7 @@ pub fn open(choice: &str, precision: Precision, refuse_double: impl FnOnce(&str)
     };
     if adapter.is_software() {
         tracing::warn!("{} is a software adapter, and far slower than `--device cpu`", adapter.name());
+        return adapter.open(Restrictions::default());
     }
-    adapter.open(Restrictions::default())
+    Ok(tuning::tuned(adapter.open(Restrictions::default())?, &adapter.identity()))
 }

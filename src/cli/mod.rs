@@ -1,5 +1,6 @@
 //! The command line, a subcommand per file.
 
+mod bench;
 mod check;
 mod choice;
 mod devices;
@@ -10,7 +11,9 @@ mod new;
 mod progress;
 mod run;
 mod setup;
+mod shaders;
 mod solve;
+mod tuning;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -37,6 +40,10 @@ enum Command {
     Solve(solve::Solve),
     /// Validate a case, and show what it selects and the memory it needs
     Check(check::Check),
+    /// Measure a device: its bandwidth, the hot kernels, a solve and a design iteration
+    Bench(bench::Bench),
+    /// Write each shader that a case would run, as WGSL and as SPIR-V
+    Shaders(shaders::Shaders),
     /// List the devices with their limits
     Devices,
     /// Write a commented starter case
@@ -91,6 +98,8 @@ impl Cli {
             Command::Run(run) => run.execute(&self.flags),
             Command::Solve(solve) => solve.execute(&self.flags),
             Command::Check(check) => check.execute(&self.flags),
+            Command::Bench(bench) => bench.execute(&self.flags),
+            Command::Shaders(shaders) => shaders.execute(&self.flags),
             Command::Devices => devices::execute(),
             Command::New(new) => new.execute(&self.flags),
             Command::Schema => log::print(crate::case::schema()),

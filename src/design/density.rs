@@ -30,6 +30,8 @@ pub struct Density {
     physical: Field,
     parameters: Scalars<Parameters>,
     smoothing: Smoothing,
+    mark_domain: Program,
+    begin: Program,
     project: Program,
 }
 
@@ -48,6 +50,9 @@ impl Density {
             roles: statics.roles.clone(),
             variables: field()?,
             smoothing: Smoothing::new(device, grid, &settings, &statics.roles, [&trial, &smoothed])?,
+            mark_domain: device
+                .pointwise("mark_domain", |point| point.store(&trial, statics.roles.is_in_domain(point)))?,
+            begin: Program::default(),
             trial,
             smoothed,
             filtered: field()?,
@@ -56,6 +61,11 @@ impl Density {
             parameters: Scalars::new(device)?,
             project: Program::default(),
         };
+        density.begin = device.pointwise("begin_design", |point| {
+            let normalizer = density.roles.is_in_domain(point).select(1.0 / point.load(&density.smoothed), 0.0);
+            point.store(&density.normalizer.channel(0), normalizer);
+            point.store(&density.variables.channel(0), density.with_kept(point, point.constant(settings.initial)));
+        })?;
         density.project = device.pointwise("project", |point| {
             let filtered = if density.filters_variables() {
                 density.normalized(point).clamp(0.0, 1.0)
@@ -74,16 +84,9 @@ impl Density {
     /// Readies the filter and sets every free variable to its initial value.
     pub fn start(&mut self) -> Result<()> {
         self.smoothing.start()?;
-        let (device, roles) = (&self.device, &self.roles);
-        device.run(&device.pointwise("mark_domain", |point| point.store(&self.trial, roles.is_in_domain(point)))?);
+        self.device.run(&self.mark_domain);
         self.smoothing.run()?;
-        device.run(&device.pointwise("start_design", |point| {
-            point.store(
-                &self.normalizer.channel(0),
-                roles.is_in_domain(point).select(1.0 / point.load(&self.smoothed), 0.0),
-            );
-            point.store(&self.variables.channel(0), self.with_kept(point, point.constant(self.settings.initial)));
-        })?);
+        self.device.run(&self.begin);
         Ok(())
     }
 

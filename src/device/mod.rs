@@ -7,6 +7,7 @@ mod field;
 pub mod gpu;
 mod host;
 mod kernel;
+mod module;
 mod plan;
 mod pointwise;
 mod scalars;
@@ -15,7 +16,8 @@ mod shader;
 use std::sync::{Arc, Mutex};
 
 pub use field::{Channel, Field, Number, Row, RowMut, Shape};
-pub use kernel::{Kernel, Program};
+pub use kernel::{Kernel, Label, Program};
+pub use module::Module;
 pub use plan::Plan;
 pub use pointwise::Point;
 pub(crate) use scalars::scalars;
@@ -26,7 +28,7 @@ pub use shader::{LayoutUniform, Shader, Uniform};
 use crate::error::Result;
 use crate::grid::Layout;
 use field::Storage;
-use kernel::Launch;
+use kernel::{Launch, Prepared};
 
 /// What the algorithms need to know of a device.
 #[derive(Clone, Debug)]
@@ -39,6 +41,8 @@ pub struct Traits {
     pub has_f64: bool,
     /// Whether reading a result stalls a queue, so that work should go out in batches.
     pub is_queued: bool,
+    /// Whether it is a GPU that software only imitates.
+    pub is_emulated: bool,
     /// Whether fields take up the host's memory.
     pub shares_host_memory: bool,
     /// The most that one component of a field may take.
@@ -65,9 +69,11 @@ impl Default for Tile {
 trait Backend: Send + Sync {
     /// Zeroed storage.
     fn allocate(&self, shape: Shape, number: Number) -> Result<Storage>;
-    fn prepare(&self, kernel: Box<dyn Kernel>) -> Result<Launch>;
+    fn prepare(&self, kernel: Box<dyn Kernel>) -> Result<Prepared>;
     /// A failure shows at the next read.
     fn launch(&self, launch: &Launch);
+    /// Launches a kernel on its own, and returns the seconds that it took.
+    fn time(&self, launch: &Launch) -> f64;
     fn write(&self, field: &Field, fill: &mut dyn FnMut(RowMut)) -> Result<()>;
     fn read(&self, field: &Field, take: &mut dyn FnMut(Row)) -> Result<()>;
 
@@ -82,22 +88,41 @@ trait Backend: Send + Sync {
 pub struct Counts {
     pub bytes_allocated: usize,
     pub dispatches: usize,
+    /// By those dispatches.
+    pub bytes_moved: usize,
     /// Times that the host waited for a result.
     pub waits: usize,
     /// To and from the host.
     pub bytes_transferred: usize,
 }
 
+impl Counts {
+    pub fn since(&self, earlier: &Self) -> Self {
+        Self {
+            bytes_allocated: self.bytes_allocated - earlier.bytes_allocated,
+            dispatches: self.dispatches - earlier.dispatches,
+            bytes_moved: self.bytes_moved - earlier.bytes_moved,
+            waits: self.waits - earlier.waits,
+            bytes_transferred: self.bytes_transferred - earlier.bytes_transferred,
+        }
+    }
+}
+
+/// Each launch with its seconds.
+pub type Profile = Vec<(Label, f64)>;
+
 #[derive(Clone)]
 pub struct Device {
     backend: Arc<dyn Backend>,
     traits: Arc<Traits>,
     counts: Arc<Mutex<Counts>>,
+    /// Present while launches are timed.
+    profile: Arc<Mutex<Option<Profile>>>,
 }
 
 impl Device {
     fn new(backend: Arc<dyn Backend>, traits: Traits) -> Self {
-        Self { backend, traits: Arc::new(traits), counts: Arc::default() }
+        Self { backend, traits: Arc::new(traits), counts: Arc::default(), profile: Arc::default() }
     }
 
     pub fn traits(&self) -> &Traits {
@@ -126,12 +151,35 @@ impl Device {
     }
 
     pub fn prepare(&self, kernel: impl Kernel + 'static) -> Result<Program> {
-        Ok(Program::of(self.backend.prepare(Box::new(kernel))?))
+        let shader = kernel.shader();
+        let points = shader.bindings.iter().map(|binding| binding.field.shape().points()).max().unwrap_or(0);
+        let label = Label { name: shader.name, points, traffic: kernel.traffic() };
+        Ok(Program::of(Launch { prepared: self.backend.prepare(Box::new(kernel))?, label }))
     }
 
     pub fn run(&self, program: &Program) {
-        program.launches().iter().for_each(|launch| self.backend.launch(launch));
-        lock(&self.counts).dispatches += program.launches().len();
+        match lock(&self.profile).as_mut() {
+            None => program.launches().iter().for_each(|launch| self.backend.launch(launch)),
+            Some(profile) => {
+                profile.extend(program.launches().iter().map(|launch| (launch.label, self.backend.time(launch))))
+            }
+        }
+        let mut counts = lock(&self.counts);
+        counts.dispatches += program.launches().len();
+        counts.bytes_moved += program.traffic();
+    }
+
+    /// Times each kernel that `work` launches. A GPU then runs them one at a time.
+    pub fn profile<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<Profile> {
+        *lock(&self.profile) = Some(Vec::new());
+        let outcome = work();
+        let profile = lock(&self.profile).take();
+        outcome.map(|_| profile.unwrap_or_default())
+    }
+
+    /// The same device, whose marching kernels get another workgroup.
+    pub fn with_tile(&self, tile: Tile) -> Self {
+        Self { traits: Arc::new(Traits { tile, ..(*self.traits).clone() }), ..self.clone() }
     }
 
     /// Replaces a field's values. `fill` gets each row of each component, zeroed.

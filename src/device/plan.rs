@@ -3,21 +3,13 @@
 use std::sync::{Arc, Mutex};
 
 use super::field::Storage;
-use super::kernel::Launch;
-use super::shader::Params;
-use super::{Backend, Device, Field, Kernel, Number, Row, RowMut, Shader, Shape, Traits, lock};
+use super::kernel::{Launch, Prepared};
+use super::{Backend, Device, Field, Kernel, Module, Number, Row, RowMut, Shader, Shape, Traits, lock};
 use crate::error::Result;
 
 #[derive(Default)]
 pub struct Plan {
     shaders: Mutex<Vec<Shader>>,
-}
-
-/// A shader as a device would compile it.
-pub struct Module {
-    pub name: &'static str,
-    pub wgsl: String,
-    pub params: Params,
 }
 
 impl Plan {
@@ -33,7 +25,7 @@ impl Plan {
         for shader in lock(&self.shaders).iter() {
             let wgsl = shader.compose(|field| field.shape().components_within(binding_bytes, field.number()).max(1))?;
             if modules.iter().all(|known| known.wgsl != wgsl) {
-                modules.push(Module { name: shader.name, wgsl, params: shader.params.clone() });
+                modules.push(Module { name: shader.name, wgsl, members: shader.params.members });
             }
         }
         Ok(modules)
@@ -45,12 +37,16 @@ impl Backend for Plan {
         Ok(Box::new(()))
     }
 
-    fn prepare(&self, kernel: Box<dyn Kernel>) -> Result<Launch> {
+    fn prepare(&self, kernel: Box<dyn Kernel>) -> Result<Prepared> {
         lock(&self.shaders).push(kernel.shader());
         Ok(Arc::new(()))
     }
 
     fn launch(&self, _: &Launch) {}
+
+    fn time(&self, _: &Launch) -> f64 {
+        0.0
+    }
 
     fn write(&self, _: &Field, _: &mut dyn FnMut(RowMut)) -> Result<()> {
         Ok(())

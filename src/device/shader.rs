@@ -70,7 +70,7 @@ pub(super) struct Binding {
 
 /// The value of a shader's `params`, whose type it declares as `Params`.
 #[derive(Clone, Default)]
-pub struct Params {
+pub(super) struct Params {
     pub bytes: Vec<u8>,
     pub members: &'static [(&'static str, usize)],
 }

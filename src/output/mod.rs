@@ -11,6 +11,6 @@ mod summary;
 #[cfg(test)]
 mod tests;
 
-pub use design_file::{StoredDesign, read_design};
+pub use design_file::read_design;
 pub use folder::Folder;
 pub use summary::{Outcome, Status};

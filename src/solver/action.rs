@@ -2,7 +2,7 @@
 
 use fearless_simd::{Simd, SimdFloat};
 
-use crate::device::cpu::{Lines, Vector, View, splat};
+use crate::device::cpu::{Vector, View, load, load_as, splat};
 use crate::device::{Field, Program, Shader};
 use crate::error::Result;
 use crate::expr::Real;
@@ -46,54 +46,71 @@ impl Action {
 
     pub(super) fn view<R: Real>(&self) -> ActionView<'_, R> {
         match self {
-            Action::Product => Operands::Product,
-            Action::Residual { load } => Operands::Residual(load.view()),
-            Action::Relax { load, inverse_diagonal, damping } => {
-                Operands::Relax(load.view(), inverse_diagonal.view(), *damping)
+            Action::Product => ActionView { load: None, inverse_diagonal: None, damping: [0.0; 3] },
+            Action::Residual { load } => {
+                ActionView { load: Some(load.view()), inverse_diagonal: None, damping: [0.0; 3] }
             }
+            Action::Relax { load, inverse_diagonal, damping } => ActionView {
+                load: Some(load.view()),
+                inverse_diagonal: Some(inverse_diagonal.view()),
+                damping: *damping,
+            },
         }
     }
 }
 
 /// An action's fields, as a twin sees them.
-pub(super) enum Operands<F> {
-    Product,
-    Residual(F),
-    Relax(F, F, [f64; 3]),
+pub(super) struct ActionView<'a, R> {
+    load: Option<View<'a, R>>,
+    inverse_diagonal: Option<View<'a, R>>,
+    damping: [f64; 3],
 }
 
-pub(super) type ActionView<'a, R> = Operands<View<'a, R>>;
+/// The action on one component of one row.
+pub(super) struct Finish<'a, T: Real, R, S: Simd> {
+    has_load: bool,
+    has_diagonal: bool,
+    load: &'a [R],
+    inverse_diagonal: &'a [R],
+    damping: Vector<T, S>,
+}
 
 impl<R: Real> ActionView<'_, R> {
-    /// `diagonals` is the number of components of the inverse diagonal.
     #[inline(always)]
-    pub fn row(&self, row: usize, components: usize, diagonals: usize, pitch: usize) -> Operands<Lines<'_, R>> {
-        match self {
-            Operands::Product => Operands::Product,
-            Operands::Residual(load) => Operands::Residual(load.lines(row, components, pitch)),
-            Operands::Relax(load, inverse, damping) => {
-                Operands::Relax(load.lines(row, components, pitch), inverse.lines(row, diagonals, pitch), *damping)
-            }
+    pub fn load_row(&self, row: usize, c: usize) -> Option<&[R]> {
+        Some(self.load.as_ref()?.row(row, c))
+    }
+
+    /// `filler` stands in for the rows that the action lacks. Rows of one length share their bounds checks.
+    #[inline(always)]
+    pub fn line<'a, T: Real, S: Simd>(&'a self, simd: S, [row, c]: [usize; 2], filler: &'a [R]) -> Finish<'a, T, R, S> {
+        let (mut load, mut inverse_diagonal) = (filler, filler);
+        if let Some(view) = &self.load {
+            load = view.row(row, c);
+        }
+        if let Some(view) = &self.inverse_diagonal {
+            inverse_diagonal = view.row(row, c.min(view.components() - 1));
+        }
+        Finish {
+            has_load: self.load.is_some(),
+            has_diagonal: self.inverse_diagonal.is_some(),
+            load: &load[..filler.len()],
+            inverse_diagonal: &inverse_diagonal[..filler.len()],
+            damping: splat(simd, T::of(self.damping[c])),
         }
     }
 }
 
-impl<R: Real> Operands<Lines<'_, R>> {
+impl<T: Real, R: Real, S: Simd> Finish<'_, T, R, S> {
     #[inline(always)]
-    pub fn finish<T: Real, S: Simd>(
-        &self,
-        simd: S,
-        [component, diagonal, at]: [usize; 3],
-        input: Vector<T, S>,
-        product: Vector<T, S>,
-    ) -> Vector<T, S> {
-        match self {
-            Operands::Product => product,
-            Operands::Residual(load) => load.load::<T, S>(simd, component, at, 0) - product,
-            Operands::Relax(load, inverse, damping) => {
-                let step = inverse.load::<T, S>(simd, diagonal, at, 0) * splat(simd, T::of(damping[component]));
-                (load.load::<T, S>(simd, component, at, 0) - product).mul_add(step, input)
-            }
+    pub fn apply(&self, simd: S, at: usize, input: &[T], product: Vector<T, S>) -> Vector<T, S> {
+        if !self.has_load {
+            return product;
         }
+        let residual = load_as::<T, R, S>(simd, self.load, at) - product;
+        if !self.has_diagonal {
+            return residual;
+        }
+        residual.mul_add(load_as::<T, R, S>(simd, self.inverse_diagonal, at) * self.damping, load(simd, input, at))
     }
 }

@@ -104,6 +104,10 @@ impl Kernel for Convolve {
             .writes("output", &self.output.field)
     }
 
+    fn traffic(&self) -> usize {
+        2 * self.input.field.bytes() / self.input.field.components()
+    }
+
     fn run(&self) {
         let Convolution { layout, taps, .. } = &self.convolution;
         let (pitch, line) = (layout.pitch(), self.output.field.components() * layout.pitch());

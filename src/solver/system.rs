@@ -66,7 +66,7 @@ pub struct System {
     pub imbalance: Program,
     /// Replaces the residual by the true one, and decides whether to go on.
     pub(super) check: Program,
-    pub(super) step: Program,
+    pub step: Program,
     pub fold: Program,
 }
 
@@ -121,38 +121,28 @@ impl Parts<'_> {
 
     fn step(&self, iterate: &Iterate) -> Result<Program> {
         let Workspace { residual, preconditioned, direction, spare: product } = self.workspace;
-        let (device, state, components) = (self.device, self.state.channels(), residual.components());
-        let dot = |result, left: &Field, right: &Field| {
-            device.pointwise("dot", |point| {
-                point.sum(
-                    result,
-                    point.total(components, |c| point.load(&left.channel(c)) * point.load(&right.channel(c))),
-                );
-            })
+        let (device, state) = (self.device, self.state.channels());
+        let [r, z, p, q] = [residual, preconditioned, direction, product].map(|field| field.channel(0));
+        let dot = |result, left, right| {
+            device.valuewise("dot", |point| point.sum(result, point.load(left) * point.load(right)))
         };
-        let mut program = self.cycle.clone().then(dot(&state.alignment, residual, preconditioned)?);
-        program.push(device.pointwise("turn_direction", |point| {
+        let mut program = self.cycle.clone().then(dot(&state.alignment, &r, &z)?);
+        program.push(device.valuewise("turn_direction", |point| {
             let now = self.state.load(point);
             let kept = now.active.select(now.last_alignment.select(now.alignment / now.last_alignment, 0.0), 1.0);
-            for c in 0..components {
-                let (old, fresh) = (point.load(&direction.channel(c)), point.load(&preconditioned.channel(c)));
-                point.store(&direction.channel(c), kept * old + now.active * fresh);
-            }
+            point.store(&p, kept * point.load(&p) + now.active * point.load(&z));
         })?);
         program.push(self.operator.apply(direction, Action::Product, product)?);
-        program.push(dot(&state.curvature, direction, product)?);
-        program.push(device.pointwise("advance_iterate", |point| {
-            let length = self.step_length(point);
-            (0..components).for_each(|c| iterate.add(point, c, length * point.load(&direction.channel(c))));
-        })?);
-        program.push(device.pointwise("advance_residual", |point| {
-            let length = self.step_length(point);
-            let square = |c: usize| {
-                let value = point.load(&residual.channel(c)) - length * point.load(&product.channel(c));
-                point.store(&residual.channel(c), value);
-                value * value
-            };
-            point.sum(&state.residual, point.total(components, square));
+        program.push(dot(&state.curvature, &p, &q)?);
+        program.push(
+            device.valuewise("advance_iterate", |point| {
+                iterate.add(point, 0, self.step_length(point) * point.load(&p))
+            })?,
+        );
+        program.push(device.valuewise("advance_residual", |point| {
+            let value = point.load(&r) - self.step_length(point) * point.load(&q);
+            point.store(&r, value);
+            point.sum(&state.residual, value * value);
         })?);
         program.push(device.pointwise("count_step", |point| {
             let (now, length) = (self.state.load(point), self.step_length(point));

@@ -129,6 +129,10 @@ impl Kernel for Prolong {
         self.held.iter().fold(shader, |shader, held| shader.reads("held", held))
     }
 
+    fn traffic(&self) -> usize {
+        2 * self.pair.fine.bytes() + self.pair.coarse.bytes() + self.held.as_ref().map_or(0, Field::bytes)
+    }
+
     fn run(&self) {
         let (pair, held) = (&self.pair, self.held.as_ref().map(Field::view));
         with_real!(pair.fine.number(), T => {

@@ -30,8 +30,23 @@ impl Memory {
         lines
             .try_reserve_exact(count)
             .map_err(|_| Error::Failed(format!("out of memory for a field of {bytes} bytes")))?;
+        #[cfg(target_os = "linux")]
+        ask_for_huge_pages(lines.spare_capacity_mut());
         lines.resize(count, CacheLine::zeroed());
         Ok(Self(RwLock::new(lines)))
+    }
+}
+
+/// Kernels stream through many fields at once, which overruns the TLB when pages are small.
+#[cfg(target_os = "linux")]
+fn ask_for_huge_pages<T>(memory: &mut [T]) {
+    const PAGE: usize = 2 << 20;
+    let start = memory.as_mut_ptr().cast::<u8>();
+    let skipped = start.align_offset(PAGE);
+    let length = size_of_val(memory).saturating_sub(skipped) / PAGE * PAGE;
+    if length > 0 {
+        // SAFETY: the range lies inside the slice, and this advice changes neither its contents nor its validity.
+        unsafe { libc::madvise(start.add(skipped).cast(), length, libc::MADV_HUGEPAGE) };
     }
 }
 
@@ -63,8 +78,20 @@ impl<T: Pod> View<'_, T> {
     }
 
     #[inline(always)]
+    pub fn components(&self) -> usize {
+        self.shape.components
+    }
+
+    #[inline(always)]
     pub fn row(&self, row: usize, component: usize) -> &[T] {
-        &self.values()[(row * self.shape.components + component) * self.shape.pitch..][..self.shape.pitch]
+        self.shifted(row, component, 0)
+    }
+
+    /// A row whose position `p` holds the value at `p + shift`, for a shift of at most one.
+    #[inline(always)]
+    pub fn shifted(&self, row: usize, component: usize, shift: usize) -> &[T] {
+        let start = LINE / size_of::<T>() + (row * self.shape.components + component) * self.shape.pitch;
+        &bytemuck::cast_slice(&self.lines)[start + shift..][..self.shape.pitch]
     }
 
     /// All components of a row. Naming the shape that the caller knows lets one bounds check serve many loads.

@@ -5,14 +5,15 @@ mod simd;
 mod threads;
 
 use std::sync::Arc;
+use std::time::Instant;
 
 pub use memory::{Lines, View, ViewMut};
-pub use simd::{Vector, add_scaled, level, load, shift_in, splat, store};
+pub use simd::{Vector, add_scaled, level, load, load_as, prefetch, splat, store};
 pub(crate) use simd::{unroll, vectorized, with_real};
 pub use threads::{in_slabs, with_scratch};
 
 use super::field::Storage;
-use super::kernel::Launch;
+use super::kernel::{Launch, Prepared};
 use super::{Backend, Device, Field, Kernel, Number, Row, RowMut, Shape, Traits};
 use crate::error::Result;
 use memory::Memory;
@@ -27,6 +28,7 @@ pub fn open(real: Number) -> Device {
         real,
         has_f64: true,
         is_queued: false,
+        is_emulated: false,
         shares_host_memory: true,
         binding_bytes: usize::MAX,
         tile: Default::default(),
@@ -41,12 +43,18 @@ impl Backend for Cpu {
         Ok(Box::new(Memory::zeroed(shape.points() * shape.components * number.bytes())?))
     }
 
-    fn prepare(&self, kernel: Box<dyn Kernel>) -> Result<Launch> {
+    fn prepare(&self, kernel: Box<dyn Kernel>) -> Result<Prepared> {
         Ok(Arc::new(kernel))
     }
 
     fn launch(&self, launch: &Launch) {
-        launch.downcast_ref::<Box<dyn Kernel>>().expect("a program runs on the device that prepared it").run();
+        launch.prepared.downcast_ref::<Box<dyn Kernel>>().expect("a program runs on the device that prepared it").run();
+    }
+
+    fn time(&self, launch: &Launch) -> f64 {
+        let started = Instant::now();
+        self.launch(launch);
+        started.elapsed().as_secs_f64()
     }
 
     fn write(&self, field: &Field, fill: &mut dyn FnMut(RowMut)) -> Result<()> {

@@ -24,6 +24,26 @@ fn lanes<S: Simd>(_: S) -> usize {
 }
 
 /// Compiles an expression once per instruction set, and runs the best. Only what it inlines gains from that.
+/// SSE4 would add a quarter to the build and nothing to these kernels, so x86 has its own list.
+#[cfg(target_arch = "x86_64")]
+macro_rules! vectorized {
+    ($simd:pat => $body:expr) => {{
+        let level = $crate::device::cpu::level();
+        if let Some(token) = level.as_avx512() {
+            vectorized!(@ token, $simd => $body)
+        } else if let Some(token) = level.as_avx2() {
+            vectorized!(@ token, $simd => $body)
+        } else {
+            vectorized!(@ level.as_sse2().expect("every x86-64 processor has SSE2"), $simd => $body)
+        }
+    }};
+    (@ $token:expr, $simd:pat => $body:expr) => {{
+        let token = $token;
+        let $simd = token;
+        fearless_simd::Simd::vectorize(token, #[inline(always)] || $body)
+    }};
+}
+#[cfg(not(target_arch = "x86_64"))]
 macro_rules! vectorized {
     ($simd:pat => $body:expr) => {
         fearless_simd::dispatch!($crate::device::cpu::level(), $simd => $body)
@@ -73,7 +93,7 @@ pub fn load<T: Real, S: Simd>(simd: S, row: &[T], at: usize) -> Vector<T, S> {
 
 /// Loads from a row of another precision.
 #[inline(always)]
-pub(super) fn load_as<T: Real, R: Real, S: Simd>(simd: S, row: &[R], at: usize) -> Vector<T, S> {
+pub fn load_as<T: Real, R: Real, S: Simd>(simd: S, row: &[R], at: usize) -> Vector<T, S> {
     let values = &row[at..at + Vector::<T, S>::LEN];
     match bytemuck::try_cast_slice(values) {
         Ok(same) if size_of::<T>() == size_of::<R>() => Vector::<T, S>::from_slice(simd, same),
@@ -92,16 +112,17 @@ pub fn store<T: Real, R: Real, S: Simd>(row: &mut [R], at: usize, values: Vector
     }
 }
 
-/// The values one position earlier: the last of `before`, then all but the last of `values`.
+/// Asks for a position's cache line ahead of its use.
 #[inline(always)]
-pub fn shift_in<S: Simd, V: SimdBase<S>>(before: V, values: V) -> V {
-    match V::LEN {
-        2 => before.slide::<1>(values),
-        4 => before.slide::<3>(values),
-        8 => before.slide::<7>(values),
-        16 => before.slide::<15>(values),
-        _ => unreachable!("no instruction set has such vectors"),
+pub fn prefetch<T>(row: &[T], at: usize) {
+    let address = row.as_ptr().wrapping_add(at);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is a hint that cannot fault, and every x86-64 processor has it.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
     }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
 }
 
 /// `total += weight * values`, over whole vectors.

@@ -36,6 +36,12 @@ impl Adapter {
         self.0.get_info().name
     }
 
+    /// Tells apart what may need other workgroup shapes: the card, its interface and its driver.
+    pub fn identity(&self) -> String {
+        let info = self.0.get_info();
+        format!("{}, {:?}, {} {}", info.name, info.backend, info.driver, info.driver_info)
+    }
+
     /// Whether it only emulates a GPU on the CPU.
     pub fn is_software(&self) -> bool {
         self.0.get_info().device_type == wgpu::DeviceType::Cpu
@@ -58,13 +64,15 @@ impl Adapter {
 
     pub fn open(&self, restrictions: Restrictions) -> Result<Device> {
         let has_f64 = self.has_f64() && !restrictions.without_f64;
+        let mut features = self.0.features() & wgpu::Features::TIMESTAMP_QUERY;
+        features.set(wgpu::Features::SHADER_F64, has_f64);
         let mut limits = self.0.limits();
         if let Some(bytes) = restrictions.binding_bytes {
             limits.max_storage_buffer_binding_size = limits.max_storage_buffer_binding_size.min(bytes);
         }
         let descriptor = wgpu::DeviceDescriptor {
             label: Some("trabec"),
-            required_features: if has_f64 { wgpu::Features::SHADER_F64 } else { wgpu::Features::empty() },
+            required_features: features,
             required_limits: limits,
             memory_hints: wgpu::MemoryHints::MemoryUsage,
             ..Default::default()
@@ -79,6 +87,7 @@ impl Adapter {
             real: Number::F32,
             has_f64,
             is_queued: true,
+            is_emulated: self.is_software(),
             shares_host_memory,
             binding_bytes: gpu.binding_bytes,
             tile: Default::default(),

@@ -2,20 +2,21 @@
 
 mod adapters;
 mod pipeline;
+mod timer;
 mod transfer;
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
-pub use adapters::{Adapter, Restrictions, adapters, hints_for_missing_gpu};
+pub use adapters::{Restrictions, adapters, hints_for_missing_gpu};
 
 use super::field::Storage;
-use super::kernel::Launch;
+use super::kernel::{Launch, Prepared};
 use super::{Backend, Field, Kernel, Number, Row, RowMut, Shape, lock};
 use crate::error::{Error, Result};
 use pipeline::{Dispatch, Pipeline};
 
-/// Dispatches are submitted once they have bound this many bytes. That takes a slow card about 100 ms, well within
+/// Dispatches are submitted once they move this many bytes. That takes a slow card about 100 ms, well within
 /// what the drivers' watchdogs allow.
 const BYTES_PER_SUBMISSION: usize = 4 << 30;
 
@@ -28,6 +29,8 @@ struct Gpu {
     pipelines: Mutex<HashMap<String, Pipeline>>,
     pending: Mutex<Pending>,
     staging: Mutex<transfer::Staging>,
+    /// Where the adapter offers them.
+    timestamps: Option<timer::Timestamps>,
     /// The first error that the driver reported on its own.
     fault: Arc<Mutex<Option<String>>>,
 }
@@ -57,7 +60,17 @@ impl Gpu {
         let limits = device.limits();
         let binding_bytes = limits.max_storage_buffer_binding_size.min(limits.max_buffer_size) as usize;
         let staging = Mutex::new(transfer::Staging::new(&device));
-        Self { device, queue, binding_bytes, pipelines: Mutex::default(), pending: Mutex::default(), staging, fault }
+        let timestamps = timer::Timestamps::new(&device);
+        Self {
+            device,
+            queue,
+            binding_bytes,
+            pipelines: Mutex::default(),
+            pending: Mutex::default(),
+            staging,
+            timestamps,
+            fault,
+        }
     }
 
     fn check(&self) -> Result<()> {
@@ -88,7 +101,7 @@ fn failure(cause: impl std::fmt::Display) -> Error {
 }
 
 fn dispatch_of(launch: &Launch) -> &Dispatch {
-    launch.downcast_ref().expect("a program runs on the device that prepared it")
+    launch.prepared.downcast_ref().expect("a program runs on the device that prepared it")
 }
 
 impl Backend for Gpu {
@@ -119,18 +132,23 @@ impl Backend for Gpu {
         Ok(Box::new(Buffers { parts, components_per_part }))
     }
 
-    fn prepare(&self, kernel: Box<dyn Kernel>) -> Result<Launch> {
+    fn prepare(&self, kernel: Box<dyn Kernel>) -> Result<Prepared> {
         Ok(Arc::new(self.dispatch(&kernel.shader())?))
     }
 
     fn launch(&self, launch: &Launch) {
         let mut pending = lock(&self.pending);
         pending.launches.push(launch.clone());
-        pending.bytes += dispatch_of(launch).bytes;
+        pending.bytes += launch.label.traffic;
         if pending.bytes >= BYTES_PER_SUBMISSION {
             drop(pending);
             self.submit(|_| ());
         }
+    }
+
+    fn time(&self, launch: &Launch) -> f64 {
+        // A failure shows at the next read.
+        self.time_dispatch(dispatch_of(launch)).unwrap_or(0.0)
     }
 
     fn write(&self, field: &Field, fill: &mut dyn FnMut(RowMut)) -> Result<()> {

@@ -16,8 +16,6 @@ pub(super) struct Dispatch {
     pipeline: wgpu::ComputePipeline,
     bind_group: wgpu::BindGroup,
     groups: [u32; 3],
-    /// The size of its fields, as a measure of its duration.
-    pub bytes: usize,
 }
 
 impl Dispatch {
@@ -64,8 +62,7 @@ impl Gpu {
         let bind_group =
             self.device.create_bind_group(&wgpu::BindGroupDescriptor { label, layout: &layout, entries: &entries });
         self.check()?;
-        let bytes = shader.bindings.iter().map(|binding| binding.field.bytes()).sum();
-        Ok(Dispatch { pipeline, bind_group, groups: shader.groups.map(|count| count as u32), bytes })
+        Ok(Dispatch { pipeline, bind_group, groups: shader.groups.map(|count| count as u32) })
     }
 
     fn check_limits(&self, shader: &Shader, buffers: usize) -> Result<()> {

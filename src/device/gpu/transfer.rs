@@ -21,7 +21,7 @@ impl Staging {
     }
 }
 
-fn readable(device: &wgpu::Device, size: u64) -> wgpu::Buffer {
+pub(super) fn readable(device: &wgpu::Device, size: u64) -> wgpu::Buffer {
     let usage = wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST;
     device.create_buffer(&wgpu::BufferDescriptor { label: Some("staging"), size, usage, mapped_at_creation: false })
 }

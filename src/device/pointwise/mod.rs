@@ -125,20 +125,29 @@ impl Point {
 impl Device {
     /// Prepares setting a field to zero.
     pub fn clear(&self, field: &Field) -> Result<Program> {
-        self.pointwise("clear", |point| {
-            (0..field.components()).for_each(|c| point.store(&field.channel(c), point.constant(0.0)))
-        })
+        self.valuewise("clear", |point| point.store(&field.channel(0), point.constant(0.0)))
     }
 
     /// Prepares the kernel that `spell` records. It computes in the widest precision among its fields.
     pub fn pointwise(&self, name: &'static str, spell: impl FnOnce(&Point)) -> Result<Program> {
+        self.prepare_graph(name, false, spell)
+    }
+
+    /// Like [`Self::pointwise`], but what `spell` does to component 0 of its fields is done to every component. The
+    /// CPU then streams through memory in order.
+    pub fn valuewise(&self, name: &'static str, spell: impl FnOnce(&Point)) -> Result<Program> {
+        self.prepare_graph(name, true, spell)
+    }
+
+    fn prepare_graph(&self, name: &'static str, is_valuewise: bool, spell: impl FnOnce(&Point)) -> Result<Program> {
         let point = Point::default();
         spell(&point);
         let Record { fields, sources, targets, outputs, reductions } = point.record.into_inner();
         let shape =
             fields.iter().map(|(field, _)| field.shape()).max_by_key(Shape::points).expect("a kernel has fields");
         for (field, is_written) in &fields {
-            let spans_the_points = (field.shape().rows, field.shape().pitch) == (shape.rows, shape.pitch);
+            let spans_the_points = (field.shape().rows, field.shape().pitch) == (shape.rows, shape.pitch)
+                && (!is_valuewise || field.shape() == shape);
             assert!(spans_the_points || field.shape().points() == 1 && !is_written, "`{name}` mixes shapes");
         }
         let group_size = shape.points().div_ceil(MOST_GROUPS).next_multiple_of(4 * BATCH);
@@ -152,7 +161,9 @@ impl Device {
         let tape = Tape::new(&point.graph, &outputs, is_uniform, overwrites);
         let statements = wgsl_statements(&point.graph, &fields, &sources, &targets, &outputs);
         let folds = reductions.iter().map(|&(_, fold)| fold).collect();
-        let kernel = Pointwise { name, shape, group_size, fields, sources, targets, folds, partials, tape, statements };
+        let repeats = if is_valuewise { shape.components } else { 1 };
+        let kernel =
+            Pointwise { name, shape, repeats, group_size, fields, sources, targets, folds, partials, tape, statements };
         let reduce = kernel.partials.clone().map(|partials| Reduce { partials, results: reductions });
         let mut program = self.prepare(kernel)?;
         if let Some(reduce) = reduce {
@@ -169,16 +180,16 @@ fn wgsl_statements(
     targets: &[Target],
     outputs: &[NodeId],
 ) -> Vec<String> {
-    let load = |Place { field, component }: Place, index: &str| format!("load_field{field}({component}, {index})");
+    let load = |Place { field, component }: Place| format!("load_field{field}({component} + repeat, index)");
     let mut statements = graph.wgsl(outputs, |input| match sources[input] {
-        Source::Value(place) => format!("real({})", load(place, "index")),
-        Source::Bit(place, bit) => format!("real(({} >> {bit}u) & 1u)", load(place, "index")),
-        Source::Scalar(place) => format!("real({})", load(place, "0")),
+        Source::Value(place) => format!("real({})", load(place)),
+        Source::Bit(place, bit) => format!("real(({} >> {bit}u) & 1u)", load(place)),
+        Source::Scalar(Place { field, component }) => format!("real(load_field{field}({component}, 0))"),
     });
     statements.extend(targets.iter().zip(outputs).map(|(target, id)| match *target {
         Target::Value(Place { field, component }) => {
             let element = if fields[field].0.number() == Number::F64 { "f64" } else { "f32" };
-            format!("store_field{field}({component}, index, {element}(v{id}));")
+            format!("store_field{field}({component} + repeat, index, {element}(v{id}));")
         }
         Target::Partial(slot, fold) => format!("totals[{slot}] = {}(totals[{slot}], f32(v{id}));", fold.wgsl()),
     }));
@@ -188,6 +199,8 @@ fn wgsl_statements(
 struct Pointwise {
     name: &'static str,
     shape: Shape,
+    /// How many components are each treated as component 0 is.
+    repeats: usize,
     group_size: usize,
     fields: Vec<(Field, bool)>,
     sources: Vec<Source>,
@@ -218,6 +231,7 @@ impl Kernel for Pointwise {
         let mut shader = Shader::new(self.name, include_str!("../../../shaders/device/pointwise.wgsl"), self.real())
             .include(TREE)
             .define("GROUP", GROUP)
+            .define("repeats", self.repeats)
             .define("statements", &self.statements)
             .define("folds", self.folds.iter().map(|fold| fold.wgsl()).collect::<Vec<_>>())
             .params(Params { points: self.shape.points() as i32, group_size: self.group_size as i32 })
@@ -231,5 +245,19 @@ impl Kernel for Pointwise {
 
     fn run(&self) {
         twin::run(self);
+    }
+
+    fn traffic(&self) -> usize {
+        let read = self.sources.iter().filter_map(|source| match *source {
+            Source::Value(place) | Source::Bit(place, 0) => Some(place),
+            _ => None,
+        });
+        let written = self.targets.iter().filter_map(|target| match *target {
+            Target::Value(place) => Some(place),
+            Target::Partial(..) => None,
+        });
+        read.chain(written)
+            .map(|place| self.fields[place.field].0.number().bytes() * self.shape.points() * self.repeats)
+            .sum()
     }
 }

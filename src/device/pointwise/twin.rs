@@ -92,10 +92,19 @@ fn convert_into<A: Copy, B>(target: &mut [B], source: &[A], convert: impl Fn(A) 
     let ((targets, target_tail), (sources, source_tail)) =
         (target.as_chunks_mut::<LANES>(), source.as_chunks::<LANES>());
     for (target, &source) in targets.iter_mut().zip(sources) {
-        *target = std::array::from_fn(|lane| convert(source[lane]));
+        for lane in 0..LANES {
+            target[lane] = convert(source[lane]);
+        }
     }
     for (target, &source) in target_tail.iter_mut().zip(source_tail) {
         *target = convert(source);
+    }
+}
+
+impl Pointwise {
+    /// Where every component is treated alike, a field is one long row.
+    fn as_seen(&self, shape: Shape) -> Shape {
+        if self.repeats > 1 && shape == self.shape { Shape::list(shape.points() * self.repeats) } else { shape }
     }
 }
 
@@ -108,7 +117,7 @@ pub(super) fn run(kernel: &Pointwise) {
             Lock::Read(view) => view.values().as_ptr().cast_mut(),
             Lock::Write(view) => view.values().as_mut_ptr(),
         };
-        Some(Shared { start, shape: field.shape(), number: field.number(), lock })
+        Some(Shared { start, shape: kernel.as_seen(field.shape()), number: field.number(), lock })
     });
     match &kernel.partials {
         Some(partials) => with_real!(partials.number(), R => {
@@ -126,7 +135,7 @@ fn run_groups<R: Send>(
     per_group: usize,
     keep: impl Fn(&mut R, f64) + Sync,
 ) {
-    let work = kernel.shape.points() / LANES * kernel.tape.body.len();
+    let work = kernel.shape.points() * kernel.repeats / LANES * kernel.tape.body.len();
     in_slabs(partials, per_group, work, |first, partials| {
         let groups = first..first + partials.len() / per_group;
         let mut keep_totals = |group: usize, totals: &[f64]| {
@@ -147,11 +156,12 @@ fn interpret<T: Real>(
             vectorized!(_ => run_steps(kernel, fields, steps, batch, registers, totals));
         };
         run(&kernel.tape.prologue, Batch { row: 0, position: 0, length: 1 }, &mut []);
-        let pitch = kernel.shape.pitch;
+        let (shape, group_size) = (kernel.as_seen(kernel.shape), kernel.group_size * kernel.repeats);
+        let pitch = shape.pitch;
         for group in groups {
             let mut totals = [0.0; MOST_FOLDS];
-            let end = kernel.shape.points().min((group + 1) * kernel.group_size);
-            for start in (group * kernel.group_size..end).step_by(BATCH) {
+            let end = shape.points().min((group + 1) * group_size);
+            for start in (group * group_size..end).step_by(BATCH) {
                 let batch = Batch { row: start / pitch, position: start % pitch, length: BATCH.min(end - start) };
                 run(&kernel.tape.body, batch, &mut totals);
             }
@@ -207,10 +217,22 @@ fn run_steps<T: Real>(
 
 #[inline(always)]
 fn fold_lanes<T: Real>(fold: Fold, values: &[T]) -> f64 {
-    let (chunks, tail) = values.as_chunks::<LANES>();
-    let mut lanes = [T::ZERO; LANES];
+    // Enough independent totals to hide the latency of an addition.
+    let (chunks, tail) = values.as_chunks::<{ 2 * LANES }>();
+    let mut lanes = [T::ZERO; 2 * LANES];
     for chunk in chunks {
-        lanes = std::array::from_fn(|lane| fold.apply(lanes[lane], chunk[lane]));
+        for (total, &value) in lanes.iter_mut().zip(chunk) {
+            *total = fold.apply(*total, value);
+        }
     }
-    lanes.iter().chain(tail).fold(0.0, |total, value| fold.apply(total, value.wide()))
+    for half in [16, 8, 4] {
+        for lane in 0..half {
+            lanes[lane] = fold.apply(lanes[lane], lanes[lane + half]);
+        }
+    }
+    let mut total = 0.0;
+    for value in lanes[..4].iter().chain(tail) {
+        total = fold.apply(total, value.wide());
+    }
+    total
 }

@@ -3,8 +3,8 @@
 use fearless_simd::{Simd, SimdBase, SimdFloat};
 
 use super::CellOperator;
-use super::modes::{self, amplitudes, corner_rows, forces, splat_weights};
-use crate::device::cpu::{Vector, View, in_slabs, splat, store, unroll, vectorized};
+use super::modes::{self, amplitudes, forces, splat_weights};
+use crate::device::cpu::{Vector, View, in_slabs, load, load_as, splat, store, unroll, vectorized, with_scratch};
 use crate::device::{Channel, Field, Kernel, LayoutUniform, Number, Shader, uniform};
 use crate::expr::Real;
 use crate::grid::LANES;
@@ -54,7 +54,9 @@ impl Energy {
         let line = self.output.field.components() * layout.pitch();
         let work = layout.rows() * line / LANES * (8 << D);
         in_slabs(self.output.field.view_mut::<R>().values(), line, work, |first, output| {
-            vectorized!(simd => self.slab::<R, _, D, C>(simd, &fields, &coefficients, first, output));
+            with_scratch(16 * C * layout.pitch(), |modes: &mut [f64]| {
+                vectorized!(simd => self.slab::<R, _, D, C>(simd, &fields, &coefficients, first, modes, output));
+            });
         });
     }
 
@@ -65,6 +67,7 @@ impl Energy {
         [left, right]: &[View<f64>; 2],
         coefficients: &View<R>,
         first: usize,
+        modes: &mut [f64],
         output: &mut [R],
     ) {
         let (layout, terms, pitch) = (&self.operator.layout, &self.operator.terms, self.operator.layout.pitch());
@@ -76,22 +79,22 @@ impl Energy {
             if layout.node_row(row).is_none() {
                 continue;
             }
-            let (left, right) = (
-                corner_rows::<f64, D, C>(left, layout, row, pitch),
-                corner_rows::<f64, D, C>(right, layout, row, pitch),
-            );
-            let coefficients = coefficients.lines(row, terms.len(), pitch);
-            for at in (0..layout.width()).step_by(Vector::<f64, S>::LEN) {
-                let (left, right) =
-                    (amplitudes::<f64, S, D, C>(simd, &left, at), amplitudes::<f64, S, D, C>(simd, &right, at));
+            let (of_left, of_right) = modes.split_at_mut(8 * C * pitch);
+            amplitudes::<f64, S, D, C>(simd, left, layout, row, of_left);
+            amplitudes::<f64, S, D, C>(simd, right, layout, row, of_right);
+            let lanes = Vector::<f64, S>::LEN;
+            for at in (0..layout.width()).step_by(lanes) {
+                let (left, right) = (&of_left[8 * C * at..][..8 * C * lanes], &of_right[8 * C * at..][..8 * C * lanes]);
                 let mut total = splat(simd, 0.0);
                 for (term, weights) in weights[..terms.len()].iter().enumerate() {
                     let mut energy = splat(simd, 0.0);
                     unroll!(c < C; 3 => {
-                        let modal = forces::<f64, S, D, C>(simd, weights, &right, c);
-                        unroll!(mode < 1 << D; 8 => energy = modal[mode].mul_add(left[c][mode], energy));
+                        let modal = forces::<f64, S, D, C>(simd, weights, right, c);
+                        unroll!(mode < 1 << D; 8 => if mode > 0 || C == 1 {
+                            energy = modal[mode].mul_add(load(simd, left, (8 * c + mode) * lanes), energy);
+                        });
                     });
-                    total = energy.mul_add(coefficients.load::<f64, S>(simd, term, at, 0), total);
+                    total = energy.mul_add(load_as::<f64, R, S>(simd, coefficients.row(row, term), at), total);
                 }
                 store::<f64, R, S>(output, self.output.component * pitch + at, total);
             }

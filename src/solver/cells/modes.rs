@@ -1,19 +1,16 @@
 //! From nodal values to modal amplitudes and forces, for the kernels on cells.
 
-use fearless_simd::{Simd, SimdFloat};
+use fearless_simd::{Simd, SimdBase, SimdFloat};
 use serde::Serialize;
 
 use super::CellOperator;
 use crate::device::Shader;
-use crate::device::cpu::{Lines, Vector, View, splat, unroll};
+use crate::device::cpu::{Vector, View, load, splat, store, unroll};
 use crate::expr::{Real, literal};
 use crate::grid::Layout;
 use crate::solver::element::partner;
 
 pub(super) type Weights<V> = [[[V; 3]; 8]; 3];
-
-/// By component and mode.
-pub(super) type Modes<V> = [[V; 8]; 3];
 
 /// One line of the shader's `modal_forces`.
 #[derive(Serialize)]
@@ -59,54 +56,52 @@ pub(super) fn splat_weights<T: Real, S: Simd>(simd: S, weights: &Weights<f64>) -
     vectors
 }
 
-/// The rows that hold the corners of a row of cells, by the corner's number without its step along x.
-#[inline(always)]
-pub(super) fn corner_rows<'a, T: Real, const D: usize, const C: usize>(
-    field: &'a View<T>,
-    layout: &Layout,
-    row: usize,
-    pitch: usize,
-) -> [Lines<'a, T>; 4] {
-    let mut rows = [field.lines(row, C, pitch); 4];
-    unroll!(pair < 1 << (D - 1); 4 => rows[pair] = field.lines(layout.corner_row(row, 2 * pair), C, pitch));
-    rows
-}
-
-/// All differences are taken before anything is rounded. The mean is right only where there is one component.
+/// Fills `modes` for a row of cells: for each vector of cells, eight vectors per component. All differences are taken
+/// before anything is rounded. The mean is left out unless there is only one component.
 #[inline(always)]
 pub(super) fn amplitudes<T: Real, S: Simd, const D: usize, const C: usize>(
     simd: S,
-    rows: &[Lines<T>; 4],
-    at: usize,
-) -> Modes<Vector<T, S>> {
-    let half = splat(simd, T::of(0.5));
-    let mut modes = [[half; 8]; 3];
-    unroll!(c < C; 3 => {
-        let values = &mut modes[c];
-        unroll!(corner < 1 << D; 8 => values[corner] = rows[corner / 2].load::<T, S>(simd, c, at, corner as isize % 2));
-        unroll!(axis < D; 3 => unroll!(low < 1 << D; 8 => if low >> axis & 1 == 0 {
-            values[low | 1 << axis] = values[low | 1 << axis] - values[low];
-        }));
-        unroll!(axis < D; 3 => unroll!(low < 1 << D; 8 => if low >> axis & 1 == 0 && (low > 0 || C == 1) {
-            values[low] = values[low | 1 << axis].mul_add(half, values[low]);
-        }));
-    });
-    modes
+    field: &View<T>,
+    layout: &Layout,
+    row: usize,
+    modes: &mut [T],
+) {
+    let (lanes, half) = (Vector::<T, S>::LEN, splat(simd, T::of(0.5)));
+    // If it saw that two loads overlap, the compiler would build one from the other with slow shuffles.
+    let (width, next) = (layout.width().next_multiple_of(lanes), std::hint::black_box(1));
+    for c in 0..C {
+        let mut corners: [&[T]; 8] = [&[]; 8];
+        unroll!(corner < 1 << D; 8 => corners[corner] = &field.shifted(layout.corner_row(row, corner), c, corner % 2 * next)[..width]);
+        for (step, modes) in modes[..8 * C * width].chunks_exact_mut(8 * C * lanes).enumerate() {
+            let mut values = [half; 8];
+            unroll!(corner < 1 << D; 8 => values[corner] = load(simd, corners[corner], step * lanes));
+            unroll!(axis < D; 3 => unroll!(low < 1 << D; 8 => if low >> axis & 1 == 0 {
+                values[low | 1 << axis] -= values[low];
+            }));
+            unroll!(axis < D; 3 => unroll!(low < 1 << D; 8 => if low >> axis & 1 == 0 && (low > 0 || C == 1) {
+                values[low] = values[low | 1 << axis].mul_add(half, values[low]);
+            }));
+            let modes = &mut modes[8 * c * lanes..][..8 * lanes];
+            unroll!(mode < 1 << D; 8 => if mode > 0 || C == 1 {
+                store::<T, T, S>(modes, mode * lanes, values[mode]);
+            });
+        }
+    }
 }
 
-/// The modal forces on component `c` of a cell whose coefficient is 1.
+/// The modal forces on component `c` of a vector of cells whose coefficient is 1.
 #[inline(always)]
 pub(super) fn forces<T: Real, S: Simd, const D: usize, const C: usize>(
     simd: S,
     weights: &Weights<Vector<T, S>>,
-    modes: &Modes<Vector<T, S>>,
+    modes: &[T],
     c: usize,
 ) -> [Vector<T, S>; 8] {
-    let mut forces = [splat(simd, T::ZERO); 8];
+    let (lanes, mut forces) = (Vector::<T, S>::LEN, [splat(simd, T::ZERO); 8]);
     unroll!(mode < 1 << D; 8 => if mode > 0 || C == 1 {
-        forces[mode] = modes[c][mode] * weights[c][mode][c];
+        forces[mode] = load(simd, modes, (8 * c + mode) * lanes) * weights[c][mode][c];
         unroll!(d < C; 3 => if let Some(other) = partner(c, mode, d) && d != c {
-            forces[mode] = modes[d][other].mul_add(weights[c][mode][d], forces[mode]);
+            forces[mode] = load(simd, modes, (8 * d + other) * lanes).mul_add(weights[c][mode][d], forces[mode]);
         });
     });
     forces

@@ -38,14 +38,19 @@ impl Kernel for Product {
         let last = operator.layout.dimension - 1;
         groups[last] = nodes[last].div_ceil(tile.depth);
         let depth = nodes[last].div_ceil(groups[last]) as i32;
-        let shader =
-            Shader::new("cell_product", include_str!("../../../shaders/solver/cell_product.wgsl"), self.input.number())
-                .define("tile", tile)
-                .define("is_held", self.is_held)
-                .params(Params { grid: (&operator.layout).into(), damping: self.action.damping(), depth })
-                .groups(groups)
-                .reads("input", &self.input)
-                .writes("output", &self.output);
+        let name = match self.action {
+            Action::Product => "cell_product",
+            Action::Residual { .. } if self.input.number() == Number::F64 => "cell_residual_f64",
+            Action::Residual { .. } => "cell_residual",
+            Action::Relax { .. } => "cell_relax",
+        };
+        let shader = Shader::new(name, include_str!("../../../shaders/solver/cell_product.wgsl"), self.input.number())
+            .define("tile", tile)
+            .define("is_held", self.is_held)
+            .params(Params { grid: (&operator.layout).into(), damping: self.action.damping(), depth })
+            .groups(groups)
+            .reads("input", &self.input)
+            .writes("output", &self.output);
         let shader = if self.is_held { shader.reads("held", &operator.held) } else { shader };
         modes::extend(self.action.extend(shader), operator, |term| operator.terms[term].force_weights())
     }

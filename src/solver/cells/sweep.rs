@@ -1,14 +1,17 @@
 //! The twin of `cell_product.wgsl`: one pass over the rows, with a vector of cells along x.
 //!
 //! Modal forces become nodal ones an axis at a time. At each stage a cell keeps what belongs to its lower side and
-//! hands the rest to its upper neighbor: along y through a row of scratch memory, along x through a shift of the
-//! vector, along z through a plane of scratch memory.
+//! hands the rest to its upper neighbor: along y through a row of scratch memory, along z through a plane, and along
+//! x through a shifted load. A row takes three short loops per component. One long loop needs more registers than
+//! AVX2 has, and takes half as long again.
 
 use fearless_simd::{Simd, SimdBase, SimdFloat};
 
-use super::modes::{Weights, amplitudes, corner_rows, forces, splat_weights};
+use super::modes::{Weights, amplitudes, forces, splat_weights};
 use super::product::Product;
-use crate::device::cpu::{Vector, View, in_slabs, load, shift_in, splat, store, unroll, vectorized, with_scratch};
+use crate::device::cpu::{
+    Vector, View, in_slabs, load, load_as, prefetch, splat, store, unroll, vectorized, with_scratch,
+};
 use crate::expr::Real;
 use crate::grid::{LANES, Layout};
 use crate::solver::action::ActionView;
@@ -22,6 +25,17 @@ struct Sweep<'a, T, R> {
     coefficients: View<'a, R>,
     held: Option<View<'a, u8>>,
     action: ActionView<'a, R>,
+}
+
+/// The scratch memory for one component of a row.
+struct Stages<'a, T> {
+    modes: &'a [T],
+    /// What the cells receive from their lower neighbors, and leave for their upper ones.
+    along_y: &'a mut [T],
+    along_z: &'a mut [T],
+    /// The forces on the lower and on the upper node along x.
+    lower: &'a mut [T],
+    upper: &'a mut [T],
 }
 
 pub(super) fn run<T: Real, R: Real, const D: usize, const C: usize>(kernel: &Product) {
@@ -39,7 +53,7 @@ pub(super) fn run<T: Real, R: Real, const D: usize, const C: usize>(kernel: &Pro
     let line = C * layout.pitch();
     let work = layout.rows() * line / LANES * (8 << D);
     in_slabs(kernel.output.view_mut::<R>().values(), line, work, |first, output| {
-        with_scratch((5 + layout.rows_per_layer()) * line, |scratch: &mut [T]| {
+        with_scratch((15 + 2 * layout.rows_per_layer()) * line + LANES, |scratch: &mut [T]| {
             scratch.fill(T::ZERO);
             vectorized!(simd => sweep.slab::<_, D, C>(simd, first, output, scratch));
         });
@@ -55,10 +69,13 @@ impl<T: Real, R: Real> Sweep<'_, T, R> {
         output: &mut [R],
         scratch: &mut [T],
     ) {
-        let (layout, line) = (&self.layout, C * self.layout.pitch());
+        let (layout, pitch, line) = (&self.layout, self.layout.pitch(), C * self.layout.pitch());
         let weights = [splat_weights::<T, S>(simd, &self.weights[0]), splat_weights::<T, S>(simd, &self.weights[1])];
         let (discarded, scratch) = scratch.split_at_mut(line);
         let discarded = &mut bytemuck::cast_slice_mut::<T, R>(discarded)[..line];
+        let (modes, scratch) = scratch.split_at_mut(8 * line);
+        let (lower, scratch) = scratch.split_at_mut(line);
+        let (upper, scratch) = scratch.split_at_mut(line + LANES);
         let (along_y, along_z) = scratch.split_at_mut(4 * line);
         // The rows before the slab only fill the carries.
         for row in first.saturating_sub(layout.rows_per_layer() + D - 2)..first + output.len() / line {
@@ -66,67 +83,91 @@ impl<T: Real, R: Real> Sweep<'_, T, R> {
                 continue;
             }
             let output = if row < first { &mut *discarded } else { &mut output[(row - first) * line..][..line] };
-            let along_z = &mut along_z[row % layout.rows_per_layer() * line..][..line];
-            if self.terms == 1 {
-                self.row::<S, D, C, 1>(simd, &weights, row, along_y, along_z, output);
-            } else {
-                self.row::<S, D, C, 2>(simd, &weights, row, along_y, along_z, output);
-            }
+            let along_z = &mut along_z[row % layout.rows_per_layer() * 2 * line..];
+            amplitudes::<T, S, D, C>(simd, &self.input, layout, row, modes);
+            unroll!(c < C; 3 => {
+                let (along_y, along_z, output) = (&mut along_y[4 * c * pitch..], &mut along_z[2 * c * pitch..], &mut output[c * pitch..]);
+                let stages = Stages { modes, along_y, along_z, lower, upper: &mut upper[LANES..] };
+                if self.terms == 1 {
+                    self.spread::<S, D, C, 1>(simd, &weights, [row, c], stages, output);
+                } else {
+                    self.spread::<S, D, C, 2>(simd, &weights, [row, c], stages, output);
+                }
+                self.finish(simd, [row, c], lower, &upper[LANES - 1..], output);
+            });
             if let Some(held) = &self.held {
                 clear_held(held.row(row, 0), output);
             }
         }
     }
 
+    /// From the amplitudes to the forces on the ends of each edge along x.
     #[inline(always)]
-    fn row<S: Simd, const D: usize, const C: usize, const TERMS: usize>(
+    fn spread<S: Simd, const D: usize, const C: usize, const TERMS: usize>(
         &self,
         simd: S,
         weights: &[Weights<Vector<T, S>>; 2],
-        row: usize,
-        along_y: &mut [T],
-        along_z: &mut [T],
-        output: &mut [R],
+        [row, c]: [usize; 2],
+        Stages { modes, along_y, along_z, lower, upper }: Stages<T>,
+        output: &[R],
     ) {
-        let (lanes, pitch) = (Vector::<T, S>::LEN, self.layout.pitch());
-        let rows = corner_rows::<T, D, C>(&self.input, &self.layout, row, pitch);
-        let coefficients = self.coefficients.lines(row, TERMS, pitch);
-        let action = self.action.row(row, C, 1, pitch);
-        let mut along_x = [[splat(simd, T::ZERO); 2]; C];
-        let carries = along_y.chunks_exact_mut(4 * C * lanes).zip(along_z.chunks_exact_mut(C * lanes));
-        for (at, (along_y, along_z)) in (0..self.layout.width()).step_by(lanes).zip(carries) {
-            let modes = amplitudes::<T, S, D, C>(simd, &rows, at);
-            let coefficient = coefficients.load::<T, S>(simd, 0, at, 0);
-            unroll!(c < C; 3 => {
-                let mut modal = forces::<T, S, D, C>(simd, &weights[0], &modes, c);
-                // With one term the coefficient waits for the first stage, where it costs nothing.
-                let mut scale = coefficient;
-                if TERMS == 2 {
-                    let second = forces::<T, S, D, C>(simd, &weights[1], &modes, c);
-                    let share = coefficients.load::<T, S>(simd, 1, at, 0);
-                    unroll!(mode < 1 << D; 8 => modal[mode] = second[mode].mul_add(share, modal[mode] * coefficient));
-                    scale = splat(simd, T::ONE);
-                }
-                let mut on_line = [scale; 2];
+        let lanes = Vector::<T, S>::LEN;
+        let width = self.layout.width().next_multiple_of(lanes);
+        let coefficients = [&self.coefficients.row(row, 0)[..width], &self.coefficients.row(row, TERMS - 1)[..width]];
+        let (lower, upper) = (&mut lower[..width], &mut upper[..width]);
+        // This loop is bound by arithmetic, so it fetches for the others, which are bound by memory.
+        let load_ahead = self.action.load_row(row, c).unwrap_or(output);
+        let input_ahead =
+            self.input.row((self.layout.corner_row(row, (1 << D) - 1) + 1).min(self.layout.rows() - 1), c);
+        let carries =
+            along_y[..4 * width].chunks_exact_mut(4 * lanes).zip(along_z[..2 * width].chunks_exact_mut(2 * lanes));
+        for (step, (modes, (along_y, along_z))) in
+            modes[..8 * C * width].chunks_exact(8 * C * lanes).zip(carries).enumerate()
+        {
+            let at = step * lanes;
+            prefetch(load_ahead, at);
+            prefetch(output, at);
+            prefetch(input_ahead, at);
+            let mut modal = forces::<T, S, D, C>(simd, &weights[0], modes, c);
+            // With one term the coefficient waits for the first stage, where it costs nothing.
+            let mut scale = load_as::<T, R, S>(simd, coefficients[0], at);
+            if TERMS == 2 {
+                let (second, share) =
+                    (forces::<T, S, D, C>(simd, &weights[1], modes, c), load_as::<T, R, S>(simd, coefficients[1], at));
+                unroll!(mode < 1 << D; 8 => modal[mode] = second[mode].mul_add(share, modal[mode] * scale));
+                scale = splat(simd, T::ONE);
+            }
+            let mut on_edge = [scale; 2];
+            unroll!(x < 2; 2 => {
+                let mut on_face = [scale; 2];
                 unroll!(z < D - 1; 2 => {
-                    let mut on_face = [scale; 2];
-                    unroll!(x < 2; 2 => {
-                        let (mean, slope, slot) = (modal[x + 4 * z], modal[x + 2 + 4 * z], (4 * c + 2 * z + x) * lanes);
-                        on_face[x] = (mean - slope).mul_add(scale, load(simd, along_y, slot));
-                        store::<T, T, S>(along_y, slot, (mean + slope) * scale);
-                    });
-                    let upper = on_face[0] + on_face[1];
-                    on_line[z] = (on_face[0] - on_face[1]) + shift_in(along_x[c][z], upper);
-                    along_x[c][z] = upper;
+                    let (mean, slope, slot) = (modal[x + 4 * z], modal[x + 2 + 4 * z], (2 * z + x) * lanes);
+                    let [below, above] = if x + z == 0 && C > 1 { [-slope, slope] } else { [mean - slope, mean + slope] };
+                    on_face[z] = below.mul_add(scale, load(simd, along_y, slot));
+                    store::<T, T, S>(along_y, slot, above * scale);
                 });
-                let mut product = on_line[0];
+                on_edge[x] = on_face[0];
                 if D == 3 {
-                    product = (on_line[0] - on_line[1]) + load(simd, along_z, c * lanes);
-                    store::<T, T, S>(along_z, c * lanes, on_line[0] + on_line[1]);
+                    on_edge[x] = (on_face[0] - on_face[1]) + load(simd, along_z, x * lanes);
+                    store::<T, T, S>(along_z, x * lanes, on_face[0] + on_face[1]);
                 }
-                let input = rows[0].load::<T, S>(simd, c, at, 0);
-                store::<T, R, S>(output, c * pitch + at, action.finish::<T, S>(simd, [c, 0, at], input, product));
             });
+            store::<T, T, S>(lower, at, on_edge[0] - on_edge[1]);
+            store::<T, T, S>(upper, at, on_edge[0] + on_edge[1]);
+        }
+    }
+
+    /// Adds the forces from a node's two edges, and carries out the action.
+    #[inline(always)]
+    fn finish<S: Simd>(&self, simd: S, [row, c]: [usize; 2], after: &[T], before: &[T], output: &mut [R]) {
+        let lanes = Vector::<T, S>::LEN;
+        let width = self.layout.width().next_multiple_of(lanes);
+        let (after, before, input, output) =
+            (&after[..width], &before[..width], &self.input.row(row, c)[..width], &mut output[..width]);
+        let finish = self.action.line::<T, S>(simd, [row, c], &self.coefficients.row(row, 0)[..width]);
+        for (step, output) in output.chunks_exact_mut(lanes).enumerate() {
+            let at = step * lanes;
+            store::<T, R, S>(output, 0, finish.apply(simd, at, input, load(simd, after, at) + load(simd, before, at)));
         }
     }
 }

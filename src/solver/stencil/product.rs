@@ -89,14 +89,14 @@ impl Product {
                     });
                 }
             }
-            let (sums, action) = (own_blocks.part(sum_slot(D), C * C), action.row(row, C, C, pitch));
-            for at in positions.clone() {
-                unroll!(c < C; 3 => {
-                    let mut total = load(simd, output, c * pitch + at);
+            let sums = own_blocks.part(sum_slot(D), C * C);
+            for (c, output) in output.chunks_exact_mut(pitch).enumerate() {
+                let (input, finish) = (input.row(row, c), action.line::<T, S>(simd, [row, c], input.row(row, c)));
+                for at in positions.clone() {
+                    let mut total = load(simd, output, at);
                     unroll!(d < C; 3 => total = sums.load::<T, S>(simd, c * C + d, at, 0).mul_add(own.load::<T, S>(simd, d, at, 0), total));
-                    let result = action.finish::<T, S>(simd, [c, c, at], own.load::<T, S>(simd, c, at, 0), total);
-                    store::<T, T, S>(output, c * pitch + at, result);
-                });
+                    store::<T, T, S>(output, at, finish.apply(simd, at, input, total));
+                }
             }
         }
     }

@@ -1,0 +1,55 @@
+//! The benchmark's report, for people.
+
+use std::fmt::{self, Display, Formatter};
+
+use super::Report;
+use super::measure::{DesignIteration, KernelRate, Size, Solve};
+use crate::cli::log::bytes;
+
+/// Kernels with a smaller share of the time are left to the JSON.
+const LEAST_SHARE: f64 = 0.004;
+
+impl Display for Report {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        write!(f, "{}\nbandwidth {:.1} GB/s", self.device.name, self.bandwidth_bytes_per_second / 1e9)?;
+        self.sizes.iter().try_for_each(|size| write!(f, "\n\n{size}"))
+    }
+}
+
+impl Display for Size {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let [x, y, z] = self.cells;
+        writeln!(f, "{x} x {y} x {z} cells, {:.0} bytes per cell", self.bytes_per_cell)?;
+        let Solve { seconds, steps, host_waits, dispatches_per_step, bytes_per_cell_and_step } = self.solve;
+        writeln!(f, "  solve             {seconds:.4} s, {steps} CG steps, {host_waits} host waits")?;
+        writeln!(
+            f,
+            "  CG step           {dispatches_per_step} dispatches, {bytes_per_cell_and_step:.0} bytes moved per cell"
+        )?;
+        let DesignIteration { seconds, steps, host_waits, bytes_transferred } = self.design_iteration;
+        let transferred = bytes(bytes_transferred);
+        writeln!(
+            f,
+            "  design iteration  {seconds:.4} s, {steps:.1} CG steps, {host_waits:.1} host waits, {transferred} transferred"
+        )?;
+        write!(
+            f,
+            "\n  {:<22}{:>6}{:>8}{:>12}{:>9}{:>14}",
+            "kernel", "calls", "time", "Mcells/s", "GB/s", "of bandwidth"
+        )?;
+        self.kernels
+            .iter()
+            .filter(|kernel| kernel.share_of_time >= LEAST_SHARE)
+            .try_for_each(|kernel| write!(f, "\n  {kernel}"))
+    }
+}
+
+impl Display for KernelRate {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let Self { name, calls, .. } = self;
+        let cells = self.cells_per_second.map_or(String::new(), |rate| format!("{:.1}", rate / 1e6));
+        let (time, rate, share) =
+            (100.0 * self.share_of_time, self.bytes_per_second / 1e9, 100.0 * self.share_of_bandwidth);
+        write!(f, "{name:<22}{calls:>6}{time:>6.1} %{cells:>12}{rate:>9.1}{share:>12.0} %")
+    }
+}

@@ -1,0 +1,62 @@
+//! `trabec shaders`
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::Flags;
+use super::setup::Setup;
+use crate::analysis::model::Model;
+use crate::analysis::statics::Statics;
+use crate::case::Case;
+use crate::device::{Module, Number, Plan, Traits};
+use crate::error::{Error, Result};
+use crate::material::Simp;
+use crate::optimize::Optimizer;
+
+#[derive(Args)]
+pub struct Shaders {
+    /// The case file
+    case: PathBuf,
+}
+
+impl Shaders {
+    pub(super) fn execute(&self, flags: &Flags) -> Result<()> {
+        let Setup { case, device, model, out, .. } = Setup::new(&self.case, flags)?;
+        // The CPU stands in for a GPU that has f64 and no limit on a binding.
+        let modules = modules(&case, &model, &Traits { real: Number::F32, ..device.traits().clone() })?;
+        let folder = flags.out.clone().unwrap_or(out.join("shaders"));
+        for (number, module) in modules.iter().enumerate() {
+            let stem = match modules[..number].iter().filter(|earlier| earlier.name == module.name).count() {
+                0 => module.name.to_owned(),
+                earlier => format!("{}-{}", module.name, earlier + 1),
+            };
+            let spirv: Vec<u8> = module.spirv()?.into_iter().flat_map(u32::to_le_bytes).collect();
+            for (extension, bytes) in [("wgsl", module.wgsl.as_bytes()), ("spv", &spirv)] {
+                write_whole(&folder, &format!("{stem}.{extension}"), bytes)
+                    .map_err(|cause| Error::Input(format!("cannot write to {}: {cause}", folder.display())))?;
+            }
+        }
+        tracing::info!("wrote {} shaders to {}", modules.len(), folder.display());
+        Ok(())
+    }
+}
+
+/// Those of a run if the case is an optimization, and else those of a solve.
+pub fn modules(case: &Case, model: &Model, traits: &Traits) -> Result<Vec<Module>> {
+    let (plan, device) = Plan::like(traits);
+    if case.is_optimization() {
+        Optimizer::new(&device, model, &case.optimization(model)?, &case.solver())?;
+    } else {
+        Statics::new(&device, model, &case.solver(), Simp::NONE)?;
+    }
+    plan.modules(traits.binding_bytes)
+}
+
+pub(super) fn write_whole(folder: &Path, name: &str, bytes: &[u8]) -> std::io::Result<()> {
+    std::fs::create_dir_all(folder)?;
+    let mut file = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
+    file.write_all(bytes)?;
+    file.persist(folder.join(name)).map(drop).map_err(|failure| failure.error)
+}
