@@ -1,6 +1,7 @@
 //! From a model to its displacements: operators, loads and what is recovered from a solution.
 
 mod bodies;
+mod coarser;
 pub mod cover;
 pub mod elasticity;
 mod forcing;

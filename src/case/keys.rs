@@ -210,6 +210,11 @@ const OPTIMIZER: &[Key] = &[
     optional("max_iterations", Count, "Design iterations after which the run ends."),
     optional("move_limit", FRACTION, "The most that a variable may change in an iteration."),
     optional("tolerance", Number(Included(0.0), Included(1.0)), "Converged once no variable changes by more."),
+    optional(
+        "objective_tolerance",
+        Number(Included(0.0), Included(1.0)),
+        "Converged once the objective stays within this share for ten iterations.",
+    ),
     optional("coarse_start", Flag, "Begin on coarser grids. On by default unless `method` is given."),
 ];
 

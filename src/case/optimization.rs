@@ -106,6 +106,13 @@ fn optimizer(root: &Node) -> OptimizerSettings {
         max_iterations: root.number("optimizer.max_iterations").map_or(default.max_iterations, |count| count as usize),
         move_limit: root.number("optimizer.move_limit").unwrap_or(default.move_limit),
         tolerance: root.number("optimizer.tolerance").unwrap_or(default.tolerance),
+        // A case that says when it has converged is taken at its word.
+        objective_tolerance: root.number("optimizer.objective_tolerance").unwrap_or(
+            match root.get("optimizer.tolerance") {
+                Some(_) => 0.0,
+                None => default.objective_tolerance,
+            },
+        ),
         coarse_start: root.flag("optimizer.coarse_start").unwrap_or(root.get("optimizer.method").is_none()),
     }
 }

@@ -24,6 +24,7 @@ impl Progress {
             "objective {}  volume {volume_fraction:.4}  change {change:.3}  gray {grayness:.3}",
             figure(*objective)
         );
+        let state = if iteration.coarsenings > 0 { format!("{state}  (coarse)") } else { state };
         if self.0.is_hidden() {
             tracing::info!("iteration {number:>3}  {state}  {solver_iterations:>3} steps  {seconds:.2} s");
         } else {

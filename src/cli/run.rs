@@ -9,8 +9,8 @@ use super::progress::Progress;
 use super::setup::Setup;
 use super::{Flags, memory};
 use crate::error::Result;
-use crate::optimize::Optimizer;
 use crate::optimize::progress::Ending;
+use crate::optimize::{Optimizer, Sequence};
 use crate::output::{Folder, Outcome, Status};
 
 /// A design may exceed its limit by this share and still count as feasible.
@@ -32,7 +32,7 @@ impl Run {
         setup.announce(needed);
 
         let progress = Progress::new(optimization.optimizer.max_iterations, flags.quiet);
-        let mut optimizer = set_up(&setup.device)?;
+        let mut optimizer = Sequence::new(&setup.device, model, optimization, setup.case.solver());
         let (ending, iterations) = loop {
             let iteration = optimizer.iterate()?;
             folder.record(&iteration)?;
@@ -43,7 +43,7 @@ impl Run {
         };
         drop(progress);
 
-        let solution = optimizer.into_solution(model)?;
+        let solution = optimizer.into_solution()?;
         let (status, words) = match ending {
             Ending::Converged => (Status::Converged, "converged"),
             Ending::MaxIterations => (Status::MaxIterations, "stopped at the limit"),

@@ -38,11 +38,23 @@ impl Continuation {
         self.sharpness >= self.last
     }
 
-    /// Counts an iteration.
-    pub fn advance(&mut self, has_settled: bool) {
+    /// For a design that has been through the first stage on another grid.
+    pub fn skip_first_stage(&mut self) {
+        self.sharpness = (knob("SKIP", 2.0) * self.sharpness).min(self.last);
+    }
+
+    /// Makes the present stage the last.
+    pub fn stop(&mut self) {
+        self.last = self.sharpness;
+    }
+
+    /// Counts an iteration, and tells whether a new stage begins.
+    pub fn advance(&mut self, has_settled: bool) -> bool {
         self.iterations += 1;
-        if !self.is_finished() && (has_settled || self.iterations >= self.iterations_per_stage) {
+        let is_due = !self.is_finished() && (has_settled || self.iterations >= self.iterations_per_stage);
+        if is_due {
             (self.sharpness, self.iterations) = (2.0 * self.sharpness, 0);
         }
+        is_due
     }
 }

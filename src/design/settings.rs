@@ -32,11 +32,10 @@ pub struct DensitySettings {
 impl DensitySettings {
     /// What a case gets that only limits the volume fraction.
     pub fn defaults(grid: &Grid, volume_fraction: f64) -> Self {
-        let longest_edge = grid.spacing[..grid.dimension].iter().copied().fold(0.0, f64::max);
         Self {
             filter: FilterKind::Density,
             is_cone_exact: false,
-            radius: 2.5 * longest_edge,
+            radius: 2.5 * grid.longest_edge(),
             simp: Simp { penalty: 3.0, floor: 1e-6 },
             initial: volume_fraction,
             projection: Projection::Heaviside,

@@ -30,6 +30,22 @@ impl Grid {
         self.spacing.iter().product()
     }
 
+    pub fn longest_edge(&self) -> f64 {
+        self.spacing[..self.dimension].iter().copied().fold(0.0, f64::max)
+    }
+
+    /// The same box with half as many cells along each axis, rounded up.
+    pub fn halved(&self) -> Self {
+        let cells = self.cells.map(|count| count.div_ceil(2));
+        let spacing = std::array::from_fn(|axis| self.spacing[axis] * self.cells[axis] as f64 / cells[axis] as f64);
+        Self { cells, spacing, ..*self }
+    }
+
+    /// The cell that holds the center of a cell of another grid on the same box.
+    pub fn cell_over(&self, other: &Grid, cell: [usize; 3]) -> [usize; 3] {
+        std::array::from_fn(|axis| (2 * cell[axis] + 1) * self.cells[axis] / (2 * other.cells[axis]))
+    }
+
     pub fn cell_index(&self, cell: [usize; 3]) -> usize {
         flatten(cell, self.cells)
     }

@@ -62,7 +62,8 @@ impl Rule<'_> {
             if self.paces.is_some() { (knob("INERTIA", 1e-3), knob("LEAST", 1e-3)) } else { (1e-20, 1e-12) };
         let ratio = (growth * growth * benefit.max(0.0) + inertia) / (cost.max(0.0) + inertia);
         // The update multiplies, so a variable at zero could never return.
-        let new = (old.max(least) * ratio.sqrt()).clamp(old - pace, (old + pace).min(1.0));
+        let new = (old.max(least) * if self.paces.is_some() { ratio.powf(knob("ETA", 0.5)) } else { ratio.sqrt() })
+            .clamp(old - pace, (old + pace).min(1.0));
         [old, self.problem.design.with_kept(point, new)]
     }
 

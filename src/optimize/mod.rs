@@ -6,7 +6,9 @@ mod optimizer;
 mod problem;
 pub mod progress;
 mod root;
+mod sequence;
 pub mod settings;
 
 pub use gradients::check_gradients;
 pub use optimizer::Optimizer;
+pub use sequence::Sequence;

@@ -1,17 +1,20 @@
-//! The optimization loop, an iteration at a time, so that the caller owns the output.
+//! The optimization loop on one grid, an iteration at a time, so that the caller owns the output.
 
+use std::collections::VecDeque;
 use std::time::Instant;
 
 use super::criteria::Criteria;
 use super::problem::Problem;
 use super::progress::{Ending, Iteration};
-use super::settings::{Optimization, OptimizerSettings};
-use crate::analysis::model::Model;
+use super::settings::{Optimization, OptimizerSettings, STAGNATION_WINDOW};
+use crate::analysis::model::{Model, Role};
 use crate::analysis::settings::SolverSettings;
 use crate::analysis::solution::Solution;
+use crate::analysis::statics::Statics;
 use crate::design::Continuation;
 use crate::device::Device;
 use crate::error::Result;
+use crate::grid::{Grid, Layout};
 use crate::solver::knob;
 
 /// Unless the case sets a tolerance, this is that of the first solve and of the result.
@@ -23,8 +26,17 @@ pub struct Optimizer {
     continuation: Continuation,
     settings: OptimizerSettings,
     solver: SolverSettings,
+    is_started: bool,
+    /// The latest objectives at the present sharpness, the newest last.
+    objectives: VecDeque<f64>,
     last: Option<Iteration>,
     ending: Option<Ending>,
+}
+
+/// The variables that an optimization on another grid ended with.
+pub struct Start {
+    grid: Grid,
+    variables: Vec<f32>,
 }
 
 impl Optimizer {
@@ -33,7 +45,18 @@ impl Optimizer {
         let problem = Problem::new(device, model, optimization.design, solver, false)?;
         let (criteria, settings) = (Criteria::new(&problem, optimization)?, optimization.optimizer);
         let continuation = Continuation::new(optimization.design.projection, settings.max_iterations);
-        Ok(Self { problem, criteria, continuation, settings, solver: *solver, last: None, ending: None })
+        let objectives = VecDeque::with_capacity(STAGNATION_WINDOW + 1);
+        Ok(Self {
+            problem,
+            criteria,
+            continuation,
+            settings,
+            solver: *solver,
+            is_started: false,
+            objectives,
+            last: None,
+            ending: None,
+        })
     }
 
     pub fn ending(&self) -> Option<Ending> {
@@ -42,22 +65,25 @@ impl Optimizer {
 
     /// Takes the step that the last iteration planned, analyzes the new design, and plans the next step.
     pub fn iterate(&mut self) -> Result<Iteration> {
-        let (started, tolerance) = (Instant::now(), self.tolerance());
+        let (started, tolerance, sharpness) = (Instant::now(), self.tolerance(), self.continuation.sharpness);
+        self.start()?;
         let fill = match self.last {
-            Some(_) => self.criteria.take(&self.problem, self.continuation.sharpness)?,
-            None => self.problem.start(self.continuation.sharpness)?,
+            Some(_) => self.criteria.take(&self.problem, sharpness)?,
+            None => self.problem.realize_variables(sharpness)?,
         };
         let (compliance, state_steps) = self.problem.analyze(tolerance)?;
         let (_, adjoint_steps) = self.problem.differentiate(tolerance)?;
         let change = self.criteria.plan(&self.problem, &fill)?;
 
-        let (number, has_settled) = (self.last.map_or(1, |last| last.number + 1), change <= self.settings.tolerance);
+        let number = self.last.map_or(1, |last| last.number + 1);
+        let has_settled = self.has_stagnated(compliance) || change <= self.settings.tolerance;
         if has_settled && self.continuation.is_finished() {
             self.ending = Some(Ending::Converged);
         } else if number >= self.settings.max_iterations {
             self.ending = Some(Ending::MaxIterations);
+        } else if self.continuation.advance(has_settled) {
+            self.objectives.clear();
         }
-        self.continuation.advance(has_settled);
         Ok(*self.last.insert(Iteration {
             number,
             objective: compliance,
@@ -68,7 +94,31 @@ impl Optimizer {
             solver_iterations: state_steps + adjoint_steps,
             seconds: started.elapsed().as_secs_f64(),
             grayness: fill.grayness,
+            coarsenings: 0,
         }))
+    }
+
+    /// Comes before the first iteration.
+    pub fn start_from(&mut self, model: &Model, Start { grid, variables }: &Start) -> Result<()> {
+        self.start()?;
+        self.continuation.skip_first_stage();
+        let (device, layout) = (&self.problem.statics.device, Layout::of(&model.grid));
+        device.write_cells(&self.problem.design.variables, &layout, |cell, _| match model.cell_role[cell] {
+            Role::Free => variables[grid.cell_index(grid.cell_over(&model.grid, model.grid.cell_at(cell)))].into(),
+            role => f64::from(role == Role::KeptSolid),
+        })
+    }
+
+    /// Leaves the sharpening of the projection to a finer grid.
+    pub fn keep_blunt(&mut self) {
+        self.continuation.stop();
+    }
+
+    pub fn into_start(self, model: &Model) -> Result<Start> {
+        let mut variables = vec![0.0; model.grid.cell_count()];
+        let (device, layout) = (&self.problem.statics.device, Layout::of(&model.grid));
+        device.read_cells(&self.problem.design.variables, &layout, |cell, _, value| variables[cell] = value as f32)?;
+        Ok(Start { grid: model.grid, variables })
     }
 
     /// The design of the last iteration.
@@ -82,8 +132,22 @@ impl Optimizer {
     }
 
     /// Gives back the memory of all else.
-    fn into_statics(self) -> crate::analysis::statics::Statics {
+    fn into_statics(self) -> Statics {
         self.problem.statics
+    }
+
+    fn start(&mut self) -> Result<()> {
+        if std::mem::replace(&mut self.is_started, true) { Ok(()) } else { self.problem.design.start() }
+    }
+
+    /// Records an objective.
+    fn has_stagnated(&mut self, objective: f64) -> bool {
+        if self.objectives.len() > STAGNATION_WINDOW {
+            self.objectives.pop_front();
+        }
+        self.objectives.push_back(objective);
+        let is_near = |other: &f64| (other - objective).abs() < self.settings.objective_tolerance * objective.abs();
+        self.objectives.len() > STAGNATION_WINDOW && self.objectives.iter().all(is_near)
     }
 
     /// A gradient need only be as accurate as the steps are small.

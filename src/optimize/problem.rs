@@ -44,12 +44,6 @@ impl Problem {
         })
     }
 
-    /// Realizes the starting design.
-    pub fn start(&mut self, sharpness: f64) -> Result<Fill> {
-        self.design.start()?;
-        self.realize_variables(sharpness)
-    }
-
     pub fn realize_variables(&self, sharpness: f64) -> Result<Fill> {
         self.statics.device.run(&self.propose_variables);
         self.design.realize(sharpness)?;

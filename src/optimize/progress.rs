@@ -16,6 +16,8 @@ pub struct Iteration {
     pub seconds: f64,
     /// The mean of 4 density (1 - density) over the domain: 0 for a crisp design (Sigmund 2007, eq. 41).
     pub grayness: f64,
+    /// How often the grid was halved for this iteration.
+    pub coarsenings: usize,
 }
 
 /// Why an optimization ended.

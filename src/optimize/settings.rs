@@ -2,6 +2,8 @@
 
 use crate::design::settings::DensitySettings;
 
+pub const STAGNATION_WINDOW: usize = 10;
+
 /// Least compliance under a limit on the volume.
 #[derive(Clone, Copy, Debug)]
 pub struct Optimization {
@@ -18,12 +20,14 @@ pub struct OptimizerSettings {
     pub move_limit: f64,
     /// The run has converged once no variable changes by more.
     pub tolerance: f64,
+    /// It has also converged once the objective has stayed within this share for [`STAGNATION_WINDOW`] iterations.
+    pub objective_tolerance: f64,
     /// Whether to begin on coarser grids.
     pub coarse_start: bool,
 }
 
 impl Default for OptimizerSettings {
     fn default() -> Self {
-        Self { max_iterations: 300, move_limit: 0.2, tolerance: 0.01, coarse_start: true }
+        Self { max_iterations: 300, move_limit: 0.2, tolerance: 0.01, objective_tolerance: 2e-3, coarse_start: true }
     }
 }

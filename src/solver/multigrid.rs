@@ -23,12 +23,18 @@ struct Smoother {
 }
 
 impl Smoother {
-    /// The reciprocals of the polynomial's roots, the largest first.
-    fn dampings(self) -> impl DoubleEndedIterator<Item = f64> {
-        let root = move |step: usize| {
-            (1.0 + self.lowest - (1.0 - self.lowest) * (PI * (step as f64 + 0.5) / self.degree as f64).cos()) / 2.0
-        };
-        (0..self.degree).map(move |step| root(step).recip())
+    /// The reciprocals of the polynomial's roots. In Leja's order no partial product grows enough to matter in single
+    /// precision (Reichel 1991).
+    fn dampings(self) -> impl Iterator<Item = f64> {
+        let angle = |step: usize| PI * (step as f64 + 0.5) / self.degree as f64;
+        let mut roots: Vec<f64> =
+            (0..self.degree).map(|step| (1.0 + self.lowest + (1.0 - self.lowest) * angle(step).cos()) / 2.0).collect();
+        for placed in 1..roots.len() {
+            let distance = |root: f64| roots[..placed].iter().map(|other| (root - other).abs()).product::<f64>();
+            let farthest = (placed..roots.len()).max_by(|&a, &b| distance(roots[a]).total_cmp(&distance(roots[b])));
+            roots.swap(placed, farthest.unwrap_or(placed));
+        }
+        roots.into_iter().map(f64::recip)
     }
 }
 
@@ -76,7 +82,7 @@ impl Multigrid {
             held: Some(operator.held.clone()),
             inverse_diagonal,
             factors,
-            smoother: Smoother { degree: knob("DEG", 4.0) as usize, lowest: 1.0 / knob("LOW", 40.0) },
+            smoother: Smoother { degree: knob("DEG", 2.0) as usize, lowest: 1.0 / knob("LOW", 14.0) },
             ratio: ratios[0],
             load: workspace.residual.clone(),
             solution: workspace.preconditioned.clone(),
@@ -93,7 +99,10 @@ impl Multigrid {
                 held: None,
                 inverse_diagonal,
                 factors: [1.0; 3],
-                smoother: Smoother { degree: knob("CDEG", 4.0) as usize, lowest: 1.0 / knob("CLOW", 30.0) },
+                smoother: {
+                    let degree = if levels.len() == 1 { knob("D1", 3.0) } else { knob("D2", 3.0) };
+                    Smoother { degree: degree as usize, lowest: 1.0 / (knob("CL", 2.5) * degree * degree) }
+                },
                 ratio,
                 load: vector()?,
                 solution: vector()?,
@@ -105,7 +114,13 @@ impl Multigrid {
         let direct = Direct::new(device, stencil)?;
         let (mut cycle, mut below) = (direct.solve(&bottom[0], &bottom[1])?, [&bottom[0], &bottom[1]]);
         for (depth, level) in levels.iter().enumerate().rev() {
-            let visits = if depth == 0 { 1 } else { knob("VISITS", 1.0) as usize };
+            let visits = if depth == 0 {
+                1
+            } else if depth == 1 {
+                knob("V1", 2.0) as usize
+            } else {
+                knob("V2", 2.0) as usize
+            };
             cycle = level.cycle(device, below, &cycle, visits)?;
             below = [&level.load, &level.solution];
         }

@@ -1,0 +1,88 @@
+//! A model on a grid of half the resolution: near enough to find a starting design on, and no more.
+
+use std::collections::BTreeMap;
+
+use super::model::{Gravity, LoadCase, Model, Role, Support};
+use crate::grid::Grid;
+
+impl Model {
+    /// A coarse cell may hold material if any of its fine cells may, so every load and support keeps its footing.
+    pub fn coarser(&self) -> Model {
+        let (fine, grid) = (&self.grid, self.grid.halved());
+        // Per coarse cell: its free, kept solid and kept void cells.
+        let mut tallies = vec![[0u8; 3]; grid.cell_count()];
+        let mut cell_material = vec![0; grid.cell_count()];
+        let parents = || (0..fine.cell_count()).map(|cell| grid.cell_index(grid.cell_over(fine, fine.cell_at(cell))));
+        for ((parent, role), &material) in parents().zip(&self.cell_role).zip(&self.cell_material) {
+            if let Some(kind) = [Role::Free, Role::KeptSolid, Role::KeptVoid].iter().position(|known| known == role) {
+                tallies[parent][kind] += 1;
+            }
+            if role.may_hold_material() {
+                cell_material[parent] = material;
+            }
+        }
+        let role = |tally: [u8; 3]| match tally {
+            [0, 0, 0] => Role::Outside,
+            [0, 0, _] => Role::KeptVoid,
+            [free, solid, _] if solid >= free => Role::KeptSolid,
+            _ => Role::Free,
+        };
+        let gravity = |gravity: &Gravity| {
+            let mut cells = vec![false; grid.cell_count()];
+            parents().zip(&gravity.cells).for_each(|(parent, &acts)| cells[parent] |= acts);
+            Gravity { cells, ..*gravity }
+        };
+        let support = |support: &Support| {
+            let mut nodes: Vec<usize> =
+                support.nodes.iter().filter_map(|&node| self.nearest_node(&grid, node)).collect();
+            nodes.sort_unstable();
+            nodes.dedup();
+            Support { name: support.name.clone(), nodes, ..*support }
+        };
+        let load_case = |case: &LoadCase| LoadCase {
+            name: case.name.clone(),
+            weight: case.weight,
+            forces: self.shared_forces(&grid, &case.forces),
+            gravity: case.gravity.iter().map(gravity).collect(),
+        };
+        Model {
+            grid,
+            plane: self.plane,
+            materials: self.materials.clone(),
+            cell_material,
+            cell_role: tallies.into_iter().map(role).collect(),
+            supports: self.supports.iter().map(support).collect(),
+            pins: self.pins.iter().filter_map(|&(node, axis)| Some((self.nearest_node(&grid, node)?, axis))).collect(),
+            load_cases: self.load_cases.iter().map(load_case).collect(),
+            probes: Vec::new(),
+        }
+    }
+
+    /// The corners of a coarse cell with material at a fine node, each with its shape function's value there.
+    fn corners_at(&self, coarse: &Grid, node: usize) -> impl Iterator<Item = (usize, f64)> {
+        let (fine, node) = (&self.grid, self.grid.node_at(node));
+        let child =
+            fine.cells_around(node).find(|&(cell, _)| self.cell_role[fine.cell_index(cell)].may_hold_material());
+        child.into_iter().flat_map(move |(child, _)| coarse.corners(coarse.cell_over(fine, child))).map(move |corner| {
+            let distance =
+                |axis: usize| (node[axis] * coarse.cells[axis]) as f64 / fine.cells[axis] as f64 - corner[axis] as f64;
+            (coarse.node_index(corner), (0..fine.dimension).map(|axis| (1.0 - distance(axis).abs()).max(0.0)).product())
+        })
+    }
+
+    fn nearest_node(&self, coarse: &Grid, node: usize) -> Option<usize> {
+        self.corners_at(coarse, node).max_by(|a, b| a.1.total_cmp(&b.1)).map(|(corner, _)| corner)
+    }
+
+    fn shared_forces(&self, coarse: &Grid, forces: &[(usize, [f64; 3])]) -> Vec<(usize, [f64; 3])> {
+        let mut shared: BTreeMap<usize, [f64; 3]> = BTreeMap::new();
+        for &(node, force) in forces {
+            let whole: f64 = self.corners_at(coarse, node).map(|(_, weight)| weight).sum();
+            for (corner, weight) in self.corners_at(coarse, node).filter(|&(_, weight)| weight > 0.0) {
+                let total = shared.entry(corner).or_default();
+                *total = std::array::from_fn(|axis| total[axis] + force[axis] * weight / whole);
+            }
+        }
+        shared.into_iter().collect()
+    }
+}
