@@ -32,4 +32,7 @@ mod output;
 
 mod cli;
 
+#[cfg(test)]
+mod tests;
+
 pub use cli::main;

@@ -76,7 +76,7 @@ fn cache_folder() -> Option<PathBuf> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::gpu;
+    use crate::tests::gpu;
 
     #[test]
     fn a_choice_is_measured_once_and_a_damaged_one_again() {

@@ -24,7 +24,8 @@ pub struct Density {
     pub trial: Channel,
     /// Scratch memory: what the smoothing makes of the trial.
     smoothed: Channel,
-    filtered: Field,
+    /// Kept only where it is projected.
+    filtered: Option<Field>,
     /// One over what the smoothing makes of the domain, and zero outside it.
     normalizer: Field,
     physical: Field,
@@ -55,7 +56,7 @@ impl Density {
             begin: Program::default(),
             trial,
             smoothed,
-            filtered: field()?,
+            filtered: (settings.projection == Projection::Heaviside).then(field).transpose()?,
             normalizer: field()?,
             physical: statics.density.clone(),
             parameters: Scalars::new(device)?,
@@ -72,7 +73,7 @@ impl Density {
             } else {
                 point.load(&density.trial)
             };
-            point.store(&density.filtered.channel(0), filtered);
+            density.filtered.iter().for_each(|field| point.store(&field.channel(0), filtered));
             point.store(
                 &density.physical.channel(0),
                 density.with_kept(point, density.projected(point, filtered).clamp(0.0, 1.0)),
@@ -171,7 +172,7 @@ impl Density {
 
     /// From a gradient by the physical density to one by the filtered density.
     fn unprojected<'p>(&self, point: &'p Point, gradient: Expr<'p>) -> Expr<'p> {
-        let filtered = point.load(&self.filtered.channel(0));
+        let filtered = point.load(&self.filtered.as_ref().unwrap_or(&self.physical).channel(0));
         self.roles.is(point, Role::Free) * gradient * self.projected(point, filtered).derivative(filtered)
     }
 }

@@ -2,7 +2,10 @@
 
 use super::settings::Projection;
 use crate::expr::Expr;
-use crate::solver::knob;
+
+const FIRST_SHARPNESS: f64 = 1.0;
+const LAST_SHARPNESS: f64 = 16.0;
+const MOST_ITERATIONS_PER_STAGE: usize = 20;
 
 /// Wang, Lazarov and Sigmund 2011, eq. 9, with the threshold at one half. In this logistic form both the value near
 /// zero and the slope near one keep their digits in single precision.
@@ -23,15 +26,10 @@ pub struct Continuation {
 impl Continuation {
     /// It fits its stages into a run of `max_iterations`.
     pub fn new(projection: Projection, max_iterations: usize) -> Self {
-        let first = knob("FIRST", 1.0);
-        let last = if projection == Projection::Heaviside { knob("LAST", 16.0) } else { first };
-        let stages = (last / first).log2() as usize + 1;
-        Self {
-            sharpness: first,
-            last,
-            iterations: 0,
-            iterations_per_stage: (max_iterations / (stages + 1)).clamp(1, knob("STAGE", 20.0) as usize),
-        }
+        let last = if projection == Projection::Heaviside { LAST_SHARPNESS } else { FIRST_SHARPNESS };
+        let stages = (last / FIRST_SHARPNESS).log2() as usize + 1;
+        let iterations_per_stage = (max_iterations / (stages + 1)).clamp(1, MOST_ITERATIONS_PER_STAGE);
+        Self { sharpness: FIRST_SHARPNESS, last, iterations: 0, iterations_per_stage }
     }
 
     pub fn is_finished(&self) -> bool {
@@ -40,7 +38,7 @@ impl Continuation {
 
     /// For a design that has been through the first stage on another grid.
     pub fn skip_first_stage(&mut self) {
-        self.sharpness = (knob("SKIP", 2.0) * self.sharpness).min(self.last);
+        self.sharpness = (2.0 * self.sharpness).min(self.last);
     }
 
     /// Makes the present stage the last.

@@ -8,7 +8,6 @@ use crate::device::{Device, Field, Point, Program, Scalars, scalars};
 use crate::error::Result;
 use crate::expr::Expr;
 use crate::response::Fill;
-use crate::solver::knob;
 
 /// How closely the volume limit is met, relative to it: by the linear model, and by the design itself.
 const MODEL_TOLERANCE: f64 = 1e-5;
@@ -42,11 +41,19 @@ struct Rule<'a> {
     step: &'a Scalars<Step>,
     move_limit: f64,
     /// With a projection: each variable's own move limit, with the sign of its last step. A sharp projection makes
-    /// the plain rule oscillate, so the limit shrinks whenever a variable turns back.
+    /// the plain rule oscillate, so the limit shrinks whenever a variable turns back, as Svanberg's (1987) asymptotes
+    /// do. That also does the work of the plain rule's square root, which is then left out.
     paces: Option<Field>,
 }
 
 impl Rule<'_> {
+    /// On a pace, after a turn and otherwise.
+    const PACE_FACTORS: [f64; 2] = [0.5, 1.2];
+
+    /// Far from an edge a projection makes both gradients vanish, and their ratio is noise. Adding this to both keeps
+    /// such a variable where it is.
+    const INERTIA: f64 = 1e-3;
+
     fn pace<'p>(&self, point: &'p Point) -> Expr<'p> {
         let pace = self.paces.as_ref().map_or(point.constant(0.0), |paces| point.load(&paces.channel(0)));
         pace.select(pace.abs(), self.move_limit)
@@ -54,30 +61,27 @@ impl Rule<'_> {
 
     /// The variable before and after.
     fn update<'p>(&self, point: &'p Point) -> [Expr<'p>; 2] {
-        let [benefit, cost] = [-point.load(&self.problem.gradients[0]), point.load(&self.problem.gradients[1])];
-        let (old, growth, pace) =
-            (point.load(&self.problem.design.variables.channel(0)), self.step.load(point).growth, self.pace(point));
-        // Far from an edge a projection makes both gradients vanish, and their ratio is noise. The variable then stays.
-        let (inertia, least) =
-            if self.paces.is_some() { (knob("INERTIA", 1e-3), knob("LEAST", 1e-3)) } else { (1e-20, 1e-12) };
-        let ratio = (growth * growth * benefit.max(0.0) + inertia) / (cost.max(0.0) + inertia);
-        // The update multiplies, so a variable at zero could never return.
-        let new = (old.max(least) * if self.paces.is_some() { ratio.powf(knob("ETA", 0.5)) } else { ratio.sqrt() })
-            .clamp(old - pace, (old + pace).min(1.0));
-        [old, self.problem.design.with_kept(point, new)]
+        let [benefit, cost] = [-point.load(&self.problem.gradients[0]), point.load(&self.problem.gradients[1])]
+            .map(|slope| slope.max(0.0));
+        let (old, growth) = (point.load(&self.problem.design.variables.channel(0)), self.step.load(point).growth);
+        // The update multiplies, so it starts from a floor: a variable at zero could never return.
+        let wanted = if self.paces.is_some() {
+            old.max(1e-2) * (growth * growth * benefit + Self::INERTIA) / (cost + Self::INERTIA)
+        } else {
+            old.max(1e-12) * (benefit / cost.max(1e-20)).sqrt() * growth
+        };
+        let pace = self.pace(point);
+        [old, self.problem.design.with_kept(point, wanted.clamp(old - pace, (old + pace).min(1.0)))]
     }
 
     fn accept(&self, point: &Point) {
         let [old, new] = self.update(point);
         point.store(&self.problem.design.variables.channel(0), new);
-        if let Some(paces) = &self.paces {
-            let has_turned = ((new - old) * point.load(&paces.channel(0))).less(0.0);
-            let pace = (self.pace(point) * has_turned.select(knob("SHRINK", 0.5), knob("GROW", 1.2)))
-                .clamp(1e-3 * self.move_limit, self.move_limit);
-            point.store(
-                &paces.channel(0),
-                (new - old).select(new.less(old).select(-pace, pace), point.load(&paces.channel(0))),
-            );
+        if let Some(paces) = self.paces.as_ref().map(|paces| paces.channel(0)) {
+            let factor =
+                ((new - old) * point.load(&paces)).less(0.0).select(Self::PACE_FACTORS[0], Self::PACE_FACTORS[1]);
+            let pace = (self.pace(point) * factor).clamp(1e-3 * self.move_limit, self.move_limit);
+            point.store(&paces, (new - old).select(new.less(old).select(-pace, pace), point.load(&paces)));
         }
     }
 }

@@ -15,7 +15,6 @@ use crate::design::Continuation;
 use crate::device::Device;
 use crate::error::Result;
 use crate::grid::{Grid, Layout};
-use crate::solver::knob;
 
 /// Unless the case sets a tolerance, this is that of the first solve and of the result.
 const REPORTED_TOLERANCE: f64 = 1e-5;
@@ -152,9 +151,7 @@ impl Optimizer {
 
     /// A gradient need only be as accurate as the steps are small.
     fn tolerance(&self) -> f64 {
-        let following = |last: Iteration| {
-            (knob("FOLLOW", 0.02) * last.change).clamp(10.0 * REPORTED_TOLERANCE, knob("LOOSE", 1e-2))
-        };
+        let following = |last: Iteration| (0.1 * last.change).clamp(1e-4, 1e-2);
         self.solver.tolerance.unwrap_or(self.last.map_or(REPORTED_TOLERANCE, following))
     }
 }

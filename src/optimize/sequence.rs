@@ -1,5 +1,7 @@
 //! An optimization that begins on coarser grids, where the layout is found at a fraction of the cost.
 
+use std::time::Instant;
+
 use super::optimizer::{Optimizer, Start};
 use super::progress::{Ending, Iteration};
 use super::settings::Optimization;
@@ -8,7 +10,6 @@ use crate::analysis::settings::SolverSettings;
 use crate::analysis::solution::Solution;
 use crate::device::Device;
 use crate::error::{Error, Result};
-use crate::solver::knob;
 
 /// No coarse grid has fewer cells along an axis.
 const LEAST_CELLS: usize = 16;
@@ -18,6 +19,7 @@ const LEAST_RADIUS: f64 = 1.25;
 
 /// The coarse grids together get at most this share of the iterations, and each at most so many.
 const COARSE_SHARE: f64 = 1.0 / 3.0;
+const MOST_COARSE_ITERATIONS: usize = 40;
 
 pub struct Sequence<'a> {
     device: Device,
@@ -37,7 +39,7 @@ impl<'a> Sequence<'a> {
     pub fn new(device: &Device, model: &'a Model, optimization: Optimization, solver: SolverSettings) -> Self {
         let coarse = coarse_models(model, &optimization);
         let share = COARSE_SHARE * optimization.optimizer.max_iterations as f64 / coarse.len().max(1) as f64;
-        let coarse_iterations = (share as usize).min(knob("CIT", 40.0) as usize);
+        let coarse_iterations = (share as usize).min(MOST_COARSE_ITERATIONS);
         let coarse = if coarse_iterations >= 3 { coarse } else { Vec::new() };
         Self {
             device: device.clone(),
@@ -75,7 +77,7 @@ impl<'a> Sequence<'a> {
     }
 
     fn iterate_on_grid(&mut self) -> Result<Iteration> {
-        let (started, model) = (std::time::Instant::now(), self.coarse.last().unwrap_or(self.model));
+        let (started, model) = (Instant::now(), self.coarse.last().unwrap_or(self.model));
         let mut optimizer = match self.optimizer.take() {
             Some(optimizer) => optimizer,
             None => Optimizer::new(&self.device, model, &self.optimization_on(model), &self.solver)?,
@@ -103,8 +105,7 @@ impl<'a> Sequence<'a> {
         optimization.optimizer.max_iterations -= self.iterations;
         if !self.coarse.is_empty() {
             optimization.optimizer.max_iterations = self.coarse_iterations;
-            optimization.design.radius =
-                optimization.design.radius.max(knob("LR", LEAST_RADIUS) * model.grid.longest_edge());
+            optimization.design.radius = optimization.design.radius.max(LEAST_RADIUS * model.grid.longest_edge());
             // The free cells are to be as full as on the fine grid, whatever became of the kept ones.
             let ([free, solid, domain], [fine_free, fine_solid, fine_domain]) = (census(model), census(self.model));
             optimization.volume_fraction =

@@ -2,15 +2,19 @@
 
 mod action;
 mod cells;
+mod chebyshev;
 mod conjugate;
 mod convolution;
 mod direct;
 mod element;
 mod hierarchy;
 mod iterate;
+mod level;
 mod multigrid;
 mod stencil;
 mod system;
+#[cfg(test)]
+mod tests;
 mod transfer;
 
 pub use action::{Action, Operator};
@@ -19,7 +23,6 @@ pub use conjugate::{Convergence, Solver};
 pub use convolution::{Convolution, Tap};
 pub use element::{Element, gradient_product, lumped_mass};
 pub use iterate::Iterate;
-pub use multigrid::knob;
 pub use system::{System, Workspace};
 
 /// Runs an expression with `$D` as the dimension and `$C` as the number of components, which is 1 or the dimension.

@@ -36,7 +36,7 @@ uniform! {
 /// Runs an expression with `$name` as a constant equal to a ratio, so that loops over it unroll.
 macro_rules! with_ratio {
     ($ratio:expr, $name:ident => $body:expr) => {
-        with_ratio!(@ $ratio, $name, $body, 1 2 3 4)
+        with_ratio!(@ $ratio, $name, $body, 1 2 3)
     };
     (@ $ratio:expr, $name:ident, $body:expr, $($value:literal)*) => {
         match $ratio {
@@ -44,7 +44,7 @@ macro_rules! with_ratio {
                 const $name: usize = $value;
                 $body
             })*
-            _ => unreachable!("no level coarsens by more than 4"),
+            _ => unreachable!("no level coarsens by more than 3"),
         }
     };
 }

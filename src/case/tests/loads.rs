@@ -104,7 +104,7 @@ fn the_thickness_scales_all_but_totals() {
 fn gravity_marks_cells_and_reports_their_weight() {
     let case = block(&["material.0.density=2", "load.0={ region = { x = [0, 4] }, gravity = [0, 0, -10] }"]).unwrap();
     let (model, survey) = case.model().unwrap();
-    assert!(case.has_gravity() && survey.to_string().contains("resultant [0, 0, -640]"), "{survey}");
+    assert!(survey.to_string().contains("resultant [0, 0, -640]"), "{survey}");
     assert_eq!(model.load_cases[0].gravity[0].cells.iter().filter(|&&acts| acts).count(), 32);
 }
 

@@ -84,7 +84,10 @@ fn settings_reach_their_fields() {
     let case =
         block(&[LIMIT, volume, "design.filter=pde", "design.projection=none", "solver.precision=double"]).unwrap();
     let optimization = case.optimization(&case.model().unwrap().0).unwrap();
-    assert_eq!((case.name(), case.solver().precision, case.filter()), ("block", Precision::Double, FilterKind::Pde));
+    assert_eq!(
+        (case.name(), case.solver().precision, optimization.design.filter),
+        ("block", Precision::Double, FilterKind::Pde)
+    );
     assert_eq!((optimization.volume_fraction, optimization.design.initial), (0.25, 0.25));
     assert_eq!(optimization.design.projection, Projection::None);
 }

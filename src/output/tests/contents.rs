@@ -12,7 +12,7 @@ fn a_row_can_be_read_as_soon_as_it_is_recorded() {
     folder.record(&iteration(1.5)).unwrap();
     assert!(matches!(folder.record(&iteration(f64::NAN)), Err(Error::Failed(_))));
     let text = fs::read_to_string(temporary.path().join("history.csv")).unwrap();
-    assert_eq!(text, format!("{}1,1.5,1e-20,2.5,0.625,0.2,0.1875,9,0.250000\n", history::HEADER));
+    assert_eq!(text, format!("{}1,1.5,1e-20,2.5,0.625,0.2,0.1875,0,9,0.250000\n", history::HEADER));
 }
 
 #[test]

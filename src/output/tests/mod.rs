@@ -86,6 +86,7 @@ fn iteration(objective: f64) -> Iteration {
         solver_iterations: 9,
         seconds: 0.25,
         grayness: 0.1875,
+        coarsenings: 0,
     }
 }
 

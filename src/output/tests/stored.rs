@@ -1,5 +1,6 @@
 //! Files that earlier runs left: the samples in tests/formats, sound and damaged.
 
+use crate::output::design_file::StoredDesign;
 use std::io::Cursor;
 use std::path::PathBuf;
 

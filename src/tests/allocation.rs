@@ -1,0 +1,46 @@
+//! The loop allocates nothing on the CPU back end. On the other, wgpu allocates for each submission.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+use super::{CANTILEVER, case};
+use crate::device::{Number, cpu};
+use crate::optimize::Optimizer;
+
+thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
+
+struct Counting;
+
+// SAFETY: it passes every request on to the system's allocator unchanged, and its counter allocates nothing.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        // SAFETY: the caller's promises are the same.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        // SAFETY: the pointer came from the system's allocator.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+#[test]
+fn design_iterations_allocate_nothing() {
+    rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(|| {
+        for filter in ["design.filter='density'", "design.filter='pde'"] {
+            let (case, model) = case(CANTILEVER, &["grid.cells=[44, 23, 22]", filter]);
+            let mut optimizer =
+                Optimizer::new(&cpu::open(Number::F32), &model, &case.optimization(&model).unwrap(), &case.solver())
+                    .unwrap();
+            // The thread's scratch memory grows in the first ones.
+            (0..2).for_each(|_| drop(optimizer.iterate().unwrap()));
+            let before = ALLOCATIONS.get();
+            (0..3).for_each(|_| drop(optimizer.iterate().unwrap()));
+            assert_eq!(ALLOCATIONS.get(), before);
+        }
+    });
+}

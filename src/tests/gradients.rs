@@ -1,0 +1,49 @@
+//! Gradients against central differences.
+
+use super::{CANTILEVER, FLAT, case, gpu};
+use crate::device::{Number, cpu};
+use crate::optimize::check_gradients;
+
+/// Kept cells, a cut domain, two materials, weighted cases and own weight.
+const RICH: [&str; 5] = [
+    "domain.region={ difference = ['all', { x = [1.0, 2.0], z = [0.75, 1.0] }] }",
+    "keep=[{ region = { x = [0.0, 0.25] }, as = 'solid' }, { region = { x = [0.75, 1.0], y = [0.25, 0.5] }, as = 'void' }]",
+    "material=[{ young = 1, poisson = 0.3, density = 2 }, { young = 5, poisson = 0.1, density = 1, region = { y = [0, 0.5] } }]",
+    "load=[{ case = 'a', region = { x = 2, z = 0 }, force = [0, 0, -1] }, { case = 'b', gravity = [0, 3, 1] }]",
+    "load_cases={ a = 0.5, b = 2 }",
+];
+
+fn variants() -> Vec<Vec<&'static str>> {
+    let driven = "support=[{ region = { x = 0 } }, { region = { x = 1, z = 0 }, displacement = { z = 3 } }]";
+    vec![
+        vec!["design.projection='none'"],
+        vec!["design.filter='pde'", "design.penalty=2.5"],
+        vec!["design.filter='sensitivity'"],
+        vec!["design.radius=3", "grid.cells=[14, 8, 8]"],
+        vec![driven],
+        FLAT.to_vec(),
+        [&FLAT[..], &["design.filter='pde'", "design.projection='none'"]].concat(),
+        RICH.to_vec(),
+        [&RICH[..], &["design.filter='pde'"]].concat(),
+    ]
+}
+
+#[test]
+fn gradients_match_central_differences() {
+    for (device, bound) in [(cpu::open(Number::F64), 1e-6), (cpu::open(Number::F32), 1e-4), (gpu(), 1e-4)] {
+        for overrides in variants() {
+            let (case, model) = case(CANTILEVER, &overrides);
+            let comparisons =
+                check_gradients(&device, &model, case.optimization(&model).unwrap().design, &case.solver()).unwrap();
+            assert!(!comparisons.is_empty());
+            for row in comparisons {
+                assert!(
+                    row.difference != 0.0 && row.error < bound,
+                    "{overrides:?}: {} is off by {:e}",
+                    row.response,
+                    row.error
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! Every shader variant validates, agrees with Rust on its parameters, and translates for each platform.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use naga::back::{hlsl, msl};
+
+use super::{CANTILEVER, FLAT, case};
+use crate::device::{Module, Number, Plan, Shape, Traits, cpu};
+use crate::grid::Layout;
+use crate::optimize::Optimizer;
+
+fn modules(overrides: &[&str], has_f64: bool, is_split: bool) -> Vec<Module> {
+    let (case, model) = case(CANTILEVER, overrides);
+    let (plan, device) = Plan::like(&Traits { has_f64, ..cpu::open(Number::F32).traits().clone() });
+    Optimizer::new(&device, &model, &case.optimization(&model).unwrap(), &case.solver()).unwrap();
+    plan.modules(if is_split { 8 * Shape::on(&Layout::of(&model.grid), 1).points() } else { usize::MAX }).unwrap()
+}
+
+fn variants() -> Vec<Module> {
+    let materials = "material=[{ young = 1, poisson = 0.3, density = 1 }, { young = 2, poisson = 0.1, density = 1, region = { x = [0, 1] } }]";
+    let driven = "support=[{ region = { x = 0 } }, { region = { x = 1, y = 0 }, displacement = { y = 1 } }]";
+    let solid = ["grid.cells=[60, 50, 50]"];
+    let flat = [FLAT[0], FLAT[2], "grid.cells=[400, 200]"];
+    let mut found: Vec<Module> = Vec::new();
+    for (grid, gravity) in [(&solid[..], "load=[{ gravity = [0, 0, 1] }]"), (&flat[..], "load=[{ gravity = [0, 1] }]")]
+    {
+        let designs = [
+            vec!["design.filter='pde'"],
+            vec!["design.filter='sensitivity'", "design.projection='none'"],
+            vec![materials, driven, gravity],
+        ];
+        for (design, has_f64, is_split) in
+            designs.iter().flat_map(|design| [(design, true, false), (design, false, false), (design, true, true)])
+        {
+            for module in modules(&[grid, design].concat(), has_f64, is_split) {
+                assert!(has_f64 || !module.wgsl.contains("f64"), "`{}` needs f64", module.name);
+                if found.iter().all(|known| known.wgsl != module.wgsl) {
+                    found.push(module);
+                }
+            }
+        }
+    }
+    found
+}
+
+fn first_lines(folder: &Path) -> BTreeSet<String> {
+    let entries = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let first_comment = |path: &Path| {
+        std::fs::read_to_string(path).unwrap().lines().find(|line| line.starts_with("//")).unwrap().to_owned()
+    };
+    entries.flat_map(|path| if path.is_dir() { first_lines(&path) } else { [first_comment(&path)].into() }).collect()
+}
+
+#[test]
+fn every_variant_translates_to_spirv_msl_and_hlsl() {
+    let variants = variants();
+    for comment in first_lines(&Path::new(env!("CARGO_MANIFEST_DIR")).join("shaders")) {
+        assert!(
+            variants.iter().any(|module| module.wgsl.contains(&comment)),
+            "no variant covers the file of `{comment}`"
+        );
+    }
+    for module in variants {
+        assert_eq!(module.spirv().unwrap_or_else(|error| panic!("{error}"))[0], 0x0723_0203);
+        // Only Vulkan offers f64.
+        if module.wgsl.contains("f64") {
+            continue;
+        }
+        let (parsed, info) = module.validate().unwrap();
+        let options = msl::Options { lang_version: (2, 1), ..Default::default() };
+        let (metal, translation) = msl::write_string(&parsed, &info, &options, &Default::default()).unwrap();
+        assert!(
+            metal.contains("kernel void") && translation.entry_point_names.iter().all(Result::is_ok),
+            "{}",
+            module.name
+        );
+        let mut text = String::new();
+        let translation =
+            hlsl::Writer::new(&mut text, &Default::default(), &Default::default()).write(&parsed, &info, None).unwrap();
+        assert!(
+            text.contains("numthreads") && translation.entry_point_names.iter().all(Result::is_ok),
+            "{}",
+            module.name
+        );
+    }
+}
+
+#[test]
+fn parameters_that_are_laid_out_otherwise_are_caught() {
+    let mut module = modules(&[], true, false).into_iter().find(|module| module.name == "cell_relax").unwrap();
+    assert!(module.validate().is_ok());
+    module.wgsl = module.wgsl.replace("damping: vec3<f32>,", "damping: vec3<f32>, extra: f32,");
+    assert!(module.validate().is_err_and(|error| error.to_string().contains("lays out")));
+}

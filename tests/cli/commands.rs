@@ -1,0 +1,107 @@
+//! The commands beside `run` and `solve`, and the shared flags.
+
+use serde_json::Value;
+
+use crate::{DEVICES, Desk, number, repository};
+
+#[test]
+fn every_shipped_case_is_an_example_that_checks_and_runs() {
+    for entry in std::fs::read_dir(repository("cases")).unwrap() {
+        let path = entry.unwrap().path();
+        let desk = Desk::with(path.file_stem().unwrap().to_str().unwrap());
+        assert_eq!(std::fs::read(desk.path("case.toml")).unwrap(), std::fs::read(&path).unwrap());
+        assert!(desk.ok(&["check", "case.toml"]).stdout.contains("memory needed"));
+        let ended = desk.ok(&["run", "case.toml", "--set", "optimizer.max_iterations=2", "--device", "cpu", "--quiet"]);
+        assert!(ended.stdout.is_empty() && !ended.stderr.contains("iteration"));
+        assert_eq!(desk.results("results/case")["status"], "max_iterations");
+    }
+}
+
+#[test]
+fn new_replaces_no_file() {
+    let desk = Desk::new();
+    std::fs::write(desk.path("mine.toml"), "mine").unwrap();
+    desk.refused(&["new", "mine"], 2, "already exists");
+    desk.refused(&["new", "other", "--from", "nothing"], 2, "cantilever");
+    assert_eq!(std::fs::read(desk.path("mine.toml")).unwrap(), b"mine");
+}
+
+#[test]
+fn the_gradient_check_prints_its_error_last() {
+    let desk = Desk::with("mbb");
+    for (device, bound) in [("auto", 1e-6), ("gpu", 1e-3)] {
+        let ended = desk.ok(&[
+            "check",
+            "case.toml",
+            "--gradients",
+            "--set",
+            "grid.cells=[30, 10]",
+            "--set",
+            "design.radius=0.25",
+            "--device",
+            device,
+        ]);
+        let error: f64 =
+            ended.stdout.lines().last().unwrap().strip_prefix("max relative error: ").unwrap().parse().unwrap();
+        assert!(error > 0.0 && error < bound);
+    }
+}
+
+#[test]
+fn devices_are_listed_and_chosen_by_name() {
+    let desk = Desk::with("mbb");
+    let list = desk.ok(&["devices"]).stdout;
+    let name = list.lines().next().unwrap();
+    assert!(list.contains("storage binding") && list.contains("CPU"));
+    desk.ok(&["solve", "case.toml", "--set", "grid.cells=[6, 2]", "--device", &name.to_uppercase()]);
+    assert_eq!(desk.results("results/case")["device"]["name"], name);
+    desk.refused(&["solve", "case.toml", "--device", "no such card"], 2, name);
+    desk.refused(&["solve", "case.toml", "--device", "gpu", "--set", "solver.precision='double'"], 2, "--device cpu");
+}
+
+#[test]
+fn a_grid_that_cannot_fit_is_refused_with_one_that_would() {
+    let desk = Desk::with("cantilever");
+    for device in DEVICES {
+        let ended = desk.trabec(&["run", "case.toml", "--set", "grid.cells=[20000, 10000, 10000]", "--device", device]);
+        assert!(
+            ended.status == 2 && ended.stderr.contains("TiB") && ended.stderr.contains("available"),
+            "{}",
+            ended.stderr
+        );
+        let offer = ended.stderr.split("fits has about ").nth(1).unwrap().split(" cells").next().unwrap();
+        let cells: Vec<usize> = offer.split(" x ").map(|count| count.parse().unwrap()).collect();
+        assert!(cells[0] > 100 && cells[0] / 2 == cells[1] && cells[1] == cells[2], "{offer}");
+    }
+}
+
+#[test]
+fn the_schema_is_json() {
+    let schema: Value = serde_json::from_str(&Desk::new().ok(&["schema"]).stdout).unwrap();
+    assert!(schema["properties"]["grid"].is_object());
+}
+
+#[test]
+fn shaders_come_as_wgsl_and_spirv() {
+    let desk = Desk::with("cantilever");
+    desk.ok(&["shaders", "case.toml", "--out", "shaders", "--set", "grid.cells=[8, 4, 4]"]);
+    assert!(std::fs::read_to_string(desk.path("shaders/cell_product.wgsl")).unwrap().contains("@compute"));
+    for entry in std::fs::read_dir(desk.path("shaders")).unwrap() {
+        assert_eq!(std::fs::read(entry.unwrap().path().with_extension("spv")).unwrap()[..4], [0x03, 0x02, 0x23, 0x07]);
+    }
+}
+
+#[test]
+fn the_benchmark_reports_rates_and_counts() {
+    let desk = Desk::new();
+    for device in DEVICES {
+        let arguments = ["bench", "--sizes", "16", "--iterations", "1", "--device", device];
+        let report: Value = serde_json::from_str(&desk.ok(&[&arguments[..], &["--json"]].concat()).stdout).unwrap();
+        let kernels = report["sizes"][0]["kernels"].as_array().unwrap();
+        assert!((kernels.iter().map(|kernel| number(kernel, "share_of_time")).sum::<f64>() - 1.0).abs() < 1e-9);
+        let calls = |name: &str| number(kernels.iter().find(|kernel| kernel["name"] == name).unwrap(), "calls");
+        assert_eq!(calls("cell_relax"), 5.0 * calls("cell_product"));
+        assert!(number(&report, "bandwidth_bytes_per_second") > 0.0 && number(&report, "sizes.0.solve.steps") > 0.0);
+        assert!(desk.ok(&arguments).stdout.contains("cell_relax"));
+    }
+}

@@ -1,0 +1,95 @@
+//! The command, run as its users run it.
+
+mod commands;
+mod reference;
+mod results;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+const DEVICES: [&str; 2] = ["cpu", "gpu"];
+
+fn repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// An empty working folder.
+struct Desk(TempDir);
+
+struct Ended {
+    status: i32,
+    stdout: String,
+    stderr: String,
+}
+
+impl Desk {
+    fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    /// With the named example as `case.toml`.
+    fn with(example: &str) -> Self {
+        let desk = Self::new();
+        desk.ok(&["new", "case", "--from", example]);
+        desk
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn trabec(&self, arguments: &[&str]) -> Ended {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_trabec"));
+        let output = command
+            .args(arguments)
+            .current_dir(self.0.path())
+            .env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR"))
+            .output()
+            .unwrap();
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Ended { status: output.status.code().unwrap(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+    }
+
+    #[track_caller]
+    fn ok(&self, arguments: &[&str]) -> Ended {
+        let ended = self.trabec(arguments);
+        assert_eq!(ended.status, 0, "{arguments:?}: {}", ended.stderr);
+        ended
+    }
+
+    #[track_caller]
+    fn refused(&self, arguments: &[&str], status: i32, mention: &str) {
+        let ended = self.trabec(arguments);
+        assert!(
+            ended.status == status && ended.stderr.contains(mention),
+            "{arguments:?}: {}, {}",
+            ended.status,
+            ended.stderr
+        );
+    }
+
+    /// summary.json, with the rows of history.csv under `history`.
+    fn results(&self, folder: &str) -> Value {
+        let mut results: Value =
+            serde_json::from_slice(&std::fs::read(self.path(folder).join("summary.json")).unwrap()).unwrap();
+        if let Ok(history) = std::fs::read_to_string(self.path(folder).join("history.csv")) {
+            let columns = history.lines().next().unwrap().split(',');
+            let row = |line: &str| -> Value {
+                columns.clone().zip(line.split(',').map(|cell| cell.parse::<f64>().unwrap())).collect()
+            };
+            results["history"] = history.lines().skip(1).map(row).collect();
+        }
+        results
+    }
+}
+
+#[track_caller]
+fn number(results: &Value, path: &str) -> f64 {
+    results
+        .pointer(&format!("/{}", path.replace('.', "/")))
+        .and_then(Value::as_f64)
+        .unwrap_or_else(|| panic!("no {path}"))
+}
