@@ -1,6 +1,8 @@
 //! Preconditioned conjugate gradients in mixed precision: the host's part, which launches steps and judges the result.
 
-use super::multigrid::Multigrid;
+use std::cell::Cell;
+
+use super::multigrid::{Effort, Multigrid};
 use super::system::{Parts, State};
 use super::{CellOperator, Iterate, System, Workspace};
 use crate::device::{Device, Program, Scalars};
@@ -21,6 +23,7 @@ pub struct Solver {
     pub operator: CellOperator,
     pub workspace: Workspace,
     multigrid: Multigrid,
+    effort: Cell<Effort>,
     state: Scalars<State>,
     max_steps: usize,
 }
@@ -52,14 +55,27 @@ impl Solver {
     ) -> Result<Self> {
         let workspace = Workspace::new(device, &operator.layout, operator.components())?;
         let multigrid = Multigrid::new(device, &operator, held, spacing, &workspace)?;
-        Ok(Self { device: device.clone(), operator, workspace, multigrid, state: Scalars::new(device)?, max_steps })
+        Ok(Self {
+            device: device.clone(),
+            operator,
+            workspace,
+            multigrid,
+            effort: Cell::new(Effort::Light),
+            state: Scalars::new(device)?,
+            max_steps,
+        })
     }
 
     /// `load` writes the load into the workspace's spare field, and must leave its direction alone. The iterate keeps
     /// the values that its held components have; it `is_driven` if any of them is not zero.
     pub fn system(&self, iterate: Iterate, load: Program, is_driven: bool) -> Result<System> {
-        let Self { device, operator, workspace, multigrid, state, .. } = self;
-        Parts { device, operator, workspace, cycle: &multigrid.cycle, state }.system(iterate, load, is_driven)
+        let Self { device, operator, workspace, state, .. } = self;
+        Parts { device, operator, workspace, state }.system(iterate, load, is_driven)
+    }
+
+    /// All that one step launches.
+    pub fn step(&self, system: &System) -> Program {
+        self.multigrid.cycle(self.effort.get()).clone().then(system.step.clone())
     }
 
     /// Follows a change of the operator's coefficients.
@@ -73,9 +89,13 @@ impl Solver {
         self.state.write(State { goal: tolerance * tolerance, ..State::default() })?;
         self.device.run(&system.check);
         let mut batch = if is_queued { FIRST_BATCH } else { 0 };
-        let (mut first, mut best, mut stalls, mut folds, mut is_at_floor) = (None, f64::INFINITY, 0, 0, false);
+        let mut first: Option<f64> = None;
+        let (mut best, mut stalls, mut folds, mut is_at_floor) = (f64::INFINITY, 0, 0, false);
         loop {
-            (0..batch).for_each(|_| self.device.run(&system.step));
+            for _ in 0..batch {
+                self.device.run(self.multigrid.cycle(self.effort.get()));
+                self.device.run(&system.step);
+            }
             let now = self.state.read()?;
             let (steps, target) = (now.steps as usize, now.goal * now.reference);
             let residual = (now.checked_residual / now.reference).sqrt();
@@ -85,6 +105,9 @@ impl Solver {
                 ));
             }
             if now.steps == now.checked_steps && (now.active == 0.0 || is_at_floor) {
+                if let Some(first) = first.filter(|_| steps >= FIRST_BATCH) {
+                    self.effort.set(self.effort.get().after((now.checked_residual / first).powf(0.5 / now.steps)));
+                }
                 return Ok(Convergence {
                     steps,
                     residual,
@@ -103,7 +126,8 @@ impl Solver {
                     "raise `solver.max_iterations`",
                 ));
             }
-            batch = if is_queued { steps_left(&now, *first.get_or_insert(now.peak)) } else { 1 };
+            let first = *first.get_or_insert(now.checked_residual);
+            batch = if is_queued { steps_left(&now, first) } else { 1 };
             batch = batch.min(self.max_steps.saturating_sub(steps).max(1));
             if now.active != 0.0 {
                 continue;

@@ -20,6 +20,8 @@ pub(super) struct Level {
     pub load: Field,
     pub solution: Field,
     pub spare: Field,
+    /// The whole load and the total solution, on a level whose cycle can be repeated.
+    pub sums: Option<[Field; 2]>,
 }
 
 /// A symmetric approximation to a level's inverse. Running it may change the load.
@@ -54,11 +56,8 @@ impl Level {
 
     /// Runs a cycle several times, as the steps of a Chebyshev iteration (Axelsson and Vassilevski 1989).
     pub fn repeat(&self, device: &Device, repeats: Chebyshev, cycle: Inverse) -> Result<Inverse> {
-        if repeats.degree == 1 {
-            return Ok(cycle);
-        }
-        let vector = || device.reals(&self.layout, self.load.components());
-        let (whole_load, total, mut program) = (vector()?, vector()?, Program::default());
+        let Some([whole_load, total]) = self.sums.clone().filter(|_| repeats.degree > 1) else { return Ok(cycle) };
+        let mut program = Program::default();
         for (step, damping) in repeats.dampings().enumerate() {
             if step > 0 {
                 program.push(self.operator.apply(

@@ -8,17 +8,37 @@ use super::{CellOperator, Workspace, hierarchy};
 use crate::device::{Device, Program};
 use crate::error::Result;
 
-/// The smoother of a level, and how its cycle is repeated.
+/// How much work a cycle does on the coarse levels.
 ///
 /// A coarse cell that is wider than a member locks in bending, so a cycle corrects such modes by far too little.
 /// Repeating the cheap levels makes up for that; more smoothing on the fine one does not.
-fn effort(depth: usize) -> [Chebyshev; 2] {
-    let polynomial = |degree: usize, lowest: f64| Chebyshev { degree, lowest };
-    match depth {
-        0 => [polynomial(3, 0.055), Chebyshev::NONE],
-        1 => [polynomial(2, 0.1), polynomial(3, 0.1)],
-        _ if depth.is_multiple_of(2) => [polynomial(2, 0.1), polynomial(2, 0.2)],
-        _ => [polynomial(4, 0.025), Chebyshev::NONE],
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Effort {
+    Light,
+    /// Takes two fifths longer, and pays where members are only a cell or two thick.
+    Heavy,
+}
+
+impl Effort {
+    /// The smoother of a level, and how its cycle is repeated.
+    fn at(self, depth: usize) -> [Chebyshev; 2] {
+        let polynomial = |degree: usize, lowest: f64| Chebyshev { degree, lowest };
+        match (depth, self) {
+            (0, _) => [polynomial(3, 0.055), Chebyshev::NONE],
+            (1, Effort::Light) => [polynomial(2, 0.1), polynomial(3, 0.1)],
+            (1, Effort::Heavy) => [polynomial(2, 0.1), polynomial(6, 0.03)],
+            _ if depth.is_multiple_of(2) => [polynomial(2, 0.1), polynomial(2, 0.2)],
+            _ => [polynomial(4, 0.025), Chebyshev::NONE],
+        }
+    }
+
+    /// The effort for the next solve, after one that left this share of the residual in each step.
+    pub fn after(self, rate: f64) -> Self {
+        match self {
+            Effort::Light if rate > 0.6 => Effort::Heavy,
+            Effort::Heavy if rate < 0.42 => Effort::Light,
+            _ => self,
+        }
     }
 }
 
@@ -27,8 +47,8 @@ pub(super) struct Multigrid {
     /// Brings the diagonals and the coarse operators up to date.
     setup: Program,
     direct: Direct,
-    /// From the workspace's residual, which it leaves alone, to its preconditioned one.
-    pub cycle: Program,
+    /// By effort.
+    cycles: [Program; 2],
 }
 
 impl Multigrid {
@@ -54,6 +74,7 @@ impl Multigrid {
             load: workspace.residual.clone(),
             solution: workspace.preconditioned.clone(),
             spare: workspace.spare.clone(),
+            sums: None,
         }];
         let (mut stencil, mut update) = Stencil::below_cells(device, operator, held, ratios[0])?;
         for &ratio in &ratios[1..] {
@@ -70,18 +91,33 @@ impl Multigrid {
                 load: vector()?,
                 solution: vector()?,
                 spare: vector()?,
+                sums: Some([vector()?, vector()?]),
             });
             (stencil, update) = stencil.below(ratio)?;
         }
 
         let (load, solution) = (device.reals(&stencil.layout, components)?, device.reals(&stencil.layout, components)?);
         let direct = Direct::new(device, stencil)?;
-        let mut inverse = Inverse { program: direct.solve(&load, &solution)?, load, solution, bound: 1.0 };
-        for (depth, level) in levels.iter().enumerate().rev() {
-            let [smoother, repeats] = effort(depth);
-            inverse = level.repeat(device, repeats, level.cycle(device, smoother, inverse)?)?;
-        }
-        Ok(Self { device: device.clone(), setup: setup.then(update), direct, cycle: inverse.program })
+        let cycle = |effort: Effort| -> Result<Program> {
+            let mut inverse = Inverse {
+                program: direct.solve(&load, &solution)?,
+                load: load.clone(),
+                solution: solution.clone(),
+                bound: 1.0,
+            };
+            for (depth, level) in levels.iter().enumerate().rev() {
+                let [smoother, repeats] = effort.at(depth);
+                inverse = level.repeat(device, repeats, level.cycle(device, smoother, inverse)?)?;
+            }
+            Ok(inverse.program)
+        };
+        let cycles = [cycle(Effort::Light)?, cycle(Effort::Heavy)?];
+        Ok(Self { device: device.clone(), setup: setup.then(update), direct, cycles })
+    }
+
+    /// From the workspace's residual, which it leaves alone, to its preconditioned one.
+    pub fn cycle(&self, effort: Effort) -> &Program {
+        &self.cycles[effort as usize]
     }
 
     /// Follows a change of the operator's coefficients.

@@ -66,7 +66,8 @@ pub struct System {
     pub imbalance: Program,
     /// Replaces the residual by the true one, and decides whether to go on.
     pub(super) check: Program,
-    pub step: Program,
+    /// What follows the preconditioner in a step.
+    pub(super) step: Program,
     pub fold: Program,
 }
 
@@ -75,7 +76,6 @@ pub(super) struct Parts<'a> {
     pub device: &'a Device,
     pub operator: &'a CellOperator,
     pub workspace: &'a Workspace,
-    pub cycle: &'a Program,
     pub state: &'a Scalars<State>,
 }
 
@@ -126,7 +126,7 @@ impl Parts<'_> {
         let dot = |result, left, right| {
             device.valuewise("dot", |point| point.sum(result, point.load(left) * point.load(right)))
         };
-        let mut program = self.cycle.clone().then(dot(&state.alignment, &r, &z)?);
+        let mut program = dot(&state.alignment, &r, &z)?;
         program.push(device.valuewise("turn_direction", |point| {
             let now = self.state.load(point);
             let kept = now.active.select(now.last_alignment.select(now.alignment / now.last_alignment, 0.0), 1.0);

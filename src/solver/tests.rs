@@ -1,6 +1,6 @@
 //! The multigrid's parts, on coefficients of high contrast with scattered supports.
 
-use super::multigrid::Multigrid;
+use super::multigrid::{Effort, Multigrid};
 use super::stencil::Stencil;
 use super::transfer::{Pair, Prolong, Restrict};
 use super::{Action, CellOperator, Element, Operator, Workspace, gradient_product};
@@ -136,7 +136,7 @@ fn the_diagonals_lie_just_above_their_operators() {
 /// A cycle runs every kernel of the multigrid, so this also compares each with its twin.
 #[test]
 fn the_cycle_is_symmetric_and_positive_and_the_same_on_both_back_ends() {
-    for grid in [grid([170, 125, 1]), grid([44, 23, 22])] {
+    for (grid, effort) in [(grid([170, 125, 1]), Effort::Heavy), (grid([44, 23, 22]), Effort::Light)] {
         let [on_cpu, on_gpu] = devices().map(|device| {
             let (operator, held) = operator(&device, &grid);
             let (layout, workspace) =
@@ -146,7 +146,7 @@ fn the_cycle_is_symmetric_and_positive_and_the_same_on_both_back_ends() {
             let [(a, of_a), (b, of_b)] = [0, 3].map(|seed| {
                 let load = nodal_values(&device, &random(&device, &layout, &held, seed), &layout);
                 device.write_nodes(&workspace.residual, &layout, |node, c| load[node * grid.dimension + c]).unwrap();
-                device.run(&multigrid.cycle);
+                device.run(multigrid.cycle(effort));
                 (load, nodal_values(&device, &workspace.preconditioned, &layout))
             });
             let size = dot(&a, &of_a);

@@ -1,7 +1,9 @@
 //! The counts that decide speed and memory on any hardware.
 
 use super::{CANTILEVER, case, devices, gpu, optimize, solid_statics};
+use crate::analysis::statics::Statics;
 use crate::device::{Device, Number, Plan, cpu};
+use crate::material::Simp;
 use crate::optimize::Optimizer;
 
 const BENCHMARK: &str = include_str!("../../benches/cantilever.toml");
@@ -52,13 +54,13 @@ fn the_host_waits_once_in_four_steps() {
     let device = gpu();
     for (poisson, tolerance) in [("material.0.poisson=0.3", 1e-5), ("material.0.poisson=0.49", 1e-6)] {
         let mut statics = solid_statics(&device, &case(CANTILEVER, &["grid.cells=[24, 12, 12]", poisson]));
-        let before = device.counts();
+        let (before, dispatches) = (device.counts(), statics.solver.step(&statics.states[0].system).dispatches());
         statics.update().unwrap();
         let steps = statics.solve(tolerance).unwrap();
         let counts = device.counts().since(&before);
         assert!(counts.waits <= steps / 4 + 4, "{} waits in {steps} steps", counts.waits);
         // Steps that are launched after the end are wasted.
-        assert!(counts.dispatches <= (steps + steps / 2 + 4) * statics.states[0].system.step.dispatches());
+        assert!(counts.dispatches <= (steps + steps / 2 + 4) * dispatches);
     }
 }
 
@@ -88,10 +90,8 @@ fn the_benchmark_stays_within_its_budgets() {
             "{} bytes per cell",
             counter.counts().bytes_allocated / cells
         );
-        let statics =
-            crate::analysis::statics::Statics::new(&counter, &model, &case.solver(), crate::material::Simp::NONE)
-                .unwrap();
-        let step = &statics.states[0].system.step;
+        let statics = Statics::new(&counter, &model, &case.solver(), Simp::NONE).unwrap();
+        let step = statics.solver.step(&statics.states[0].system);
         assert!(
             step.dispatches() <= 280 && step.traffic() <= 1300 * cells,
             "{} and {}",

@@ -114,7 +114,7 @@ fn solve(device: &Device, case: &Case, model: &Model) -> Result<Solve> {
     let (started, before) = (Instant::now(), device.counts());
     statics.update()?;
     let steps = statics.solve(tolerance)?;
-    let step = &statics.states[0].system.step;
+    let step = statics.solver.step(&statics.states[0].system);
     Ok(Solve {
         seconds: started.elapsed().as_secs_f64(),
         steps,
