@@ -8,11 +8,14 @@ struct Params {
     // The components that are read and written.
     input: i32,
     output: i32,
+    // Along the last axis.
+    first_layer: i32,
 }
 
 @compute @workgroup_size({{ node_group }})
 fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    let point = vec3<i32>(id);
+    var point = vec3<i32>(id);
+    point[{{ D - 1 }}] += params.first_layer;
     if !is_node(params.grid, point) {
         return;
     }

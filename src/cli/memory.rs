@@ -15,6 +15,9 @@ const MODEL_BYTES: f64 = 6.0;
 const DESIGN_BYTES: f64 = 40.0;
 const LOAD_CASE_BYTES: f64 = 60.0;
 
+/// On a GPU, for the driver's own buffers and for transfers.
+const HEADROOM: f64 = (256 << 20) as f64;
+
 pub fn free_host_bytes() -> f64 {
     let mut system = System::new();
     system.refresh_memory();
@@ -58,7 +61,12 @@ fn check(case: &Case, device: &Device, least: f64, likely: f64) -> Result<f64> {
         ("of memory in one storage binding of the GPU", component, component, traits.binding_bytes as f64),
     ];
     if !traits.shares_host_memory {
-        limits.push(("of memory on the GPU", least, likely, device.free_bytes(likely as usize) as f64));
+        limits.push((
+            "of memory on the GPU",
+            least,
+            likely,
+            (device.free_bytes((likely + HEADROOM) as usize) as f64 - HEADROOM).max(1.0),
+        ));
     }
     let excess = |&(_, _, likely, free): &(&str, f64, f64, f64)| likely / free;
     let worst = limits.iter().filter(|(_, least, _, free)| least > free).max_by(|a, b| excess(a).total_cmp(&excess(b)));

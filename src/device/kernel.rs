@@ -5,6 +5,10 @@ use std::sync::Arc;
 
 use super::Shader;
 
+/// Dispatches are submitted once their efforts add up to this. It takes a slow card about 100 ms, well within what the
+/// drivers' watchdogs allow. A kernel that could take much longer must come in pieces.
+pub const EFFORT_PER_SUBMISSION: usize = 4 << 30;
+
 /// A computation with its fields bound, in both its forms.
 pub trait Kernel: Send + Sync {
     fn shader(&self) -> Shader;
@@ -16,6 +20,11 @@ pub trait Kernel: Send + Sync {
     fn traffic(&self) -> usize {
         self.shader().bindings.iter().map(|binding| binding.field.bytes()).sum()
     }
+
+    /// The bytes that could be moved in the time that it takes.
+    fn effort(&self) -> usize {
+        self.traffic()
+    }
 }
 
 /// A kernel as a back end has prepared it.
@@ -25,6 +34,7 @@ pub(super) type Prepared = Arc<dyn Any + Send + Sync>;
 pub(super) struct Launch {
     pub prepared: Prepared,
     pub label: Label,
+    pub effort: usize,
 }
 
 /// What a profile knows of a kernel.

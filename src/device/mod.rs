@@ -16,7 +16,7 @@ mod shader;
 use std::sync::{Arc, Mutex};
 
 pub use field::{Channel, Field, Number, Row, RowMut, Shape};
-pub use kernel::{Kernel, Label, Program};
+pub use kernel::{EFFORT_PER_SUBMISSION, Kernel, Label, Program};
 pub use module::Module;
 pub use plan::Plan;
 pub use pointwise::Point;
@@ -154,7 +154,7 @@ impl Device {
         let shader = kernel.shader();
         let points = shader.bindings.iter().map(|binding| binding.field.shape().points()).max().unwrap_or(0);
         let label = Label { name: shader.name, points, traffic: kernel.traffic() };
-        Ok(Program::of(Launch { prepared: self.backend.prepare(Box::new(kernel))?, label }))
+        Ok(Program::of(Launch { effort: kernel.effort(), prepared: self.backend.prepare(Box::new(kernel))?, label }))
     }
 
     pub fn run(&self, program: &Program) {

@@ -3,11 +3,11 @@
 use std::sync::{Arc, Mutex};
 
 use super::field::Storage;
+use super::gpu::receipt_shader;
 use super::kernel::{Launch, Prepared};
 use super::{Backend, Device, Field, Kernel, Module, Number, Row, RowMut, Shader, Shape, Traits, lock};
 use crate::error::Result;
 
-#[derive(Default)]
 pub struct Plan {
     shaders: Mutex<Vec<Shader>>,
 }
@@ -15,7 +15,8 @@ pub struct Plan {
 impl Plan {
     /// The plan, and the device that records into it.
     pub fn like(traits: &Traits) -> (Arc<Plan>, Device) {
-        let plan = Arc::new(Plan::default());
+        let receipt = receipt_shader(&Field::new(Shape::list(1), Number::U32, Box::new(())));
+        let plan = Arc::new(Plan { shaders: Mutex::new(vec![receipt]) });
         (plan.clone(), Device::new(plan, traits.clone()))
     }
 

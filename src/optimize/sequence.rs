@@ -129,7 +129,10 @@ fn census(model: &Model) -> [f64; 3] {
 fn coarse_models(model: &Model, optimization: &Optimization) -> Vec<Model> {
     let is_driven = model.supports.iter().flat_map(|support| support.displacement).flatten().any(|value| value != 0.0);
     let mut models: Vec<Model> = Vec::new();
-    while optimization.optimizer.coarse_start && !is_driven {
+    if !optimization.optimizer.coarse_start || is_driven {
+        return models;
+    }
+    loop {
         let finer = models.last().unwrap_or(model);
         let grid = finer.grid.halved();
         let is_resolved = models.is_empty() || optimization.design.radius >= LEAST_RADIUS * grid.longest_edge();

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::multigrid::{Effort, Multigrid};
-use super::system::{Parts, State};
+use super::system::{Parts, State, TRUSTED_DROP};
 use super::{CellOperator, Iterate, System, Workspace};
 use crate::device::{Device, Program, Scalars};
 use crate::error::{Error, Result};
@@ -136,7 +136,9 @@ impl Solver {
             // The iteration has paused. Did the check before this one show any progress?
             stalls = if now.checked_residual > 0.25 * best { stalls + 1 } else { 0 };
             best = best.min(now.checked_residual);
-            is_at_floor = stalls > 0 && now.gained <= now.goal * (now.work - now.defect).abs();
+            // A pause without its drop in the residual is a breakdown, and its small corrections prove nothing.
+            let has_dropped = now.residual <= 1.01 * target.max(TRUSTED_DROP * TRUSTED_DROP * now.peak);
+            is_at_floor = stalls > 0 && has_dropped && now.gained <= now.goal * (now.work - now.defect).abs();
             if stalls >= MOST_STALLS && !is_at_floor {
                 return Err(not_converged(
                     steps,

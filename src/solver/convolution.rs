@@ -1,9 +1,13 @@
 //! A weighted sum over each point's neighborhood, with zeros beyond the grid.
 
+use std::ops::Range;
+
 use fearless_simd::Simd;
 
 use crate::device::cpu::{View, add_scaled, in_slabs, vectorized, with_real, with_scratch};
-use crate::device::{Channel, Device, Field, Kernel, LayoutUniform, Program, Shader, Shape, uniform};
+use crate::device::{
+    Channel, Device, EFFORT_PER_SUBMISSION, Field, Kernel, LayoutUniform, Program, Shader, Shape, uniform,
+};
 use crate::error::Result;
 use crate::expr::Real;
 use crate::grid::{LANES, Layout};
@@ -47,7 +51,31 @@ impl Convolution {
 
     /// The channels belong to different fields.
     pub fn apply(&self, input: &Channel, output: &Channel) -> Result<Program> {
-        self.device.prepare(Convolve { convolution: self.clone(), input: input.clone(), output: output.clone() })
+        let layers = self.layout.nodes()[self.layout.dimension - 1];
+        let per_piece = if self.device.traits().is_queued {
+            (EFFORT_PER_SUBMISSION / self.effort_per_layer()).max(1)
+        } else {
+            layers
+        };
+        self.apply_in_pieces(input, output, per_piece)
+    }
+
+    pub(super) fn apply_in_pieces(&self, input: &Channel, output: &Channel, per_piece: usize) -> Result<Program> {
+        let layers = self.layout.nodes()[self.layout.dimension - 1];
+        (0..layers).step_by(per_piece).try_fold(Program::default(), |program, first| {
+            let (convolution, input, output) = (self.clone(), input.clone(), output.clone());
+            Ok(program.then(self.device.prepare(Convolve {
+                convolution,
+                input,
+                output,
+                layers: first..layers.min(first + per_piece),
+            })?))
+        })
+    }
+
+    /// A tap's loads come from the cache, and together take about as long as four bytes from memory.
+    fn effort_per_layer(&self) -> usize {
+        self.layout.rows_per_layer() * self.layout.pitch() * self.taps.shape().pitch
     }
 
     fn new(device: &Device, layout: &Layout, extent: [usize; 3], taps: &[Tap]) -> Result<Self> {
@@ -80,10 +108,12 @@ struct Convolve {
     convolution: Convolution,
     input: Channel,
     output: Channel,
+    /// Along the last axis.
+    layers: Range<usize>,
 }
 
 uniform! {
-    struct Params { grid: LayoutUniform, extent: [i32; 3], taps: i32, input: i32, output: i32 }
+    struct Params { grid: LayoutUniform, extent: [i32; 3], taps: i32, input: i32, output: i32, first_layer: i32 }
 }
 
 impl Kernel for Convolve {
@@ -95,9 +125,12 @@ impl Kernel for Convolve {
             taps: taps.shape().pitch as i32 / 4,
             input: self.input.component as i32,
             output: self.output.component as i32,
+            first_layer: self.layers.start as i32,
         };
+        let mut piece = *layout;
+        piece.cells[layout.dimension - 1] = self.layers.len() - 1;
         Shader::new("convolve", include_str!("../../shaders/solver/convolve.wgsl"), taps.number())
-            .per_node(layout)
+            .per_node(&piece)
             .params(params)
             .reads("taps", taps)
             .reads("input", &self.input.field)
@@ -105,7 +138,12 @@ impl Kernel for Convolve {
     }
 
     fn traffic(&self) -> usize {
-        2 * self.input.field.bytes() / self.input.field.components()
+        let Convolution { layout, taps, .. } = &self.convolution;
+        2 * self.layers.len() * layout.rows_per_layer() * layout.pitch() * taps.number().bytes()
+    }
+
+    fn effort(&self) -> usize {
+        self.layers.len() * self.convolution.effort_per_layer()
     }
 
     fn run(&self) {
@@ -116,7 +154,7 @@ impl Kernel for Convolve {
             in_slabs(self.output.field.view_mut::<T>().values(), line, work, |first, output| {
                 with_scratch(pitch, |sums: &mut [T]| {
                     for (row, output) in (first..).zip(output.chunks_exact_mut(line)) {
-                        if let Some(place) = layout.node_row(row) {
+                        if let Some(place) = layout.node_row(row).filter(|place| self.layers.contains(&place[layout.dimension - 2])) {
                             let output = &mut output[self.output.component * pitch..][..pitch];
                             vectorized!(simd => self.row::<T, _>(simd, &input, place, sums, output));
                         }
@@ -146,7 +184,7 @@ impl Convolve {
             for &shift in shifts {
                 let (targets, sources) = (output[1..=extent[0]].iter_mut(), sums[1..].iter());
                 let pairs = targets.skip((-shift).max(0) as usize).zip(sources.skip(shift.max(0) as usize));
-                pairs.for_each(|(total, &value)| *total = *total + value);
+                pairs.for_each(|(total, &value)| *total += value);
             }
         }
     }

@@ -10,7 +10,7 @@ use crate::grid::Layout;
 
 /// The iteration pauses for a fresh residual once its own has fallen to this share of its peak. By then rounding may
 /// have opened a gap between the two (van der Vorst and Ye 2000).
-const TRUSTED_DROP: f64 = 1e-4;
+pub(super) const TRUSTED_DROP: f64 = 1e-4;
 
 /// Keeps a load of zero from asking for a residual of zero. Loads are scaled to about 1.
 const LEAST_REFERENCE: f64 = 1e-16;

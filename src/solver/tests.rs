@@ -3,7 +3,7 @@
 use super::multigrid::{Effort, Multigrid};
 use super::stencil::Stencil;
 use super::transfer::{Pair, Prolong, Restrict};
-use super::{Action, CellOperator, Element, Operator, Workspace, gradient_product};
+use super::{Action, CellOperator, Convolution, Element, Iterate, Operator, Solver, Workspace, gradient_product};
 use crate::device::{Device, Field, Number, cpu};
 use crate::grid::{Grid, Layout, Ratio};
 use crate::tests::{assert_all_near, assert_near, devices, nodal_values, noise};
@@ -155,5 +155,43 @@ fn the_cycle_is_symmetric_and_positive_and_the_same_on_both_back_ends() {
             of_a
         });
         assert_all_near(&on_gpu, &on_cpu, 1e-5);
+    }
+}
+
+#[test]
+fn a_convolution_may_come_in_pieces() {
+    for (device, grid) in
+        [grid([9, 20, 1]), grid([5, 4, 7])].into_iter().flat_map(|grid| devices().map(|device| (device, grid)))
+    {
+        let layout = Layout::of(&grid);
+        let [input, output] = [(); 2].map(|_| device.reals(&layout, 1).unwrap());
+        device.write_cells(&input, &layout, noise).unwrap();
+        device.run(
+            &Convolution::cells_to_nodes(&device, &layout)
+                .unwrap()
+                .apply_in_pieces(&input.channel(0), &output.channel(0), 3)
+                .unwrap(),
+        );
+        let share = |(cell, _)| noise(grid.cell_index(cell), 0) / f64::from(1 << grid.dimension);
+        let expected: Vec<f64> =
+            (0..grid.node_count()).map(|node| grid.cells_around(grid.node_at(node)).map(share).sum()).collect();
+        assert_all_near(&nodal_values(&device, &output, &layout), &expected, 1e-6);
+    }
+}
+
+#[test]
+fn a_breakdown_is_not_taken_for_convergence() {
+    for device in devices() {
+        let grid = grid([6, 5, 1]);
+        let (operator, held) = operator(&device, &grid);
+        let (layout, load) = (operator.layout, random(&device, &operator.layout, &held, 0));
+        let mut solver = Solver::new(&device, operator, &held, grid.spacing, 100).unwrap();
+        solver.update().unwrap();
+        // With no stiffness left, no direction has any curvature.
+        device.run(&device.clear(&solver.operator.coefficients).unwrap());
+        let load = device
+            .valuewise("copy", |point| point.store(&solver.workspace.spare.channel(0), point.load(&load.channel(0))));
+        let system = solver.system(Iterate::zero(&device, &layout, 2).unwrap(), load.unwrap(), false).unwrap();
+        assert!(solver.solve(&system, 1e-6).is_err_and(|error| error.to_string().contains("did not converge")));
     }
 }

@@ -37,9 +37,13 @@ fn design_iterations_allocate_nothing() {
                 Optimizer::new(&cpu::open(Number::F32), &model, &case.optimization(&model).unwrap(), &case.solver())
                     .unwrap();
             // The thread's scratch memory grows in the first ones.
-            (0..2).for_each(|_| drop(optimizer.iterate().unwrap()));
+            for _ in 0..2 {
+                optimizer.iterate().unwrap();
+            }
             let before = ALLOCATIONS.get();
-            (0..3).for_each(|_| drop(optimizer.iterate().unwrap()));
+            for _ in 0..3 {
+                optimizer.iterate().unwrap();
+            }
             assert_eq!(ALLOCATIONS.get(), before);
         }
     });

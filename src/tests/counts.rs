@@ -72,7 +72,9 @@ fn a_design_iteration_transfers_under_a_megabyte_and_allocates_no_field() {
         let mut optimizer =
             Optimizer::new(&device, &model, &case.optimization(&model).unwrap(), &case.solver()).unwrap();
         let before = device.counts();
-        (0..2).for_each(|_| drop(optimizer.iterate().unwrap()));
+        for _ in 0..2 {
+            optimizer.iterate().unwrap();
+        }
         let counts = device.counts().since(&before);
         assert!(counts.bytes_transferred < 2_000_000 && counts.bytes_allocated == 0, "{counts:?}");
     }

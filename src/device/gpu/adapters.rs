@@ -22,9 +22,10 @@ pub fn adapters() -> Vec<Adapter> {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
     // The validation layers, which a debug build would ask for, are rarely installed.
     descriptor.flags = wgpu::InstanceFlags::empty();
+    let mut descriptor = descriptor.with_env();
     // Without this a driver pages to the host's memory and crawls, where it should report that its own is full.
     descriptor.memory_budget_thresholds.for_resource_creation = Some(97);
-    let instance = wgpu::Instance::new(descriptor.with_env());
+    let instance = wgpu::Instance::new(descriptor);
     let mut found: Vec<Adapter> =
         pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all())).into_iter().map(Adapter).collect();
     found.sort_by_key(|adapter| (adapter.kind().0, !adapter.has_f64()));
@@ -62,7 +63,7 @@ impl Adapter {
         }
     }
 
-    pub fn open(&self, restrictions: Restrictions) -> Result<Device> {
+    pub(super) fn connect(&self, restrictions: Restrictions) -> Result<Gpu> {
         let has_f64 = self.has_f64() && !restrictions.without_f64;
         let mut features = self.0.features() & wgpu::Features::TIMESTAMP_QUERY;
         features.set(wgpu::Features::SHADER_F64, has_f64);
@@ -79,8 +80,13 @@ impl Adapter {
         };
         let (device, queue) = pollster::block_on(self.0.request_device(&descriptor))
             .map_err(|cause| Error::Failed(format!("cannot open {}: {cause}", self.name())))?;
+        Gpu::new(device, queue)
+    }
+
+    pub fn open(&self, restrictions: Restrictions) -> Result<Device> {
+        let gpu = self.connect(restrictions)?;
+        let has_f64 = gpu.device.features().contains(wgpu::Features::SHADER_F64);
         let shares_host_memory = self.is_software() || self.0.get_info().device_type == wgpu::DeviceType::IntegratedGpu;
-        let gpu = Gpu::new(device, queue);
         let traits = Traits {
             backend: "wgpu",
             name: self.name(),

@@ -2,6 +2,7 @@
 
 mod adapters;
 mod pipeline;
+mod receipts;
 mod timer;
 mod transfer;
 
@@ -11,14 +12,12 @@ use std::sync::{Arc, Mutex};
 pub use adapters::{Restrictions, adapters, hints_for_missing_gpu};
 
 use super::field::Storage;
-use super::kernel::{Launch, Prepared};
+use super::kernel::{EFFORT_PER_SUBMISSION, Launch, Prepared};
 use super::{Backend, Field, Kernel, Number, Row, RowMut, Shape, lock};
 use crate::error::{Error, Result};
 use pipeline::{Dispatch, Pipeline};
-
-/// Dispatches are submitted once they move this many bytes. That takes a slow card about 100 ms, well within
-/// what the drivers' watchdogs allow.
-const BYTES_PER_SUBMISSION: usize = 4 << 30;
+use receipts::Receipts;
+pub(super) use receipts::receipt_shader;
 
 struct Gpu {
     device: wgpu::Device,
@@ -29,6 +28,8 @@ struct Gpu {
     pipelines: Mutex<HashMap<String, Pipeline>>,
     pending: Mutex<Pending>,
     staging: Mutex<transfer::Staging>,
+    /// Absent only while it is being made.
+    receipts: Option<Receipts>,
     /// Where the adapter offers them.
     timestamps: Option<timer::Timestamps>,
     /// The first error that the driver reported on its own.
@@ -38,7 +39,7 @@ struct Gpu {
 #[derive(Default)]
 struct Pending {
     launches: Vec<Launch>,
-    bytes: usize,
+    effort: usize,
 }
 
 /// A field, split into whole components where one binding cannot hold it.
@@ -48,7 +49,7 @@ struct Buffers {
 }
 
 impl Gpu {
-    fn new(device: wgpu::Device, queue: wgpu::Queue) -> Self {
+    fn new(device: wgpu::Device, queue: wgpu::Queue) -> Result<Self> {
         let fault: Arc<Mutex<Option<String>>> = Arc::default();
         let (on_error, on_loss) = (fault.clone(), fault.clone());
         device.on_uncaptured_error(Arc::new(move |error: wgpu::Error| {
@@ -61,16 +62,9 @@ impl Gpu {
         let binding_bytes = limits.max_storage_buffer_binding_size.min(limits.max_buffer_size) as usize;
         let staging = Mutex::new(transfer::Staging::new(&device));
         let timestamps = timer::Timestamps::new(&device);
-        Self {
-            device,
-            queue,
-            binding_bytes,
-            pipelines: Mutex::default(),
-            pending: Mutex::default(),
-            staging,
-            timestamps,
-            fault,
-        }
+        let (pipelines, pending) = Default::default();
+        let gpu = Self { device, queue, binding_bytes, pipelines, pending, staging, receipts: None, timestamps, fault };
+        Ok(Self { receipts: Some(Receipts::new(&gpu)?), ..gpu })
     }
 
     fn check(&self) -> Result<()> {
@@ -83,8 +77,9 @@ impl Gpu {
         let mut encoder = self.device.create_command_encoder(&Default::default());
         let mut pass = encoder.begin_compute_pass(&Default::default());
         pending.launches.drain(..).for_each(|launch| dispatch_of(&launch).record(&mut pass));
+        self.receipts.iter().for_each(|receipts| receipts.sign(&mut pass));
         drop(pass);
-        pending.bytes = 0;
+        pending.effort = 0;
         after(&mut encoder);
         self.queue.submit([encoder.finish()]);
     }
@@ -139,8 +134,8 @@ impl Backend for Gpu {
     fn launch(&self, launch: &Launch) {
         let mut pending = lock(&self.pending);
         pending.launches.push(launch.clone());
-        pending.bytes += launch.label.traffic;
-        if pending.bytes >= BYTES_PER_SUBMISSION {
+        pending.effort += launch.effort;
+        if pending.effort >= EFFORT_PER_SUBMISSION {
             drop(pending);
             self.submit(|_| ());
         }
@@ -164,6 +159,10 @@ impl Backend for Gpu {
         let piece = Shape::list(self.binding_bytes.min(128 << 20) / 4);
         let taken: Vec<Storage> =
             (0..wanted.div_ceil(4 * piece.pitch)).map_while(|_| self.allocate(piece, Number::U32).ok()).collect();
-        wanted.min(taken.len() * 4 * piece.pitch)
+        let free = wanted.min(taken.len() * 4 * piece.pitch);
+        drop(taken);
+        // Dropped buffers are freed at the next poll. A failure shows at the next read.
+        self.wait().ok();
+        free
     }
 }

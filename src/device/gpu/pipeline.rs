@@ -1,7 +1,5 @@
 //! From a shader to a dispatch.
 
-use wgpu::util::DeviceExt;
-
 use super::{Buffers, Gpu};
 use crate::device::{Shader, lock};
 use crate::error::{Error, Result};
@@ -32,14 +30,18 @@ type Slot<'a> = (&'a wgpu::Buffer, u32, wgpu::BufferBindingType);
 impl Gpu {
     pub(super) fn dispatch(&self, shader: &Shader) -> Result<Dispatch> {
         let params = (!shader.params.bytes.is_empty()).then(|| {
-            let mut contents = shader.params.bytes.clone();
-            contents.resize(contents.len().next_multiple_of(16), 0);
-            let usage = wgpu::BufferUsages::UNIFORM;
-            self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
+            let (size, usage) = (
+                shader.params.bytes.len().next_multiple_of(16) as u64,
+                wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST,
+            );
+            let buffer = self.device.create_buffer(&wgpu::BufferDescriptor {
                 label: None,
-                contents: &contents,
+                size,
                 usage,
-            })
+                mapped_at_creation: false,
+            });
+            self.queue.write_buffer(&buffer, 0, &shader.params.bytes);
+            buffer
         });
         let parts = shader.bindings.iter().flat_map(|binding| {
             let kind = wgpu::BufferBindingType::Storage { read_only: !binding.is_written };

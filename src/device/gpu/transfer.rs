@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Buffers, Gpu, failure};
+use super::{Buffers, Gpu, Receipts, failure};
 use crate::device::{Field, Row, RowMut, lock};
 use crate::error::Result;
 
@@ -80,20 +80,25 @@ impl Gpu {
         let (rows, number) = (field.shape().rows, field.number());
         let incoming = &mut lock(&self.staging).incoming;
         for piece in pieces(field) {
-            let size = piece.bytes as u64;
+            let (length, size) = (piece.bytes as u64, piece.bytes as u64 + Receipts::BYTES);
             if incoming.size() < size {
                 *incoming = readable(&self.device, size);
             }
-            self.submit(|encoder| encoder.copy_buffer_to_buffer(piece.buffer, piece.offset, incoming, 0, size));
+            self.submit(|encoder| {
+                encoder.copy_buffer_to_buffer(piece.buffer, piece.offset, incoming, 0, length);
+                self.receipts.iter().for_each(|receipts| receipts.copy_to(encoder, incoming, length));
+            });
             // A mapping that fails shows below, as a range that is not mapped.
             incoming.map_async(wgpu::MapMode::Read, ..size, |_| ());
             self.wait()?;
             let mapped = incoming.get_mapped_range(..size).map_err(failure)?;
+            let receipt = self.receipts.iter().try_for_each(|receipts| receipts.verify(&mapped[piece.bytes..]));
             for (line, bytes) in piece.lines.zip(mapped.chunks_exact(row_bytes(field))) {
                 take(Row { component: line / rows, index: line % rows, number, bytes });
             }
             drop(mapped);
             incoming.unmap();
+            receipt?;
         }
         Ok(())
     }

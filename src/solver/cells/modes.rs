@@ -42,6 +42,8 @@ pub(super) fn extend(shader: Shader, operator: &CellOperator, weights: impl Fn(u
         .on_grid(&operator.layout)
         .define("C", operator.components())
         .define("forces", forces)
+        // Those without f64 are Metal and DirectX, whose compilers take that liberty.
+        .define("has_fast_math", !operator.device.traits().has_f64)
         .reads("coefficients", &operator.coefficients)
 }
 

@@ -128,7 +128,7 @@ impl Assemble {
                 for entry in 0..entries {
                     let targets = &mut output[(slot * entries + entry) * pitch + 1 + (a & 1)..];
                     let values = matrices[block_of(corners, a, b) * entries + entry..].iter().step_by(table_pitch);
-                    targets.iter_mut().zip(values).for_each(|(target, &value)| *target = *target + value);
+                    targets.iter_mut().zip(values).for_each(|(target, &value)| *target += value);
                 }
             }
         }

@@ -69,7 +69,7 @@ impl Coarsen {
                     }
                     for (output, sums) in output.chunks_exact_mut(coarse.pitch()).zip(sums.chunks_exact(fine.pitch())) {
                         let values = sums[(1 + shift) as usize..fine.width()].iter().step_by(self.ratio[0]);
-                        output[1..].iter_mut().zip(values).for_each(|(total, &value)| *total = *total + weight * value);
+                        output[1..].iter_mut().zip(values).for_each(|(total, &value)| *total += weight * value);
                     }
                 }
             }

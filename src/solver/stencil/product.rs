@@ -3,7 +3,7 @@
 use fearless_simd::{Simd, SimdBase, SimdFloat};
 
 use super::{Stencil, offset_of, sum_slot};
-use crate::device::cpu::{Vector, View, in_slabs, load, splat, store, unroll, vectorized, with_real};
+use crate::device::cpu::{Vector, View, in_slabs, load, prefetch, splat, store, unroll, vectorized, with_real};
 use crate::device::{Field, Kernel, LayoutUniform, Shader, uniform};
 use crate::expr::Real;
 use crate::grid::LANES;
@@ -73,7 +73,18 @@ impl Product {
                 let (later, earlier) = (input.lines(later_row, C, pitch), input.lines(earlier_row, C, pitch));
                 let (ahead, behind) =
                     (own_blocks.part(slot, C * C), blocks.lines(earlier_row, entries, pitch).part(slot, C * C));
+                // The processor does not foresee nine short streams, so the next slot's blocks are asked for here.
+                let [_, next_y, next_z] = offset_of(slot % (sum_slot(D) - 1) + 1);
+                let next_row = layout.row_beside(row, -next_y, -next_z);
+                let coming =
+                    [(row * entries + (slot + 2) * C * C) * pitch, (next_row * entries + (slot + 1) * C * C) * pitch];
                 for at in positions.clone() {
+                    if at.is_multiple_of(LANES) {
+                        for line in (at * C * C..).step_by(LANES).take(C * C) {
+                            prefetch(blocks.values(), coming[0] + line);
+                            prefetch(blocks.values(), coming[1] + line);
+                        }
+                    }
                     let mut differences = [[splat(simd, T::ZERO); 2]; C];
                     unroll!(d < C; 3 => {
                         let own = own.load::<T, S>(simd, d, at, 0);
