@@ -1,7 +1,9 @@
 //! From solved statics on the device to a solution on the host.
 
+use super::bodies::Bodies;
 use super::elasticity::Stiffness;
 use super::model::{Model, Role};
+use super::selection::Solid;
 use super::solution::{CaseSolution, Solution, SolveReport};
 use super::statics::{State, Statics};
 use super::stress::StressField;
@@ -130,6 +132,14 @@ fn fetch_density(device: &Device, layout: &Layout, field: &Field, cells: usize) 
 }
 
 impl Solution {
+    /// How many bodies the cells above density 1/2 form, if that is more than the domain has.
+    pub fn excess_pieces(&self, model: &Model) -> Option<usize> {
+        let count = |roles: &[Role]| Bodies::find(&Solid::new(&self.grid, roles, false)).list.len();
+        let roles: Vec<Role> =
+            self.density.iter().map(|&density| if density > 0.5 { Role::Free } else { Role::Outside }).collect();
+        Some(count(&roles)).filter(|&pieces| pieces > count(&model.cell_role))
+    }
+
     /// With no load case yet.
     fn of_design(model: &Model, density: Vec<f32>) -> Self {
         let mut filled = vec![0.0; model.materials.len()];

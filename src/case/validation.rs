@@ -94,6 +94,9 @@ fn check_value(node: &Node, kind: &Kind) -> Result<()> {
         }
         (Kind::Count, &Value::Number(number)) if number >= 1.0 && number.fract() == 0.0 => Ok(()),
         (Kind::Text, Value::Text(text)) if text.trim().is_empty() => reject("must not be empty".into()),
+        (Kind::Text, Value::Text(text)) if text.contains(char::REPLACEMENT_CHARACTER) => {
+            reject("is in an encoding that cannot be read: save the file as UTF-8".into())
+        }
         (Kind::Flag, Value::Flag(_)) | (Kind::Text | Kind::Region, Value::Text(_)) => Ok(()),
         (Kind::Choice(words, _), Value::Text(text)) if words.contains(&text.as_str()) => Ok(()),
         (Kind::Choice(words, reserved), Value::Text(text)) if reserved.contains(&text.as_str()) => reject(format!(

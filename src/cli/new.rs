@@ -21,6 +21,11 @@ pub struct New {
 
 impl New {
     pub(super) fn execute(&self, flags: &Flags) -> Result<()> {
+        if self.name.file_name().is_none() || !flags.set.is_empty() {
+            return Err(Error::Input(
+                "`new` takes a file's name and no `--set`: it copies an example, to be edited".into(),
+            ));
+        }
         let mut path = flags.out.clone().unwrap_or_default().join(&self.name);
         if path.extension().is_none_or(|extension| !extension.eq_ignore_ascii_case("toml")) {
             path.as_mut_os_string().push(".toml");

@@ -10,7 +10,7 @@ pub struct Progress(ProgressBar);
 impl Progress {
     pub fn new(max_iterations: usize, is_quiet: bool) -> Self {
         let bar = if is_quiet { ProgressBar::hidden() } else { ProgressBar::new(max_iterations as u64) };
-        let style = ProgressStyle::with_template("{elapsed:>3} {bar:16} {pos}/{len} {wide_msg}");
+        let style = ProgressStyle::with_template("{bar:10} {pos}/{len} {wide_msg}");
         Self(
             bar.with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
                 .with_finish(ProgressFinish::AndClear),

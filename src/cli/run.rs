@@ -13,9 +13,6 @@ use crate::optimize::progress::Ending;
 use crate::optimize::{Optimizer, Sequence};
 use crate::output::{Folder, Outcome, Status};
 
-/// A design may exceed its limit by this share and still count as feasible.
-const SLACK: f64 = 1e-3;
-
 #[derive(Args)]
 pub struct Run {
     /// The case file
@@ -50,11 +47,16 @@ impl Run {
         };
         let (compliance, fraction) = (figure(solution.compliance), solution.volume_fraction);
         tracing::info!("{words} after {iterations} iterations: compliance {compliance}, volume fraction {fraction:.4}");
-        let feasible = fraction <= optimization.volume_fraction * (1.0 + SLACK);
+        let feasible = optimization.allows(fraction);
         if !feasible {
             tracing::warn!(
                 "the design fills {fraction:.4} of the domain, and the limit is {:.4}",
                 optimization.volume_fraction
+            );
+        }
+        if let Some(pieces) = solution.excess_pieces(model) {
+            tracing::warn!(
+                "at density 1/2 the design falls into {pieces} pieces; more cells or more volume may join them"
             );
         }
         let (iterations, feasible, simp) = (Some(iterations), Some(feasible), Some(optimization.design.simp));

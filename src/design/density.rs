@@ -110,7 +110,7 @@ impl Density {
     /// Prepares turning a gradient by the physical density into one by the free variables, in place. The sensitivity
     /// filter (Sigmund 2007, eq. 16) blurs it if it `is_blurred`.
     pub fn pull_back(&self, gradient: &Channel, is_blurred: bool) -> Result<PullBack> {
-        let (device, physical) = (&self.device, self.physical.channel(0));
+        let (device, filtered) = (&self.device, self.filtered());
         if self.filters_variables() {
             let before = device.pointwise("unproject", |point| {
                 point.store(
@@ -124,11 +124,11 @@ impl Density {
             Ok(PullBack(before, Some(after)))
         } else if is_blurred {
             let before = device.pointwise("weigh_gradient", |point| {
-                point.store(&self.trial, point.load(&physical) * point.load(gradient))
+                point.store(&self.trial, point.load(&filtered) * point.load(gradient))
             })?;
             let after = device.pointwise("unweigh_gradient", |point| {
                 point
-                    .store(gradient, self.unprojected(point, self.normalized(point) / point.load(&physical).max(1e-3)));
+                    .store(gradient, self.unprojected(point, self.normalized(point) / point.load(&filtered).max(1e-3)));
             })?;
             Ok(PullBack(before, Some(after)))
         } else {
@@ -155,6 +155,10 @@ impl Density {
         self.roles.is(point, Role::Free).select(free, self.roles.is(point, Role::KeptSolid))
     }
 
+    fn filtered(&self) -> Channel {
+        self.filtered.as_ref().unwrap_or(&self.physical).channel(0)
+    }
+
     fn filters_variables(&self) -> bool {
         self.settings.filter != FilterKind::Sensitivity
     }
@@ -172,7 +176,7 @@ impl Density {
 
     /// From a gradient by the physical density to one by the filtered density.
     fn unprojected<'p>(&self, point: &'p Point, gradient: Expr<'p>) -> Expr<'p> {
-        let filtered = point.load(&self.filtered.as_ref().unwrap_or(&self.physical).channel(0));
+        let filtered = point.load(&self.filtered());
         self.roles.is(point, Role::Free) * gradient * self.projected(point, filtered).derivative(filtered)
     }
 }

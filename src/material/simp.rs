@@ -17,10 +17,12 @@ impl Simp {
         self.floor + (1.0 - self.floor) * density.powf(self.penalty)
     }
 
-    /// The density itself, but for a smooth tail below 0.1 that falls faster than the stiffness. Without it, void
-    /// would sag without bound under its own weight (Du and Olhoff 2007).
+    /// The density itself, but for a tail below 0.1 that falls with its sixth power, and so faster than the stiffness.
+    /// Without one, void would sag without bound under its own weight (Du and Olhoff 2007). This one joins with three
+    /// continuous derivatives.
     pub fn weight<'g>(&self, density: Expr<'g>) -> Expr<'g> {
-        let tenths = 10.0 * density;
-        density.less(0.1).select(tenths.powf(6.0) * (0.6 - 0.5 * tenths), density)
+        let (tenths, rest) = (10.0 * density, 1.0 - 10.0 * density);
+        let share = tenths.powf(5.0) * (1.0 + rest * (5.0 + rest * (15.0 + rest * 35.0)));
+        density * density.less(0.1).select(share, 1.0)
     }
 }

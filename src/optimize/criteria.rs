@@ -40,7 +40,7 @@ struct Rule<'a> {
     problem: &'a Problem,
     step: &'a Scalars<Step>,
     move_limit: f64,
-    /// With a projection: each variable's own move limit, with the sign of its last step. A sharp projection makes
+    /// Each variable's own move limit, with the sign of its last step. A sharp projection or own weight makes
     /// the plain rule oscillate, so the limit shrinks whenever a variable turns back, as Svanberg's (1987) asymptotes
     /// do. That also does the work of the plain rule's square root, which is then left out.
     paces: Option<Field>,
@@ -90,7 +90,10 @@ impl Criteria {
     pub fn new(problem: &Problem, optimization: &Optimization) -> Result<Self> {
         let (device, step) = (problem.statics.device.clone(), Scalars::<Step>::new(&problem.statics.device)?);
         let is_projected = optimization.design.projection == Projection::Heaviside;
-        let paces = is_projected.then(|| device.reals(&problem.statics.solver.operator.layout, 1)).transpose()?;
+        let has_weight = problem.statics.states.iter().any(|state| !state.forcing.weights.is_empty());
+        let paces = (is_projected || has_weight)
+            .then(|| device.reals(&problem.statics.solver.operator.layout, 1))
+            .transpose()?;
         let rule = Rule { problem, step: &step, move_limit: optimization.optimizer.move_limit, paces };
         let predict = device.pointwise("predict_volume", |point| {
             let ([old, new], results) = (rule.update(point), step.channels());

@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::criteria::Criteria;
 use super::problem::Problem;
 use super::progress::{Ending, Iteration};
-use super::settings::{Optimization, OptimizerSettings, STAGNATION_WINDOW};
+use super::settings::{Optimization, STAGNATION_WINDOW};
 use crate::analysis::model::{Model, Role};
 use crate::analysis::settings::SolverSettings;
 use crate::analysis::solution::Solution;
@@ -23,7 +23,7 @@ pub struct Optimizer {
     problem: Problem,
     criteria: Criteria,
     continuation: Continuation,
-    settings: OptimizerSettings,
+    optimization: Optimization,
     solver: SolverSettings,
     is_started: bool,
     /// The latest objectives at the present sharpness, the newest last.
@@ -42,14 +42,14 @@ impl Optimizer {
     /// Takes its memory and prepares its kernels, but runs none.
     pub fn new(device: &Device, model: &Model, optimization: &Optimization, solver: &SolverSettings) -> Result<Self> {
         let problem = Problem::new(device, model, optimization.design, solver, false)?;
-        let (criteria, settings) = (Criteria::new(&problem, optimization)?, optimization.optimizer);
-        let continuation = Continuation::new(optimization.design.projection, settings.max_iterations);
+        let criteria = Criteria::new(&problem, optimization)?;
+        let continuation = Continuation::new(optimization.design.projection, optimization.optimizer.max_iterations);
         let objectives = VecDeque::with_capacity(STAGNATION_WINDOW + 1);
         Ok(Self {
             problem,
             criteria,
             continuation,
-            settings,
+            optimization: *optimization,
             solver: *solver,
             is_started: false,
             objectives,
@@ -75,10 +75,12 @@ impl Optimizer {
         let change = self.criteria.plan(&self.problem, &fill)?;
 
         let number = self.last.map_or(1, |last| last.number + 1);
-        let has_settled = self.has_stagnated(compliance) || change <= self.settings.tolerance;
-        if has_settled && self.continuation.is_finished() {
+        // A step that only the move limit keeps small is no sign of convergence.
+        let has_settled = self.has_stagnated(compliance)
+            || change <= self.optimization.optimizer.tolerance.min(0.5 * self.optimization.optimizer.move_limit);
+        if has_settled && self.continuation.is_finished() && self.optimization.allows(fill.fraction) {
             self.ending = Some(Ending::Converged);
-        } else if number >= self.settings.max_iterations {
+        } else if number >= self.optimization.optimizer.max_iterations {
             self.ending = Some(Ending::MaxIterations);
         } else if self.continuation.advance(has_settled) {
             self.objectives.clear();
@@ -145,7 +147,8 @@ impl Optimizer {
             self.objectives.pop_front();
         }
         self.objectives.push_back(objective);
-        let is_near = |other: &f64| (other - objective).abs() < self.settings.objective_tolerance * objective.abs();
+        let is_near =
+            |other: &f64| (other - objective).abs() < self.optimization.optimizer.objective_tolerance * objective.abs();
         self.objectives.len() > STAGNATION_WINDOW && self.objectives.iter().all(is_near)
     }
 

@@ -21,6 +21,9 @@ const LEAST_RADIUS: f64 = 1.25;
 const COARSE_SHARE: f64 = 1.0 / 3.0;
 const MOST_COARSE_ITERATIONS: usize = 40;
 
+/// Fewer would hand on a design with no layout yet.
+const LEAST_COARSE_ITERATIONS: usize = 10;
+
 pub struct Sequence<'a> {
     device: Device,
     model: &'a Model,
@@ -40,7 +43,7 @@ impl<'a> Sequence<'a> {
         let coarse = coarse_models(model, &optimization);
         let share = COARSE_SHARE * optimization.optimizer.max_iterations as f64 / coarse.len().max(1) as f64;
         let coarse_iterations = (share as usize).min(MOST_COARSE_ITERATIONS);
-        let coarse = if coarse_iterations >= 3 { coarse } else { Vec::new() };
+        let coarse = if coarse_iterations >= LEAST_COARSE_ITERATIONS { coarse } else { Vec::new() };
         Self {
             device: device.clone(),
             model,

@@ -13,6 +13,13 @@ pub struct Optimization {
     pub optimizer: OptimizerSettings,
 }
 
+impl Optimization {
+    /// Whether a volume fraction meets the limit, to a thousandth of it.
+    pub fn allows(&self, volume_fraction: f64) -> bool {
+        volume_fraction <= 1.001 * self.volume_fraction
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct OptimizerSettings {
     pub max_iterations: usize,

@@ -12,11 +12,14 @@ use crate::error::{Error, Result};
 const FIRST_BATCH: usize = 4;
 const LARGEST_BATCH: usize = 12;
 
-/// Checks in a row without progress, after which the residual is taken to be at its floor for good.
+/// Checks in a row without progress in the residual or in the corrections, after which the residual is taken to be at its floor for good.
 const MOST_STALLS: usize = 4;
 
 /// Each fold of a two-part iterate stirs up fresh rounding errors, so only the first corrections are folded.
 const MOST_FOLDS: usize = 2;
+
+const HARD_CASES: &str = "Very slender parts, narrow slots and loads that only void holds are hard to solve. \
+    `solver.precision = \"double\"` or a larger `design.floor` may help.";
 
 pub struct Solver {
     device: Device,
@@ -90,7 +93,8 @@ impl Solver {
         self.device.run(&system.check);
         let mut batch = if is_queued { FIRST_BATCH } else { 0 };
         let mut first: Option<f64> = None;
-        let (mut best, mut stalls, mut folds, mut is_at_floor) = (f64::INFINITY, 0, 0, false);
+        let (mut least_residual, mut least_gain) = (f64::INFINITY, f64::INFINITY);
+        let (mut stalls, mut folds, mut is_at_floor) = (0, 0, false);
         loop {
             for _ in 0..batch {
                 self.device.run(self.multigrid.cycle(self.effort.get()));
@@ -100,9 +104,9 @@ impl Solver {
             let (steps, target) = (now.steps as usize, now.goal * now.reference);
             let residual = (now.checked_residual / now.reference).sqrt();
             if ![now.residual, now.alignment, now.curvature, now.work, residual].iter().all(|value| value.is_finite()) {
-                return Err(Error::Failed(
-                    "the linear solve broke down: its numbers left the range of floating point".into(),
-                ));
+                return Err(Error::Failed(format!(
+                    "the linear solve broke down: its numbers left the range of floating point.\n{HARD_CASES}"
+                )));
             }
             if now.steps == now.checked_steps && (now.active == 0.0 || is_at_floor) {
                 if let Some(first) = first.filter(|_| steps >= FIRST_BATCH) {
@@ -123,7 +127,7 @@ impl Solver {
                     steps,
                     (now.residual / now.reference).sqrt(),
                     tolerance,
-                    "raise `solver.max_iterations`",
+                    "`solver.max_iterations` allows no more",
                 ));
             }
             let first = *first.get_or_insert(now.checked_residual);
@@ -133,19 +137,15 @@ impl Solver {
                 continue;
             }
 
-            // The iteration has paused. Did the check before this one show any progress?
-            stalls = if now.checked_residual > 0.25 * best { stalls + 1 } else { 0 };
-            best = best.min(now.checked_residual);
-            // A pause without its drop in the residual is a breakdown, and its small corrections prove nothing.
+            // The iteration has paused. A pause without its drop in the residual is a breakdown, and then small
+            // corrections prove nothing.
             let has_dropped = now.residual <= 1.01 * target.max(TRUSTED_DROP * TRUSTED_DROP * now.peak);
-            is_at_floor = stalls > 0 && has_dropped && now.gained <= now.goal * (now.work - now.defect).abs();
+            let is_residual_stuck = now.checked_residual > 0.25 * least_residual;
+            is_at_floor = is_residual_stuck && has_dropped && now.gained <= now.goal * (now.work - now.defect).abs();
+            stalls = if is_residual_stuck && now.gained >= 0.25 * least_gain { stalls + 1 } else { 0 };
+            (least_residual, least_gain) = (least_residual.min(now.checked_residual), least_gain.min(now.gained));
             if stalls >= MOST_STALLS && !is_at_floor {
-                return Err(not_converged(
-                    steps,
-                    residual,
-                    tolerance,
-                    "rounding allows no more, so loosen `solver.tolerance`",
-                ));
+                return Err(not_converged(steps, residual, tolerance, "rounding allows no more"));
             }
             if folds < MOST_FOLDS && (!seems_done || now.checked_steps > 0.0 && now.peak < 1e4 * target) {
                 self.device.run(&system.fold);
@@ -168,6 +168,6 @@ fn steps_left(now: &State, first: f64) -> usize {
 fn not_converged(steps: usize, residual: f64, tolerance: f64, advice: &str) -> Error {
     Error::Failed(format!(
         "the linear solve did not converge: after {steps} steps the residual is {residual:.1e} of the load, and the \
-         tolerance is {tolerance:.1e}. Check that no part hangs by an edge or a corner; otherwise {advice}."
+         tolerance is {tolerance:.1e}; {advice}.\n{HARD_CASES}"
     ))
 }

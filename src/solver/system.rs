@@ -10,7 +10,7 @@ use crate::grid::Layout;
 
 /// The iteration pauses for a fresh residual once its own has fallen to this share of its peak. By then rounding may
 /// have opened a gap between the two (van der Vorst and Ye 2000).
-pub(super) const TRUSTED_DROP: f64 = 1e-4;
+pub(super) const TRUSTED_DROP: f64 = 3e-6;
 
 /// Keeps a load of zero from asking for a residual of zero. Loads are scaled to about 1.
 const LEAST_REFERENCE: f64 = 1e-16;
@@ -106,9 +106,9 @@ impl Parts<'_> {
         let resume = self.device.pointwise("resume", |point| {
             let now = self.state.load(point);
             let reference = now.reference.max(LEAST_REFERENCE);
-            // Directions that are conjugate for another residual would only hold the iteration back.
-            let has_drifted = now.checked_residual.greater(2.0 * now.residual);
-            point.store(&state.last_alignment, has_drifted.select(0.0, now.last_alignment));
+            // The old direction is conjugate for another residual. Even where the two are close in norm they may be far
+            // apart in energy, and then keeping it jams the iteration for good.
+            point.store(&state.last_alignment, point.constant(0.0));
             point.store(&state.active, now.checked_residual.greater(now.goal * reference));
             point.store(&state.reference, reference);
             point.store(&state.residual, now.checked_residual);

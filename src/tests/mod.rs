@@ -2,6 +2,7 @@
 
 mod allocation;
 mod counts;
+mod endings;
 mod filters;
 mod gradients;
 mod operator;

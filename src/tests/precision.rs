@@ -66,7 +66,7 @@ fn a_displacement_may_exceed_a_storage_binding() {
 fn a_tolerance_below_rounding_ends_on_the_energy_or_fails() {
     for device in devices() {
         let report = solve(&device, &case(SLENDER_BEAM, &[]), 1e-12).load_cases[0].solver;
-        assert!(report.stopped_on_energy && report.residual > 1e-12 && report.residual < 1e-9, "{report:?}");
+        assert!(report.stopped_on_energy && report.residual > 1e-12 && report.residual < 1e-8, "{report:?}");
         let outcome = solid_statics(&device, &case(CANTILEVER, &[])).solve(1e-18);
         assert!(matches!(outcome, Err(Error::Failed(message)) if message.contains("did not converge")));
     }
@@ -107,5 +107,16 @@ fn a_load_of_zero_and_a_driven_translation_leave_no_stress() {
             assert!(found.displacement.iter().all(|value| (value[0] - expected).abs() < 1e-9));
             assert!(found.von_mises.iter().all(|&stress| stress < 1e-9));
         }
+    }
+}
+
+#[test]
+fn a_thin_plate_does_not_jam_the_iteration() {
+    let overrides = ["grid.size=[1, 1, 0.01]", "grid.cells=[60, 60, 1]", "load.0.region={ x = 1, z = 0 }"];
+    for device in devices() {
+        let solution = solve(&device, &case(CANTILEVER, &overrides), 1e-6);
+        // By a direct solve of the assembled matrix in SciPy.
+        assert_near(solution.compliance, 1.6963e6, 1e-4);
+        assert!(solution.load_cases[0].solver.iterations < 150);
     }
 }
