@@ -82,7 +82,8 @@ impl Optimizer {
             self.ending = Some(Ending::Converged);
         } else if number >= self.optimization.optimizer.max_iterations {
             self.ending = Some(Ending::MaxIterations);
-        } else if self.continuation.advance(has_settled) {
+        } else if !self.continuation.is_finished() {
+            self.continuation.advance(has_settled);
             self.objectives.clear();
         }
         Ok(*self.last.insert(Iteration {
@@ -102,7 +103,7 @@ impl Optimizer {
     /// Comes before the first iteration.
     pub fn start_from(&mut self, model: &Model, Start { grid, variables }: &Start) -> Result<()> {
         self.start()?;
-        self.continuation.skip_first_stage();
+        self.continuation.double();
         let (device, layout) = (&self.problem.statics.device, Layout::of(&model.grid));
         device.write_cells(&self.problem.design.variables, &layout, |cell, _| match model.cell_role[cell] {
             Role::Free => variables[grid.cell_index(grid.cell_over(&model.grid, model.grid.cell_at(cell)))].into(),

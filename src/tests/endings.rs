@@ -6,7 +6,8 @@ use crate::device::{Number, cpu};
 use crate::optimize::progress::Iteration;
 
 fn run(overrides: &[&str]) -> (Iteration, Solution) {
-    let problem = case(CANTILEVER, &[&[FLAT[0], FLAT[2], "grid.cells=[60, 30]", "constraint.0.max=0.4"], overrides].concat());
+    let problem =
+        case(CANTILEVER, &[&[FLAT[0], FLAT[2], "grid.cells=[60, 30]", "constraint.0.max=0.4"], overrides].concat());
     let (history, solution) = optimize(&cpu::open(Number::F32), &problem);
     assert!(history.len() < 300, "{overrides:?} did not converge");
     (history[history.len() - 1], solution)

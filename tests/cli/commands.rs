@@ -80,7 +80,8 @@ fn a_legacy_encoding_may_stand_in_comments_but_not_in_names() {
     let (desk, case) = (Desk::new(), std::fs::read(repository("cases/mbb.toml")).unwrap());
     std::fs::write(desk.path("case.toml"), [b"# Tr\xe4ger\n", &case[..]].concat()).unwrap();
     desk.ok(&["check", "case.toml"]);
-    std::fs::write(desk.path("case.toml"), [&case[..], b"[[probe]]\nname = 'Tr\xe4ger'\nat = [0, 0]"].concat()).unwrap();
+    std::fs::write(desk.path("case.toml"), [&case[..], b"[[probe]]\nname = 'Tr\xe4ger'\nat = [0, 0]"].concat())
+        .unwrap();
     desk.refused(&["check", "case.toml"], 2, "UTF-8");
 }
 
