@@ -14,6 +14,15 @@ fn slot_of(offset: vec3<i32>) -> i32 {
     return offset.x + 3 * offset.y + 9 * offset.z;
 }
 
+// In a kernel that has a thread for each slot of each node.
+fn slot_of_thread(id: vec3<u32>) -> i32 {
+    return i32(id.z) % (SUM_SLOT + 1);
+}
+
+fn node_of_thread(id: vec3<u32>) -> vec3<i32> {
+    return vec3(vec2<i32>(id.xy), i32(id.z) / (SUM_SLOT + 1));
+}
+
 #macro block_loader(field)
 fn block_of_{{ field }}(slot: i32, index: i32) -> Block {
     var block = Block();

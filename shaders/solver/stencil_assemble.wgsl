@@ -35,8 +35,8 @@ fn sum_children(cell: vec3<i32>, block: i32) -> Block {
 
 @compute @workgroup_size({{ node_group }})
 fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    let slot = i32(id.z) % (SUM_SLOT + 1);
-    let node = vec3(vec2<i32>(id.xy), i32(id.z) / (SUM_SLOT + 1));
+    let slot = slot_of_thread(id);
+    let node = node_of_thread(id);
     if !is_node(params.coarse, node) {
         return;
     }

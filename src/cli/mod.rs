@@ -5,6 +5,7 @@ mod check;
 mod choice;
 mod devices;
 mod examples;
+mod files;
 mod log;
 mod memory;
 mod new;

@@ -1,11 +1,11 @@
 //! `trabec shaders`
 
-use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 
 use super::Flags;
+use super::files::write_whole;
 use super::setup::Setup;
 use crate::analysis::model::Model;
 use crate::analysis::statics::Statics;
@@ -44,7 +44,7 @@ impl Shaders {
 }
 
 /// Those of a run if the case is an optimization, and else those of a solve.
-pub fn modules(case: &Case, model: &Model, traits: &Traits) -> Result<Vec<Module>> {
+fn modules(case: &Case, model: &Model, traits: &Traits) -> Result<Vec<Module>> {
     let (plan, device) = Plan::like(traits);
     if case.is_optimization() {
         Optimizer::new(&device, model, &case.optimization(model)?, &case.solver())?;
@@ -52,11 +52,4 @@ pub fn modules(case: &Case, model: &Model, traits: &Traits) -> Result<Vec<Module
         Statics::new(&device, model, &case.solver(), Simp::NONE)?;
     }
     plan.modules(traits.binding_bytes)
-}
-
-pub(super) fn write_whole(folder: &Path, name: &str, bytes: &[u8]) -> std::io::Result<()> {
-    std::fs::create_dir_all(folder)?;
-    let mut file = tempfile::Builder::new().make_in(folder, |path| std::fs::File::create_new(path))?;
-    file.write_all(bytes)?;
-    file.persist(folder.join(name)).map(drop).map_err(|failure| failure.error)
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use super::shaders::write_whole;
+use super::files::write_whole;
 use crate::analysis::elasticity::element;
 use crate::device::{Device, Tile};
 use crate::error::Result;

@@ -14,6 +14,8 @@ pub(super) struct Product {
     pub is_held: bool,
 }
 
+type Sweep = fn(&CellOperator, [&Field; 2], &Action, bool);
+
 uniform! {
     struct Params { grid: LayoutUniform, damping: [f32; 3], depth: i32 }
 }
@@ -56,12 +58,13 @@ impl Kernel for Product {
     }
 
     fn run(&self) {
-        with_shape!(self.operator.layout.dimension, self.operator.components(), D, C => {
+        let sweep = with_shape!(self.operator.layout.dimension, self.operator.components(), D, C => {
             match (self.input.number(), self.output.number()) {
-                (Number::F32, _) => sweep::run::<f32, f32, D, C>(self),
-                (_, Number::F32) => sweep::run::<f64, f32, D, C>(self),
-                _ => sweep::run::<f64, f64, D, C>(self),
+                (Number::F32, _) => sweep::run::<f32, f32, D, C> as Sweep,
+                (_, Number::F32) => sweep::run::<f64, f32, D, C>,
+                _ => sweep::run::<f64, f64, D, C>,
             }
         });
+        sweep(&self.operator, [&self.input, &self.output], &self.action, self.is_held);
     }
 }

@@ -7,13 +7,15 @@
 
 use fearless_simd::{Simd, SimdBase, SimdFloat};
 
+use super::CellOperator;
 use super::modes::{Weights, amplitudes, forces, splat_weights};
-use super::product::Product;
+use crate::device::Field;
 use crate::device::cpu::{
     Vector, View, in_slabs, load, load_as, prefetch, splat, store, unroll, vectorized, with_scratch,
 };
 use crate::expr::Real;
 use crate::grid::{LANES, Layout};
+use crate::solver::Action;
 use crate::solver::action::ActionView;
 
 /// `T` is the precision of the input and the arithmetic, `R` that of all other fields.
@@ -38,21 +40,25 @@ struct Stages<'a, T> {
     upper: &'a mut [T],
 }
 
-pub(super) fn run<T: Real, R: Real, const D: usize, const C: usize>(kernel: &Product) {
-    let operator = &kernel.operator;
+pub(super) fn run<T: Real, R: Real, const D: usize, const C: usize>(
+    operator: &CellOperator,
+    [input, output]: [&Field; 2],
+    action: &Action,
+    is_held: bool,
+) {
     let (layout, terms) = (operator.layout, operator.terms.len());
     let sweep = Sweep::<T, R> {
         layout,
         weights: [0, terms - 1].map(|term| operator.terms[term].force_weights()),
         terms,
-        input: kernel.input.view(),
+        input: input.view(),
         coefficients: operator.coefficients.view(),
-        held: kernel.is_held.then(|| operator.held.view()),
-        action: kernel.action.view(),
+        held: is_held.then(|| operator.held.view()),
+        action: action.view(),
     };
     let line = C * layout.pitch();
     let work = layout.rows() * line / LANES * (8 << D);
-    in_slabs(kernel.output.view_mut::<R>().values(), line, work, |first, output| {
+    in_slabs(output.view_mut::<R>().values(), line, work, |first, output| {
         with_scratch((15 + 2 * layout.rows_per_layer()) * line + LANES, |scratch: &mut [T]| {
             scratch.fill(T::ZERO);
             vectorized!(simd => sweep.slab::<_, D, C>(simd, first, output, scratch));
