@@ -8,15 +8,17 @@ use super::{CellOperator, Workspace, hierarchy};
 use crate::device::{Device, Program};
 use crate::error::Result;
 
-/// How much work a cycle does on the coarse levels.
+/// How much work a cycle does.
 ///
 /// A coarse cell that is wider than a member locks in bending, so a cycle corrects such modes by far too little.
-/// Repeating the cheap levels makes up for that; more smoothing on the fine one does not.
+/// Repeating the cheap levels makes up for that sooner than more smoothing on the fine one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Effort {
     Light,
     /// Takes two fifths longer, and pays where members are only a cell or two thick.
     Heavy,
+    /// Also smooths more on the fine level, which pays only while members break up into pieces within a coarse cell.
+    Utmost,
 }
 
 impl Effort {
@@ -24,9 +26,10 @@ impl Effort {
     fn at(self, depth: usize) -> [Chebyshev; 2] {
         let polynomial = |degree: usize, lowest: f64| Chebyshev { degree, lowest };
         match (depth, self) {
+            (0, Effort::Utmost) => [polynomial(8, 0.008), Chebyshev::NONE],
             (0, _) => [polynomial(3, 0.055), Chebyshev::NONE],
             (1, Effort::Light) => [polynomial(2, 0.1), polynomial(3, 0.1)],
-            (1, Effort::Heavy) => [polynomial(2, 0.1), polynomial(6, 0.03)],
+            (1, _) => [polynomial(2, 0.1), polynomial(6, 0.03)],
             _ if depth.is_multiple_of(2) => [polynomial(2, 0.1), polynomial(2, 0.2)],
             _ => [polynomial(4, 0.025), Chebyshev::NONE],
         }
@@ -37,6 +40,8 @@ impl Effort {
         match self {
             Effort::Light if rate > 0.6 => Effort::Heavy,
             Effort::Heavy if rate < 0.42 => Effort::Light,
+            Effort::Heavy if rate > 0.7 => Effort::Utmost,
+            Effort::Utmost if rate < 0.5 => Effort::Heavy,
             _ => self,
         }
     }
@@ -48,7 +53,7 @@ pub(super) struct Multigrid {
     setup: Program,
     direct: Direct,
     /// By effort.
-    cycles: [Program; 2],
+    cycles: [Program; 3],
 }
 
 impl Multigrid {
@@ -111,7 +116,7 @@ impl Multigrid {
             }
             Ok(inverse.program)
         };
-        let cycles = [cycle(Effort::Light)?, cycle(Effort::Heavy)?];
+        let cycles = [cycle(Effort::Light)?, cycle(Effort::Heavy)?, cycle(Effort::Utmost)?];
         Ok(Self { device: device.clone(), setup: setup.then(update), direct, cycles })
     }
 
