@@ -79,8 +79,9 @@ trait Backend: Send + Sync {
     fn launch(&self, launch: &Launch);
     /// Launches a kernel on its own, and returns the seconds that it took.
     fn time(&self, launch: &Launch) -> f64;
-    fn write(&self, field: &Field, fill: &mut dyn FnMut(RowMut)) -> Result<()>;
-    fn read(&self, field: &Field, take: &mut dyn FnMut(Row)) -> Result<()>;
+    /// Both stop after so many lines, which are the rows of all components.
+    fn write(&self, field: &Field, lines: usize, fill: &mut dyn FnMut(RowMut)) -> Result<()>;
+    fn read(&self, field: &Field, lines: usize, take: &mut dyn FnMut(Row)) -> Result<()>;
 
     /// How much of `wanted` bytes the device's own memory has free.
     fn free_bytes(&self, wanted: usize) -> usize {
@@ -194,18 +195,32 @@ impl Device {
     }
 
     /// Replaces a field's values. `fill` gets each row of each component, zeroed.
-    pub fn write(&self, field: &Field, mut fill: impl FnMut(RowMut)) -> Result<()> {
-        lock(&self.counts).bytes_transferred += field.bytes();
-        self.backend.write(field, &mut fill)
+    pub fn write(&self, field: &Field, fill: impl FnMut(RowMut)) -> Result<()> {
+        self.write_first(field, field.shape().rows, fill)
+    }
+
+    /// Like [`Self::write`], for the first rows of a list of one component. The others keep their values.
+    pub fn write_first(&self, field: &Field, rows: usize, mut fill: impl FnMut(RowMut)) -> Result<()> {
+        self.backend.write(field, self.count_transfer(field, rows), &mut fill)
     }
 
     /// Waits for the work so far, then hands `take` each row of each component.
-    pub fn read(&self, field: &Field, mut take: impl FnMut(Row)) -> Result<()> {
-        let mut counts = lock(&self.counts);
-        counts.waits += 1;
-        counts.bytes_transferred += field.bytes();
-        drop(counts);
-        self.backend.read(field, &mut take)
+    pub fn read(&self, field: &Field, take: impl FnMut(Row)) -> Result<()> {
+        self.read_first(field, field.shape().rows, take)
+    }
+
+    /// Like [`Self::read`], for the first rows of a list of one component.
+    pub fn read_first(&self, field: &Field, rows: usize, mut take: impl FnMut(Row)) -> Result<()> {
+        lock(&self.counts).waits += 1;
+        self.backend.read(field, self.count_transfer(field, rows), &mut take)
+    }
+
+    /// Returns the lines that it takes.
+    fn count_transfer(&self, field: &Field, rows: usize) -> usize {
+        let shape = field.shape();
+        assert!(rows == shape.rows || rows < shape.rows && shape.components == 1);
+        lock(&self.counts).bytes_transferred += field.bytes() / shape.rows * rows;
+        rows * shape.components
     }
 }
 

@@ -49,11 +49,11 @@ impl Backend for Plan {
         0.0
     }
 
-    fn write(&self, _: &Field, _: &mut dyn FnMut(RowMut)) -> Result<()> {
+    fn write(&self, _: &Field, _: usize, _: &mut dyn FnMut(RowMut)) -> Result<()> {
         Ok(())
     }
 
-    fn read(&self, _: &Field, _: &mut dyn FnMut(Row)) -> Result<()> {
+    fn read(&self, _: &Field, _: usize, _: &mut dyn FnMut(Row)) -> Result<()> {
         Ok(())
     }
 }

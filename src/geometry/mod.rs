@@ -4,6 +4,7 @@ mod beam;
 pub mod bounds;
 pub mod contour;
 pub mod formula;
+pub mod moments;
 pub mod polyhedron;
 pub mod region;
 mod root;

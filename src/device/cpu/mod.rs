@@ -57,9 +57,10 @@ impl Backend for Cpu {
         started.elapsed().as_secs_f64()
     }
 
-    fn write(&self, field: &Field, fill: &mut dyn FnMut(RowMut)) -> Result<()> {
+    fn write(&self, field: &Field, lines: usize, fill: &mut dyn FnMut(RowMut)) -> Result<()> {
         let (shape, number) = (field.shape(), field.number());
-        for (line, bytes) in field.view_mut::<u8>().values().chunks_exact_mut(shape.pitch * number.bytes()).enumerate()
+        for (line, bytes) in
+            field.view_mut::<u8>().values().chunks_exact_mut(shape.pitch * number.bytes()).take(lines).enumerate()
         {
             bytes.fill(0);
             fill(RowMut { component: line % shape.components, index: line / shape.components, number, bytes });
@@ -67,9 +68,11 @@ impl Backend for Cpu {
         Ok(())
     }
 
-    fn read(&self, field: &Field, take: &mut dyn FnMut(Row)) -> Result<()> {
+    fn read(&self, field: &Field, lines: usize, take: &mut dyn FnMut(Row)) -> Result<()> {
         let (shape, number) = (field.shape(), field.number());
-        for (line, bytes) in field.view::<u8>().values().chunks_exact(shape.pitch * number.bytes()).enumerate() {
+        for (line, bytes) in
+            field.view::<u8>().values().chunks_exact(shape.pitch * number.bytes()).take(lines).enumerate()
+        {
             take(Row { component: line % shape.components, index: line / shape.components, number, bytes });
         }
         Ok(())

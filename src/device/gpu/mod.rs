@@ -151,12 +151,12 @@ impl Backend for Gpu {
         self.time_dispatch(dispatch_of(launch)).unwrap_or(0.0)
     }
 
-    fn write(&self, field: &Field, fill: &mut dyn FnMut(RowMut)) -> Result<()> {
-        self.upload(field, fill)
+    fn write(&self, field: &Field, lines: usize, fill: &mut dyn FnMut(RowMut)) -> Result<()> {
+        self.upload(field, lines, fill)
     }
 
-    fn read(&self, field: &Field, take: &mut dyn FnMut(Row)) -> Result<()> {
-        self.download(field, take)
+    fn read(&self, field: &Field, lines: usize, take: &mut dyn FnMut(Row)) -> Result<()> {
+        self.download(field, lines, take)
     }
 
     /// No portable call tells, so it takes memory until it has enough or is refused, and gives it back.

@@ -54,8 +54,10 @@ mod tests {
     fn a_lost_submission_fails_the_next_read() {
         let gpu = adapters()[0].connect(Restrictions::default()).unwrap();
         let receipts = gpu.receipts.as_ref().unwrap();
-        assert!(gpu.download(&receipts.count, &mut |_| ()).is_ok());
+        assert!(gpu.download(&receipts.count, 1, &mut |_| ()).is_ok());
         receipts.submitted.fetch_add(1, Ordering::Relaxed);
-        assert!(gpu.download(&receipts.count, &mut |_| ()).is_err_and(|error| error.to_string().contains("dropped")));
+        assert!(
+            gpu.download(&receipts.count, 1, &mut |_| ()).is_err_and(|error| error.to_string().contains("dropped"))
+        );
     }
 }

@@ -39,12 +39,14 @@ fn row_bytes(field: &Field) -> usize {
     field.shape().pitch * field.number().bytes()
 }
 
-fn pieces(field: &Field) -> impl Iterator<Item = Piece<'_>> {
+/// Those of the first `lines`.
+fn pieces(field: &Field, lines: usize) -> impl Iterator<Item = Piece<'_>> {
     let Buffers { parts, components_per_part } = field.storage();
     let row_bytes = row_bytes(field);
     let step = (PIECE_BYTES / row_bytes).max(1);
     parts.iter().enumerate().flat_map(move |(part, buffer)| {
-        let (base, count) = (part * components_per_part * field.shape().rows, buffer.size() as usize / row_bytes);
+        let base = part * components_per_part * field.shape().rows;
+        let count = (buffer.size() as usize / row_bytes).min(lines.saturating_sub(base));
         (0..count).step_by(step).map(move |first| {
             let lines = base + first..base + count.min(first + step);
             Piece { buffer, offset: (first * row_bytes) as u64, bytes: lines.len() * row_bytes, lines }
@@ -53,14 +55,14 @@ fn pieces(field: &Field) -> impl Iterator<Item = Piece<'_>> {
 }
 
 impl Gpu {
-    pub(super) fn upload(&self, field: &Field, fill: &mut dyn FnMut(RowMut)) -> Result<()> {
+    pub(super) fn upload(&self, field: &Field, lines: usize, fill: &mut dyn FnMut(RowMut)) -> Result<()> {
         // A write goes ahead of the next submission, so what was launched before it has to leave first.
         if !lock(&self.pending).launches.is_empty() {
             self.submit(|_| ());
         }
         let (rows, number) = (field.shape().rows, field.number());
         let outgoing = &mut lock(&self.staging).outgoing;
-        for piece in pieces(field) {
+        for piece in pieces(field, lines) {
             outgoing.clear();
             outgoing.resize(piece.bytes, 0);
             for (line, bytes) in piece.lines.zip(outgoing.chunks_exact_mut(row_bytes(field))) {
@@ -76,10 +78,10 @@ impl Gpu {
         self.check()
     }
 
-    pub(super) fn download(&self, field: &Field, take: &mut dyn FnMut(Row)) -> Result<()> {
+    pub(super) fn download(&self, field: &Field, lines: usize, take: &mut dyn FnMut(Row)) -> Result<()> {
         let (rows, number) = (field.shape().rows, field.number());
         let incoming = &mut lock(&self.staging).incoming;
-        for piece in pieces(field) {
+        for piece in pieces(field, lines) {
             let (length, size) = (piece.bytes as u64, piece.bytes as u64 + Receipts::BYTES);
             if incoming.size() < size {
                 *incoming = readable(&self.device, size);
