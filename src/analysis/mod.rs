@@ -8,6 +8,7 @@ pub mod cut;
 pub mod elasticity;
 mod forcing;
 pub mod grounding;
+mod holes;
 pub mod loads;
 pub mod model;
 mod nodes;

@@ -206,10 +206,6 @@ pub struct Probe {
 impl Probe {
     /// The shape functions' values at it.
     pub fn weights(&self, grid: &Grid) -> NodeWeights {
-        let (cell, place) = grid.locate(self.at);
-        let weight = |node: [usize; 3]| -> f64 {
-            (0..grid.dimension).map(|a| if node[a] > cell[a] { place[a] } else { 1.0 - place[a] }).product()
-        };
-        grid.corners(cell).map(|node| (grid.node_index(node), weight(node))).filter(|entry| entry.1 > 0.0).collect()
+        grid.weights_at(self.at).filter(|entry| entry.1 > 0.0).collect()
     }
 }

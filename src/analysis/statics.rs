@@ -52,6 +52,8 @@ pub struct Statics {
     pub density: Field,
     pub simp: Simp,
     pub solver: Solver,
+    /// The operator whose energy is the topological derivative, once that is admitted.
+    pub holes: Option<CellOperator>,
     pub states: Vec<State>,
     /// Whether a support prescribes a displacement other than zero.
     pub is_driven: bool,
@@ -125,6 +127,7 @@ impl Statics {
             density,
             simp,
             solver,
+            holes: None,
             states,
             is_driven: travel > 0.0,
             stiffness,
@@ -155,6 +158,19 @@ impl Statics {
             state.convergence = self.solver.solve(&state.system, tolerance)?;
         }
         Ok(self.states.iter().map(|state| state.convergence.steps).sum())
+    }
+
+    /// Prepares starting the next solves from zero, as after one that broke down.
+    pub fn forget_states(&self) -> Result<Program> {
+        let held = &self.solver.operator.held;
+        let parts = self.states.iter().flat_map(|state| state.system.iterate.parts());
+        parts.into_iter().try_fold(Program::default(), |program, part| {
+            Ok(program.then(self.device.pointwise("forget_state", |point| {
+                for (c, channel) in (0..part.components()).map(|c| (c as u32, part.channel(c))) {
+                    point.store(&channel, point.bit(held, c).select(point.load(&channel), 0.0));
+                }
+            })?))
+        })
     }
 
     /// What the next solves start from, and how the last ones ended.

@@ -39,6 +39,25 @@ pub fn impose(root: &Node, model: &Model, design: DensitySettings) -> Result<Den
     Ok(DensitySettings { rules, radius, ..design })
 }
 
+/// The rules of a level set or of BESO.
+pub fn for_crisp(root: &Node, model: &Model) -> Result<Rules> {
+    let rules = read(root, &model.grid)?;
+    if rules.overhang.is_some() {
+        return Err(reject(
+            root,
+            "overhang",
+            "needs `design.method = \"density\"`, whose filter builds a design layer by layer",
+        ));
+    }
+    if rules.minimum_size.is_some() {
+        let reason = "needs `design.method = \"density\"`, whose projection it erodes; here a larger `design.radius` thickens members";
+        return Err(reject(root, "minimum_size", reason));
+    }
+    check_planes(root, &model.grid, &rules);
+    check_domain(root, model, &rules);
+    Ok(rules)
+}
+
 fn reject(root: &Node, key: &str, predicate: impl std::fmt::Display) -> Error {
     root.nearest_place(&format!("manufacturing.{key}")).reject(predicate)
 }

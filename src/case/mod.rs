@@ -3,6 +3,7 @@
 //! Reading a case takes no memory per cell. Whatever needs the cells is checked when the model is built.
 
 mod choices;
+mod crisp;
 mod document;
 mod domain;
 mod fingerprint;

@@ -2,9 +2,9 @@
 
 use super::document::Node;
 use super::responses::ResponseReader;
-use super::{goals, manufacturing};
+use super::{crisp, goals, manufacturing};
 use crate::analysis::model::{Model, Physics, Role};
-use crate::design::settings::{DensitySettings, FilterKind, Projection};
+use crate::design::settings::{DensitySettings, DesignSettings, FilterKind, Projection};
 use crate::error::Result;
 use crate::material::Simp;
 use crate::optimize::settings::{Constraint, Method, Optimization, OptimizerSettings};
@@ -21,16 +21,40 @@ pub fn read(reader: &mut ResponseReader) -> Result<Optimization> {
             .nearest_place("keep")
             .refuse("every cell of the domain is kept, so there is nothing to design"));
     }
-    let design = manufacturing::impose(root, model, design(root, model, fullest(&constraints, model)))?;
-    let mut optimization = Optimization { design, objective, is_maximized, constraints, optimizer: optimizer(root) };
-    optimization.optimizer.method = method(root, &optimization, model)?;
+    let design = match crisp::read(root, model)? {
+        Some(crisp) => DesignSettings::Crisp(crisp),
+        None => DesignSettings::Density(manufacturing::impose(
+            root,
+            model,
+            design(root, model, fullest(&constraints, model)),
+        )?),
+    };
+    let mut optimization =
+        Optimization { design, objective, is_maximized, constraints, optimizer: optimizer(root, &design) };
+    optimization.optimizer.method = match &design {
+        DesignSettings::Density(density) => method(root, &optimization, density, model)?,
+        DesignSettings::Crisp(_) => evolution(root, &optimization, model)?,
+    };
     Ok(optimization)
 }
 
-fn method(root: &Node, optimization: &Optimization, model: &Model) -> Result<Method> {
+fn evolution(root: &Node, optimization: &Optimization, model: &Model) -> Result<Method> {
+    if let Some(node) = root.get("optimizer.method") {
+        return Err(node
+            .place
+            .reject("is for densities: a level set moves by its `design.update`, and BESO by its ranking"));
+    }
+    optimization.leading_amount(model).map(Method::Evolution).ok_or_else(|| {
+        let reason =
+            "needs the whole domain's volume or mass, as what is minimized or with a `max`; densities take any problem";
+        root.nearest_place("design.method").reject(reason)
+    })
+}
+
+fn method(root: &Node, optimization: &Optimization, design: &DensitySettings, model: &Model) -> Result<Method> {
     let criteria = optimization.sole_budget(model).map(Method::Criteria);
     // The criteria assume that more material never adds compliance.
-    let is_monotonic = !model.has_following_loads() && !model.is_driven() && optimization.design.suits_criteria();
+    let is_monotonic = !model.has_following_loads() && !model.is_driven() && design.suits_criteria();
     match root.text("optimizer.method") {
         Some("oc") => criteria.ok_or_else(|| {
             let reason =
@@ -87,8 +111,8 @@ fn design(root: &Node, model: &Model, volume_fraction: f64) -> DensitySettings {
     }
 }
 
-fn optimizer(root: &Node) -> OptimizerSettings {
-    let default = OptimizerSettings::default();
+fn optimizer(root: &Node, design: &DesignSettings) -> OptimizerSettings {
+    let default = OptimizerSettings::defaults(design);
     OptimizerSettings {
         method: default.method,
         max_iterations: root.number("optimizer.max_iterations").map_or(default.max_iterations, |count| count as usize),
@@ -101,6 +125,8 @@ fn optimizer(root: &Node) -> OptimizerSettings {
                 None => default.objective_tolerance,
             },
         ),
-        coarse_start: root.flag("optimizer.coarse_start").unwrap_or(root.get("optimizer.method").is_none()),
+        coarse_start: root
+            .flag("optimizer.coarse_start")
+            .unwrap_or(default.coarse_start && root.get("optimizer.method").is_none()),
     }
 }

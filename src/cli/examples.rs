@@ -1,7 +1,7 @@
 //! The shipped cases, embedded so that an installed binary has them.
 
 /// Each with its name. The first is the default.
-pub const EXAMPLES: [(&str, &str); 8] = [
+pub const EXAMPLES: [(&str, &str); 13] = [
     ("cantilever", include_str!("../../cases/cantilever.toml")),
     ("mbb", include_str!("../../cases/mbb.toml")),
     ("bridge", include_str!("../../cases/bridge.toml")),
@@ -10,6 +10,11 @@ pub const EXAMPLES: [(&str, &str); 8] = [
     ("heat-sink", include_str!("../../cases/heat-sink.toml")),
     ("printed-bridge", include_str!("../../cases/printed-bridge.toml")),
     ("cast-arm", include_str!("../../cases/cast-arm.toml")),
+    ("beso-bridge", include_str!("../../cases/beso-bridge.toml")),
+    ("nucleation-bridge", include_str!("../../cases/nucleation-bridge.toml")),
+    ("reaction-diffusion-cantilever", include_str!("../../cases/reaction-diffusion-cantilever.toml")),
+    ("ball-cutting-bridge", include_str!("../../cases/ball-cutting-bridge.toml")),
+    ("level-set-cantilever-3d", include_str!("../../cases/level-set-cantilever-3d.toml")),
 ];
 
 /// The files that examples name: each with its example and its own name.

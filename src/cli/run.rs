@@ -40,7 +40,7 @@ impl Run {
         let design = design.map(|folder| read_design(folder, &model.grid, Fit::Overlapping)).transpose()?;
         setup.announce(needed);
 
-        let start = design.map(|design| Start::of_design(design.grid, design.density));
+        let start = design.map(|design| Start::of_design(design.grid, design.density, design.level_set));
         let mut sequence = Sequence::new(device, model, &optimization, case.solver(), start);
         journal.restore(&mut sequence)?;
         match journal.checkpointed() {
@@ -98,9 +98,9 @@ fn conclude(setup: &Setup, optimization: &Optimization, sequence: Sequence, jour
         Some(Ending::MaxIterations) => Status::MaxIterations,
         None => Status::Interrupted,
     };
-    let (iterations, simp) = (Some(sequence.iterations()), Some(optimization.design.simp));
+    let (iterations, simp) = (Some(sequence.iterations()), Some(optimization.design.simp()));
     let Setup { case, device, model, .. } = setup;
-    let reanalysis = Reanalysis { device, solver: case.solver(), floor: optimization.design.simp.floor };
+    let reanalysis = Reanalysis { device, solver: case.solver(), floor: optimization.design.simp().floor };
     let reanalysis = Some(reanalysis).filter(|_| case.output().reanalyze && status != Status::Interrupted);
     let outcome = Outcome { status, iterations, optimization: Some(optimization), simp, reanalysis, ..setup.outcome() };
     let solution = sequence.into_solution()?;

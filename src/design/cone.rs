@@ -1,10 +1,28 @@
 //! The weights of the cone filter (Bruns and Tortorelli 2001, Bourdin 2001).
 
-use crate::grid::Grid;
-use crate::solver::Tap;
+use crate::device::{Channel, Device, Program};
+use crate::error::Result;
+use crate::grid::{Grid, Layout};
+use crate::solver::{Convolution, Tap};
 
 /// A cone that the case did not ask for by name gives way to its separable likeness above so many taps.
 const MOST_TAPS: f64 = 1000.0;
+
+/// Prepares the weighted sums over the cells. The input does not survive.
+pub fn convolve(
+    device: &Device,
+    grid: &Grid,
+    radius: f64,
+    is_exact: bool,
+    [input, output]: [&Channel; 2],
+) -> Result<Program> {
+    let pass = |taps: &[Tap], from, to| Convolution::on_cells(device, &Layout::of(grid), taps)?.apply(from, to);
+    if is_exact || is_cheap(grid, radius) {
+        return pass(&exact(grid, radius), input, output);
+    }
+    let [x, y, z] = separable(grid, radius);
+    Ok(pass(&x, input, output)?.then(pass(&y, output, input)?).then(pass(&z, input, output)?))
+}
 
 /// Whether the cone is small enough to be applied as it is.
 pub fn is_cheap(grid: &Grid, radius: f64) -> bool {

@@ -190,7 +190,7 @@ impl Density {
 
     /// `free` in the free cells, and the fixed density in the others.
     pub fn with_kept<'p>(&self, point: &'p Point, free: Expr<'p>) -> Expr<'p> {
-        self.roles.is(point, Role::Free).select(free, self.roles.is(point, Role::KeptSolid))
+        super::crisp::with_kept(&self.roles, point, free)
     }
 
     fn filtered(&self) -> Channel {

@@ -1,9 +1,11 @@
 //! Design representations, and the maps from their variables to a physical density.
 
 mod cone;
+pub mod crisp;
 mod density;
 mod helmholtz;
 pub mod inspection;
+pub mod level_set;
 mod manufacturing;
 mod projection;
 pub mod rules;

@@ -74,6 +74,15 @@ impl Rules {
     /// hat in one dimension (Wang, Lazarov and Sigmund 2011), but a cone has less weight far from a wall.
     pub const RADIUS_PER_SIZE: f64 = 1.15;
 
+    pub fn is_empty(&self) -> bool {
+        let Self { mirrors, extrusion, casting, overhang, minimum_size } = self;
+        *mirrors == [None; 3]
+            && extrusion.is_none()
+            && casting.is_none()
+            && overhang.is_none()
+            && minimum_size.is_none()
+    }
+
     /// Each mirror's axis, with the plane's place in half cells from the origin. Cell `i` faces `place - 1 - i`.
     pub fn mirror_places(&self, grid: &Grid) -> impl Iterator<Item = (usize, usize)> {
         let place = |axis: usize, plane: f64| (2.0 * (plane - grid.origin[axis]) / grid.spacing[axis]).round() as usize;
@@ -144,7 +153,17 @@ pub fn beside(grid: &Grid, cell: [usize; 3], step: [isize; 3]) -> Option<usize> 
 
 /// The nodes of the loads that act on a part of the body, and not throughout it.
 pub fn loaded_nodes(model: &Model) -> impl Iterator<Item = usize> {
-    let cells = model.cell_role.iter().filter(|role| role.may_hold_material()).count();
+    let cells = material_cells(model);
     let local = model.load_cases.iter().filter(move |case| case.forces.len() < cells);
     local.flat_map(|case| case.forces.iter().map(|&(node, _)| node))
+}
+
+/// Whether a load case acts throughout the body, whatever the design.
+pub fn has_filling_load(model: &Model) -> bool {
+    let cells = material_cells(model);
+    model.load_cases.iter().any(|case| case.forces.len() >= cells)
+}
+
+fn material_cells(model: &Model) -> usize {
+    model.cell_role.iter().filter(|role| role.may_hold_material()).count()
 }

@@ -1,8 +1,56 @@
-//! The choices that make up a density design.
+//! The choices that make up a design.
 
+use super::crisp::CrispSettings;
 use super::rules::Rules;
 use crate::grid::Grid;
 use crate::material::Simp;
+
+#[derive(Clone, Copy, Debug)]
+pub enum DesignSettings {
+    Density(DensitySettings),
+    Crisp(CrispSettings),
+}
+
+impl DesignSettings {
+    pub fn simp(&self) -> Simp {
+        match self {
+            Self::Density(density) => density.simp,
+            Self::Crisp(crisp) => crisp.simp(),
+        }
+    }
+
+    pub fn rules(&self) -> &Rules {
+        match self {
+            Self::Density(DensitySettings { rules, .. }) | Self::Crisp(CrispSettings { rules, .. }) => rules,
+        }
+    }
+
+    /// Of the filter.
+    pub fn radius(&self) -> f64 {
+        match self {
+            Self::Density(DensitySettings { radius, .. }) | Self::Crisp(CrispSettings { radius, .. }) => *radius,
+        }
+    }
+
+    pub fn set_radius(&mut self, to: f64) {
+        match self {
+            Self::Density(DensitySettings { radius, .. }) | Self::Crisp(CrispSettings { radius, .. }) => *radius = to,
+        }
+    }
+
+    /// For a crisp design, the one whose variables are the cells' fills. Those are what its gradients are taken by.
+    pub fn as_density(&self, grid: &Grid) -> DensitySettings {
+        match self {
+            Self::Density(density) => *density,
+            Self::Crisp(crisp) => DensitySettings {
+                filter: FilterKind::Sensitivity,
+                simp: crisp.simp(),
+                projection: Projection::None,
+                ..DensitySettings::defaults(grid, 1.0)
+            },
+        }
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FilterKind {

@@ -6,8 +6,7 @@ use super::settings::{DensitySettings, FilterKind};
 use crate::analysis::statics::Roles;
 use crate::device::{Archive, Channel, Device, Program};
 use crate::error::Result;
-use crate::grid::{Grid, Layout};
-use crate::solver::{Convolution, Tap};
+use crate::grid::Grid;
 
 pub enum Smoothing {
     Convolution(Device, Program),
@@ -32,13 +31,7 @@ impl Smoothing {
                 [input, output],
             )?)));
         }
-        let pass = |taps: &[Tap], from, to| Convolution::on_cells(device, &Layout::of(grid), taps)?.apply(from, to);
-        let program = if settings.is_cone_exact || cone::is_cheap(grid, settings.radius) {
-            pass(&cone::exact(grid, settings.radius), input, output)?
-        } else {
-            let [x, y, z] = cone::separable(grid, settings.radius);
-            pass(&x, input, output)?.then(pass(&y, output, input)?).then(pass(&z, input, output)?)
-        };
+        let program = cone::convolve(device, grid, settings.radius, settings.is_cone_exact, [input, output])?;
         Ok(Self::Convolution(device.clone(), program))
     }
 

@@ -62,6 +62,15 @@ impl Grid {
         (cell, std::array::from_fn(|axis| (place(axis) - cell[axis] as f64).clamp(0.0, 1.0)))
     }
 
+    /// The corners of the cell that holds a point, each with the value of its shape function there.
+    pub fn weights_at(&self, point: [f64; 3]) -> impl Iterator<Item = (usize, f64)> {
+        let (cell, place) = self.locate(point);
+        self.corners(cell).map(move |node| {
+            let along = |axis: usize| if node[axis] > cell[axis] { place[axis] } else { 1.0 - place[axis] };
+            (self.node_index(node), (0..self.dimension).map(along).product())
+        })
+    }
+
     pub fn cell_index(&self, cell: [usize; 3]) -> usize {
         flatten(cell, self.cells)
     }

@@ -1,7 +1,8 @@
 //! The method of moving asymptotes (Svanberg 1987), for any objective and any number of constraints.
 
 use super::dual::Dual;
-use super::problem::{Problem, Tracked};
+use super::problem::Problem;
+use super::responses::Tracked;
 use super::settings::{Constraint, Optimization};
 use super::subproblem::{Function, Subproblem};
 use super::update::{AMOUNT_TOLERANCE, Update};

@@ -94,7 +94,7 @@ impl Criteria {
         let (budget, limit) = (constraint + 1, optimization.constraints[constraint].max.unwrap_or(f64::MAX));
         let cost = &problem.responses[budget].gradient;
         let (device, step) = (problem.statics.device.clone(), Scalars::<Step>::new(&problem.statics.device)?);
-        let is_projected = optimization.design.projection == Projection::Heaviside;
+        let is_projected = problem.settings.projection == Projection::Heaviside;
         let has_weight = problem.statics.states.iter().any(|state| !state.forcing.following.is_empty());
         let paces = (is_projected || has_weight).then(|| device.reals(problem.layout(), 1)).transpose()?;
         let rule = Rule { problem, cost, step: &step, move_limit: optimization.optimizer.move_limit, paces };

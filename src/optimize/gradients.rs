@@ -81,7 +81,7 @@ pub fn check_gradients(
                 problem.statics.solve(UTMOST_TOLERANCE).ok();
                 problem.analyze(DOUBLE_TOLERANCE)?;
             }
-            for (difference, response) in differences.iter_mut().zip(&problem.responses) {
+            for (difference, response) in differences.iter_mut().zip(problem.responses.iter()) {
                 *difference += weight / STEP * response.reading.smooth;
             }
         }

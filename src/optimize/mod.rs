@@ -2,13 +2,17 @@
 
 mod asymptotes;
 mod criteria;
+mod descent;
 mod dual;
+mod evolution;
 mod gradients;
 mod grayness;
 mod optimizer;
 mod problem;
 pub mod progress;
+mod responses;
 mod root;
+mod search;
 mod sequence;
 pub mod settings;
 mod start;

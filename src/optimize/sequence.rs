@@ -100,7 +100,7 @@ impl<'a> Sequence<'a> {
     /// That of the last iteration, with its grid.
     pub fn density(&mut self) -> Result<(Grid, Vec<f32>)> {
         let optimizer = self.take_optimizer()?;
-        let model = self.coarse.last().map_or(self.model, |(model, _)| model);
+        let model = present(&self.coarse, self.model);
         Ok((model.grid, self.optimizer.insert(optimizer).density(model)?))
     }
 
@@ -116,7 +116,7 @@ impl<'a> Sequence<'a> {
         }
         self.coarse.truncate(coarsenings);
         let optimizer = self.take_optimizer()?;
-        self.optimizer.insert(optimizer).persist(archive)
+        self.optimizer.insert(optimizer).persist(present(&self.coarse, self.model), archive)
     }
 
     /// The design of the last iteration, on the case's own grid.
@@ -132,7 +132,7 @@ impl<'a> Sequence<'a> {
             self.leave_grid()?;
         }
         let optimizer = self.take_optimizer()?;
-        let iteration = self.optimizer.insert(optimizer).iterate()?;
+        let iteration = self.optimizer.insert(optimizer).iterate(present(&self.coarse, self.model))?;
         self.iterations += 1;
         let (coarsenings, seconds) = (self.coarse.len(), started.elapsed().as_secs_f64());
         Ok(Iteration { number: self.iterations, coarsenings, seconds, ..iteration })
@@ -159,14 +159,17 @@ impl<'a> Sequence<'a> {
         };
         optimization.optimizer.max_iterations = max_iterations;
         let mut optimizer = Optimizer::new(&self.device, model, &optimization, &self.solver)?;
-        if let Some(start) = self.start.take() {
-            optimizer.start_from(model, &start)?;
-        }
+        optimizer.start(model, self.start.take().as_ref())?;
         if !self.coarse.is_empty() {
             optimizer.keep_blunt();
         }
         Ok(optimizer)
     }
+}
+
+/// The model that is being optimized.
+fn present<'a>(coarse: &'a [(Model, Optimization)], finest: &'a Model) -> &'a Model {
+    coarse.last().map_or(finest, |(model, _)| model)
 }
 
 /// One for any grid that is large enough, and more for as long as they resolve the filter.
@@ -179,7 +182,7 @@ fn coarse_problems(model: &Model, optimization: &Optimization) -> Vec<(Model, Op
         let (finer, goals) = problems.last().map_or((model, optimization), |(model, goals)| (model, goals));
         let grid = finer.grid.halved();
         let least_radius = LEAST_RADIUS * grid.longest_edge();
-        let is_resolved = problems.is_empty() || optimization.design.radius >= least_radius;
+        let is_resolved = problems.is_empty() || optimization.design.radius() >= least_radius;
         if !is_resolved || grid.cells[..grid.dimension].iter().any(|&count| count < LEAST_CELLS) {
             break;
         }
@@ -188,7 +191,7 @@ fn coarse_problems(model: &Model, optimization: &Optimization) -> Vec<(Model, Op
             break;
         }
         let mut goals = goals.coarser(finer, &coarser);
-        goals.design.radius = goals.design.radius.max(least_radius);
+        goals.design.set_radius(goals.design.radius().max(least_radius));
         problems.push((coarser, goals));
     }
     problems

@@ -2,14 +2,14 @@
 
 use crate::analysis::model::Model;
 use crate::analysis::solution::Solution;
-use crate::design::settings::DensitySettings;
+use crate::design::settings::DesignSettings;
 use crate::response::{Amount, Measure, Response};
 
 pub const STAGNATION_WINDOW: usize = 10;
 
 #[derive(Clone, Debug)]
 pub struct Optimization {
-    pub design: DensitySettings,
+    pub design: DesignSettings,
     pub objective: NamedResponse,
     pub is_maximized: bool,
     pub constraints: Vec<Constraint>,
@@ -89,6 +89,23 @@ impl Optimization {
         shares.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).map(|(number, _)| number).filter(|_| fits)
     }
 
+    /// The amount of the whole domain's material that is minimized, or else the one with the tightest limit: its number
+    /// among the responses.
+    pub fn leading_amount(&self, model: &Model) -> Option<usize> {
+        let of_whole = |named: &NamedResponse| {
+            named.response.as_amount().filter(|amount| amount.cells.is_none()).map(|amount| amount.of(model, |_| 1.0))
+        };
+        if of_whole(&self.objective).is_some() {
+            return (!self.is_maximized).then_some(0);
+        }
+        let shares = self
+            .constraints
+            .iter()
+            .zip(1..)
+            .filter_map(|(constraint, number)| Some((number, constraint.max? / of_whole(&constraint.subject)?)));
+        shares.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(number, _)| number)
+    }
+
     /// Its likeness on `coarse`, which is the model coarser than `fine`.
     pub fn coarser(&self, fine: &Model, coarse: &Model) -> Self {
         let mut likeness = self.clone();
@@ -113,13 +130,15 @@ pub enum Method {
     /// Optimality criteria, for the constraint of this number.
     Criteria(usize),
     MovingAsymptotes,
+    /// A crisp design's own update, which holds the amount among the responses that has this number.
+    Evolution(usize),
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct OptimizerSettings {
     pub method: Method,
     pub max_iterations: usize,
-    /// The most that a variable may change in one iteration.
+    /// The most that a variable may change in one iteration, or a boundary travel over the filter's radius.
     pub move_limit: f64,
     /// The run has converged once no variable changes by more.
     pub tolerance: f64,
@@ -129,15 +148,16 @@ pub struct OptimizerSettings {
     pub coarse_start: bool,
 }
 
-impl Default for OptimizerSettings {
-    fn default() -> Self {
+impl OptimizerSettings {
+    pub fn defaults(design: &DesignSettings) -> Self {
+        let is_density = matches!(design, DesignSettings::Density(_));
         Self {
             method: Method::MovingAsymptotes,
             max_iterations: 300,
-            move_limit: 0.2,
+            move_limit: if is_density { 0.2 } else { 0.35 },
             tolerance: 0.01,
             objective_tolerance: 2e-3,
-            coarse_start: true,
+            coarse_start: is_density,
         }
     }
 }

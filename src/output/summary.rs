@@ -59,7 +59,7 @@ pub fn summary(model: &Model, solution: &Solution, outcome: &Outcome) -> Value {
     }));
     summary.extend(figures(model, solution, outcome.optimization, Constraint::SLACK));
     let findings =
-        outcome.optimization.map(|goals| inspect(model, &goals.design, &solution.density)).unwrap_or_default();
+        outcome.optimization.map(|goals| inspect(model, goals.design.rules(), &solution.density)).unwrap_or_default();
     let rules = findings.iter().map(|rule| (rule.name, json!({ "value": rule.value, "satisfied": rule.is_met })));
     summary.extend(present(json!({ "manufacturing": by_name(rules) })));
     summary.into()

@@ -1,9 +1,10 @@
 //! From adjoint solutions to a gradient by density.
 
+use super::Derivative;
 use crate::analysis::statics::{State, Statics};
 use crate::device::{Channel, Field, Program, Scalars, scalars};
 use crate::error::Result;
-use crate::solver::{Convolution, Iterate, System, Workspace};
+use crate::solver::{CellOperator, Convolution, Iterate, System, Workspace};
 
 scalars! {
     struct Scale { factor }
@@ -13,14 +14,20 @@ scalars! {
 pub(super) struct Sensitivity {
     gradient: Channel,
     scale: Scalars<Scale>,
-    program: Program,
+    /// By derivative.
+    programs: [Program; 2],
     pub adjoints: Vec<System>,
 }
 
 impl Sensitivity {
     pub fn new(statics: &Statics, gradient: &Channel) -> Result<Self> {
-        let program = statics.device.pointwise("clear", |point| point.store(gradient, point.constant(0.0)))?;
-        Ok(Self { gradient: gradient.clone(), scale: Scalars::new(&statics.device)?, program, adjoints: Vec::new() })
+        let clear = statics.device.pointwise("clear", |point| point.store(gradient, point.constant(0.0)))?;
+        Ok(Self {
+            gradient: gradient.clone(),
+            scale: Scalars::new(&statics.device)?,
+            programs: [clear.clone(), clear],
+            adjoints: Vec::new(),
+        })
     }
 
     /// Adds a system with this load to those that are solved, and returns its solution.
@@ -28,7 +35,7 @@ impl Sensitivity {
         let operator = &statics.solver.operator;
         let iterate = Iterate::zero(&statics.device, &operator.layout, operator.components())?;
         let system = statics.solver.system(iterate, load, false)?;
-        self.program.push(system.fold.clone());
+        self.programs.iter_mut().for_each(|program| program.push(system.fold.clone()));
         let solution = system.iterate.leading.clone();
         self.adjoints.push(system);
         Ok(solution)
@@ -36,19 +43,35 @@ impl Sensitivity {
 
     /// Adds one load case's term. A response that `is_work` of the load itself also has `u df`.
     pub fn add(&mut self, statics: &Statics, state: &State, adjoint: &Field, weight: f64, is_work: bool) -> Result<()> {
-        let (device, operator, simp) = (&statics.device, &statics.solver.operator, statics.simp);
+        for (number, operator) in std::iter::once(&statics.solver.operator).chain(&statics.holes).enumerate() {
+            let term = self.term(statics, operator, (state, adjoint), weight, is_work)?;
+            self.programs[number].push(term);
+        }
+        Ok(())
+    }
+
+    fn term(
+        &self,
+        statics: &Statics,
+        operator: &CellOperator,
+        (state, adjoint): (&State, &Field),
+        weight: f64,
+        is_work: bool,
+    ) -> Result<Program> {
+        let (device, simp) = (&statics.device, statics.simp);
         let Workspace { spare, preconditioned, .. } = &statics.solver.workspace;
         let (in_cells, at_nodes) = (spare.channel(0), preconditioned.channel(0));
         let (density, displacement) = (statics.density.channel(0), &state.system.iterate.leading);
-        let Self { gradient, scale, program, .. } = self;
+        let Self { gradient, scale, .. } = self;
 
-        program.push(state.system.fold.clone());
+        let mut program = state.system.fold.clone();
         program.push(operator.energy(adjoint, displacement, &in_cells)?);
         program.push(device.pointwise("stiffness_gradient", |point| {
             let density = point.load(&density);
             let stiffness = simp.stiffness(density);
             let factor = weight * scale.load(point).factor;
-            let change = point.load(&in_cells) * factor * (stiffness.derivative(density) / stiffness);
+            let change =
+                point.load(&in_cells) * factor * stiffness.select(stiffness.derivative(density) / stiffness, 0.0);
             point.store(gradient, point.load(gradient) - change);
         })?);
         for (load, c) in state.forcing.following.iter().flat_map(|load| load.components().map(move |c| (load, c))) {
@@ -65,13 +88,13 @@ impl Sensitivity {
                 point.store(gradient, point.load(gradient) + change);
             })?);
         }
-        Ok(())
+        Ok(program)
     }
 
     /// Leaves the sum times `factor`.
-    pub fn run(&self, statics: &Statics, factor: f64) -> Result<()> {
+    pub fn run(&self, statics: &Statics, by: Derivative, factor: f64) -> Result<()> {
         self.scale.write(Scale { factor })?;
-        statics.device.run(&self.program);
+        statics.device.run(&self.programs[by as usize]);
         Ok(())
     }
 }

@@ -1,6 +1,6 @@
 //! How much material a design has: its volume, its share of the domain, or its mass.
 
-use super::{Gauge, Reading};
+use super::{Derivative, Gauge, Reading};
 use crate::analysis::model::Model;
 use crate::analysis::statics::Statics;
 use crate::device::{Channel, Field, Point, Program, Scalars, scalars};
@@ -123,7 +123,7 @@ impl Gauge for Tally {
         &[]
     }
 
-    fn differentiate(&self, statics: &Statics, _: &Reading) -> Result<f64> {
+    fn differentiate(&self, statics: &Statics, _: &Reading, _: Derivative) -> Result<f64> {
         statics.device.run(&self.differentiate);
         Ok(self.unit)
     }

@@ -1,7 +1,7 @@
 //! The work of the loads: in one load case, or summed over all with their weights.
 
 use super::adjoint::Sensitivity;
-use super::{Gauge, Reading};
+use super::{Derivative, Gauge, Reading};
 use crate::analysis::model::Model;
 use crate::analysis::solution::Solution;
 use crate::analysis::statics::Statics;
@@ -75,9 +75,9 @@ impl Gauge for Work {
     }
 
     /// The unit is a cell's share of the whole.
-    fn differentiate(&self, statics: &Statics, reading: &Reading) -> Result<f64> {
+    fn differentiate(&self, statics: &Statics, reading: &Reading, by: Derivative) -> Result<f64> {
         let unit = reading.value.abs() / self.cells;
-        self.sensitivity.run(statics, if unit > 0.0 { self.unit / unit } else { 0.0 })?;
+        self.sensitivity.run(statics, by, if unit > 0.0 { self.unit / unit } else { 0.0 })?;
         Ok(unit)
     }
 }

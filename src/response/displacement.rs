@@ -4,7 +4,7 @@ use nalgebra::Vector3;
 
 use super::adjoint::Sensitivity;
 use super::peak::Peak;
-use super::{Gauge, Reading};
+use super::{Derivative, Gauge, Reading};
 use crate::analysis::model::{Model, NodeWeights, Physics};
 use crate::analysis::solution::Solution;
 use crate::analysis::statics::Statics;
@@ -119,8 +119,8 @@ impl Gauge for Mean {
         &self.sensitivity.adjoints
     }
 
-    fn differentiate(&self, statics: &Statics, _: &Reading) -> Result<f64> {
-        self.sensitivity.run(statics, 1.0)?;
+    fn differentiate(&self, statics: &Statics, _: &Reading, by: Derivative) -> Result<f64> {
+        self.sensitivity.run(statics, by, 1.0)?;
         Ok(self.unit * self.average.unit)
     }
 }

@@ -76,6 +76,15 @@ impl Response {
     }
 }
 
+/// What a gradient is taken by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Derivative {
+    /// A cell's density.
+    Density,
+    /// The material in a cell, as small round holes would take it away. The statics must admit those.
+    Topological,
+}
+
 /// A response on the device.
 pub trait Gauge {
     /// Also readies the loads of the adjoints.
@@ -85,7 +94,7 @@ pub trait Gauge {
     fn adjoints(&self) -> &[System];
 
     /// Leaves the gradient of the reading's smooth value, and returns the value that counts as 1 in it.
-    fn differentiate(&self, statics: &Statics, reading: &Reading) -> Result<f64>;
+    fn differentiate(&self, statics: &Statics, reading: &Reading, by: Derivative) -> Result<f64>;
 }
 
 #[derive(Clone, Copy, Debug, Default)]

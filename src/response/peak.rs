@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::adjoint::Sensitivity;
-use super::{Displacement, Gauge, Reading};
+use super::{Derivative, Displacement, Gauge, Reading};
 use crate::analysis::model::{Model, Physics};
 use crate::analysis::statics::Statics;
 use crate::device::{Channel, Point, Program, Scalars, scalars};
@@ -107,8 +107,8 @@ impl Gauge for Peak {
         &self.sensitivity.adjoints
     }
 
-    fn differentiate(&self, statics: &Statics, _: &Reading) -> Result<f64> {
-        self.sensitivity.run(statics, 1.0)?;
+    fn differentiate(&self, statics: &Statics, _: &Reading, by: Derivative) -> Result<f64> {
+        self.sensitivity.run(statics, by, 1.0)?;
         Ok(self.unit * self.weight_unit * self.mean_power.get().max(TINY).powf(EXPONENT.recip() - 1.0))
     }
 }

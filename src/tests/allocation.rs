@@ -43,11 +43,11 @@ fn design_iterations_allocate_nothing() {
                     .unwrap();
             // The thread's scratch memory grows in the first ones.
             for _ in 0..2 {
-                optimizer.iterate().unwrap();
+                optimizer.iterate(&model).unwrap();
             }
             let before = ALLOCATIONS.get();
             for _ in 0..3 {
-                optimizer.iterate().unwrap();
+                optimizer.iterate(&model).unwrap();
             }
             assert_eq!(ALLOCATIONS.get(), before);
         }

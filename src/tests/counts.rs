@@ -73,7 +73,7 @@ fn a_design_iteration_transfers_under_a_megabyte_and_allocates_no_field() {
             Optimizer::new(&device, &model, &case.optimization(&model).unwrap(), &case.solver()).unwrap();
         let before = device.counts();
         for _ in 0..2 {
-            optimizer.iterate().unwrap();
+            optimizer.iterate(&model).unwrap();
         }
         let counts = device.counts().since(&before);
         assert!(counts.bytes_transferred < 2_000_000 && counts.bytes_allocated == 0, "{counts:?}");

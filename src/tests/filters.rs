@@ -19,7 +19,8 @@ pub fn realize(
     variable: impl Fn(&Model, usize) -> f64,
 ) -> (Model, Vec<f64>) {
     let (case, model) = case(CANTILEVER, overrides);
-    let (settings, layout) = (case.optimization(&model).unwrap().design, Layout::of(&model.grid));
+    let (settings, layout) =
+        (case.optimization(&model).unwrap().design.as_density(&model.grid), Layout::of(&model.grid));
     let statics = Statics::new(device, &model, &case.solver(), settings.simp).unwrap();
     let mut design = Density::new(&model, &statics, settings).unwrap();
     design.start().unwrap();

@@ -3,6 +3,7 @@
 mod allocation;
 mod asymptotes;
 mod counts;
+mod crisp;
 mod endings;
 mod filters;
 mod gradients;

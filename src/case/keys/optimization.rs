@@ -46,13 +46,47 @@ pub const CONSTRAINT: &[Key] = &[
 ];
 
 pub const DESIGN: &[Key] = &[
-    optional("method", Choice(&["density"], &["level_set"]), "The design representation."),
+    optional("method", Choice(&["density", "level_set", "beso"], &[]), "The design representation."),
     optional("filter", Choice(&["density", "sensitivity", "pde"], &[]), "Default density."),
     optional("radius", Number(Excluded(0.0), Unbounded), "Of the filter, in units of length.").of(Length),
     optional("penalty", Number(Included(1.0), Included(20.0)), "The exponent of density in the stiffness."),
     optional("floor", Number(Included(1e-12), Excluded(1.0)), "Void stiffness over solid stiffness."),
     optional("initial", FRACTION, "The starting density; default the volume limit, or 1."),
     optional("projection", Choice(&["heaviside", "none"], &[]), "Default heaviside, with continuation."),
+    optional(
+        "update",
+        Choice(&["upwind", "reaction_diffusion", "ball_cutting"], &[]),
+        "How a level set moves; default upwind.",
+    ),
+    optional("start", Choice(&["solid", "perforated"], &[]), "The first level set, or the first cells of BESO."),
+    optional("hole_spacing", POSITIVE, "Of a perforated start.").of(Length),
+    optional(
+        "volume_step",
+        Number(Included(1e-4), Included(0.5)),
+        "The most that an iteration changes the material by, as a share.",
+    ),
+    optional("allowed_rise", POSITIVE, "A step is halved if the objective rises by a larger share."),
+    optional("scheme", Choice(&["first_order", "weno"], &[]), "The differences of the upwind update."),
+    optional("nucleation", Flag, "Whether the upwind update opens new holes; default true."),
+    optional("nucleation_interval", Count, "Iterations from one opening of holes to the next."),
+    optional(
+        "nucleation_threshold",
+        FRACTION,
+        "The share of the boundary's mean sensitivity above which no hole opens.",
+    ),
+    optional("ball_radius", POSITIVE, "Of the balls that are cut away.").of(Length),
+    optional(
+        "regularization",
+        Number(Included(0.0), Included(0.1)),
+        "The diffusion coefficient, for a domain of unit size.",
+    ),
+    optional("time_step", FRACTION, "Of the reaction-diffusion update."),
+    optional(
+        "multiplier",
+        Choice(&["exact", "exponential"], &[]),
+        "How reaction-diffusion meets the volume; default exact.",
+    ),
+    optional("sensitivity", Choice(&["topological", "energy"], &[]), "What BESO ranks cells by; default topological."),
 ];
 
 pub const OPTIMIZER: &[Key] = &[

@@ -81,11 +81,14 @@ fn settings_reach_their_fields() {
         block(&[LIMIT, volume, "design.filter=pde", "design.projection=none", "solver.precision=double"]).unwrap();
     let optimization = case.optimization(&case.model().unwrap().0).unwrap();
     assert_eq!(
-        (case.name(), case.solver().precision, optimization.design.filter),
+        (case.name(), case.solver().precision, optimization.design.as_density(&case.grid()).filter),
         ("block", Precision::Double, FilterKind::Pde)
     );
-    assert_eq!((optimization.optimizer.method, optimization.design.initial), (Method::Criteria(1), 0.25));
-    assert_eq!(optimization.design.projection, Projection::None);
+    assert_eq!(
+        (optimization.optimizer.method, optimization.design.as_density(&case.grid()).initial),
+        (Method::Criteria(1), 0.25)
+    );
+    assert_eq!(optimization.design.as_density(&case.grid()).projection, Projection::None);
 }
 
 #[test]

@@ -87,9 +87,9 @@ pub fn size(device: &Device, length: usize, iterations: usize, bandwidth: f64, o
     let before = device.counts();
     let mut optimizer = set_up(device)?;
     // The first iteration starts cold, and a driver may still compile during it.
-    optimizer.iterate()?;
+    optimizer.iterate(&model)?;
     let (started, ready) = (Instant::now(), device.counts());
-    let steps: usize = (0..iterations).map(|_| Ok(optimizer.iterate()?.solver_iterations)).sum::<Result<_>>()?;
+    let steps: usize = (0..iterations).map(|_| Ok(optimizer.iterate(&model)?.solver_iterations)).sum::<Result<_>>()?;
     let (mean, counts) = (|total: usize| total as f64 / iterations as f64, device.counts().since(&ready));
     let design_iteration = DesignIteration {
         seconds: started.elapsed().as_secs_f64() / iterations as f64,
@@ -97,7 +97,7 @@ pub fn size(device: &Device, length: usize, iterations: usize, bandwidth: f64, o
         host_waits: mean(counts.waits),
         bytes_transferred: mean(counts.bytes_transferred),
     };
-    let kernels = rates(&device.profile(|| optimizer.iterate())?, &model, bandwidth);
+    let kernels = rates(&device.profile(|| optimizer.iterate(&model))?, &model, bandwidth);
     let bytes_per_cell = ready.since(&before).bytes_allocated as f64 / cells;
     Ok(Size { cells: model.grid.cells, bytes_per_cell, solve, design_iteration, kernels })
 }

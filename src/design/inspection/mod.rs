@@ -3,8 +3,7 @@
 
 mod thickness;
 
-use super::rules::{Casting, Direction, Overhang, across, beside, lines};
-use super::settings::DensitySettings;
+use super::rules::{Casting, Direction, Overhang, Rules, across, beside, lines};
 use crate::analysis::model::{Model, Role};
 
 /// Overhangs are followed down through at least so many layers, and until the cone beneath is so many cells wide.
@@ -19,8 +18,11 @@ pub struct Finding {
 }
 
 /// The findings for each rule that is set. `density` is per cell, and solid from one half.
-pub fn inspect(model: &Model, settings: &DensitySettings, density: &[f32]) -> Vec<Finding> {
-    let (grid, rules) = (&model.grid, &settings.rules);
+pub fn inspect(model: &Model, rules: &Rules, density: &[f32]) -> Vec<Finding> {
+    let grid = &model.grid;
+    if rules.is_empty() {
+        return Vec::new();
+    }
     let solid: Vec<bool> = density.iter().map(|&density| density >= 0.5).collect();
     // What the case itself leaves empty is taken to be cored or machined.
     let is_gap = |cell: usize| !solid[cell] && model.cell_role[cell].may_hold_material();

@@ -1,4 +1,4 @@
-//! Sums along the lines of cells of one axis, in place.
+//! Sums or maxima along the lines of one axis, in place.
 
 use crate::design::rules::across;
 use crate::device::cpu::{with_real, with_scratch};
@@ -22,7 +22,26 @@ pub enum Sum {
 }
 
 pub fn sum_lines(device: &Device, grid: &Grid, axis: usize, sum: Sum, values: &Channel) -> Result<Program> {
-    device.prepare(SumLines { grid: *grid, axis, sum, values: values.clone() })
+    device.prepare(SumLines {
+        grid: *grid,
+        extent: grid.cells,
+        axis,
+        sum,
+        takes_largest: false,
+        values: values.clone(),
+    })
+}
+
+/// With the largest of values that are not negative in place of their sum, and on so many cells or nodes along each axis.
+/// A running one includes the point itself.
+pub fn largest_on_lines(
+    device: &Device,
+    (grid, extent): (&Grid, [usize; 3]),
+    axis: usize,
+    sum: Sum,
+    values: &Channel,
+) -> Result<Program> {
+    device.prepare(SumLines { grid: *grid, extent, axis, sum, takes_largest: true, values: values.clone() })
 }
 
 /// The workgroups that cover a layer across an axis.
@@ -40,13 +59,15 @@ pub fn addresses(grid: &Grid, channel: &Channel) -> (usize, [usize; 3]) {
 
 struct SumLines {
     grid: Grid,
+    extent: [usize; 3],
     axis: usize,
     sum: Sum,
+    takes_largest: bool,
     values: Channel,
 }
 
 uniform! {
-    struct Params { grid: LayoutUniform, component: i32, place: i32 }
+    struct Params { grid: LayoutUniform, extent: [i32; 3], component: i32, place: i32 }
 }
 
 impl Kernel for SumLines {
@@ -63,8 +84,14 @@ impl Kernel for SumLines {
             .define("axis", self.axis)
             .define("across", across(self.axis))
             .define("sum", sum)
-            .params(Params { grid: (&layout).into(), component: self.values.component as i32, place: place as i32 })
-            .groups(groups(&self.grid, self.axis))
+            .params(Params {
+                grid: (&layout).into(),
+                extent: self.extent.map(|count| count as i32),
+                component: self.values.component as i32,
+                place: place as i32,
+            })
+            .define("takes_largest", self.takes_largest)
+            .groups(groups(&Grid { cells: self.extent, ..self.grid }, self.axis))
             .writes("values", field)
     }
 
@@ -76,8 +103,8 @@ impl Kernel for SumLines {
         let ((origin, strides), [u, v]) = (addresses(&self.grid, &self.values), across(self.axis));
         with_real!(self.values.field.number(), T => {
             let mut view = self.values.field.view_mut::<T>();
-            with_scratch(self.grid.cells[u], |totals: &mut [T]| {
-                for sheet in 0..self.grid.cells[v] {
+            with_scratch(self.extent[u], |totals: &mut [T]| {
+                for sheet in 0..self.extent[v] {
                     self.sheet(&mut view.values()[origin + sheet * strides[v]..], [strides[self.axis], strides[u]], totals);
                 }
             });
@@ -88,9 +115,19 @@ impl Kernel for SumLines {
 impl SumLines {
     /// The lines that lie side by side advance together, so that memory is read in order.
     fn sheet<T: Real>(&self, values: &mut [T], [along, aside]: [usize; 2], totals: &mut [T]) {
-        let count = self.grid.cells[self.axis];
+        let count = self.extent[self.axis];
         totals.fill(T::ZERO);
-        let mut each = |cell: usize, visit: fn(&mut T, &mut T)| {
+        let join = |a: T, b: T| {
+            if !self.takes_largest {
+                a + b
+            } else if a < b {
+                b
+            } else {
+                a
+            }
+        };
+        let own = T::of(if self.takes_largest { 1.0 } else { 0.5 });
+        let mut each = |cell: usize, visit: &dyn Fn(&mut T, &mut T)| {
             values[cell * along..]
                 .iter_mut()
                 .step_by(aside)
@@ -100,18 +137,20 @@ impl SumLines {
         match self.sum {
             Sum::Mirrored(place) => {
                 for cell in place.saturating_sub(count)..place / 2 {
-                    each(cell, |value, total| *total = *value);
-                    each(place - 1 - cell, |value, total| (*value, *total) = (*total + *value, *total + *value));
-                    each(cell, |value, total| *value = *total);
+                    each(cell, &|value, total| *total = *value);
+                    each(place - 1 - cell, &|value, total| {
+                        (*value, *total) = (join(*total, *value), join(*total, *value))
+                    });
+                    each(cell, &|value, total| *value = *total);
                 }
             }
             Sum::Whole => {
-                (0..count).for_each(|cell| each(cell, |value, total| *total += *value));
-                (0..count).for_each(|cell| each(cell, |value, total| *value = *total));
+                (0..count).for_each(|cell| each(cell, &|value, total| *total = join(*total, *value)));
+                (0..count).for_each(|cell| each(cell, &|value, total| *value = *total));
             }
             Sum::Running { is_descending } => {
                 for cell in (0..count).map(|step| if is_descending { count - 1 - step } else { step }) {
-                    each(cell, |value, total| (*value, *total) = (*total + T::of(0.5) * *value, *total + *value));
+                    each(cell, &|value, total| (*value, *total) = (join(*total, own * *value), join(*total, *value)));
                 }
             }
         }

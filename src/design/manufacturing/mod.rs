@@ -3,6 +3,7 @@
 //! Each map makes every level set of its result obey the rule. So it holds in gray designs too, for any threshold.
 
 mod casting;
+mod envelope;
 mod erosion;
 mod footing;
 mod layers;
@@ -11,6 +12,7 @@ mod overhang;
 mod props;
 mod ties;
 
+pub use envelope::Envelope;
 pub use erosion::Erosion;
 pub use footing::{Footing, Ground};
 pub use props::prop_kept;

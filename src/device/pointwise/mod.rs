@@ -1,126 +1,19 @@
 //! Kernels that do the same arithmetic at every point, built from an expression graph.
 
+mod point;
 mod reduce;
 mod twin;
 
-use std::cell::RefCell;
-
-use super::{Channel, Device, Field, Kernel, Number, Program, Shader, Shape, uniform};
+use super::{Device, Field, Kernel, LayoutUniform, Number, Program, Shader, Shape, uniform};
 use crate::error::Result;
-use crate::expr::{BATCH, Expr, Graph, NodeId, Tape};
+use crate::expr::{BATCH, Graph, NodeId, Tape};
+use crate::grid::Layout;
+pub use point::Point;
+use point::{Place, Record, Source, Target};
 use reduce::{Fold, GROUP, Reduce, TREE};
 
 /// Points are dealt to at most this many groups, each of which gives one partial result of a reduction.
 const MOST_GROUPS: usize = 1024;
-
-/// A component of one of the kernel's fields.
-#[derive(Clone, Copy, PartialEq, Eq)]
-struct Place {
-    field: usize,
-    component: usize,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Source {
-    Value(Place),
-    Bit(Place, u32),
-    /// The same at every point.
-    Scalar(Place),
-}
-
-#[derive(Clone, Copy)]
-enum Target {
-    Value(Place),
-    /// A component of the partial results.
-    Partial(usize, Fold),
-}
-
-#[derive(Default)]
-struct Record {
-    /// Each with whether it is written.
-    fields: Vec<(Field, bool)>,
-    sources: Vec<Source>,
-    targets: Vec<Target>,
-    outputs: Vec<NodeId>,
-    reductions: Vec<(Channel, Fold)>,
-}
-
-/// One point of the fields, on which a kernel is spelled out. Every load sees the values from before the kernel.
-///
-/// Ghosts and padding are points too, so what is stored must be zero there.
-#[derive(Default)]
-pub struct Point {
-    graph: Graph,
-    record: RefCell<Record>,
-}
-
-impl Point {
-    pub fn constant(&self, value: f64) -> Expr<'_> {
-        self.graph.constant(value)
-    }
-
-    /// The value here. One of the [`Scalars`](super::Scalars) has the same value everywhere.
-    pub fn load(&self, channel: &Channel) -> Expr<'_> {
-        let place = self.place(channel, false);
-        self.input(if channel.field.shape().points() == 1 { Source::Scalar(place) } else { Source::Value(place) })
-    }
-
-    /// A bit of a field of bytes, as 0 or 1.
-    pub fn bit(&self, flags: &Field, bit: u32) -> Expr<'_> {
-        assert_eq!(flags.number(), Number::U8);
-        self.input(Source::Bit(self.place(&flags.channel(0), false), bit))
-    }
-
-    /// A kernel stores either to fields or to scalars.
-    pub fn store(&self, channel: &Channel, value: Expr) {
-        self.output(Target::Value(self.place(channel, true)), value);
-    }
-
-    /// Sets a scalar to the sum over all points.
-    pub fn sum(&self, scalar: &Channel, value: Expr) {
-        self.reduce(scalar, Fold::Sum, value);
-    }
-
-    /// Sets a scalar to the largest of values that are not negative.
-    pub fn largest(&self, scalar: &Channel, value: Expr) {
-        self.reduce(scalar, Fold::Largest, value);
-    }
-
-    /// The sum of `term(0)` to `term(count - 1)`.
-    pub fn total<'p>(&'p self, count: usize, term: impl FnMut(usize) -> Expr<'p>) -> Expr<'p> {
-        (0..count).map(term).fold(self.constant(0.0), |sum, term| sum + term)
-    }
-
-    fn reduce(&self, scalar: &Channel, fold: Fold, value: Expr) {
-        let slot = self.record.borrow().reductions.len();
-        self.record.borrow_mut().reductions.push((scalar.clone(), fold));
-        self.output(Target::Partial(slot, fold), value);
-    }
-
-    fn place(&self, channel: &Channel, is_written: bool) -> Place {
-        let fields = &mut self.record.borrow_mut().fields;
-        let field = fields.iter().position(|(known, _)| known.is(&channel.field)).unwrap_or_else(|| {
-            fields.push((channel.field.clone(), false));
-            fields.len() - 1
-        });
-        fields[field].1 |= is_written;
-        Place { field, component: channel.component }
-    }
-
-    fn input(&self, source: Source) -> Expr<'_> {
-        let sources = &mut self.record.borrow_mut().sources;
-        self.graph.input(sources.iter().position(|&known| known == source).unwrap_or_else(|| {
-            sources.push(source);
-            sources.len() - 1
-        }))
-    }
-
-    fn output(&self, target: Target, value: Expr) {
-        let mut record = self.record.borrow_mut();
-        record.targets.push(target);
-        record.outputs.push(value.id());
-    }
-}
 
 impl Device {
     /// Prepares setting a field to zero.
@@ -130,16 +23,27 @@ impl Device {
 
     /// Prepares the kernel that `spell` records. It computes in the widest precision among its fields.
     pub fn pointwise(&self, name: &'static str, spell: impl FnOnce(&Point)) -> Result<Program> {
-        self.prepare_graph(name, false, spell)
+        self.prepare_graph(name, false, None, spell)
+    }
+
+    /// Like [`Self::pointwise`], but it may also load from [beside](Point::beside) the point.
+    pub fn stencil(&self, name: &'static str, layout: &Layout, spell: impl FnOnce(&Point)) -> Result<Program> {
+        self.prepare_graph(name, false, Some(*layout), spell)
     }
 
     /// Like [`Self::pointwise`], but what `spell` does to component 0 of its fields is done to every component. The
     /// CPU then streams through memory in order.
     pub fn valuewise(&self, name: &'static str, spell: impl FnOnce(&Point)) -> Result<Program> {
-        self.prepare_graph(name, true, spell)
+        self.prepare_graph(name, true, None, spell)
     }
 
-    fn prepare_graph(&self, name: &'static str, is_valuewise: bool, spell: impl FnOnce(&Point)) -> Result<Program> {
+    fn prepare_graph(
+        &self,
+        name: &'static str,
+        is_valuewise: bool,
+        layout: Option<Layout>,
+        spell: impl FnOnce(&Point),
+    ) -> Result<Program> {
         let point = Point::default();
         spell(&point);
         let Record { fields, sources, targets, outputs, reductions } = point.record.into_inner();
@@ -149,6 +53,11 @@ impl Device {
             let spans_the_points = (field.shape().rows, field.shape().pitch) == (shape.rows, shape.pitch)
                 && (!is_valuewise || field.shape() == shape);
             assert!(spans_the_points || field.shape().points() == 1 && !is_written, "`{name}` mixes shapes");
+        }
+        for source in &sources {
+            if let Source::Beside(place, _) = source {
+                assert!(layout.is_some() && !fields[place.field].1, "`{name}` cannot load from beside the point");
+            }
         }
         let group_size = shape.points().div_ceil(MOST_GROUPS).next_multiple_of(4 * BATCH);
         let groups = shape.points().div_ceil(group_size);
@@ -162,8 +71,20 @@ impl Device {
         let statements = wgsl_statements(&point.graph, &fields, &sources, &targets, &outputs);
         let folds = reductions.iter().map(|&(_, fold)| fold).collect();
         let repeats = if is_valuewise { shape.components } else { 1 };
-        let kernel =
-            Pointwise { name, shape, repeats, group_size, fields, sources, targets, folds, partials, tape, statements };
+        let kernel = Pointwise {
+            name,
+            shape,
+            layout,
+            repeats,
+            group_size,
+            fields,
+            sources,
+            targets,
+            folds,
+            partials,
+            tape,
+            statements,
+        };
         let reduce = kernel.partials.clone().map(|partials| Reduce { partials, results: reductions });
         let mut program = self.prepare(kernel)?;
         if let Some(reduce) = reduce {
@@ -183,6 +104,10 @@ fn wgsl_statements(
     let load = |Place { field, component }: Place| format!("load_field{field}({component} + repeat, index)");
     let mut statements = graph.wgsl(outputs, |input| match sources[input] {
         Source::Value(place) => format!("real({})", load(place)),
+        Source::Beside(Place { field, component }, [x, y, z]) => {
+            let step = format!("vec3({x}, {y}, {z})");
+            format!("select(real(0), real(load_field{field}({component}, beside(index, node, {step}))), reaches(node, {step}))")
+        }
         Source::Bit(place, bit) => format!("real(({} >> {bit}u) & 1u)", load(place)),
         Source::Scalar(Place { field, component }) => format!("real(load_field{field}({component}, 0))"),
     });
@@ -199,6 +124,8 @@ fn wgsl_statements(
 struct Pointwise {
     name: &'static str,
     shape: Shape,
+    /// Of a stencil.
+    layout: Option<Layout>,
     /// How many components are each treated as component 0 is.
     repeats: usize,
     group_size: usize,
@@ -214,6 +141,10 @@ struct Pointwise {
 
 uniform! {
     struct Params { points: i32, group_size: i32 }
+}
+
+uniform! {
+    struct StencilParams { grid: LayoutUniform, points: i32, group_size: i32 }
 }
 
 impl Pointwise {
@@ -234,8 +165,13 @@ impl Kernel for Pointwise {
             .define("repeats", self.repeats)
             .define("statements", &self.statements)
             .define("folds", self.folds.iter().map(|fold| fold.wgsl()).collect::<Vec<_>>())
-            .params(Params { points: self.shape.points() as i32, group_size: self.group_size as i32 })
+            .define("is_stencil", self.layout.is_some())
             .groups([self.groups(), 1, 1]);
+        let (points, group_size) = (self.shape.points() as i32, self.group_size as i32);
+        shader = match &self.layout {
+            Some(layout) => shader.on_grid(layout).params(StencilParams { grid: layout.into(), points, group_size }),
+            None => shader.params(Params { points, group_size }),
+        };
         for (number, (field, is_written)) in self.fields.iter().enumerate() {
             let name = format!("field{number}");
             shader = if *is_written { shader.writes(&name, field) } else { shader.reads(&name, field) };
@@ -252,11 +188,23 @@ impl Kernel for Pointwise {
             Source::Value(place) | Source::Bit(place, 0) => Some(place),
             _ => None,
         });
+        let is_loaded_here = |place: Place| self.sources.contains(&Source::Value(place));
+        // Neighbors come from the cache, so a field counts once however many are loaded.
+        let mut beside: Vec<Place> = Vec::new();
+        for source in &self.sources {
+            if let Source::Beside(place, _) = *source
+                && !is_loaded_here(place)
+                && !beside.contains(&place)
+            {
+                beside.push(place);
+            }
+        }
         let written = self.targets.iter().filter_map(|target| match *target {
             Target::Value(place) => Some(place),
             Target::Partial(..) => None,
         });
-        read.chain(written)
+        read.chain(beside)
+            .chain(written)
             .map(|place| self.fields[place.field].0.number().bytes() * self.shape.points() * self.repeats)
             .sum()
     }

@@ -9,7 +9,7 @@ use super::{Place, Pointwise, Source, Target};
 use crate::device::cpu::{View, ViewMut, in_slabs, vectorized, with_real, with_scratch};
 use crate::device::{Number, Shape};
 use crate::expr::{BATCH, Real, Step};
-use crate::grid::LANES;
+use crate::grid::{LANES, Layout};
 
 const MOST_FIELDS: usize = 16;
 const MOST_FOLDS: usize = 8;
@@ -72,6 +72,33 @@ impl Batch {
             // writes those has one point and so one thread.
             let values = unsafe { &*field.segment::<E>(component, row, positions) };
             convert_into(&mut register[at..at + values.len()], values, &convert);
+        }
+    }
+
+    /// From some steps beside each point, of a field that the kernel only reads.
+    #[inline(always)]
+    fn gather_beside<E: Real, T: Real>(
+        self,
+        field: &Shared,
+        component: usize,
+        (layout, [dx, dy, dz]): (&Layout, [isize; 3]),
+        register: &mut [T],
+    ) {
+        assert!(matches!(field.lock, Lock::Read(_)));
+        register.fill(T::ZERO);
+        let is_node = |[j, k]: &[usize; 2]| {
+            j.wrapping_add_signed(dy) <= layout.cells[1] && k.wrapping_add_signed(dz) <= layout.cells[2]
+        };
+        for (row, positions, at) in self.segments(field.shape.pitch) {
+            let start = positions.start.max(1 + (-dx).max(0) as usize);
+            let end = positions.end.min(layout.width().saturating_sub(dx.max(0) as usize));
+            if start < end && layout.node_row(row).as_ref().is_some_and(is_node) {
+                let shifted = start.wrapping_add_signed(dx)..end.wrapping_add_signed(dx);
+                // SAFETY: the field is locked for reading, so no thread writes it.
+                let values = unsafe { &*field.segment::<E>(component, layout.row_beside(row, dy, dz), shifted) };
+                let target = &mut register[at + start - positions.start..][..values.len()];
+                convert_into(target, values, |value: E| T::of(value.wide()));
+            }
         }
     }
 
@@ -189,6 +216,10 @@ fn run_steps<T: Real>(
                     Source::Bit(place, bit) => {
                         batch.gather(field_of(place), 0, register, |flags: u8| T::from(flags >> bit & 1 == 1));
                     }
+                    Source::Beside(place, step) => with_real!(field_of(place).number, E => {
+                        let layout = kernel.layout.as_ref().expect("a stencil has a layout");
+                        batch.gather_beside::<E, T>(field_of(place), place.component, (layout, step), register)
+                    }),
                     Source::Value(place) | Source::Scalar(place) => with_real!(field_of(place).number, E => {
                         batch.gather(field_of(place), place.component, register, |value: E| T::of(value.wide()))
                     }),

@@ -13,12 +13,12 @@ use std::time::Instant;
 use super::*;
 use crate::analysis::model::{Model, Physics, Role};
 use crate::analysis::solution::{CaseSolution, Fields, Reading, Solution, SolveReport};
-use crate::design::settings::DensitySettings;
+use crate::design::settings::{DensitySettings, DesignSettings};
 use crate::error::{Error, Result};
 use crate::grid::Grid;
 use crate::material::Simp;
 use crate::optimize::progress::Iteration;
-use crate::optimize::settings::{NamedResponse, Optimization};
+use crate::optimize::settings::{NamedResponse, Optimization, OptimizerSettings};
 use crate::response::{Compliance, Response};
 
 /// Slender, so that its picture is small.
@@ -76,12 +76,13 @@ fn solution(grid: Grid, density: &[f32]) -> Solution {
 
 static LEAST_COMPLIANCE: LazyLock<Optimization> = LazyLock::new(|| {
     let response = Response::Compliance(Compliance::WEIGHTED);
+    let design = DesignSettings::Density(DensitySettings::defaults(&STRIP, 0.5));
     Optimization {
-        design: DensitySettings::defaults(&STRIP, 0.5),
+        design,
         objective: NamedResponse { name: "compliance".into(), kind: "compliance".into(), response },
         is_maximized: false,
         constraints: Vec::new(),
-        optimizer: Default::default(),
+        optimizer: OptimizerSettings::defaults(&design),
     }
 });
 

@@ -10,7 +10,7 @@ use crate::case::Case;
 use crate::design::inspection::{Finding, inspect};
 
 fn findings((case, model): &(Case, Model), density: &[f32]) -> Vec<Finding> {
-    inspect(model, &case.optimization(model).unwrap().design, density)
+    inspect(model, case.optimization(model).unwrap().design.rules(), density)
 }
 
 fn center(model: &Model, cell: usize) -> [f64; 3] {

@@ -1,0 +1,142 @@
+//! `[design]` for level sets and BESO.
+
+use super::document::Node;
+use super::manufacturing;
+use super::words::rounded;
+use crate::analysis::model::Model;
+use crate::design::crisp::{CrispSettings, Evolution, Nucleation, ReactionSettings, Scheme, UpwindSettings};
+use crate::design::rules::has_filling_load;
+use crate::error::Result;
+use crate::grid::Grid;
+
+/// The stiffness of an ersatz material (Allaire, Jouve and Toader 2004).
+const ERSATZ_FLOOR: f64 = 1e-3;
+
+/// In cells. A smaller ball may hold no node but its center, and a larger one makes the kernels long.
+const BALL_RADII: [f64; 2] = [1.0, 32.0];
+const LEAST_HOLE_SPACING: f64 = 4.0;
+
+const DENSITY: &str = "method = \"density\"";
+const LEVEL_SET: &str = "method = \"level_set\"";
+const BESO: &str = "method = \"beso\"";
+const UPWIND: &str = "update = \"upwind\"";
+const REACTION: &str = "update = \"reaction_diffusion\"";
+const CUTTING: &str = "update = \"ball_cutting\"";
+const NUCLEATION: &str = "nucleation = true";
+
+/// The keys that only some designs have, each with the choices that give it a meaning.
+const OWNERS: [(&[&str], &[&str]); 8] = [
+    (&["filter", "penalty", "initial", "projection"], &[DENSITY]),
+    (&["start", "hole_spacing", "volume_step", "allowed_rise"], &[LEVEL_SET, BESO]),
+    (&["update"], &[LEVEL_SET]),
+    (&["scheme", "nucleation"], &[UPWIND]),
+    (&["nucleation_interval", "nucleation_threshold"], &[NUCLEATION]),
+    (&["ball_radius"], &[CUTTING, NUCLEATION]),
+    (&["regularization", "time_step", "multiplier"], &[REACTION]),
+    (&["sensitivity"], &[BESO]),
+];
+
+/// `None` for a density design.
+pub fn read(root: &Node, model: &Model) -> Result<Option<CrispSettings>> {
+    let choices = choices(root);
+    warn_of_idle_keys(root, choices);
+    if choices == [DENSITY] {
+        return Ok(None);
+    }
+    let (evolution, edge) = (evolution(root, &model.grid, choices)?, model.grid.longest_edge());
+    let is_cut = choices != [BESO] && root.text("analysis.discretization") != Some("voxel");
+    let (radius, volume_step, allowed_rise) = match evolution {
+        Evolution::Upwind(_) | Evolution::Beso { .. } => (3.0, 0.02, 0.5),
+        Evolution::ReactionDiffusion(_) => (2.5, 0.02, 0.5),
+        Evolution::BallCutting { .. } => (2.5, 0.03, 0.15),
+    };
+    // A load throughout the domain acts on void too, which must then carry it.
+    let floor = if is_cut && !has_filling_load(model) { 0.0 } else { ERSATZ_FLOOR };
+    let radius = root.number("design.radius").unwrap_or(radius * edge);
+    if radius < edge {
+        return Err(root.nearest_place("design.radius").reject(format_args!(
+            "must be at least a cell's longest edge, {}, to reach across a boundary",
+            rounded(edge)
+        )));
+    }
+    Ok(Some(CrispSettings {
+        evolution,
+        is_cut,
+        radius,
+        floor: root.number("design.floor").unwrap_or(floor),
+        perforation: perforation(root, &model.grid, choices == [LEVEL_SET, UPWIND])?,
+        volume_step: root.number("design.volume_step").unwrap_or(volume_step),
+        allowed_rise: root.number("design.allowed_rise").unwrap_or(allowed_rise),
+        rules: manufacturing::for_crisp(root, model)?,
+    }))
+}
+
+fn choices(root: &Node) -> &'static [&'static str] {
+    match (root.text("design.method"), root.text("design.update")) {
+        (Some("beso"), _) => &[BESO],
+        (Some("level_set"), Some("reaction_diffusion")) => &[LEVEL_SET, REACTION],
+        (Some("level_set"), Some("ball_cutting")) => &[LEVEL_SET, CUTTING],
+        (Some("level_set"), _) if root.flag("design.nucleation") == Some(false) => &[LEVEL_SET, UPWIND],
+        (Some("level_set"), _) => &[LEVEL_SET, UPWIND, NUCLEATION],
+        _ => &[DENSITY],
+    }
+}
+
+/// A key of another design is left without effect, so that one flag can switch a case between designs.
+fn warn_of_idle_keys(root: &Node, choices: &[&str]) {
+    for (keys, owners) in OWNERS.into_iter().filter(|(_, owners)| !owners.iter().any(|owner| choices.contains(owner))) {
+        for node in keys.iter().filter_map(|key| root.get(&format!("design.{key}"))) {
+            let (key, owners) = (&node.place.key, owners.join("` or `"));
+            node.place
+                .warn(format_args!("`{key}` has no effect with `{}`; it is for `{owners}`", choices.join("`, `")));
+        }
+    }
+}
+
+fn evolution(root: &Node, grid: &Grid, choices: &[&str]) -> Result<Evolution> {
+    let number = |key: &str, default: f64| root.number(&format!("design.{key}")).unwrap_or(default);
+    let ball_radius = || {
+        let [least, most] = BALL_RADII.map(|cells| cells * grid.longest_edge());
+        match number("ball_radius", 1.5 * least) {
+            radius if (least..=most).contains(&radius) => Ok(radius),
+            _ => Err(root.nearest_place("design.ball_radius").reject(format_args!(
+                "must span {} to {} cells, which is {} to {}",
+                BALL_RADII[0],
+                BALL_RADII[1],
+                rounded(least),
+                rounded(most)
+            ))),
+        }
+    };
+    let nucleation = || {
+        let (interval, threshold) = (number("nucleation_interval", 5.0) as usize, number("nucleation_threshold", 0.5));
+        ball_radius().map(|ball_radius| Nucleation { interval, threshold, ball_radius })
+    };
+    Ok(match choices {
+        [BESO] => Evolution::Beso { is_topological: root.text("design.sensitivity") != Some("energy") },
+        [_, CUTTING] => Evolution::BallCutting { ball_radius: ball_radius()? },
+        [_, REACTION] => Evolution::ReactionDiffusion(ReactionSettings {
+            regularization: number("regularization", 2e-4),
+            time_step: number("time_step", 0.1),
+            is_exact: root.text("design.multiplier") != Some("exponential"),
+        }),
+        _ => Evolution::Upwind(UpwindSettings {
+            scheme: if root.text("design.scheme") == Some("weno") { Scheme::Weno } else { Scheme::FirstOrder },
+            nucleation: choices.contains(&NUCLEATION).then(nucleation).transpose()?,
+        }),
+    })
+}
+
+/// An update that `needs_holes` opens none itself.
+fn perforation(root: &Node, grid: &Grid, needs_holes: bool) -> Result<Option<f64>> {
+    let (given, least) = (root.number("design.hole_spacing"), LEAST_HOLE_SPACING * grid.longest_edge());
+    if !root.text("design.start").map_or(needs_holes || given.is_some(), |start| start == "perforated") {
+        return Ok(None);
+    }
+    if given.is_some_and(|spacing| spacing < least) {
+        let reason = format_args!("must span {LEAST_HOLE_SPACING} cells, which is {}", rounded(least));
+        return Err(root.nearest_place("design.hole_spacing").reject(reason));
+    }
+    let size: f64 = (0..grid.dimension).map(|axis| grid.cells[axis] as f64 * grid.spacing[axis]).product();
+    Ok(Some(given.unwrap_or((0.25 * size.powf(1.0 / grid.dimension as f64)).max(least))))
+}

@@ -1,0 +1,59 @@
+//! Makes a level set the signed distance to its boundary again (Sussman, Smereka and Osher 1994), and rounds that boundary.
+
+use super::nodes::Nodes;
+use super::transport::slope;
+use crate::design::crisp::Scheme;
+use crate::device::{Channel, Device, Point, Program};
+use crate::error::Result;
+use crate::expr::Expr;
+
+/// Beside the boundary a slope within this factor of 1 is left alone, so that a distance does not move at all.
+const SLACK: f64 = 1.15;
+
+/// Prepares it in place, out to a distance of `band`.
+pub fn reinitialize(device: &Device, nodes: &Nodes, band: f64, [level, spare]: [&Channel; 2]) -> Result<Program> {
+    let time_step = nodes.stiffness().recip();
+    let pass = |from: &Channel, to: &Channel, is_first: bool| {
+        device.stencil("reinitialize", &nodes.layout, |point| {
+            let value = point.load(from);
+            let sign = value.greater(0.0).select(1.0, -1.0);
+            let relaxed = value + time_step * sign * (1.0 - slope(nodes, point, from, Scheme::FirstOrder, -sign));
+            let beside_boundary = if is_first { rescaled(nodes, point, from) } else { value };
+            let distance = is_beside_boundary(nodes, point, from).select(beside_boundary, relaxed);
+            // On a wall the level tells how far the material has still to retreat before it leaves it.
+            let distance = (nodes.is_inner(point) + value.less(0.0)).select(distance, distance.min(value));
+            point.store(to, nodes.is_open(point) * distance.clamp(-band, band));
+        })
+    };
+    let (out, back) = (pass(level, spare, false)?, pass(spare, level, false)?);
+    let first = pass(level, spare, true)?.then(back.clone());
+    let pairs = (0.5 * band / time_step).ceil() as usize;
+    Ok((1..pairs).fold(first, |program, _| program.then(out.clone()).then(back.clone())))
+}
+
+/// Of the boundary of a distance, and positive where material is hollow. The kinks in thin members are cut off.
+pub fn curvature<'p>(nodes: &Nodes, point: &'p Point, level: &Channel) -> Expr<'p> {
+    let bend = |axis: usize| {
+        let rises = nodes.rise(point, level, axis, -1) + nodes.rise(point, level, axis, 1);
+        nodes.has_both(point, axis) * rises * nodes.spacing[axis].powi(-2)
+    };
+    point.total(nodes.layout.dimension, bend).clamp(-1.0, 1.0)
+}
+
+fn is_beside_boundary<'p>(nodes: &Nodes, point: &'p Point, level: &Channel) -> Expr<'p> {
+    let value = point.load(level);
+    let (mut least, mut most) = (value, value);
+    for (axis, side) in (0..nodes.layout.dimension).flat_map(|axis| [(axis, -1), (axis, 1)]) {
+        let neighbor = value + nodes.rise(point, level, axis, side);
+        (least, most) = (least.min(neighbor), most.max(neighbor));
+    }
+    most.greater(0.0) - least.greater(0.0)
+}
+
+/// The value over its slope, which leaves the boundary where it is (Russo and Smereka 2000).
+fn rescaled<'p>(nodes: &Nodes, point: &'p Point, level: &Channel) -> Expr<'p> {
+    let value = point.load(level);
+    // The slope toward the boundary, which a thin member has on both sides.
+    let slope = slope(nodes, point, level, Scheme::FirstOrder, -value).max(1e-3);
+    value * slope.clamp(SLACK.recip(), SLACK) / slope
+}

@@ -1,0 +1,21 @@
+//! A design as the places where a field on the nodes is positive, and the kernels that change such a field.
+
+mod balls;
+mod boundary;
+mod diffusion;
+mod distance;
+mod field;
+mod fill;
+mod nodes;
+mod perforation;
+#[cfg(test)]
+mod tests;
+mod transport;
+
+pub use balls::{Balls, MARGIN, regularize};
+pub use boundary::{Boundary, Verdict};
+pub use diffusion::Diffusion;
+pub use distance::{curvature, reinitialize};
+pub use field::LevelSet;
+pub use perforation::Perforation;
+pub use transport::Transport;

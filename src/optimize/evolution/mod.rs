@@ -1,0 +1,280 @@
+//! The search among crisp designs. An update proposes a step, which is taken back and halved if it breaks the design.
+
+mod beso;
+mod boundary_mean;
+mod cutting;
+mod memory;
+mod multiplier;
+mod nucleation;
+mod offset;
+mod parts;
+mod reaction;
+mod rule;
+mod steering;
+mod upwind;
+
+use super::responses::Responses;
+use super::search::{Advance, Finished, Search, Stage, Standing};
+use super::settings::{Method, Optimization};
+use super::start::Start;
+use crate::analysis::model::Model;
+use crate::analysis::settings::SolverSettings;
+use crate::analysis::statics::Statics;
+use crate::design::crisp::{Crisp, CrispSettings, Evolution, Ledger, Scratch};
+use crate::design::level_set::{Boundary, Perforation, Verdict};
+use crate::device::{Archive, Device, Field, Program};
+use crate::error::{Error, Result};
+use crate::grid::Layout;
+use crate::response::FillGauge;
+use rule::{Rule, Stride};
+use steering::Steering;
+
+/// Of a step, before the design stays as it is for an iteration.
+const MOST_HALVINGS: i32 = 4;
+
+/// Iterations in a row without a step, after which there is none to be had.
+const MOST_REFUSALS: usize = 3;
+
+/// On the pace, after an iteration that made the design worse and after any other.
+const PACE_FACTORS: [f64; 2] = [0.7, 1.1];
+const SLOWEST_PACE: f64 = 1.0 / 128.0;
+
+/// A design with less than this share of the domain's material has vanished.
+const LEAST_SHARE: f64 = 1e-3;
+
+pub struct Evolver {
+    statics: Statics,
+    responses: Responses,
+    design: Box<dyn Crisp>,
+    rule: Box<dyn Rule>,
+    steering: Steering,
+    perforation: Option<Perforation>,
+    allowed_rise: f64,
+    /// The leading amount of the solid domain.
+    whole: f64,
+    clear_states: Program,
+    pace: f64,
+    refusals: usize,
+}
+
+impl Evolver {
+    pub fn new(
+        device: &Device,
+        model: &Model,
+        optimization: &Optimization,
+        settings: &CrispSettings,
+        solver: &SolverSettings,
+    ) -> Result<Self> {
+        let Method::Evolution(lead) = optimization.optimizer.method else {
+            unreachable!("a crisp design has its own update")
+        };
+        let is_shaped = settings.is_cut && !matches!(settings.evolution, Evolution::Beso { .. });
+        let room = if is_shaped { Boundary::room(&model.grid) } else { 0 };
+        let mut statics = Statics::shaped(device, model, solver, settings.simp(), room)?;
+        statics.admit_holes(model);
+        let responses = Responses::new(model, &statics, optimization, [&statics.density; 2])?;
+        let Scratch { lasting: [gain, _], .. } = Scratch::of(&statics);
+        let (grid, rules, cost) = (&model.grid, &settings.rules, &responses[lead].gradient);
+        let (design, rule) = parts::assemble(
+            model,
+            optimization,
+            settings,
+            &Ledger { statics: &statics, grid, rules, gain: &gain, cost },
+        )?;
+        let amount = optimization.responses().nth(lead).and_then(|named| named.response.as_amount());
+        Ok(Self {
+            steering: Steering::new(&statics, &responses, optimization, (lead, settings.volume_step), &gain)?,
+            perforation: (settings.perforation)
+                .map(|spacing| Perforation::new(grid, spacing, &parts::needed_nodes(model, optimization))),
+            allowed_rise: settings.allowed_rise,
+            whole: amount.map_or(1.0, |amount| amount.of(model, |_| 1.0)),
+            clear_states: statics.forget_states()?,
+            pace: 1.0,
+            refusals: 0,
+            statics,
+            responses,
+            design,
+            rule,
+        })
+    }
+
+    /// `share` is that of a full step.
+    fn stride(&self, iterations: usize, share: f64) -> Stride {
+        let (amount, (target, is_shrinking)) = (self.steering.amount(), self.steering.next_target());
+        Stride {
+            iterations,
+            amount,
+            target: amount + share * (target - amount),
+            whole: self.whole,
+            is_shrinking: is_shrinking || share < 1.0 && target < amount && self.steering.is_over_budget(),
+            pace: share * self.pace,
+        }
+    }
+
+    /// Proposes a design without islands, and tells whether it carries its loads.
+    fn propose(&mut self, model: &Model, stride: &Stride) -> Result<bool> {
+        let Self { statics, responses, design, rule, steering, .. } = self;
+        let gauge = || responses.measure(steering.lead, statics);
+        design.revert();
+        rule.step(stride, &gauge)?;
+        let (amount, mut verdict) = (gauge()?, design.tidy(model)?);
+        if verdict == Verdict::Islands && rule.can_grow() {
+            rule.make_up(amount, &gauge)?;
+            verdict = design.tidy(model)?;
+        }
+        if gauge()? < LEAST_SHARE * self.whole && stride.amount < 2.0 * LEAST_SHARE * self.whole {
+            return Err(vanished());
+        }
+        Ok(matches!(verdict, Verdict::Whole | Verdict::Islands))
+    }
+
+    /// Returns the Krylov steps that it took.
+    fn analyze(&mut self, model: &Model, tolerance: f64) -> Result<usize> {
+        self.design.shape(model, &mut self.statics)?;
+        self.responses.read_amounts(&self.statics)?;
+        self.responses.analyze(&mut self.statics, tolerance)
+    }
+
+    /// Leaves a design analyzed, and returns the Krylov steps that it took.
+    fn step(&mut self, model: &Model, Standing { iterations, tolerance, .. }: Standing) -> Result<usize> {
+        let mut steps = 0;
+        for halvings in 0..=MOST_HALVINGS {
+            let stride = self.stride(iterations, 0.5f64.powi(halvings));
+            if !self.propose(model, &stride)? {
+                tracing::info!("taking back a step that would cut a load off from the supports");
+                continue;
+            }
+            match self.analyze(model, tolerance) {
+                Ok(taken) => steps += taken,
+                // A mechanism has no solution. Any other failure comes again with the design from before.
+                Err(Error::Failed(_)) => {
+                    self.statics.device.run(&self.clear_states);
+                    tracing::info!("taking back a step after which the design cannot be analyzed");
+                    continue;
+                }
+                Err(error) => return Err(error),
+            }
+            let (rise, [was_feasible, is_feasible]) =
+                (self.steering.rise(&self.responses), self.steering.feasibility(&self.responses));
+            if rise <= self.allowed_rise && (self.rule.can_grow() || is_feasible || !was_feasible) {
+                let is_level = (stride.target / stride.amount - 1.0).abs() < 0.005 && is_feasible;
+                let factor = PACE_FACTORS[usize::from(!(is_level && rise > 0.0))];
+                (self.pace, self.refusals) = ((self.pace * factor).clamp(SLOWEST_PACE, 1.0), 0);
+                self.steering.target = stride.target;
+                return Ok(steps);
+            }
+            tracing::info!("taking back a step that costs too much");
+        }
+        (self.pace, self.refusals) = ((0.5 * self.pace).max(SLOWEST_PACE), self.refusals + 1);
+        self.restore(model)?;
+        Ok(steps + self.analyze(model, tolerance)?)
+    }
+
+    fn restore(&mut self, model: &Model) -> Result<()> {
+        self.design.revert();
+        self.design.realize();
+        self.design.tidy(model).map(drop)
+    }
+}
+
+fn vanished() -> Error {
+    Error::Failed(
+        "the design has vanished: nothing in the case asks for material. Loads that follow the design, such as gravity, go \
+         with it; add a load that stays, a `min` on the volume, or a [[keep]]."
+            .into(),
+    )
+}
+
+impl Search for Evolver {
+    fn statics(&self) -> &Statics {
+        &self.statics
+    }
+
+    fn responses(&self) -> &Responses {
+        &self.responses
+    }
+
+    fn density(&self) -> &Field {
+        &self.statics.density
+    }
+
+    fn stage(&self) -> Stage {
+        let is_cut_enough =
+            || self.steering.amount() > 0.0 && self.steering.next_target().0 > (1.0 - 5e-4) * self.steering.amount();
+        match self.rule.can_grow() {
+            true if self.refusals >= MOST_REFUSALS => Stage::Spent,
+            false if self.refusals > 0 || is_cut_enough() => Stage::Spent,
+            _ if self.steering.is_over_budget() => Stage::Early,
+            _ => Stage::Last,
+        }
+    }
+
+    fn loosest_tolerance(&self) -> f64 {
+        upwind::tune("TOL", 1e-3)
+    }
+
+    /// A start that leaves a load without a path to the supports is thickened until it has one.
+    fn start(&mut self, model: &Model, start: Option<&Start>) -> Result<()> {
+        let seed = |node| match (start, &self.perforation) {
+            (Some(start), _) => start.level(model, node),
+            (_, Some(perforation)) => perforation.level(node),
+            _ => f64::from(f32::MAX),
+        };
+        for thickening in [0.0, 0.25, 0.5, 0.75, 1.0, 2.0, 4.0, f64::from(f32::MAX)] {
+            self.design.start(model, &|node| seed(node) + thickening)?;
+            self.design.realize();
+            if matches!(self.design.tidy(model)?, Verdict::Whole | Verdict::Islands) {
+                break;
+            }
+        }
+        self.rule.start();
+        self.design.accept();
+        Ok(())
+    }
+
+    fn iterate(&mut self, model: &Model, _: &FillGauge, standing: Standing) -> Result<Advance> {
+        let is_new_stage = self.steering.is_over_budget();
+        let (mut solver_iterations, change) = match standing.iterations {
+            0 => (self.restore(model).and_then(|()| self.analyze(model, standing.tolerance))?, 1.0),
+            _ => (self.step(model, standing)?, self.design.change()?),
+        };
+        self.design.accept();
+        solver_iterations += self.responses.solve_adjoints(&self.statics, standing.tolerance)?;
+        for (number, &derivative) in self.rule.derivatives().iter().enumerate() {
+            self.responses.differentiate(&self.statics, derivative)?;
+            self.steering.measure()?;
+            if number == 0 {
+                self.steering.follow(&self.responses);
+            }
+            self.steering.write_gains(&self.responses)?;
+            self.rule.weigh(derivative, &self.stride(standing.iterations + 1, 1.0))?;
+        }
+        Ok(Advance { solver_iterations, change, is_new_stage })
+    }
+
+    fn hand_on(&self, model: &Model) -> Result<Start> {
+        self.design.revert();
+        self.design.realize();
+        let (grid, level_set) = (model.grid, self.design.level_set(model)?);
+        let values = self.statics.device.fetch_cells(&self.statics.density, &Layout::of(&grid), grid.cell_count())?;
+        Ok(Start::of_design(grid, values, level_set))
+    }
+
+    fn persist(&mut self, archive: &mut dyn Archive) -> Result<()> {
+        archive.number("pace", &mut self.pace)?;
+        archive.count("refusals", &mut self.refusals)?;
+        self.statics.persist(archive)?;
+        self.responses.persist(&self.statics, archive)?;
+        self.design.persist(archive)?;
+        self.steering.persist(archive)?;
+        self.rule.persist(archive)
+    }
+
+    fn finish(mut self: Box<Self>, model: &Model, is_analyzed: bool) -> Result<Finished> {
+        if !is_analyzed {
+            self.restore(model)?;
+            self.design.shape(model, &mut self.statics)?;
+        }
+        Ok(Finished { level_set: self.design.level_set(model)?, statics: self.statics, has_changed: false })
+    }
+}

@@ -1,0 +1,218 @@
+//! From the responses to the two things that a crisp update needs: what each cell's material gains, and how much
+//! material to leave.
+//!
+//! One amount is met exactly by the update. Any other limit has a multiplier of an augmented Lagrangian. Each response
+//! is measured in its gross sensitivity, the sum over the material of its gradient's size, so no unit or scale matters.
+
+use crate::analysis::statics::Statics;
+use crate::device::{Archive, Channel, Device, Program, ScalarList};
+use crate::error::Result;
+use crate::optimize::responses::Responses;
+use crate::optimize::settings::{Constraint, Optimization};
+
+use super::upwind::tune;
+
+/// No violation counts as larger.
+const LARGEST_VIOLATION: f64 = 0.1;
+
+/// How far inside a limit it aims, since it swings about its aim.
+const MARGIN: f64 = 1e-3;
+
+/// The relative change of a minimized amount, per violation.
+const AMOUNT_GAIN: f64 = 0.3;
+
+/// One side of a constraint.
+struct Limit {
+    response: usize,
+    /// 1 for an upper limit, and -1 for a lower one.
+    side: f64,
+    value: f64,
+    /// Half the way to the other side, if there is one.
+    room: f64,
+    multiplier: f64,
+}
+
+pub struct Steering {
+    device: Device,
+    /// The number of the amount among the responses, and its limit unless it is the objective.
+    pub lead: usize,
+    budget: Option<f64>,
+    sense: f64,
+    volume_step: f64,
+    limits: Vec<Limit>,
+    /// By response, as of the design last accepted.
+    values: Vec<f64>,
+    gross: Vec<f64>,
+    weights: Vec<f64>,
+    /// What the last step aimed at.
+    pub target: f64,
+    /// By response, in the units of the gradients.
+    sums: Vec<f64>,
+    totals: ScalarList,
+    factors: ScalarList,
+    measure: Program,
+    combine: Program,
+}
+
+impl Steering {
+    /// `gain` is where [`Self::write_gains`] leaves them.
+    pub fn new(
+        statics: &Statics,
+        responses: &Responses,
+        optimization: &Optimization,
+        (lead, volume_step): (usize, f64),
+        gain: &Channel,
+    ) -> Result<Self> {
+        let (device, density, count) = (statics.device.clone(), statics.density.channel(0), responses.len());
+        let (totals, factors) = (ScalarList::new(&device, count)?, ScalarList::new(&device, count)?);
+        let (mut measure, mut combine) = (Program::default(), Program::default());
+        for (number, response) in responses.iter().enumerate() {
+            measure.push(device.pointwise("measure_gradient", |point| {
+                point.sum(&totals.channel(number), point.load(&density) * point.load(&response.gradient).abs());
+            })?);
+            combine.push(device.pointwise("add_gain", |point| {
+                let term = point.load(&factors.channel(number)) * point.load(&density) * point.load(&response.gradient);
+                point.store(gain, if number == 0 { -term } else { point.load(gain) - term });
+            })?);
+        }
+        let mut limits = Vec::new();
+        for (&Constraint { min, max, .. }, response) in optimization.constraints.iter().zip(1..) {
+            let room = min.zip(max).map_or(f64::MAX, |(min, max)| 0.5 * (max - min));
+            let sides = [(1.0, max.filter(|_| response != lead)), (-1.0, min)];
+            let multiplier = f64::from(lead == 0);
+            limits.extend(
+                sides
+                    .into_iter()
+                    .filter_map(|(side, value)| Some(Limit { response, side, value: value?, room, multiplier })),
+            );
+        }
+        Ok(Self {
+            device,
+            lead,
+            budget: lead.checked_sub(1).and_then(|constraint| optimization.constraints[constraint].max),
+            sense: if optimization.is_maximized { -1.0 } else { 1.0 },
+            volume_step,
+            limits,
+            values: vec![0.0; count],
+            gross: vec![0.0; count],
+            weights: vec![0.0; count],
+            target: 0.0,
+            sums: vec![0.0; count],
+            totals,
+            factors,
+            measure,
+            combine,
+        })
+    }
+
+    /// Of the design last accepted.
+    pub fn amount(&self) -> f64 {
+        self.values[self.lead]
+    }
+
+    /// Measures the gradients that the responses now hold.
+    pub fn measure(&mut self) -> Result<()> {
+        self.device.run(&self.measure);
+        self.totals.read(|number, sum| self.sums[number] = sum)
+    }
+
+    /// Takes in a design that is accepted and measured, and updates the multipliers.
+    pub fn follow(&mut self, responses: &Responses) {
+        for (number, response) in responses.iter().enumerate() {
+            self.values[number] = response.reading.total();
+            self.gross[number] = (self.sums[number] * response.true_unit).abs().max(f64::MIN_POSITIVE);
+        }
+        // Where the amount is minimized it answers for the worst violation, and the multipliers only share out the rest.
+        let common = if self.budget.is_some() { 0.0 } else { self.worst_violation() };
+        self.weights.fill(0.0);
+        self.weights[0] = if self.budget.is_some() { self.sense } else { 0.0 };
+        for number in 0..self.limits.len() {
+            let (response, side) = (self.limits[number].response, self.limits[number].side);
+            let violation =
+                (self.violation(&self.limits[number]) - common).clamp(-LARGEST_VIOLATION, LARGEST_VIOLATION);
+            // The amount in a small region answers the more strongly to its multiplier.
+            let share =
+                if responses[response].is_amount { (self.sums[response] / self.sums[self.lead]).min(1.0) } else { 1.0 };
+            let multiplier = &mut self.limits[number].multiplier;
+            *multiplier = (*multiplier + tune("KI", 0.7) * share * violation).max(0.0);
+            self.weights[response] += side * (*multiplier + tune("KP", 3.0) * share * violation).max(0.0);
+        }
+        if self.budget.is_none() {
+            let total: f64 = self.limits.iter().map(|limit| limit.multiplier).sum();
+            let count = self.limits.len() as f64;
+            self.limits.iter_mut().for_each(|limit| {
+                limit.multiplier = if total > 0.0 { limit.multiplier / total } else { count.recip() }
+            });
+        }
+        let total: f64 = self.weights.iter().map(|weight| weight.abs()).sum();
+        self.weights.iter_mut().for_each(|weight| *weight /= total.max(f64::MIN_POSITIVE));
+    }
+
+    /// From the gradients as last measured. Over the cost, the gains then have a mean size of about 1.
+    pub fn write_gains(&self, responses: &Responses) -> Result<()> {
+        let factor = |number: usize| {
+            self.weights[number] * responses[number].true_unit.signum() * self.sums[self.lead] / self.sums[number]
+        };
+        self.factors.write(|number| Some(factor(number)).filter(|factor| factor.abs() < 1e30).unwrap_or(0.0))?;
+        self.device.run(&self.combine);
+        Ok(())
+    }
+
+    /// The amount for a full step, and whether more is to go after it.
+    pub fn next_target(&self) -> (f64, bool) {
+        let Some(budget) = self.budget else {
+            let change = AMOUNT_GAIN * self.worst_violation();
+            return (
+                self.amount() * (1.0 + change.clamp(-self.volume_step, self.volume_step)),
+                change < -self.volume_step,
+            );
+        };
+        // Small misses are not handed on, so the targets stay on one ramp.
+        let from = if (self.amount() / self.target - 1.0).abs() < 0.25 * self.volume_step {
+            self.target
+        } else {
+            self.amount()
+        };
+        let target = budget.clamp(from * (1.0 - self.volume_step), from * (1.0 + self.volume_step));
+        (target, target > budget)
+    }
+
+    /// Whether the amount is still on its way down to its limit.
+    pub fn is_over_budget(&self) -> bool {
+        self.budget.is_some_and(|budget| self.amount() > budget * (1.0 + Constraint::SLACK))
+    }
+
+    /// Whether the limits that have multipliers hold, in the design last accepted and in the responses' own.
+    pub fn feasibility(&self, responses: &Responses) -> [bool; 2] {
+        let holds = |value: &dyn Fn(usize) -> f64| {
+            self.limits.iter().all(|limit| limit.side * (value(limit.response) - limit.value) <= 0.0)
+        };
+        [holds(&|number| self.values[number]), holds(&|number| responses[number].reading.total())]
+    }
+
+    /// Of the Lagrangian since the design last accepted, as a share of its gross sensitivity.
+    pub fn rise(&self, responses: &Responses) -> f64 {
+        let change = |number: usize| (responses[number].reading.total() - self.values[number]) / self.gross[number];
+        let weighted = (0..responses.len()).filter(|&number| self.weights[number] != 0.0);
+        weighted.map(|number| self.weights[number] * change(number)).sum::<f64>() + change(self.lead)
+    }
+
+    pub fn persist(&mut self, archive: &mut dyn Archive) -> Result<()> {
+        archive.numbers("steering.values", &mut self.values)?;
+        archive.numbers("steering.gross", &mut self.gross)?;
+        archive.numbers("steering.weights", &mut self.weights)?;
+        archive.number("steering.target", &mut self.target)?;
+        (self.limits.iter_mut().enumerate()).try_for_each(|(number, limit)| {
+            archive.number(&format!("steering.multiplier.{number}"), &mut limit.multiplier)
+        })
+    }
+
+    fn violation(&self, limit: &Limit) -> f64 {
+        let gross = self.gross[limit.response];
+        (limit.side * (self.values[limit.response] - limit.value) + (MARGIN * gross).min(limit.room)) / gross
+    }
+
+    fn worst_violation(&self) -> f64 {
+        self.limits.iter().map(|limit| self.violation(limit)).fold(f64::MIN, f64::max).clamp(-1e6, 1e6)
+    }
+}
