@@ -4,6 +4,7 @@ mod cone;
 mod density;
 mod helmholtz;
 pub mod inspection;
+pub mod level_set;
 mod manufacturing;
 mod projection;
 pub mod rules;

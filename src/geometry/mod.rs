@@ -3,6 +3,7 @@
 mod beam;
 pub mod bounds;
 pub mod contour;
+pub mod cube;
 pub mod formula;
 pub mod moments;
 pub mod polyhedron;

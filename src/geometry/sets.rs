@@ -1,11 +1,18 @@
 //! Union-find.
 
 /// The root of a set is its least member.
+#[derive(Default)]
 pub struct DisjointSets(Vec<usize>);
 
 impl DisjointSets {
     pub fn new(count: usize) -> Self {
         Self((0..count).collect())
+    }
+
+    /// Starts over, in the same memory.
+    pub fn reset(&mut self, count: usize) {
+        self.0.clear();
+        self.0.extend(0..count);
     }
 
     pub fn root(&mut self, mut member: usize) -> usize {
