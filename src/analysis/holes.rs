@@ -35,3 +35,19 @@ fn polarization([lambda, mu]: [f64; 2], dimension: usize) -> [f64; 2] {
     let bulk = dimension as f64 * lambda + 2.0 * mu;
     [whole * lambda + traces * bulk, whole * mu].map(|modulus| factor * (lambda + 2.0 * mu) / mu * modulus)
 }
+
+// TEMP
+impl crate::analysis::statics::Statics {
+    pub fn shaped(
+        d: &crate::device::Device,
+        m: &Model,
+        s: &crate::analysis::settings::SolverSettings,
+        p: crate::material::Simp,
+        _: usize,
+    ) -> crate::error::Result<Self> {
+        Self::new(d, m, s, p)
+    }
+    pub fn reshape(&mut self, _: &Model, _: &[crate::geometry::moments::CutCell]) -> crate::error::Result<usize> {
+        Ok(0)
+    }
+}

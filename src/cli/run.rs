@@ -40,7 +40,7 @@ impl Run {
         let design = design.map(|folder| read_design(folder, &model.grid, Fit::Overlapping)).transpose()?;
         setup.announce(needed);
 
-        let start = design.map(|design| Start::of_design(design.grid, design.density, design.level_set));
+        let start = design.map(|design| Start::of_design(design.grid, design.density, None /* TEMP */));
         let mut sequence = Sequence::new(device, model, &optimization, case.solver(), start);
         journal.restore(&mut sequence)?;
         match journal.checkpointed() {

@@ -148,7 +148,8 @@ impl Optimizer {
         if has_changed || statics.states.iter().any(|state| state.convergence.residual > tolerance) {
             statics.solve(tolerance)?;
         }
-        Ok(Solution { level_set, ..statics.into_solution(model, tolerance)? })
+        drop(level_set); // TEMP
+        statics.into_solution(model, tolerance)
     }
 
     fn has_settled(&self) -> bool {

@@ -2,6 +2,7 @@
 
 mod balls;
 mod boundary;
+mod corners;
 mod diffusion;
 mod distance;
 mod field;
@@ -13,9 +14,11 @@ mod tests;
 mod transport;
 
 pub use balls::{Balls, MARGIN, regularize};
-pub use boundary::{Boundary, Verdict};
+pub use boundary::{Boundary, Verdict, cavities};
 pub use diffusion::Diffusion;
 pub use distance::{curvature, reinitialize};
 pub use field::LevelSet;
+#[cfg(test)]
+use fill::fill;
 pub use perforation::Perforation;
 pub use transport::Transport;

@@ -4,7 +4,6 @@ use std::f64::consts::PI;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::fill::fill;
 use super::nodes::Nodes;
 use super::*;
 use crate::analysis::model::Model;
@@ -51,16 +50,20 @@ fn distance(from: [f64; 3], to: [f64; 3]) -> f64 {
 
 #[test]
 fn a_stencil_loads_its_neighbors_and_zero_beyond_the_grid() {
-    for (device, cells) in devices().into_iter().flat_map(|device| [(device.clone(), &[13, 5][..]), (device, &[14, 40, 3])]) {
+    for (device, cells) in
+        devices().into_iter().flat_map(|device| [(device.clone(), &[13, 5][..]), (device, &[14, 40, 3])])
+    {
         let bench = Bench::new(device, cells, &[]);
         let value = |[x, y, z]: [f64; 3]| 1.0 + x + 20.0 * y + 1000.0 * z;
         bench.set(0, value);
         for step in [[3, 0, 0], [-2, 4, 0], [1, -3, cells.len() as isize - 2], [0, 0, -2], [40, 0, 0]] {
             let [from, to, ..] = &bench.channels;
-            let copy = bench.device.stencil("shift", &bench.nodes.layout, |point| point.store(to, point.beside(from, step)));
+            let copy =
+                bench.device.stencil("shift", &bench.nodes.layout, |point| point.store(to, point.beside(from, step)));
             bench.device.run(&copy.unwrap());
             for (node, got) in bench.get(1).into_iter().enumerate() {
-                let other: [usize; 3] = std::array::from_fn(|a| bench.model.grid.node_at(node)[a].wrapping_add_signed(step[a]));
+                let other: [usize; 3] =
+                    std::array::from_fn(|a| bench.model.grid.node_at(node)[a].wrapping_add_signed(step[a]));
                 let is_node = (0..3).all(|axis| other[axis] < bench.model.grid.nodes()[axis]);
                 assert_eq!(got, if is_node { value(other.map(|index| index as f64)) } else { 0.0 });
             }
@@ -119,7 +122,9 @@ fn diffusion_damps_a_wave_by_its_closed_form() {
         let (bench, wave) = (Bench::new(device.clone(), &[24, 5, 4], &[]), 5.0 * PI / 24.0);
         bench.set(0, |at| (wave * at[0]).cos());
         let [source, output, spare, _] = &bench.channels;
-        device.run(&Diffusion { device: &device, nodes: &bench.nodes, spread }.solve(source, 0.0, [output, spare]).unwrap());
+        device.run(
+            &Diffusion { device: &device, nodes: &bench.nodes, spread }.solve(source, 0.0, [output, spare]).unwrap(),
+        );
         let damping = 1.0 + spread * 2.0 * (1.0 - wave.cos());
         assert_all_near(&bench.get(1), &Vec::from_iter(bench.get(0).iter().map(|value| value / damping)), 1e-5);
     }
@@ -184,7 +189,8 @@ fn regularization_removes_thin_members_and_pinholes_and_nothing_else() {
         let (rib, pinhole) = (|[x, _, _]: [f64; 3]| 0.7 - (x - 20.0).abs(), |at| distance(at, [8.0, 3.0, 0.0]) - 0.6);
         bench.set(0, |at| slab(at).max(rib(at)).min(pinhole(at)));
         assert!(bench.volume() > 30.0 * 8.4 + 14.0);
-        device.run(&regularize(&device, &bench.nodes, &[bench.channels[0].clone(), bench.channels[1].clone()]).unwrap());
+        device
+            .run(&regularize(&device, &bench.nodes, &[bench.channels[0].clone(), bench.channels[1].clone()]).unwrap());
         assert_near(bench.volume(), 30.0 * 8.4, 0.005);
         assert!(bench.get(0)[bench.model.grid.node_index([8, 3, 0])] > 0.0);
     }
