@@ -19,7 +19,8 @@ pub struct Binary {
     roles: Roles,
     /// That of the statics.
     density: Field,
-    accepted: Field,
+    /// The density that steps begin from.
+    pub accepted: Field,
     change: Scalars<Change>,
     accept: Program,
     revert: Program,

@@ -4,7 +4,7 @@
 use super::Scratch;
 use crate::analysis::statics::Statics;
 use crate::design::cone;
-use crate::design::manufacturing::Envelope;
+use crate::design::manufacturing::{Envelope, sum_ties};
 use crate::design::rules::Rules;
 use crate::device::{Channel, Point, Program};
 use crate::error::Result;
@@ -68,6 +68,12 @@ impl Ledger<'_> {
         ratio(total(self.gain), total(self.cost))
     }
 
+    /// Prepares pooling the gains and the costs of the cells that symmetry or extrusion makes alike.
+    pub fn pool(&self) -> Result<Program> {
+        let pool = |values| sum_ties(&self.statics.device, self.grid, self.rules, values);
+        Ok(pool(self.gain)?.then(pool(self.cost)?))
+    }
+
     /// Prepares raising a worth to that of whatever the manufacturing rules make depend on its place.
     pub fn impose_rules(
         &self,
@@ -86,7 +92,11 @@ impl Ledger<'_> {
         let spread = cone::convolve(device, self.grid, radius, false, [&input, &sums])?;
         let weigh = |values: &Channel, is_per_fill: bool| -> Result<Program> {
             let weigh = device.stencil("weigh_worth", &Layout::of(self.grid), |point| {
-                let fill = if is_per_fill { point.load(&self.statics.density.channel(0)) } else { point.constant(1.0) };
+                let fill = if is_per_fill {
+                    self.statics.simp.stiffness(point.load(&self.statics.density.channel(0)))
+                } else {
+                    point.constant(1.0)
+                };
                 let weight = match scope {
                     Scope::Domain => point.constant(1.0),
                     Scope::Material => fill,

@@ -16,6 +16,7 @@ pub use envelope::Envelope;
 pub use erosion::Erosion;
 pub use footing::{Footing, Ground};
 pub use props::prop_kept;
+pub use ties::sum_ties;
 
 use super::rules::Rules;
 use crate::analysis::model::Model;

@@ -4,16 +4,21 @@ use super::lines::{Sum, sum_lines};
 use super::{Map, Site};
 use crate::analysis::model::Role;
 use crate::design::rules::Rules;
-use crate::device::Program;
+use crate::device::{Channel, Device, Program};
 use crate::error::Result;
-use crate::grid::Layout;
+use crate::grid::{Grid, Layout};
+
+/// Prepares giving each cell the sum over those that must be like it.
+pub fn sum_ties(device: &Device, grid: &Grid, rules: &Rules, values: &Channel) -> Result<Program> {
+    let mirrors = rules.mirror_places(grid).map(|(axis, place)| (axis, Sum::Mirrored(place)));
+    let mut sums = mirrors.chain(rules.extrusion.map(|axis| (axis, Sum::Whole)));
+    sums.try_fold(Program::default(), |program, (axis, sum)| {
+        Ok(program.then(sum_lines(device, grid, axis, sum, values)?))
+    })
+}
 
 pub fn map(&Site { device, model, roles, value, .. }: &Site, rules: &Rules) -> Result<Option<Map>> {
-    let mirrors = rules.mirror_places(&model.grid).map(|(axis, place)| (axis, Sum::Mirrored(place)));
-    let mut add = Program::default();
-    for (axis, sum) in mirrors.chain(rules.extrusion.map(|axis| (axis, Sum::Whole))) {
-        add.push(sum_lines(device, &model.grid, axis, sum, value)?);
-    }
+    let add = sum_ties(device, &model.grid, rules, value)?;
     if add.dispatches() == 0 {
         return Ok(None);
     }

@@ -15,8 +15,8 @@ use crate::response::Derivative;
 const SOFTNESS: f64 = 0.05;
 
 /// Of the ball at a node of this worth.
-pub fn strength<'p>(worth: Expr<'p>, threshold: Expr<'p>) -> Expr<'p> {
-    ((threshold - worth) / (SOFTNESS * threshold.abs()).max(1e-12)).clamp(0.0, 1.0)
+pub fn strength<'p>(worth: Expr<'p>, threshold: Expr<'p>, softness: f64) -> Expr<'p> {
+    ((threshold - worth) / (softness * threshold.abs()).max(1e-12)).clamp(0.0, 1.0)
 }
 
 /// The topological derivative at the nodes, averaged over the material alone.
@@ -41,10 +41,25 @@ impl BallCutting {
             let cut = balls.cut(
                 &accepted,
                 |point: &Point| {
-                    point.load(&accepted).greater(0.0) * strength(point.load(&memory.worth()), threshold(point))
+                    point.load(&accepted).greater(0.0)
+                        * strength(point.load(&memory.worth()), threshold(point), super::upwind::tune("SOFT", SOFTNESS))
                 },
                 &passing,
             )?;
+            let smooth = |from: &crate::device::Channel, to| {
+                device.stencil("smooth", &nodes.layout, |point| {
+                    let is_cut = point.load(&accepted) - point.load(from);
+                    let bend = crate::design::level_set::curvature(nodes, point, from);
+                    point.store(
+                        to,
+                        point.load(from)
+                            + (4.0 * is_cut + super::upwind::tune("ALL", 0.0)).clamp(0.0, 1.0)
+                                * super::upwind::tune("SM", 0.0)
+                                * bend,
+                    )
+                })
+            };
+            let cut = cut.then(smooth(&passing[0], &passing[1])?).then(smooth(&passing[1], &passing[0])?);
             let keep = design.propose("cut_balls", |point| point.load(&accepted).min(point.load(&passing[0])))?;
             Ok(cut.then(regularize(device, nodes, &passing)?).then(keep))
         })?;

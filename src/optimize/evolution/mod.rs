@@ -32,6 +32,9 @@ use steering::Steering;
 /// Of a step, before the design stays as it is for an iteration.
 const MOST_HALVINGS: i32 = 4;
 
+/// On the allowed rise, for the shortest step.
+const LAST_RESORT: f64 = 10.0;
+
 /// Iterations in a row without a step, after which there is none to be had.
 const MOST_REFUSALS: usize = 3;
 
@@ -52,6 +55,7 @@ pub struct Evolver {
     allowed_rise: f64,
     /// The leading amount of the solid domain.
     whole: f64,
+    pool: Program,
     clear_states: Program,
     pace: f64,
     refusals: usize,
@@ -75,12 +79,8 @@ impl Evolver {
         let responses = Responses::new(model, &statics, optimization, [&statics.density; 2])?;
         let Scratch { lasting: [gain, _], .. } = Scratch::of(&statics);
         let (grid, rules, cost) = (&model.grid, &settings.rules, &responses[lead].gradient);
-        let (design, rule) = parts::assemble(
-            model,
-            optimization,
-            settings,
-            &Ledger { statics: &statics, grid, rules, gain: &gain, cost },
-        )?;
+        let ledger = Ledger { statics: &statics, grid, rules, gain: &gain, cost };
+        let (design, rule) = parts::assemble(model, optimization, settings, &ledger)?;
         let amount = optimization.responses().nth(lead).and_then(|named| named.response.as_amount());
         Ok(Self {
             steering: Steering::new(&statics, &responses, optimization, (lead, settings.volume_step), &gain)?,
@@ -88,6 +88,7 @@ impl Evolver {
                 .map(|spacing| Perforation::new(grid, spacing, &parts::needed_nodes(model, optimization))),
             allowed_rise: settings.allowed_rise,
             whole: amount.map_or(1.0, |amount| amount.of(model, |_| 1.0)),
+            pool: ledger.pool()?,
             clear_states: statics.forget_states()?,
             pace: 1.0,
             refusals: 0,
@@ -156,8 +157,10 @@ impl Evolver {
             }
             let (rise, [was_feasible, is_feasible]) =
                 (self.steering.rise(&self.responses), self.steering.feasibility(&self.responses));
-            if rise <= self.allowed_rise && (self.rule.can_grow() || is_feasible || !was_feasible) {
-                let is_level = (stride.target / stride.amount - 1.0).abs() < 0.005 && is_feasible;
+            // A rise that no halving helps is in the problem itself, as when heat is first made in void.
+            let allowed = self.allowed_rise * if halvings == MOST_HALVINGS { LAST_RESORT } else { 1.0 };
+            if rise <= allowed && (self.rule.can_grow() || is_feasible || !was_feasible) {
+                let is_level = (stride.target / stride.amount - 1.0).abs() < 0.005 && self.steering.is_near_limits();
                 let factor = PACE_FACTORS[usize::from(!(is_level && rise > 0.0))];
                 (self.pace, self.refusals) = ((self.pace * factor).clamp(SLOWEST_PACE, 1.0), 0);
                 self.steering.target = stride.target;
@@ -210,7 +213,7 @@ impl Search for Evolver {
     }
 
     fn loosest_tolerance(&self) -> f64 {
-        upwind::tune("TOL", 1e-3)
+        self.rule.loosest_tolerance()
     }
 
     /// A start that leaves a load without a path to the supports is thickened until it has one.
@@ -244,9 +247,10 @@ impl Search for Evolver {
             self.responses.differentiate(&self.statics, derivative)?;
             self.steering.measure()?;
             if number == 0 {
-                self.steering.follow(&self.responses);
+                self.steering.follow(&self.responses, self.rule.can_grow());
             }
             self.steering.write_gains(&self.responses)?;
+            self.statics.device.run(&self.pool);
             self.rule.weigh(derivative, &self.stride(standing.iterations + 1, 1.0))?;
         }
         Ok(Advance { solver_iterations, change, is_new_stage })

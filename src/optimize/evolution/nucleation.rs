@@ -27,8 +27,8 @@ impl Nucleator {
             let cut = balls.cut(
                 &accepted,
                 |point: &Point| {
-                    point.load(&accepted).greater(balls.radius + 0.5)
-                        * strength(point.load(&memory.worth()), threshold(point))
+                    point.load(&accepted).greater(super::upwind::tune("DEEP", balls.radius + 0.5))
+                        * strength(point.load(&memory.worth()), threshold(point), 0.05)
                 },
                 &passing,
             )?;

@@ -45,7 +45,7 @@ pub fn assemble(
         }
         Evolution::Beso { is_topological } => {
             let design = Binary::new(ledger.statics)?;
-            let rule = Beso::new(&design, ledger, radius, is_topological)?;
+            let rule = Beso::new(&design, ledger, radius, model.domain_cells(), is_topological)?;
             (Box::new(design), Box::new(rule))
         }
     })

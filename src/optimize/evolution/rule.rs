@@ -40,6 +40,11 @@ pub trait Rule {
         true
     }
 
+    /// Of the solves.
+    fn loosest_tolerance(&self) -> f64 {
+        super::upwind::tune("TOL", 1e-3)
+    }
+
     /// Comes once, when the first design is set.
     fn start(&mut self) {}
 

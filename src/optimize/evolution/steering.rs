@@ -5,8 +5,9 @@
 //! is measured in its gross sensitivity, the sum over the material of its gradient's size, so no unit or scale matters.
 
 use crate::analysis::statics::Statics;
-use crate::device::{Archive, Channel, Device, Program, ScalarList};
+use crate::device::{Archive, Channel, Device, Point, Program, ScalarList};
 use crate::error::Result;
+use crate::expr::Expr;
 use crate::optimize::responses::Responses;
 use crate::optimize::settings::{Constraint, Optimization};
 
@@ -14,6 +15,8 @@ use super::upwind::tune;
 
 /// No violation counts as larger.
 const LARGEST_VIOLATION: f64 = 0.1;
+
+const NEAR: f64 = 0.005;
 
 /// How far inside a limit it aims, since it swings about its aim.
 const MARGIN: f64 = 1e-3;
@@ -65,13 +68,15 @@ impl Steering {
     ) -> Result<Self> {
         let (device, density, count) = (statics.device.clone(), statics.density.channel(0), responses.len());
         let (totals, factors) = (ScalarList::new(&device, count)?, ScalarList::new(&device, count)?);
+        // Void would strain without bound if it were solid, so it counts by the energy that it does hold.
+        let stiffness: &dyn Fn(&Point) -> Expr<'_> = &|point| statics.simp.stiffness(point.load(&density));
         let (mut measure, mut combine) = (Program::default(), Program::default());
         for (number, response) in responses.iter().enumerate() {
             measure.push(device.pointwise("measure_gradient", |point| {
-                point.sum(&totals.channel(number), point.load(&density) * point.load(&response.gradient).abs());
+                point.sum(&totals.channel(number), stiffness(point) * point.load(&response.gradient).abs());
             })?);
             combine.push(device.pointwise("add_gain", |point| {
-                let term = point.load(&factors.channel(number)) * point.load(&density) * point.load(&response.gradient);
+                let term = point.load(&factors.channel(number)) * stiffness(point) * point.load(&response.gradient);
                 point.store(gain, if number == 0 { -term } else { point.load(gain) - term });
             })?);
         }
@@ -117,19 +122,22 @@ impl Steering {
     }
 
     /// Takes in a design that is accepted and measured, and updates the multipliers.
-    pub fn follow(&mut self, responses: &Responses) {
+    /// Where material cannot come back, a limit must allow for what is still to go.
+    pub fn follow(&mut self, responses: &Responses, can_grow: bool) {
         for (number, response) in responses.iter().enumerate() {
             self.values[number] = response.reading.total();
             self.gross[number] = (self.sums[number] * response.true_unit).abs().max(f64::MIN_POSITIVE);
         }
         // Where the amount is minimized it answers for the worst violation, and the multipliers only share out the rest.
         let common = if self.budget.is_some() { 0.0 } else { self.worst_violation() };
+        let to_go = self.budget.filter(|_| !can_grow).map_or(0.0, |budget| (self.amount() / budget).ln().max(0.0));
         self.weights.fill(0.0);
         self.weights[0] = if self.budget.is_some() { self.sense } else { 0.0 };
         for number in 0..self.limits.len() {
             let (response, side) = (self.limits[number].response, self.limits[number].side);
+            let foreseen = if responses[response].is_amount { 0.0 } else { to_go };
             let violation =
-                (self.violation(&self.limits[number]) - common).clamp(-LARGEST_VIOLATION, LARGEST_VIOLATION);
+                (self.violation(&self.limits[number]) + foreseen - common).clamp(-LARGEST_VIOLATION, LARGEST_VIOLATION);
             // The amount in a small region answers the more strongly to its multiplier.
             let share =
                 if responses[response].is_amount { (self.sums[response] / self.sums[self.lead]).min(1.0) } else { 1.0 };
@@ -180,6 +188,11 @@ impl Steering {
     /// Whether the amount is still on its way down to its limit.
     pub fn is_over_budget(&self) -> bool {
         self.budget.is_some_and(|budget| self.amount() > budget * (1.0 + Constraint::SLACK))
+    }
+
+    /// Whether the design last accepted was near enough to its limits for the steps to shorten.
+    pub fn is_near_limits(&self) -> bool {
+        self.worst_violation() < NEAR
     }
 
     /// Whether the limits that have multipliers hold, in the design last accepted and in the responses' own.
