@@ -149,6 +149,7 @@ impl Solution {
         Self {
             grid: model.grid,
             density,
+            level_set: None,
             volume: cells * cell_volume,
             volume_fraction: cells / model.domain_cells(),
             mass: masses.sum(),

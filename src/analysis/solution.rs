@@ -7,6 +7,8 @@ pub struct Solution {
     pub grid: Grid,
     /// Per cell, from 0 to 1, and 0 outside the domain.
     pub density: Vec<f32>,
+    /// Per node and positive in the material, if the design is a level set. The densities are then its shares.
+    pub level_set: Option<Vec<f32>>,
     pub volume: f64,
     /// Of the domain.
     pub volume_fraction: f64,

@@ -8,6 +8,7 @@ use super::log::figure;
 use super::setup::Setup;
 use super::{Flags, memory};
 use crate::analysis::settings::SOLVE_TOLERANCE;
+use crate::analysis::solution::Solution;
 use crate::analysis::statics::Statics;
 use crate::error::Result;
 use crate::material::Simp;
@@ -35,10 +36,10 @@ impl Solve {
 
         let (mut statics, tolerance) = (set_up(&setup.device)?, settings.tolerance.unwrap_or(SOLVE_TOLERANCE));
         statics.set_density(model, |cell| design.as_ref().map_or(1.0, |design| design.density[cell].into()))?;
-        drop(design);
+        let level_set = design.and_then(|design| design.level_set);
         statics.update()?;
         let steps = statics.solve(tolerance)?;
-        let solution = statics.into_solution(model, tolerance)?;
+        let solution = Solution { level_set, ..statics.into_solution(model, tolerance)? };
         tracing::info!("compliance {} after {steps} solver steps", figure(solution.compliance));
         setup.report(&folder.finish(model, solution, &Outcome { simp, ..setup.outcome() })?.files);
         Ok(())

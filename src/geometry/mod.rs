@@ -5,6 +5,7 @@ pub mod bounds;
 pub mod contour;
 pub mod cube;
 pub mod formula;
+pub mod isosurface;
 pub mod moments;
 pub mod polyhedron;
 pub mod region;

@@ -14,6 +14,7 @@ use crate::material::Simp;
 const FORMAT: f64 = 1.0;
 const FORMAT_KEY: &str = "trabec_format";
 const CHECKSUM_KEY: &str = "density_crc32";
+const LEVEL_CHECKSUM_KEY: &str = "level_set_crc32";
 /// How far rounding may have taken a density past 0 or 1.
 const DENSITY_SLACK: f32 = 1e-3;
 /// How far a node may lie from the one that it stands for, as a share of a cell.
@@ -24,6 +25,8 @@ pub struct StoredDesign {
     pub grid: Grid,
     /// Per cell, from 0 to 1.
     pub density: Vec<f32>,
+    /// Per node, if the design is a level set.
+    pub level_set: Option<Vec<f32>>,
     pub simp: Option<Simp>,
 }
 
@@ -54,6 +57,10 @@ pub fn write(out: impl Write, solution: &Solution, simp: Option<Simp>) -> io::Re
         };
         image.cell_arrays.push(in_cells);
         image.point_arrays.push(at_nodes);
+    }
+    if let Some(level) = &solution.level_set {
+        image.constants.push((LEVEL_CHECKSUM_KEY, checksum(level)));
+        image.point_arrays.push(Array::singles("level_set", level));
     }
     vti::write(out, &image)
 }
@@ -110,11 +117,16 @@ pub(super) fn read(file: impl BufRead + Seek, grid: &Grid, fit: Fit) -> io::Resu
         }
         *value = value.clamp(0.0, 1.0);
     }
-    Ok(StoredDesign { grid: stored, density, simp })
+    let expected = reader.header.constant(LEVEL_CHECKSUM_KEY);
+    let level_set = expected.map(|_| reader.singles("level_set", stored.node_count())).transpose()?;
+    if level_set.as_deref().map(checksum) != expected || level_set.iter().flatten().any(|level| !level.is_finite()) {
+        return refuse("its level set is damaged".into());
+    }
+    Ok(StoredDesign { grid: stored, density, level_set, simp })
 }
 
-fn checksum(density: &[f32]) -> f64 {
-    crc32fast::hash(bytemuck::cast_slice(density)).into()
+fn checksum(values: &[f32]) -> f64 {
+    crc32fast::hash(bytemuck::cast_slice(values)).into()
 }
 
 /// The thickness of a 2D grid moves no node, and may differ.

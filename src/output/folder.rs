@@ -72,8 +72,8 @@ impl Folder {
         let report = Report::draw(&mut self.store, model, &solution, surface, &outcome.caption, is_design)?;
         let mut summary = summary(model, &solution, outcome);
         // The fields' memory serves the second analysis.
-        let Solution { density, load_cases, .. } = solution;
-        drop(load_cases);
+        let Solution { density, level_set, load_cases, .. } = solution;
+        drop((level_set, load_cases));
         if let Some((reanalysis, fill)) = crisp {
             match reanalysis.solve(model, fill, density).and_then(|solution| check_finite(&solution).map(|()| solution))
             {
@@ -107,6 +107,7 @@ fn first_not_finite(solution: &Solution) -> Option<&'static str> {
     let check = |name, values: &[f64]| values.iter().any(|value| !value.is_finite()).then_some(name);
     let mut faults = vec![
         solution.density.iter().any(|value| !value.is_finite()).then_some("density"),
+        solution.level_set.iter().flatten().any(|value| !value.is_finite()).then_some("level set"),
         check("volume", &[solution.volume, solution.volume_fraction]),
         check("mass", solution.mass.as_slice()),
     ];

@@ -6,11 +6,12 @@ use nalgebra::Vector3;
 use rayon::prelude::*;
 
 use super::store::{self, Store};
-use crate::analysis::model::Model;
+use crate::analysis::model::{Model, Role};
 use crate::analysis::solution::Solution;
 use crate::error::Result;
 use crate::formats::{stl, svg, three_mf};
 use crate::geometry::contour::{contour, rounding_in_cells};
+use crate::geometry::isosurface::{Content, isosurface};
 use crate::geometry::surface::Surface;
 use crate::grid::Grid;
 
@@ -19,7 +20,14 @@ const TAPER: f64 = 0.005;
 
 /// The surface that is exported.
 pub fn surface(model: &Model, solution: &Solution) -> Surface {
-    within_domain(model, |cell| solution.density[cell], |cell| model.cell_role[cell].may_hold_material())
+    let Some(level) = &solution.level_set else {
+        return within_domain(model, |cell| solution.density[cell], |cell| model.cell_role[cell].may_hold_material());
+    };
+    isosurface(&model.grid, level, &model.cell_share, |cell| match model.cell_role[cell] {
+        Role::Free => Content::Level,
+        Role::KeptSolid => Content::Solid,
+        Role::Outside | Role::KeptVoid => Content::Nothing,
+    })
 }
 
 /// The surface of some cells of the domain.

@@ -23,7 +23,10 @@ impl<'a, T: Real> Corners<'a, T> {
     /// Calls `visit` with the levels at the corners of a cell.
     #[inline]
     pub fn at<R>(&self, cell: usize, visit: impl FnOnce(&[f32]) -> R) -> R {
-        let levels: [f32; 8] = std::array::from_fn(|corner| self.rows[corner / 2][cell + corner % 2].wide() as f32);
+        let mut levels = [0.0; 8];
+        for (pair, row) in levels.as_chunks_mut().0.iter_mut().zip(&self.rows) {
+            *pair = [row[cell].wide() as f32, row[cell + 1].wide() as f32];
+        }
         visit(&levels[..self.count])
     }
 
@@ -33,22 +36,22 @@ impl<'a, T: Real> Corners<'a, T> {
         let nodes = self.rows[0].len();
         for first in (0..nodes - 1).step_by(63) {
             let length = (nodes - first).min(64);
-            let [a, b, c, d] = self.rows.map(|row| &row[first..first + length]);
-            let (mut all, mut any) = ([0u8; 64], [0u8; 64]);
-            for node in 0..length {
-                let [a, b, c, d] = [a, b, c, d].map(|row| u8::from(row[node].wide() as f32 > 0.0));
-                (all[node], any[node]) = (a & b & c & d, a | b | c | d);
+            let (mut all, mut any) = (u64::MAX, 0);
+            for row in &self.rows[..self.count / 2] {
+                let signs = signs(&row[first..first + length]);
+                (all, any) = (all & signs, any | signs);
             }
-            let (all, any, cells) = (packed(&all), packed(&any), (1 << (length - 1)) - 1);
-            let full = all & all >> 1;
+            let (full, cells) = (all & all >> 1, (1 << (length - 1)) - 1);
             visit(first, full, (any | any >> 1) & !full & cells);
         }
     }
 }
 
-/// Bytes of 0 or 1 as bits. A product moves eight of them into its highest byte.
+/// A bit for each level that is positive. The comparisons vectorize as bytes, and a product gathers eight of those.
 #[inline]
-fn packed(flags: &[u8; 64]) -> u64 {
+fn signs<T: Real>(levels: &[T]) -> u64 {
+    let mut flags = [0u8; 64];
+    flags.iter_mut().zip(levels).for_each(|(flag, level)| *flag = u8::from(level.wide() as f32 > 0.0));
     let byte = |flags: &[u8; 8]| u64::from_le_bytes(*flags).wrapping_mul(0x0102_0408_1020_4080) >> 56;
     flags.as_chunks().0.iter().rev().fold(0, |bits, flags| bits << 8 | byte(flags))
 }

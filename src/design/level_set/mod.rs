@@ -4,5 +4,5 @@ mod boundary;
 mod corners;
 mod fill;
 
-pub use boundary::{Boundary, Verdict, cavities};
+pub use boundary::{Boundary, Verdict, cavities, cut_cells};
 pub use fill::fill;

@@ -18,7 +18,7 @@ pub struct Header {
     pub origin: [f64; 3],
     pub spacing: [f64; 3],
     constants: Vec<(String, f64)>,
-    /// Name and offset of each cell array in single precision.
+    /// Name and offset of each array in single precision.
     singles: Vec<(String, u64)>,
     /// Whether the arrays are uncompressed, unencoded and in this machine's byte order.
     raw: bool,
@@ -56,7 +56,7 @@ impl Header {
                         header.spacing = numbers(&tag, "Spacing")?;
                     }
                     "DataArray" if section == "FieldData" => constant = attribute(&tag, "Name"),
-                    "DataArray" if section == "CellData" && has(&tag, "type", "Float32") => {
+                    "DataArray" if matches!(&*section, "CellData" | "PointData") && has(&tag, "type", "Float32") => {
                         let offset = numbers(&tag, "offset").ok().map(|[offset]| offset);
                         header.singles.extend(attribute(&tag, "Name").zip(offset));
                     }
@@ -81,13 +81,13 @@ impl<R: BufRead + Seek> Reader<R> {
         Ok(Self { header, file, header_length })
     }
 
-    /// A cell array in single precision, which must have `count` values.
+    /// An array in single precision, which must have `count` values.
     pub fn singles(&mut self, name: &str, count: usize) -> io::Result<Vec<f32>> {
         if !self.header.raw {
             return Err(invalid("its arrays are not plain binary in this machine's byte order"));
         }
         let array = self.header.singles.iter().find(|(known, _)| known == name);
-        let &(_, offset) = array.ok_or_else(|| invalid(format!("it has no cell array `{name}`")))?;
+        let &(_, offset) = array.ok_or_else(|| invalid(format!("it has no array `{name}`")))?;
         let end = self.file.seek(SeekFrom::End(0))?.saturating_sub(FOOTER.len() as u64);
         if self.bytes_at::<{ FOOTER.len() }>(end)? != FOOTER.as_bytes() {
             return Err(invalid("it is cut short"));

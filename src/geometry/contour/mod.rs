@@ -9,7 +9,7 @@ mod net;
 mod sheets;
 mod strips;
 #[cfg(test)]
-mod tests;
+pub(super) mod tests;
 mod voxels;
 
 use super::surface::Surface;

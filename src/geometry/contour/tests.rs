@@ -28,7 +28,7 @@ fn volume_error(surface: &Surface, density: &[f32]) -> f64 {
 }
 
 /// Judges the surface as a reader of an STL file would: by single-precision coordinates alone.
-fn assert_sound(surface: &Surface) {
+pub fn assert_sound(surface: &Surface) {
     let rounded = |vertex: u32| surface.position(vertex).map(|coordinate| coordinate as f32);
     let distinct: HashSet<_> = (0..surface.vertices.len() as u32).map(|v| rounded(v).map(f32::to_bits)).collect();
     assert_eq!(distinct.len(), surface.vertices.len(), "vertices coincide");

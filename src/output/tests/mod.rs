@@ -66,6 +66,7 @@ fn solution(grid: Grid, density: &[f32]) -> Solution {
     Solution {
         grid,
         density: density.to_vec(),
+        level_set: None,
         volume: cells * grid.cell_volume(),
         volume_fraction: cells / density.len() as f64,
         mass: None,

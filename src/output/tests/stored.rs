@@ -21,7 +21,7 @@ fn sample_design() -> Vec<u8> {
 fn a_design_in_format_1_is_read() {
     assert_eq!(
         read_design(&samples(), &STRIP, Fit::Same).unwrap(),
-        StoredDesign { grid: STRIP, density: DENSITY.into(), simp: Some(SIMP) }
+        StoredDesign { grid: STRIP, density: DENSITY.into(), level_set: None, simp: Some(SIMP) }
     );
 }
 
@@ -98,4 +98,17 @@ fn no_cut_or_changed_byte_gives_other_densities() {
             }
         }
     }
+}
+
+#[test]
+fn a_level_set_is_read_back_unless_it_is_damaged() {
+    let level: Vec<f32> = (0..STRIP.node_count()).map(|node| node as f32 - 6.5).collect();
+    let mut bytes = Vec::new();
+    let solution = Solution { level_set: Some(level.clone()), ..solution(STRIP, &DENSITY) };
+    crate::output::design_file::write(&mut bytes, &solution, None).unwrap();
+    let read = |bytes: &[u8]| crate::output::design_file::read(std::io::Cursor::new(bytes), &STRIP, Fit::Same);
+    assert_eq!(read(&bytes).unwrap().level_set, Some(level));
+    let last = bytes.windows(4).rposition(|window| window == 7.5f32.to_ne_bytes()).unwrap();
+    bytes[last] ^= 1;
+    assert!(read(&bytes).unwrap_err().to_string().contains("level set is damaged"));
 }

@@ -13,6 +13,18 @@ const BATCH: usize = 256;
 /// Stands for moments that are still to be found, and for those of a cell that turned out empty.
 const UNKNOWN: Moments = Moments { share: 0.0, means: [0.0; 27] };
 
+/// What a survey lists, for a level set on the host.
+pub fn cut_cells(model: &Model, level: &[f32]) -> Vec<CutCell> {
+    let grid = &model.grid;
+    let cut = |cell: usize| {
+        let mut corners = [0.0; 8];
+        grid.corners(grid.cell_at(cell)).zip(&mut corners).for_each(|(node, at)| *at = level[grid.node_index(node)]);
+        let corners = Some(&corners[..1 << grid.dimension]).filter(|corners| cube::share(corners) < 1.0)?;
+        Some(CutCell { cell, moments: cube::moments(corners)? })
+    };
+    (0..grid.cell_count()).into_par_iter().filter(|&cell| model.cell_role[cell] == Role::Free).filter_map(cut).collect()
+}
+
 #[derive(Default)]
 pub struct Cuts {
     cells: Vec<CutCell>,

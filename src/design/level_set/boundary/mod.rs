@@ -11,6 +11,7 @@ mod runs;
 mod tests;
 
 pub use cavities::cavities;
+pub use cuts::cut_cells;
 pub use pieces::Verdict;
 
 use crate::analysis::model::Model;

@@ -1,4 +1,5 @@
 use super::*;
+use crate::analysis::model::Role;
 use crate::design::level_set::fill;
 use crate::device::{Number, Plan, cpu};
 use crate::geometry::cube;
@@ -87,16 +88,16 @@ fn the_device_fills_cells_as_the_host_does() {
 fn cut_cells_depend_neither_on_earlier_surveys_nor_on_the_room() {
     for device in devices() {
         for mut model in [model(&["grid.cells=[66, 13, 11]"]), model(&[FLAT[0], FLAT[2], "grid.cells=[30, 20]"])] {
-            model.cell_role[40..50].fill(crate::analysis::model::Role::KeptSolid);
+            model.cell_role[40..50].fill(Role::KeptSolid);
             let (grid, mut rig) = (&model.grid, Rig::new(&device, &model));
             let mut level = random(grid, 0);
             for round in 1..4 {
                 rig.survey(&level);
-                let free = (0..grid.cell_count()).filter(|cell| !(40..50).contains(cell));
-                let parts = free
-                    .filter_map(|cell| Some(CutCell { cell, moments: cube::moments(&corners(grid, &level, cell))? }));
-                let expected: Vec<CutCell> = parts.filter(|cut| cut.moments.share < 1.0).collect();
+                let expected = cut_cells(&model, &level);
                 assert!(expected.len() > 100 && rig.boundary.cut_cells() == expected);
+                let is_cut = |&cell: &usize| (cube::SLIVER..1.0).contains(&cube::share(&corners(grid, &level, cell)));
+                let cells = (0..grid.cell_count()).filter(|cell| !(40..50).contains(cell)).filter(is_cut);
+                assert!(cells.eq(expected.iter().map(|cut| cut.cell)));
                 level.iter_mut().step_by(7 * round).for_each(|level| *level = 0.2 - 3.0 * *level);
                 rig.boundary.listing = Listing::new(&device, grid, &rig.level, 300 / round).unwrap();
             }
@@ -152,7 +153,6 @@ fn what_stays_of_noise_is_what_a_flood_from_the_support_reaches() {
 
 #[test]
 fn kept_solid_is_no_island_and_a_slot_of_one_cell_parts_the_material() {
-    use crate::analysis::model::Role;
     let device = cpu::open(Number::F32);
     for axis in 0..3 {
         // The slot ends short of the load and the support, and a gap in the level set parts the rest.
