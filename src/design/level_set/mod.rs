@@ -14,11 +14,10 @@ mod tests;
 mod transport;
 
 pub use balls::{Balls, MARGIN, regularize};
-pub use boundary::{Boundary, Verdict, cavities};
+pub use boundary::{Boundary, Verdict, cavities, cut_cells};
 pub use diffusion::Diffusion;
 pub use distance::{curvature, reinitialize};
 pub use field::LevelSet;
-#[cfg(test)]
-use fill::fill;
+pub use fill::fill;
 pub use perforation::Perforation;
 pub use transport::Transport;
