@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::model::{Gravity, Heating, LoadCase, Model, NodeWeights, Role, Spring, Support};
+use super::model::{Discretization, Gravity, Heating, LoadCase, Model, NodeWeights, Role, Spring};
+use super::support::Support;
 use crate::grid::Grid;
 
 impl Model {
@@ -42,7 +43,7 @@ impl Model {
                 support.nodes.iter().filter_map(|&node| self.nearest_node(&grid, node)).collect();
             nodes.sort_unstable();
             nodes.dedup();
-            Support { name: support.name.clone(), nodes, ..*support }
+            Support { name: support.name.clone(), nodes, prescribed: support.prescribed, hold: None }
         };
         let load_case = |case: &LoadCase| LoadCase {
             name: case.name.clone(),
@@ -54,11 +55,13 @@ impl Model {
         Model {
             grid,
             physics: self.physics,
+            discretization: Discretization::Voxel,
             plane: self.plane,
             materials: self.materials.clone(),
             cell_material,
             cell_role: tallies.into_iter().map(role).collect(),
             cell_share,
+            cut_cells: Vec::new(),
             supports: self.supports.iter().map(support).collect(),
             springs: self.springs.iter().map(spring).collect(),
             pins: self.pins.iter().filter_map(|&(node, axis)| Some((self.nearest_node(&grid, node)?, axis))).collect(),

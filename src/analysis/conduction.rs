@@ -10,6 +10,7 @@ pub fn element(grid: &Grid, conductivity: f64) -> Element {
     Element::new(grid.dimension, 1, |[_, m], [_, n]| {
         conductivity * (0..grid.dimension).map(|axis| gradient_product(grid, [axis, m], [axis, n])).sum::<f64>()
     })
+    .of_medium(grid, [0.0, conductivity])
 }
 
 /// The fields, and a reading for each probe.

@@ -29,4 +29,5 @@ pub fn element(grid: &Grid, [lambda, mu]: [f64; 2]) -> Element {
         let shear = gradient_product(grid, [d, m], [c, n]) + if c == d { laplacian } else { 0.0 };
         lambda * gradient_product(grid, [c, m], [d, n]) + mu * shear
     })
+    .of_medium(grid, [lambda, mu])
 }

@@ -1,13 +1,15 @@
 //! A load case on the device.
 
+use std::array::from_fn;
+
 use super::model::{Gravity, Heating, LoadCase, Model};
 use super::scatter::scatter;
-use crate::device::{Device, Field, Point, Program};
+use crate::device::{Channel, Device, Field, Point, Program};
 use crate::error::Result;
 use crate::expr::Expr;
 use crate::grid::Layout;
 use crate::material::Simp;
-use crate::solver::{Convolution, Workspace};
+use crate::solver::{self, Convolution, Sink, Solver};
 
 pub struct Forcing {
     /// The force that counts as 1.
@@ -24,7 +26,12 @@ pub struct FollowingLoad {
     interpolation: Interpolation,
     /// By corner and component: the force of an amount of 1, in the forcing's unit.
     pub forces: [[f64; 3]; 8],
+    /// Where those are the forces of a uniform stress, that stress. Cut and tied cells then differ from whole ones.
+    pub stress: Option<Tensor>,
 }
+
+/// By component and axis.
+type Tensor = [[f64; 3]; 3];
 
 type Interpolation = for<'g> fn(&Simp, Expr<'g>) -> Expr<'g>;
 
@@ -33,6 +40,7 @@ struct Source<'a> {
     amount: Box<dyn Fn(usize) -> f64 + 'a>,
     interpolation: Interpolation,
     forces: [[f64; 3]; 8],
+    stress: Option<Tensor>,
 }
 
 impl Forcing {
@@ -43,25 +51,27 @@ impl Forcing {
         case: &LoadCase,
         least_unit: f64,
         (density, simp): (&Field, Simp),
-        workspace: &Workspace,
+        solver: &Solver,
     ) -> Result<Self> {
         let weights = case.gravity.iter().map(|gravity| Source::weight(model, gravity));
         let swellings = case.heating.iter().map(|heating| Source::swelling(model, heating));
         let sources: Vec<_> = weights.chain(swellings).map(|source| (source.largest_amount(model), source)).collect();
-        let following = sources.iter().map(|(largest, source)| source.forces[0].map(|force| largest * force));
+        let following =
+            sources.iter().flat_map(|(largest, source)| source.forces.map(|force| force.map(|part| largest * part)));
         let forces = case.forces.iter().map(|&(_, force)| force).chain(following);
         let largest = forces.flatten().fold(least_unit, |largest, component| largest.max(component.abs()));
         let unit = if largest.is_normal() { largest } else { 1.0 };
 
         let layout = Layout::of(&model.grid);
-        let load = scatter(device, &model.grid, &case.forces, unit, &workspace.spare)?;
+        let load = scatter(device, &model.grid, &case.forces, unit, &solver.workspace.spare)?;
         let mut forcing = Self { unit, load, following: Vec::new() };
         for (largest, source) in sources.into_iter().filter(|(largest, _)| *largest > 0.0) {
             let amounts = device.reals(&layout, 1)?;
             device.write_cells(&amounts, &layout, |cell, _| (source.amount)(cell) / largest)?;
-            let forces = source.forces.map(|force| force.map(|component| component * largest / unit));
-            let following = FollowingLoad { amounts, interpolation: source.interpolation, forces };
-            forcing.load.push(following.add_to_load(device, &layout, density, simp, workspace)?);
+            let scaled = |vector: [f64; 3]| vector.map(|component| component * largest / unit);
+            let (forces, stress) = (source.forces.map(scaled), source.stress.map(|stress| stress.map(scaled)));
+            let following = FollowingLoad { amounts, interpolation: source.interpolation, forces, stress };
+            forcing.load.push(following.add_to_load(device, (density, simp), solver)?);
             forcing.following.push(following);
         }
         Ok(forcing)
@@ -76,23 +86,33 @@ impl<'a> Source<'a> {
             amount: Box::new(move |cell| model.share(cell) * density(cell)),
             interpolation: Simp::weight,
             forces: [gravity.acceleration.map(|component| component * per_corner); 8],
+            stress: None,
         }
     }
 
     /// A cell pushes its faces outward with the pressure that would keep it from swelling. That falls with the
     /// stiffness, so a free body swells alike whatever its density.
     fn swelling(model: &'a Model, heating: &'a Heating) -> Self {
-        let grid = &model.grid;
         let pressure =
             |cell: usize| model.material(cell).law.as_elastic().map_or(0.0, |law| law.swelling_pressure(model.plane));
-        let push = |corner: usize, axis: usize| {
+        let identity = from_fn(|c| from_fn(|axis| f64::from(c == axis && c < model.grid.dimension)));
+        Self::stress(model, identity, move |cell| pressure(cell) * heating.strain(model, cell))
+    }
+
+    /// The forces that strain each cell as a stress would: the tensor times the cell's amount.
+    fn stress(model: &'a Model, tensor: Tensor, amount: impl Fn(usize) -> f64 + 'a) -> Self {
+        let grid = &model.grid;
+        let area = |corner: usize, axis: usize| {
             let area = grid.cell_volume() / grid.spacing[axis] / f64::from(1 << (grid.dimension - 1));
-            f64::from(axis < grid.dimension) * if corner >> axis & 1 == 1 { area } else { -area }
+            if corner >> axis & 1 == 1 { area } else { -area }
         };
         Self {
-            amount: Box::new(move |cell| model.share(cell) * pressure(cell) * heating.strain(model, cell)),
+            amount: Box::new(move |cell| model.share(cell) * amount(cell)),
             interpolation: Simp::stiffness,
-            forces: std::array::from_fn(|corner| std::array::from_fn(|axis| push(corner, axis))),
+            forces: from_fn(|corner| {
+                tensor.map(|row| (0..grid.dimension).map(|axis| row[axis] * area(corner, axis)).sum())
+            }),
+            stress: Some(tensor),
         }
     }
 
@@ -108,21 +128,24 @@ impl FollowingLoad {
 
     /// Those in which it has a force.
     pub fn components(&self) -> impl Iterator<Item = usize> {
-        (0..3).filter(|&c| self.forces[0][c] != 0.0)
+        (0..3).filter(|&c| self.forces.iter().any(|force| force[c] != 0.0))
     }
 
-    fn add_to_load(
+    pub(super) fn find_amounts(
         &self,
         device: &Device,
-        layout: &Layout,
-        density: &Field,
-        simp: Simp,
-        workspace: &Workspace,
+        (density, simp): (&Field, Simp),
+        output: &Channel,
     ) -> Result<Program> {
+        device.pointwise("load_cells", |point| {
+            point.store(output, self.amount(point, simp, point.load(&density.channel(0))))
+        })
+    }
+
+    fn add_to_load(&self, device: &Device, design: (&Field, Simp), solver: &Solver) -> Result<Program> {
+        let (layout, workspace) = (&solver.operator.layout, &solver.workspace);
         let (in_cells, at_nodes) = (workspace.residual.channel(0), workspace.preconditioned.channel(0));
-        let mut program = device.pointwise("load_cells", |point| {
-            point.store(&in_cells, self.amount(point, simp, point.load(&density.channel(0))));
-        })?;
+        let mut program = self.find_amounts(device, design, &in_cells)?;
         for c in self.components() {
             let share_out = Convolution::cells_to_nodes(device, layout, |corner| self.forces[corner][c])?;
             let load = workspace.spare.channel(c);
@@ -130,6 +153,10 @@ impl FollowingLoad {
             program.push(
                 device.pointwise("add_load", |point| point.store(&load, point.load(&load) + point.load(&at_nodes)))?,
             );
+        }
+        if let Some(tensor) = self.stress {
+            let source = solver::Source::Stress { tensor, amounts: Some(in_cells) };
+            program.push(solver.operator.add_listed(&source, &Sink::nodes(&workspace.spare, 1.0))?);
         }
         Ok(program)
     }

@@ -1,7 +1,7 @@
 //! The discrete problem on the host, in the case's own units and in the numbering of [`Grid`].
 
-use std::ops::Range;
-
+use super::support::Support;
+use crate::geometry::moments::CutCell;
 use crate::grid::Grid;
 use crate::material::{Law, Plane};
 
@@ -20,6 +20,15 @@ impl Physics {
     }
 }
 
+/// How the domain's boundary meets the grid.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Discretization {
+    /// A cell is stiff in proportion to its share, and supports hold nodes.
+    Voxel,
+    /// A cell is integrated over its share, and supports act where they lie.
+    Cut,
+}
+
 /// Nodes in ascending order, with weights that add up to 1.
 pub type NodeWeights = Vec<(usize, f64)>;
 
@@ -27,6 +36,7 @@ pub type NodeWeights = Vec<(usize, f64)>;
 pub struct Model {
     pub grid: Grid,
     pub physics: Physics,
+    pub discretization: Discretization,
     /// `None` in 3D.
     pub plane: Option<Plane>,
     pub materials: Vec<Material>,
@@ -35,6 +45,8 @@ pub struct Model {
     pub cell_role: Vec<Role>,
     /// Per cell, the part of it that lies in the domain: above 0 unless the cell is outside. Empty if no cell is cut.
     pub cell_share: Vec<f32>,
+    /// Those whose share is below 1, ascending. Empty for voxels.
+    pub cut_cells: Vec<CutCell>,
     pub supports: Vec<Support>,
     pub springs: Vec<Spring>,
     /// Node and axis of each component that is held only to stop a rigid motion that no load drives.
@@ -85,6 +97,13 @@ impl Model {
         self.prescribed().fold(0.0, |largest, value| largest.max((value - datum).abs()))
     }
 
+    /// Whether a support holds that component of the node, or at a place to which the node is nearest.
+    pub fn is_held(&self, node: usize, axis: usize) -> bool {
+        self.supports
+            .iter()
+            .any(|support| support.prescribed[axis].is_some() && support.nodes.binary_search(&node).is_ok())
+    }
+
     pub fn is_driven(&self) -> bool {
         self.travel() > 0.0
     }
@@ -95,7 +114,7 @@ impl Model {
     }
 
     fn prescribed(&self) -> impl Iterator<Item = f64> {
-        self.supports.iter().flat_map(|support| support.displacement).flatten()
+        self.supports.iter().flat_map(|support| support.prescribed).flatten()
     }
 }
 
@@ -127,29 +146,6 @@ impl Role {
     /// `free` for a free cell, and the fixed density for any other.
     pub fn density(self, free: impl FnOnce() -> f64) -> f64 {
         if self == Role::Free { free() } else { f64::from(self == Role::KeptSolid) }
-    }
-}
-
-/// Where two supports hold the same component of a node they agree on its value, and the first takes the reaction.
-#[derive(Clone, Debug)]
-pub struct Support {
-    /// Unique; keys the reaction.
-    pub name: String,
-    /// Ascending.
-    pub nodes: Vec<usize>,
-    /// Per axis, the value at which that component is held.
-    pub displacement: [Option<f64>; 3],
-}
-
-impl Support {
-    /// A bit for each axis along which it holds.
-    pub fn held_bits(&self) -> u8 {
-        (0..3).filter(|&axis| self.displacement[axis].is_some()).map(|axis| 1 << axis).sum()
-    }
-
-    pub fn nodes_among(&self, range: &Range<usize>) -> &[usize] {
-        let before = |end: usize| self.nodes.partition_point(|&node| node < end);
-        &self.nodes[before(range.start)..before(range.end)]
     }
 }
 

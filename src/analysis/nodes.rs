@@ -13,6 +13,22 @@ impl Solid<'_> {
     /// Its nodes in the closure of the region, ascending. Where the domain is cut, nodes also stand for a plane between
     /// them, and for a surface that the region only grazes.
     pub fn nodes(&self, region: &Region) -> Result<Vec<usize>, RegionFault> {
+        let (grid, flats) = (self.grid, flats(self.grid, region)?);
+        let mut nodes = self.nodes_of_flats(region, flats.iter())?;
+        if region.has_on() || self.is_cut() && flats.iter().any(|flat| flat.rank() == grid.dimension) {
+            nodes.extend(self.grazed(region).nodes(grid));
+        }
+        nodes.sort_unstable();
+        nodes.dedup();
+        Ok(nodes)
+    }
+
+    /// Those in some of the region's flats, ascending.
+    pub(super) fn nodes_of_flats<'f>(
+        &self,
+        region: &Region,
+        flats: impl Iterator<Item = &'f Bounds>,
+    ) -> Result<Vec<usize>, RegionFault> {
         let (grid, tolerance, has_difference) = (self.grid, tolerance(self.grid), region.has_difference());
         let selects = |node: [usize; 3], flat: &Bounds| {
             let place = from_fn(|axis| if flat.is_flat(axis) { flat.low[axis] } else { node[axis] as f64 });
@@ -20,8 +36,8 @@ impl Solid<'_> {
                 && (region.contains(from_grid(grid, place), tolerance)?
                     || has_difference && self.borders(region, node)?))
         };
-        let (flats, mut nodes) = (flats(grid, region)?, Vec::new());
-        for flat in &flats {
+        let mut nodes = Vec::new();
+        for flat in flats {
             let [x, y, z] = from_fn(|axis| match [flat.low[axis], flat.high[axis]] {
                 [low, high] if low == high && self.is_cut() => low.round() as usize..low.round() as usize + 1,
                 [low, high] => low.ceil() as usize..high.floor() as usize + 1,
@@ -36,17 +52,13 @@ impl Solid<'_> {
                 nodes.extend(layer?);
             }
         }
-        let volume = flats.iter().find(|flat| flat.rank() == grid.dimension).filter(|_| self.is_cut());
-        if region.has_on() || volume.is_some() {
-            nodes.extend(self.grazed(region).nodes(grid));
-        }
         nodes.sort_unstable();
         nodes.dedup();
         Ok(nodes)
     }
 
     /// The surface in the region, but for where the region also holds the material half a cell below.
-    fn grazed(&self, region: &Region) -> Facets {
+    pub(super) fn grazed(&self, region: &Region) -> Facets {
         let mut facets = Facets::select(*self, region);
         facets.retain(|at, normal| region.contains(from_grid(self.grid, (at - 0.5 * normal).into()), 0.0) != Ok(true));
         facets

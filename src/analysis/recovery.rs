@@ -1,7 +1,7 @@
 //! From solved statics on the device to a solution on the host.
 
 use super::bodies::Bodies;
-use super::model::{Model, Physics, Role};
+use super::model::{Discretization, Model, Physics, Role};
 use super::sampling::Sampler;
 use super::selection::Solid;
 use super::solution::{CaseSolution, Solution, SolveReport};
@@ -10,7 +10,7 @@ use super::{conduction, stress};
 use crate::device::{Device, Field, Number, cpu};
 use crate::error::Result;
 use crate::grid::Layout;
-use crate::solver::{Action, CellOperator, Iterate};
+use crate::solver::{Action, Iterate};
 
 /// What is known of a load case before its displacements are fetched.
 struct Balance {
@@ -23,12 +23,13 @@ struct Balance {
 
 impl Statics {
     /// `tolerance` is that of the last solve. The solver's memory is given back before the results take theirs.
-    pub fn into_solution(self, model: &Model, tolerance: f64) -> Result<Solution> {
+    pub fn into_solution(mut self, model: &Model, tolerance: f64) -> Result<Solution> {
         let balances: Vec<Balance> =
             self.states.iter().map(|state| self.balance(model, state, tolerance)).collect::<Result<_>>()?;
         let (device, density, coefficients) =
             (self.device.clone(), self.density.clone(), self.solver.operator.coefficients.clone());
-        let laws = self.stiffness.laws.clone();
+        let (laws, simp, shapes) = (self.stiffness.laws.clone(), self.simp, std::mem::take(&mut self.shapes.cells));
+        let is_cut = model.discretization == Discretization::Cut || !shapes.is_empty();
         drop(self);
 
         let (grid, layout, datum) = (model.grid, Layout::of(&model.grid), [model.datum(), 0.0, 0.0]);
@@ -37,6 +38,12 @@ impl Statics {
             .read_cells(&coefficients, &layout, |cell, term, value| shares[cell * laws.len() + term] = value as f32)?;
         let mut solution = Solution::of_design(model, device.fetch_cells(&density, &layout, grid.cell_count())?);
         drop((density, coefficients));
+        // The material in a cell that the design cuts is solid.
+        for cell in shapes.iter().filter(|shape| shape.is_designed).map(|shape| shape.cell) {
+            let stiffness = simp.floor + (1.0 - simp.floor) * f64::from(solution.density[cell]).powf(simp.penalty);
+            let of_cell = shares[cell * laws.len()..][..laws.len()].iter_mut();
+            of_cell.filter(|_| stiffness > 0.0).for_each(|share| *share /= stiffness as f32);
+        }
         for (case, Balance { iterate, displacement_unit, compliance, mut reactions, solver }) in
             model.load_cases.iter().zip(balances)
         {
@@ -45,7 +52,14 @@ impl Statics {
                 device.read_nodes(part, &layout, |node, c, value| values[node][c] += displacement_unit * value)?;
             }
             drop(iterate);
-            let mut sampler = Sampler { model, laws: &laws, coefficients: &shares, values };
+            let mut sampler = Sampler {
+                model,
+                laws: &laws,
+                coefficients: &shares,
+                shapes: is_cut.then_some(&shapes),
+                density: &solution.density,
+                values,
+            };
             sampler.reset_loose_nodes(datum);
             let (fields, readings) = match model.physics {
                 Physics::Solid => stress::recover(sampler, case),
@@ -69,6 +83,8 @@ impl Statics {
             residual: state.convergence.residual,
             stopped_on_energy: state.convergence.is_at_floor,
         };
+        let names = model.supports.iter().map(|support| support.name.clone());
+        let mut reactions: Vec<_> = names.zip(self.tie_reactions(model, state)?).collect();
         self.device.run(&state.system.imbalance);
         let (device, imbalance) = if self.device.traits().has_f64 {
             (self.device.clone(), self.solver.workspace.residual.clone())
@@ -77,15 +93,14 @@ impl Statics {
         };
 
         let layout = &self.solver.operator.layout;
-        let mut reactions: Vec<_> = model.supports.iter().map(|support| (support.name.clone(), [0.0; 3])).collect();
         let (mut is_taken, mut free_square) = (vec![false; layout.nodes()[0]], 0.0);
         device.read(&imbalance, |row| {
             let (nodes, c) = (layout.nodes_in(row.index), row.component);
             is_taken.fill(false);
             for (support, (_, reaction)) in
-                model.supports.iter().zip(&mut reactions).filter(|(support, _)| support.displacement[c].is_some())
+                model.supports.iter().zip(&mut reactions).filter(|(support, _)| support.prescribed[c].is_some())
             {
-                for i in support.nodes_among(&nodes).iter().map(|node| node - nodes.start) {
+                for i in support.held_among(&nodes).iter().map(|node| node - nodes.start) {
                     if !std::mem::replace(&mut is_taken[i], true) {
                         reaction[c] -= state.forcing.unit * row.get(i + 1);
                     }
@@ -117,9 +132,7 @@ impl Statics {
             let parts = Vec::from_iter(state.system.iterate.parts());
             self.device.run(&spring.add_force(&parts, -1.0, None, &self.solver.workspace.spare)?);
         }
-        let held = vec![0; operator.layout.nodes().iter().product()];
-        let mut mirror = CellOperator::new(&host, operator.layout, operator.terms.clone(), &held)?;
-        mirror.coefficients = self.device.sum_on_host(&host, [&operator.coefficients], Number::F32)?;
+        let mirror = self.operator_of(state).copy_to_host(&host)?;
         let load = self.device.sum_on_host(&host, [&self.solver.workspace.spare], Number::F32)?;
         let displacement = self.device.sum_on_host(&host, state.system.iterate.parts(), Number::F64)?;
         let imbalance = host.reals(&operator.layout, operator.components())?;

@@ -1,11 +1,13 @@
 //! Whether the supports hold every body, and the pins that stop what nothing drives.
 
 use std::collections::BTreeMap;
+use std::iter::repeat;
 
 use super::bodies::{Bodies, Joint};
 use super::model::Model;
 use super::rigid::{Frame, Freedoms, Motion, NEGLIGIBLE, Twist, dot};
 use super::selection::{Solid, from_grid};
+use super::support::Support;
 use crate::geometry::bounds::Bounds;
 use crate::geometry::sets::DisjointSets;
 
@@ -79,16 +81,20 @@ fn point(node: [usize; 3]) -> [f64; 3] {
 }
 
 impl Assembly<'_> {
-    /// Visits the node, the axis and the body of each component that a support holds.
-    fn for_held_components(&self, mut visit: impl FnMut([usize; 3], usize, usize)) {
+    /// Visits the place, the axis and the body of each component that a support holds.
+    fn for_held_components(&self, mut visit: impl FnMut([f64; 3], usize, usize)) {
         let grid = &self.model.grid;
         for support in &self.model.supports {
-            for node in support.nodes.iter().map(|&index| grid.node_at(index)) {
+            let axes = || (0..grid.dimension).filter(|&axis| support.prescribed[axis].is_some());
+            for node in support.held_nodes().iter().map(|&index| grid.node_at(index)) {
                 let mut last = None;
                 for (_, body) in self.bodies.around(node).filter(|&(_, body)| last.replace(body) != Some(body)) {
-                    (0..grid.dimension)
-                        .filter(|&a| support.displacement[a].is_some())
-                        .for_each(|a| visit(node, a, body));
+                    axes().for_each(|axis| visit(point(node), axis, body));
+                }
+            }
+            for contact in support.contacts() {
+                if let Some(body) = self.bodies.of_cell(grid.cell_at(contact.cell)) {
+                    axes().for_each(|axis| visit(contact.at, axis, body));
                 }
             }
         }
@@ -98,9 +104,8 @@ impl Assembly<'_> {
     fn own_freedoms(&self, frames: &[Frame]) -> Vec<Freedoms> {
         let dimension = self.model.grid.dimension;
         let mut own = vec![Freedoms::of_one_body(dimension); frames.len()];
-        let hold =
-            |own: &mut Freedoms, frame: Frame, node, axis| own.constrain(|m| dot(&frame.row(point(node), axis), &m[0]));
-        self.for_held_components(|node, axis, body| _ = hold(&mut own[body], frames[body], node, axis));
+        let hold = |own: &mut Freedoms, frame: Frame, at, axis| own.constrain(|m| dot(&frame.row(at, axis), &m[0]));
+        self.for_held_components(|at, axis, body| _ = hold(&mut own[body], frames[body], at, axis));
         let mut neighbors = vec![Vec::new(); frames.len()];
         for &Joint { bodies: [a, b], node } in &self.joints {
             neighbors[a].push((b, node));
@@ -110,7 +115,7 @@ impl Assembly<'_> {
         while let Some(body) = held.pop() {
             for &(other, node) in &neighbors[body] {
                 for axis in 0..dimension {
-                    if hold(&mut own[other], frames[other], node, axis) && own[other].is_held() {
+                    if hold(&mut own[other], frames[other], point(node), axis) && own[other].is_held() {
                         held.push(other);
                     }
                 }
@@ -148,21 +153,21 @@ impl Assembly<'_> {
                 Group { members: chain.iter().map(|&body| (body, frames[body])).collect(), freedoms }
             });
         }
-        // Makes one component of a node agree between two bodies, of which `None` is the ground.
-        let mut tie = |node, axis, ends: [Option<(usize, usize)>; 2]| {
+        // Makes one component at a place agree between two bodies, of which `None` is the ground.
+        let mut tie = |at, axis, ends: [Option<(usize, usize)>; 2]| {
             let Some((group, _)) = ends[0].or(ends[1]) else { return };
             let Group { members, freedoms } = &mut groups[group];
-            let rows = ends.map(|end| end.map(|(_, place)| (place, members[place].1.row(point(node), axis))));
+            let rows = ends.map(|end| end.map(|(_, place)| (place, members[place].1.row(at, axis))));
             freedoms.constrain(|motion| {
                 let [a, b] = rows.map(|end| end.map_or(0.0, |(place, row)| dot(&row, &motion[place])));
                 a - b
             });
         };
         if is_partial {
-            self.for_held_components(|node, axis, body| tie(node, axis, [self.places[body], None]));
+            self.for_held_components(|at, axis, body| tie(at, axis, [self.places[body], None]));
         }
         for joint in &self.joints {
-            (0..dimension).for_each(|axis| tie(joint.node, axis, joint.bodies.map(|body| self.places[body])));
+            (0..dimension).for_each(|axis| tie(point(joint.node), axis, joint.bodies.map(|body| self.places[body])));
         }
         self.groups = groups;
         is_partial
@@ -242,8 +247,14 @@ impl Assembly<'_> {
             }
         };
         let stride = |count: usize| count / MAX_CANDIDATES + 1;
-        let supported =
-            model.supports.iter().flat_map(|s| s.nodes.iter().step_by(stride(s.nodes.len())).map(|&n| (0, n)));
+        // The node nearest to a held point may have next to no lever about it.
+        let tier =
+            |support: &Support| if support.contacts().iter().all(|contact| contact.normal.is_some()) { 0 } else { 2 };
+        let supported = model
+            .supports
+            .iter()
+            .flat_map(|s| s.nodes.iter().step_by(stride(s.nodes.len())).zip(repeat(tier(s))))
+            .map(|(&n, tier)| (tier, n));
         let loaded =
             model.load_cases.iter().flat_map(|c| c.forces.iter().step_by(stride(c.forces.len())).map(|f| (1, f.0)));
         let mut anchors = vec![None; self.bodies.list.len()];

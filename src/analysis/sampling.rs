@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::model::{Model, Probe};
 use super::selection::indices;
+use super::shapes::{Shape, centroid};
 use crate::material::Law;
 
 /// A point this near to a cell, in edges, lies on it.
@@ -16,6 +17,10 @@ pub(super) struct Sampler<'a> {
     pub laws: &'a [Law],
     /// Per cell, the operator's coefficient for each law.
     pub coefficients: &'a [f32],
+    /// The cut cells that are not tied. `None` for voxels.
+    pub shapes: Option<&'a [Shape]>,
+    /// Per cell.
+    pub density: &'a [f32],
     /// Per node.
     pub values: Vec<[f64; 3]>,
 }
@@ -50,9 +55,21 @@ impl Sampler<'_> {
             .map(move |(law, &value)| (law, f64::from(value) / part))
     }
 
+    /// In each cell, at the centroid of its material.
     pub fn at_centers<T: Send>(&self, derive: impl Fn(&Sample) -> T + Sync) -> Vec<T> {
         let grid = &self.model.grid;
-        (0..grid.cell_count()).into_par_iter().map(|cell| derive(&self.sample(grid.cell_at(cell), [0.5; 3]))).collect()
+        let at_centroid = |cell: usize| derive(&self.sample(grid.cell_at(cell), self.centroid(cell)));
+        (0..grid.cell_count()).into_par_iter().map(at_centroid).collect()
+    }
+
+    /// From 0 to 1 along each edge.
+    pub fn centroid(&self, cell: usize) -> [f64; 3] {
+        let is_whole = self.model.share(cell) == 1.0 && self.density[cell].fract() == 0.0;
+        let Some(shapes) = self.shapes.filter(|_| !is_whole) else { return [0.5; 3] };
+        let cuts = &self.model.cut_cells;
+        let listed = shapes.binary_search_by_key(&cell, |shape| shape.cell).map(|entry| shapes[entry].centroid);
+        let tied = |_| cuts.binary_search_by_key(&cell, |cut| cut.cell).map(|entry| centroid(&cuts[entry].moments));
+        listed.or_else(tied).map_or([0.5; 3], |offset| offset.map(|offset| 0.5 + f64::from(offset)))
     }
 
     /// `combine` gets each probe's value and what is derived there. That jumps between cells, so a point that several
@@ -77,12 +94,16 @@ impl Sampler<'_> {
         let cell = |axis: usize, nudge: f64| ((place[axis] + nudge) as usize).min(grid.cells[axis] - 1);
         indices(from_fn(|axis| cell(axis, -TOUCHING)..cell(axis, TOUCHING) + 1))
             .filter(|&cell| self.model.cell_role[grid.cell_index(cell)].may_hold_material())
-            .map(|cell| self.sample(cell, from_fn(|axis| place[axis] - cell[axis] as f64)))
+            .map(|cell| {
+                let own = self.sample(cell, from_fn(|axis| place[axis] - cell[axis] as f64));
+                let recovered = self.shapes.and_then(|_| self.recover_gradient(cell, place));
+                Sample { gradient: recovered.unwrap_or(own.gradient), ..own }
+            })
             .collect()
     }
 
     /// At a place in a cell, from 0 to 1 along each edge.
-    fn sample(&self, cell: [usize; 3], place: [f64; 3]) -> Sample {
+    pub fn sample(&self, cell: [usize; 3], place: [f64; 3]) -> Sample {
         let grid = &self.model.grid;
         let mut sample = Sample { cell: grid.cell_index(cell), value: [0.0; 3], gradient: [[0.0; 3]; 3] };
         for (corner, node) in grid.corners(cell).enumerate() {

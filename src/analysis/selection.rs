@@ -94,17 +94,27 @@ pub struct Solid<'a> {
     pub stepped: bool,
     /// As in the model: empty if no cell is cut.
     pub shares: &'a [f32],
+    /// Whether it counts as cut even then.
+    pub is_always_cut: bool,
     /// What the cells stand for: the domain without what is kept void.
     pub shape: &'a Region,
 }
 
 impl<'a> Solid<'a> {
     pub fn new(grid: &'a Grid, roles: &'a [Role], stepped: bool) -> Self {
-        Self { grid, roles, includes: Role::may_hold_material, stepped, shares: &[], shape: &Region::ALL }
+        Self {
+            grid,
+            roles,
+            includes: Role::may_hold_material,
+            stepped,
+            shares: &[],
+            is_always_cut: false,
+            shape: &Region::ALL,
+        }
     }
 
     pub fn is_cut(&self) -> bool {
-        !self.shares.is_empty()
+        self.is_always_cut || !self.shares.is_empty()
     }
 
     /// It is 1 for every cell if none is cut.
@@ -148,8 +158,8 @@ impl<'a> Solid<'a> {
         paint: impl Fn(usize, &mut T) -> bool + Sync,
     ) -> Result<usize, RegionFault> {
         let (grid, mut count) = (self.grid, paint_cells(self.grid, region, values, &paint)?);
-        if self.is_cut() && !matches!(region, Region::Box(Bounds::ALL)) {
-            let held = shares::of_region(grid, &Region::Intersection(vec![region.clone(), self.shape.clone()]));
+        if !self.shares.is_empty() && !matches!(region, Region::Box(Bounds::ALL)) {
+            let held = shares::of_region(grid, &Region::Intersection(vec![region.clone(), self.shape.clone()])).shares;
             for (index, (&share, held)) in self.shares.iter().zip(held).enumerate() {
                 if share > 0.0 && share < 1.0 && held > 0.5 * share {
                     let is_painted = region.contains(grid.cell_center(grid.cell_at(index)), tolerance(grid))?;

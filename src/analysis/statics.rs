@@ -3,10 +3,13 @@
 use super::forcing::Forcing;
 use super::model::{Model, Role};
 use super::settings::SolverSettings;
+use super::shapes::Shapes;
 use super::stiffness::Stiffness;
+use super::ties;
 use crate::device::{Archive, Device, Field, Number, Point, Program, Shape};
 use crate::error::Result;
 use crate::expr::Expr;
+use crate::geometry::moments::CutCell;
 use crate::grid::Layout;
 use crate::material::Simp;
 use crate::solver::{Average, CellOperator, Convergence, Iterate, Solver, Spring, System};
@@ -56,6 +59,7 @@ pub struct Statics {
     /// Whether a support prescribes a displacement other than zero.
     pub is_driven: bool,
     pub(super) stiffness: Stiffness,
+    pub(super) shapes: Shapes,
     /// From the density to the operator's coefficients.
     assemble: Program,
 }
@@ -67,14 +71,25 @@ pub struct State {
     pub datum_work: f64,
     pub forcing: Forcing,
     pub system: System,
+    /// The model's travel in this case's unit of displacement.
+    pub(super) drive: f64,
     /// Of the last solve.
     pub convergence: Convergence,
 }
 
 impl Statics {
     pub fn new(device: &Device, model: &Model, settings: &SolverSettings, simp: Simp) -> Result<Self> {
-        let (layout, stiffness, held) = (Layout::of(&model.grid), Stiffness::of(model), held_components(model));
-        let operator = CellOperator::new(device, layout, stiffness.terms(model), &held)?;
+        Self::shaped(device, model, settings, simp, 0)
+    }
+
+    /// With room for so many cells that a design cuts, beside the domain's own: see [`Self::reshape`].
+    pub fn shaped(device: &Device, model: &Model, settings: &SolverSettings, simp: Simp, room: usize) -> Result<Self> {
+        let (layout, stiffness, mut held) =
+            (Layout::of(&model.grid), Stiffness::of(model), ties::held_components(model));
+        let mut operator = CellOperator::new(device, layout, stiffness.terms(model), &held)?;
+        let shapes = Shapes::new(device, model, room)?;
+        operator.cuts = shapes.list.clone();
+        ties::attach(&mut operator, model, &stiffness, &mut held)?;
         let (roles, density) = (Roles::new(device, model)?, device.reals(&layout, 1)?);
         let shares = (model.materials.len() > 1).then(|| device.reals(&layout, stiffness.laws.len())).transpose()?;
         if let Some(shares) = &shares {
@@ -103,18 +118,21 @@ impl Statics {
         let travel = model.travel();
         let mut states = Vec::new();
         for case in &model.load_cases {
-            let forcing =
-                Forcing::new(device, model, case, travel * stiffness.unit, (&density, simp), &solver.workspace)?;
+            let forcing = Forcing::new(device, model, case, travel * stiffness.unit, (&density, simp), &solver)?;
             let iterate = Iterate::zero(device, &layout, model.components())?;
-            if travel > 0.0 {
-                prescribe(device, model, forcing.unit / stiffness.unit, &iterate.leading)?;
-            }
-            let system = solver.system(iterate, forcing.load.clone(), travel > 0.0)?;
+            let unit = forcing.unit / stiffness.unit;
+            let system = if travel > 0.0 {
+                ties::prescribe(device, model, unit, &iterate.leading)?;
+                solver.driven_system(iterate, forcing.load.clone(), travel / unit)?
+            } else {
+                solver.system(iterate, forcing.load.clone(), false)?
+            };
             states.push(State {
                 weight: case.weight,
                 datum_work: model.datum_work(case),
                 forcing,
                 system,
+                drive: travel / unit,
                 convergence: Convergence::default(),
             });
         }
@@ -128,6 +146,7 @@ impl Statics {
             states,
             is_driven: travel > 0.0,
             stiffness,
+            shapes,
             assemble,
         })
     }
@@ -136,6 +155,21 @@ impl Statics {
     pub fn set_density(&self, model: &Model, free: impl Fn(usize) -> f64) -> Result<()> {
         let layout = &self.solver.operator.layout;
         self.device.write_cells(&self.density, layout, |cell, _| model.cell_role[cell].density(|| free(cell)))
+    }
+
+    /// Replaces the cells that a design's boundary cuts, which ascend. The caller sets their densities to their shares,
+    /// and updates. Where the domain cuts a cell too, the smaller part gives the shape, and a weakly held cell keeps the
+    /// domain's. Returns how many cells found no room, and so are stiff in proportion to their share.
+    pub fn reshape(&mut self, model: &Model, cells: &[CutCell]) -> Result<usize> {
+        self.shapes.set(&self.device, model, cells, self.simp.floor)
+    }
+
+    /// The operator that gives the internal forces of a load case's displacements. It differs from the solver's where
+    /// weak supports are driven.
+    pub fn operator_of(&self, state: &State) -> CellOperator {
+        let mut operator = self.solver.operator.clone();
+        operator.drive = state.drive;
+        operator
     }
 
     /// The part of a cell that lies in the domain.
@@ -187,29 +221,4 @@ impl Statics {
 
 fn cell_share<'p>(roles: &Roles, shares: Option<&Field>, point: &'p Point) -> Expr<'p> {
     shares.map_or_else(|| roles.is_in_domain(point), |shares| point.load(&shares.channel(0)))
-}
-
-/// Per node, a bit for each component.
-fn held_components(model: &Model) -> Vec<u8> {
-    let mut held = vec![0; model.grid.node_count()];
-    for support in &model.supports {
-        support.nodes.iter().for_each(|&node| held[node] |= support.held_bits());
-    }
-    model.pins.iter().for_each(|&(node, axis)| held[node] |= 1 << axis);
-    held
-}
-
-fn prescribe(device: &Device, model: &Model, unit: f64, displacement: &Field) -> Result<()> {
-    let (layout, datum) = (Layout::of(&model.grid), model.datum());
-    device.write(displacement, |mut row| {
-        let nodes = layout.nodes_in(row.index);
-        for support in &model.supports {
-            if let Some(value) = support.displacement[row.component] {
-                support
-                    .nodes_among(&nodes)
-                    .iter()
-                    .for_each(|node| row.set(node - nodes.start + 1, (value - datum) / unit));
-            }
-        }
-    })
 }

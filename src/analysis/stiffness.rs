@@ -33,6 +33,18 @@ impl Stiffness {
     pub fn terms(&self, model: &Model) -> Vec<Element> {
         self.laws.iter().map(|law| element(model, law, self.unit)).collect()
     }
+
+    /// The matrix that a cell has when its coefficients add up to 1.
+    pub fn mean_term(&self, model: &Model, cell: usize) -> Element {
+        let shares = &self.shares[usize::from(model.cell_material[cell])][..self.laws.len()];
+        let unit = self.unit * shares.iter().sum::<f64>();
+        let Some(laws) = self.laws.iter().map(Law::as_elastic).collect::<Option<Vec<_>>>() else {
+            return element(model, &self.laws[0], self.unit);
+        };
+        let modulus =
+            |m: usize| laws.iter().zip(shares).map(|(law, share)| share * law.lame(model.plane)[m] / unit).sum();
+        elasticity::element(&model.grid, [modulus(0), modulus(1)])
+    }
 }
 
 fn element(model: &Model, law: &Law, unit: f64) -> Element {

@@ -5,12 +5,12 @@ use super::misses::Sought;
 use super::regions::{RegionReader, Selector};
 use super::survey::{Survey, label};
 use super::words::{counted, rounded, vector};
-use crate::analysis::model::Role;
+use crate::analysis::model::{Discretization, Role};
 use crate::analysis::selection::{Solid, paint_cells};
 use crate::analysis::{cut, pad};
 use crate::error::Result;
 use crate::geometry::region::Region;
-use crate::geometry::shares;
+use crate::geometry::shares::{self, Filling};
 use crate::grid::Grid;
 
 /// The loads that act on all the material in a region, as a support does.
@@ -23,6 +23,8 @@ pub struct Domain {
     pads: Vec<Pad>,
     /// The extent without what is kept void.
     shape: Region,
+    /// `None` leaves it to the cells.
+    discretization: Option<Discretization>,
 }
 
 #[derive(Debug)]
@@ -47,22 +49,30 @@ impl Domain {
                 pads.push(Pad { label: label(entry), selector: regions.selector(entry)?, thickness, fills_volume });
             }
         }
-        Ok(Self { shape: shape(extent.as_ref(), &kept), extent, kept, pads })
+        let named = |name: &str| if name == "cut" { Discretization::Cut } else { Discretization::Voxel };
+        let discretization = root.text("analysis.discretization").map(named);
+        Ok(Self { shape: shape(extent.as_ref(), &kept), extent, kept, pads, discretization })
+    }
+
+    /// Given the shares that [`Self::cells`] found.
+    pub fn discretization(&self, shares: &[f32]) -> Discretization {
+        self.discretization.unwrap_or(if shares.is_empty() { Discretization::Voxel } else { Discretization::Cut })
     }
 
     /// The material, given the cells that [`Self::cells`] found.
     pub fn solid<'a>(&'a self, grid: &'a Grid, roles: &'a [Role], shares: &'a [f32]) -> Solid<'a> {
-        Solid { shares, shape: &self.shape, ..Solid::new(grid, roles, self.shape.is_curved()) }
+        let is_always_cut = self.discretization == Some(Discretization::Cut);
+        Solid { shares, is_always_cut, shape: &self.shape, ..Solid::new(grid, roles, self.shape.is_curved()) }
     }
 
     /// The role and the share of each cell. There are no shares if no cell is cut.
-    pub fn cells(&self, grid: &Grid, survey: &mut Survey) -> Result<(Vec<Role>, Vec<f32>)> {
-        let (mut roles, shares) = match &self.extent {
+    pub fn cells(&self, grid: &Grid, survey: &mut Survey) -> Result<(Vec<Role>, Filling)> {
+        let (mut roles, Filling { shares, cut_cells }) = match &self.extent {
             Some(selector) => fill(grid, selector)?,
-            None => (vec![Role::Free; grid.cell_count()], Vec::new()),
+            None => (vec![Role::Free; grid.cell_count()], Filling::default()),
         };
         let count = roles.iter().filter(|&&role| role == Role::Free).count();
-        let cut = shares.iter().filter(|&&share| share > 0.0 && share < 1.0).count();
+        let cut = cut_cells.len();
         let filled = if cut == 0 { count as f64 } else { shares.iter().copied().map(f64::from).sum() };
         let partly = if cut == 0 { String::new() } else { format!(" ({cut} in part)") };
         survey.note(
@@ -84,7 +94,7 @@ impl Domain {
             survey.note(&format!("pad of {}", pad.label), format!("{} kept solid", counted(cells.len(), "cell")));
             cells.into_iter().for_each(|cell| roles[cell] = Role::KeptSolid);
         }
-        Ok((roles, shares))
+        Ok((roles, Filling { shares, cut_cells }))
     }
 }
 
@@ -112,20 +122,21 @@ fn shape(extent: Option<&Selector>, kept: &[(Selector, Role)]) -> Region {
     Region::Difference([extent, void].into())
 }
 
-fn fill(grid: &Grid, selector: &Selector) -> Result<(Vec<Role>, Vec<f32>)> {
+fn fill(grid: &Grid, selector: &Selector) -> Result<(Vec<Role>, Filling)> {
     let region = &selector.region;
     if region.has_formula() {
         // Only to find where it is not a number.
         paint_cells(grid, region, &mut vec![(); grid.cell_count()], |_, _| false)
             .map_err(|fault| selector.fault(fault))?;
     }
-    let mut shares = shares::of_region(grid, region);
+    let Filling { mut shares, mut cut_cells } = shares::of_region(grid, region);
     let roles = cut::roles(grid, &mut shares);
     if !roles.contains(&Role::Free) {
         return Err(selector.miss(Solid { includes: |_| true, ..Solid::new(grid, &roles, false) }, Sought::Volume));
     }
-    if shares.iter().all(|&share| share == 0.0 || share == 1.0) {
-        return Ok((roles, Vec::new()));
+    cut_cells.retain(|cut| shares[cut.cell] > 0.0);
+    if cut_cells.is_empty() {
+        return Ok((roles, Filling::default()));
     }
     let thin = cut::thin_walls(grid, &shares);
     if let Some(&cell) = thin.get(thin.len() / 2) {
@@ -135,7 +146,7 @@ fn fill(grid: &Grid, selector: &Selector) -> Result<(Vec<Role>, Vec<f32>)> {
             "the domain has walls thinner than a cell, in {count}, one at {at}; they come out too stiff in bending, so use smaller cells"
         ));
     }
-    Ok((roles, shares))
+    Ok((roles, Filling { shares, cut_cells }))
 }
 
 /// Gives the domain's cells in a region a role, and counts them.

@@ -92,14 +92,8 @@ impl LoadGroup {
 
 /// Whether any load reaches the structure, and does not just vanish or go straight into a support.
 pub fn does_work(model: &Model, case: &LoadCase) -> bool {
-    let is_held = |node: &usize, axis: usize| {
-        model
-            .supports
-            .iter()
-            .any(|support| support.displacement[axis].is_some() && support.nodes.binary_search(node).is_ok())
-    };
     let has_mass = |cell: usize| model.materials[usize::from(model.cell_material[cell])].density != Some(0.0);
-    case.forces.iter().any(|(node, force)| (0..3).any(|axis| force[axis] != 0.0 && !is_held(node, axis)))
+    case.forces.iter().any(|(node, force)| (0..3).any(|axis| force[axis] != 0.0 && !model.is_held(*node, axis)))
         || case.gravity.iter().any(|gravity| {
             gravity.acceleration != [0.0; 3]
                 && gravity.cells.iter().enumerate().any(|(cell, &acts)| acts && has_mass(cell))

@@ -55,10 +55,11 @@ use supports::SupportEntry;
 pub use survey::Survey;
 pub use units::Units;
 
-use crate::analysis::model::{Model, Physics};
+use crate::analysis::model::{Discretization, Model, Physics};
 use crate::analysis::selection::grid_bounds;
 use crate::analysis::settings::{Precision, SolverSettings};
 use crate::error::{Error, Result};
+use crate::geometry::shares::Filling;
 use crate::grid::Grid;
 use crate::material::Plane;
 use crate::optimize::settings::Optimization;
@@ -227,16 +228,18 @@ impl Case {
 
     /// The model without its pins.
     fn discretize(&self, survey: &mut Survey) -> Result<Model> {
-        let (cell_role, cell_share) = self.domain.cells(&self.grid, survey)?;
+        let (cell_role, Filling { shares: cell_share, cut_cells }) = self.domain.cells(&self.grid, survey)?;
+        let discretization = self.domain.discretization(&cell_share);
         let solid = self.domain.solid(&self.grid, &cell_role, &cell_share);
         let cell_material = materials::assign(&self.materials, solid, survey)?;
         let body = Body { solid, materials: &self.materials, cell_material: &cell_material };
         Ok(Model {
             grid: self.grid,
             physics: self.physics,
+            discretization,
             plane: self.plane,
             materials: self.materials.iter().map(|entry| entry.material).collect(),
-            supports: supports::build(&self.supports, self.physics, solid, survey)?,
+            supports: supports::build(&self.supports, self.physics, discretization, solid, survey)?,
             springs: self.springs.iter().map(|spring| spring.build(solid, survey)).collect::<Result<_>>()?,
             pins: Vec::new(),
             load_cases: self.load_groups.iter().map(|group| group.build(body, survey)).collect::<Result<_>>()?,
@@ -244,6 +247,7 @@ impl Case {
             cell_material,
             cell_role,
             cell_share,
+            cut_cells: if discretization == Discretization::Cut { cut_cells } else { Vec::new() },
         })
     }
 

@@ -112,12 +112,8 @@ impl<'a> ResponseReader<'a> {
                 (selector.weights(&cover)?, if is_mean { Aggregate::Mean } else { Aggregate::Peak })
             }
         };
-        let is_held = |axis: usize, node: &usize| {
-            let mut supports = model.supports.iter().filter(|support| support.displacement[axis].is_some());
-            supports.any(|support| support.nodes.binary_search(node).is_ok())
-        };
         let mut axes = (0..model.components()).filter(|&axis| direction.is_none_or(|direction| direction[axis] != 0.0));
-        if axes.all(|axis| weights.iter().all(|(node, _)| is_held(axis, node))) {
+        if axes.all(|axis| weights.iter().all(|(node, _)| model.is_held(*node, axis))) {
             return Err(table.place.reject("is taken only where supports hold it, so no design changes it"));
         }
         let cases = self.case(table.get("case"))?.map_or(0..model.load_cases.len(), |case| case..case + 1);

@@ -1,4 +1,4 @@
-//! `[[support]]`: held and driven nodes.
+//! `[[support]]`: what is held or driven.
 
 use super::document::Node;
 use super::keys::{AXES, SMALLEST};
@@ -6,25 +6,27 @@ use super::names;
 use super::regions::{RegionReader, Selector, axis_of};
 use super::survey::{Survey, label};
 use super::words::{counted, exact, vector};
-use crate::analysis::model::{Physics, Support};
+use crate::analysis::model::{Discretization, Physics};
 use crate::analysis::selection::Solid;
+use crate::analysis::support::Support;
 use crate::error::Result;
+use crate::grid::Grid;
 
 #[derive(Debug)]
 pub struct SupportEntry {
     name: String,
     label: String,
     selector: Selector,
-    displacement: [Option<f64>; 3],
+    prescribed: [Option<f64>; 3],
 }
 
 pub fn read<'a>(root: &'a Node, physics: Physics, regions: &mut RegionReader<'a>) -> Result<Vec<SupportEntry>> {
     let entries = root.list("support").iter().zip(names::of_entries(root, "support")?).map(|(entry, name)| {
-        let displacement = match physics {
+        let prescribed = match physics {
             Physics::Solid => components(entry, regions.dimension)?,
             Physics::Heat => [Some(entry.number("temperature").unwrap_or(0.0)), None, None],
         };
-        Ok(SupportEntry { name, label: label(entry), selector: regions.selector(entry)?, displacement })
+        Ok(SupportEntry { name, label: label(entry), selector: regions.selector(entry)?, prescribed })
     });
     entries.collect()
 }
@@ -55,21 +57,31 @@ fn components(entry: &Node, dimension: usize) -> Result<[Option<f64>; 3]> {
     Ok(held)
 }
 
-pub fn build(entries: &[SupportEntry], physics: Physics, solid: Solid, survey: &mut Survey) -> Result<Vec<Support>> {
+pub fn build(
+    entries: &[SupportEntry],
+    physics: Physics,
+    discretization: Discretization,
+    solid: Solid,
+    survey: &mut Survey,
+) -> Result<Vec<Support>> {
     let grid = solid.grid;
     let mut supports: Vec<Support> = Vec::new();
     for entry in entries {
         let nodes = entry.selector.nodes(solid)?;
-        let support = Support { name: entry.name.clone(), nodes, displacement: entry.displacement };
+        let hold = match discretization {
+            Discretization::Voxel => None,
+            Discretization::Cut => solid.hold(&entry.selector.region).map_err(|fault| entry.selector.fault(fault))?,
+        };
+        let support = Support { name: entry.name.clone(), nodes, prescribed: entry.prescribed, hold };
         for (earlier, other) in supports.iter().zip(entries) {
-            if let Some((node, axis)) = conflict(earlier, &support) {
-                let at = vector(&grid.node_position(grid.node_at(node))[..grid.dimension]);
+            if let Some((what, at, axis)) = conflict(grid, earlier, &support) {
+                let at = vector(&at[..grid.dimension]);
                 let values = match physics {
                     Physics::Solid => format!("displacements along {}", AXES[axis]),
                     Physics::Heat => "temperatures".into(),
                 };
                 return Err(entry.selector.place.refuse(format_args!(
-                    "{} conflicts with {}: they hold the node at {at} to different {values}",
+                    "{} conflicts with {}: they hold the {what} at {at} to different {values}",
                     entry.label, other.label
                 )));
             }
@@ -77,20 +89,27 @@ pub fn build(entries: &[SupportEntry], physics: Physics, solid: Solid, survey: &
         let unknowns = if physics == Physics::Heat { &["temperature"][..] } else { &["ux", "uy", "uz"] };
         let held = unknowns
             .iter()
-            .zip(entry.displacement)
+            .zip(entry.prescribed)
             .filter_map(|(name, value)| Some(format!("{name} = {}", exact(value?))));
-        survey.note(
-            &entry.label,
-            format!("{}: {}", counted(support.nodes.len(), "node"), held.collect::<Vec<_>>().join(", ")),
-        );
+        let nodes = counted(support.held_nodes().len(), "node");
+        let places = match (support.held_nodes().len(), support.tied_cells().count()) {
+            (_, 0) => nodes,
+            (0, cells) => format!("within {}", counted(cells, "cell")),
+            (_, cells) => format!("{nodes}, and within {}", counted(cells, "cell")),
+        };
+        survey.note(&entry.label, format!("{places}: {}", held.collect::<Vec<_>>().join(", ")));
         supports.push(support);
     }
     Ok(supports)
 }
 
-/// A node and an axis that both hold, at different values.
-fn conflict(a: &Support, b: &Support) -> Option<(usize, usize)> {
-    let axis = (0..3).find(|&axis| a.displacement[axis].zip(b.displacement[axis]).is_some_and(|(a, b)| a != b))?;
+/// A node or a cell, its place, and an axis along which both hold it at different values.
+fn conflict(grid: &Grid, a: &Support, b: &Support) -> Option<(&'static str, [f64; 3], usize)> {
+    let axis = (0..3).find(|&axis| a.prescribed[axis].zip(b.prescribed[axis]).is_some_and(|(a, b)| a != b))?;
     let (few, many) = if a.nodes.len() < b.nodes.len() { (a, b) } else { (b, a) };
-    few.nodes.iter().find(|node| many.nodes.binary_search(node).is_ok()).map(|&node| (node, axis))
+    if let Some(&node) = few.nodes.iter().find(|node| many.nodes.binary_search(node).is_ok()) {
+        return Some(("node", grid.node_position(grid.node_at(node)), axis));
+    }
+    let cell = few.tied_cells().find(|&cell| !many.contacts_in(cell).is_empty())?;
+    Some(("cell", grid.cell_center(grid.cell_at(cell)), axis))
 }

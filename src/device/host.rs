@@ -40,6 +40,16 @@ impl Device {
         self.read(field, |row| visit(&row, layout.nodes_in(row.index), &mut take))
     }
 
+    /// A field's copy on a CPU device.
+    pub fn copy_to_host(&self, host: &Device, field: &Field) -> Result<Field> {
+        let (copy, components) = (host.field(field.shape(), field.number())?, field.components());
+        self.read(field, |row| {
+            let start = (row.index * components + row.component) * row.bytes.len();
+            copy.view_mut::<u8>().values()[start..][..row.bytes.len()].copy_from_slice(row.bytes);
+        })?;
+        Ok(copy)
+    }
+
     /// The sum of some fields of one shape, as a new field of a CPU device.
     pub fn sum_on_host<'a>(
         &self,

@@ -11,5 +11,6 @@ mod root;
 pub mod sets;
 pub mod shares;
 pub mod skin;
+mod slice;
 pub mod surface;
 pub mod triangle;

@@ -1,5 +1,8 @@
 //! What a bilinear or trilinear element needs to know of the part of its cell that holds material.
 
+/// The means of 1, x and x^2 along a whole edge.
+pub const WHOLE_EDGE: [f64; 3] = [1.0, 0.0, 1.0 / 12.0];
+
 /// Coordinates run from -1/2 to 1/2 across the cell.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Moments {

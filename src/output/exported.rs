@@ -7,7 +7,7 @@ use crate::analysis::statics::Statics;
 use crate::device::Device;
 use crate::error::Result;
 use crate::geometry::polyhedron::Polyhedron;
-use crate::geometry::shares;
+use crate::geometry::shares::{self, Filling};
 use crate::geometry::surface::Surface;
 use crate::material::Simp;
 use crate::optimize::REPORTED_TOLERANCE;
@@ -26,25 +26,28 @@ pub struct Reanalysis<'a> {
 /// A smooth surface cannot resolve a cell that has less in the domain, and yet that cell may carry a load.
 const LEAST_ROOM: f64 = 0.25;
 
-/// Per cell, what lies inside the surface, over the cell's part of the domain. It is above 1 where the surface bulges.
-pub fn fill(model: &Model, surface: &Surface) -> Vec<f32> {
+/// Its shares are what lies inside the surface, over the cell's part of the domain: above 1 where the surface bulges.
+pub fn fill(model: &Model, surface: &Surface) -> Filling {
     let triangles = surface.triangles.iter().map(|triangle| triangle.map(|vertex| surface.position(vertex)));
-    let mut shares = shares::of_polyhedron(&model.grid, &Polyhedron::new(triangles));
-    for (share, &room) in shares.iter_mut().zip(&model.cell_share).filter(|(_, room)| **room > 0.0) {
+    let mut filling = shares::of_polyhedron(&model.grid, &Polyhedron::new(triangles));
+    for (share, &room) in filling.shares.iter_mut().zip(&model.cell_share).filter(|(_, room)| **room > 0.0) {
         *share /= room;
     }
-    shares
+    filling
 }
 
 impl Reanalysis<'_> {
-    /// A cell that the surface cuts is stiff in proportion to its fill, with no penalty. `density` is the design's.
-    pub fn solve(&self, model: &Model, fill: Vec<f32>, density: Vec<f32>) -> Result<Solution> {
-        let mut statics = Statics::new(self.device, model, &self.solver, Simp { penalty: 1.0, floor: self.floor })?;
+    /// A cell that the surface cuts is integrated over its fill. `density` is the design's.
+    pub fn solve(&self, model: &Model, filling: Filling, density: Vec<f32>) -> Result<Solution> {
+        let (Filling { shares: fill, mut cut_cells }, simp) = (filling, Simp { penalty: 1.0, floor: self.floor });
+        cut_cells.retain(|cut| model.share(cut.cell) >= LEAST_ROOM);
+        let mut statics = Statics::shaped(self.device, model, &self.solver, simp, cut_cells.len())?;
+        statics.reshape(model, &cut_cells)?;
         statics.set_density(model, |cell| match model.share(cell) < LEAST_ROOM {
             true => f64::from(density[cell] >= 0.5),
             false => fill[cell].min(1.0).into(),
         })?;
-        drop(density);
+        drop((density, cut_cells));
         let tolerance = self.solver.tolerance.unwrap_or(REPORTED_TOLERANCE);
         statics.update()?;
         statics.solve(tolerance)?;

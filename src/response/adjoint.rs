@@ -3,7 +3,7 @@
 use crate::analysis::statics::{State, Statics};
 use crate::device::{Channel, Field, Program, Scalars, scalars};
 use crate::error::Result;
-use crate::solver::{Convolution, Iterate, System, Workspace};
+use crate::solver::{Convolution, Iterate, Sink, Source, System, Workspace};
 
 scalars! {
     struct Scale { factor }
@@ -43,7 +43,7 @@ impl Sensitivity {
         let Self { gradient, scale, program, .. } = self;
 
         program.push(state.system.fold.clone());
-        program.push(operator.energy(adjoint, displacement, &in_cells)?);
+        program.push(statics.operator_of(state).energy(adjoint, displacement, &in_cells)?);
         program.push(device.pointwise("stiffness_gradient", |point| {
             let density = point.load(&density);
             let stiffness = simp.stiffness(density);
@@ -51,19 +51,29 @@ impl Sensitivity {
             let change = point.load(&in_cells) * factor * (stiffness.derivative(density) / stiffness);
             point.store(gradient, point.load(gradient) - change);
         })?);
-        for (load, c) in state.forcing.following.iter().flat_map(|load| load.components().map(move |c| (load, c))) {
-            program.push(device.pointwise("follow_load", |point| {
-                let along = point.load(&adjoint.channel(c));
-                point.store(&at_nodes, if is_work { along + point.load(&displacement.channel(c)) } else { along });
-            })?);
-            let work = Convolution::nodes_to_cells(device, &operator.layout, |corner| load.forces[corner][c])?;
-            program.push(work.apply(&at_nodes, &in_cells)?);
-            program.push(device.pointwise("load_gradient", |point| {
+        for load in &state.forcing.following {
+            let add_work = device.pointwise("load_gradient", |point| {
                 let density = point.load(&density);
                 let slope = load.amount(point, simp, density).derivative(density);
                 let change = point.load(&in_cells) * (weight * scale.load(point).factor) * slope;
                 point.store(gradient, point.load(gradient) + change);
-            })?);
+            })?;
+            for (number, c) in load.components().enumerate() {
+                program.push(device.pointwise("follow_load", |point| {
+                    let along = point.load(&adjoint.channel(c));
+                    point.store(&at_nodes, if is_work { along + point.load(&displacement.channel(c)) } else { along });
+                })?);
+                let work = Convolution::nodes_to_cells(device, &operator.layout, |corner| load.forces[corner][c])?;
+                program.push(work.apply(&at_nodes, &in_cells)?);
+                // The lists take all components at once.
+                if let Some(tensor) = load.stress.filter(|_| number == 0) {
+                    for left in std::iter::once(adjoint).chain(is_work.then_some(displacement)) {
+                        let sink = Sink::Cells { left: left.clone(), factor: 1.0, output: in_cells.clone() };
+                        program.push(operator.add_listed(&Source::Stress { tensor, amounts: None }, &sink)?);
+                    }
+                }
+                program.push(add_work.clone());
+            }
         }
         Ok(())
     }

@@ -61,16 +61,16 @@ impl Convergence {
 }
 
 impl Solver {
-    /// `held` is the operator's, in the host's numbering.
+    /// `anchored` is that of the operator's ties, or else its `held`, in the host's numbering.
     pub fn new(
         device: &Device,
         operator: CellOperator,
-        held: &[u8],
+        anchored: &[u8],
         spacing: [f64; 3],
         max_steps: usize,
     ) -> Result<Self> {
         let workspace = Workspace::new(device, &operator.layout, operator.components())?;
-        let multigrid = Multigrid::new(device, &operator, held, spacing, &workspace)?;
+        let multigrid = Multigrid::new(device, &operator, anchored, spacing, &workspace)?;
         Ok(Self {
             device: device.clone(),
             operator,
@@ -86,8 +86,17 @@ impl Solver {
     /// `load` writes the load into the workspace's spare field, and must leave its direction alone. The iterate keeps
     /// the values that its held components have; it `is_driven` if any of them is not zero.
     pub fn system(&self, iterate: Iterate, load: Program, is_driven: bool) -> Result<System> {
+        self.parts().system(iterate, load, is_driven.then_some(0.0))
+    }
+
+    /// Like a [`Self::system`] that is driven, whose ties pull toward `drive` times their prescribed values.
+    pub fn driven_system(&self, iterate: Iterate, load: Program, drive: f64) -> Result<System> {
+        self.parts().system(iterate, load, Some(drive))
+    }
+
+    fn parts(&self) -> Parts<'_> {
         let Self { device, operator, springs, workspace, state, .. } = self;
-        Parts { device, operator, springs, workspace, state }.system(iterate, load, is_driven)
+        Parts { device, operator, springs, workspace, state }
     }
 
     /// All that one step launches.

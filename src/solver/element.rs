@@ -16,6 +16,29 @@ pub struct Element {
     pub components: usize,
     /// `[c][mode][d]` couples that mode of component `c` with its [`partner`] in component `d`.
     pub(super) weights: [[[f64; 3]; 8]; 3],
+    /// What the matrix of a part of the cell follows from. Zero in an element that is never cut.
+    pub medium: Medium,
+}
+
+/// An isotropic law, and the cell that it fills.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Medium {
+    /// The flux is the first times the gradient's trace, plus the second times the gradient and its transpose. With one
+    /// component it is the second times the gradient.
+    pub moduli: [f64; 2],
+    pub spacing: [f64; 3],
+}
+
+impl Medium {
+    /// Of the cell's faces across each axis.
+    pub fn areas(&self) -> [f64; 3] {
+        self.spacing.map(|edge| self.spacing.iter().product::<f64>() / edge)
+    }
+}
+
+/// What a unit value at a corner adds to a mode's amplitude.
+pub fn amplitude(dimension: usize, mode: usize, corner: usize) -> f64 {
+    (0..dimension).map(|axis| if mode >> axis & 1 == 1 { sign(corner, axis) } else { 0.5 }).product()
 }
 
 /// The one mode of component `d` that can couple with a mode of component `c`.
@@ -49,11 +72,15 @@ pub(super) struct Majorant {
 impl Element {
     /// `form([c, m], [d, n])` is the bilinear form between mode `m` of component `c` and mode `n` of component `d`.
     pub fn new(dimension: usize, components: usize, form: impl Fn([usize; 2], [usize; 2]) -> f64) -> Self {
-        let mut element = Self { dimension, components, weights: Default::default() };
+        let mut element = Self { dimension, components, weights: Default::default(), medium: Medium::default() };
         for [c, m, d, n] in element.couplings() {
             element.weights[c][m][d] = form([c, m], [d, n]);
         }
         element
+    }
+
+    pub fn of_medium(self, grid: &Grid, moduli: [f64; 2]) -> Self {
+        Self { medium: Medium { moduli, spacing: grid.spacing }, ..self }
     }
 
     pub fn corners(&self) -> usize {
@@ -75,9 +102,7 @@ impl Element {
 
     /// The nodal matrix, indexed by `corner * components + component`.
     pub fn dense(&self) -> DMatrix<f64> {
-        let amplitude = |mode: usize, corner: usize| -> f64 {
-            (0..self.dimension).map(|axis| if mode >> axis & 1 == 1 { sign(corner, axis) } else { 0.5 }).product()
-        };
+        let amplitude = |mode: usize, corner: usize| amplitude(self.dimension, mode, corner);
         let (size, components) = (self.corners() * self.components, self.components);
         let mut matrix = DMatrix::zeros(size, size);
         for [c, m, d, n] in self.couplings() {

@@ -9,7 +9,10 @@ use crate::grid::{Layout, Ratio};
 
 pub(super) struct Level {
     pub operator: Box<dyn Operator>,
+    /// The same, with rows of zeros where `held`.
+    pub truncated: Box<dyn Operator>,
     pub layout: Layout,
+    /// The components that the next level does not correct.
     pub held: Option<Field>,
     /// No eigenvalue of this times the operator exceeds 1.
     pub inverse_diagonal: Field,
@@ -46,7 +49,7 @@ impl Level {
         let (mut fields, mut dampings) = ([&self.spare, &self.solution], smoother.dampings());
         let mut program = self.relax_from_zero(device, dampings.next().unwrap_or(1.0), fields[0])?;
         program.push(self.relax(dampings, &mut fields)?);
-        program.push(self.operator.apply(fields[0], Action::Residual { load: self.load.clone() }, fields[1])?);
+        program.push(self.truncated.apply(fields[0], Action::Residual { load: self.load.clone() }, fields[1])?);
         program.push(device.prepare(Restrict(pair(fields[1], &below.load)))?);
         program.push(below.program);
         program.push(device.prepare(Prolong { pair: pair(fields[0], &below.solution), held: self.held.clone() })?);

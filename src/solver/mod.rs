@@ -11,6 +11,7 @@ mod element;
 mod hierarchy;
 mod iterate;
 mod level;
+mod lists;
 mod multigrid;
 mod stencil;
 mod system;
@@ -23,8 +24,9 @@ pub use average::{Average, Spring};
 pub use cells::CellOperator;
 pub use conjugate::{Convergence, Solver};
 pub use convolution::{Convolution, Tap};
-pub use element::{Element, gradient_product, lumped_mass};
+pub use element::{Element, amplitude, gradient_product, lumped_mass};
 pub use iterate::Iterate;
+pub use lists::{CutList, Gram, Order, Sink, Source, Tie, TieList};
 pub use system::{System, Workspace};
 
 /// Runs an expression with `$D` as the dimension and `$C` as the number of components, which is 1 or the dimension.

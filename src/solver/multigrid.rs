@@ -57,22 +57,25 @@ pub(super) struct Multigrid {
 }
 
 impl Multigrid {
-    /// `held` is the operator's, in the host's numbering.
+    /// Cut cells count as regular ones here. The coarse levels leave alone what is `anchored`: held, or tied in a cell
+    /// beside it. That is in the host's numbering.
     pub fn new(
         device: &Device,
         operator: &CellOperator,
-        held: &[u8],
+        anchored: &[u8],
         spacing: [f64; 3],
         workspace: &Workspace,
     ) -> Result<Self> {
         let components = operator.components();
         let ratios = hierarchy::ratios(&operator.layout, spacing, components);
-        let inverse_diagonal = device.reals(&operator.layout, 1)?;
-        let (mut setup, factors) = operator.invert_diagonal(&inverse_diagonal)?;
+        let operator = &CellOperator { cuts: None, ..operator.clone() };
+        let (inverse_diagonal, mut setup, factors) = operator.invert_diagonal()?;
+        let held = operator.ties.as_ref().map_or(&operator.held, |ties| &ties.anchored);
         let mut levels = vec![Level {
             operator: Box::new(operator.clone()),
+            truncated: Box::new(CellOperator { held: held.clone(), ..operator.clone() }),
             layout: operator.layout,
-            held: Some(operator.held.clone()),
+            held: Some(held.clone()),
             inverse_diagonal,
             factors,
             ratio: ratios[0],
@@ -81,13 +84,14 @@ impl Multigrid {
             spare: workspace.spare.clone(),
             sums: None,
         }];
-        let (mut stencil, mut update) = Stencil::below_cells(device, operator, held, ratios[0])?;
+        let (mut stencil, mut update) = Stencil::below_cells(device, operator, anchored, ratios[0])?;
         for &ratio in &ratios[1..] {
             let vector = || device.reals(&stencil.layout, components);
             let inverse_diagonal = vector()?;
             setup = setup.then(update).then(stencil.invert_diagonal(&inverse_diagonal)?);
             levels.push(Level {
                 operator: Box::new(stencil.clone()),
+                truncated: Box::new(stencil.clone()),
                 layout: stencil.layout,
                 held: None,
                 inverse_diagonal,

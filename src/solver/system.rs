@@ -2,7 +2,7 @@
 //! that is launched after that changes nothing. The host can therefore launch several steps without waiting, and the
 //! result does not depend on how many.
 
-use super::{Action, CellOperator, Iterate, Operator, Spring};
+use super::{Action, CellOperator, Iterate, Operator, Sink, Source, Spring};
 use crate::device::{Device, Field, Point, Program, Scalars, scalars};
 use crate::error::Result;
 use crate::expr::Expr;
@@ -53,6 +53,8 @@ scalars! {
         checked_steps,
         checked_residual,
         reference,
+        /// As of the last check: the forces that driven ties balance.
+        pull,
         /// As of the last check: the iterate times the load, and times the residual with its held rows.
         work,
         defect,
@@ -81,13 +83,39 @@ pub(super) struct Parts<'a> {
 }
 
 impl Parts<'_> {
-    pub fn system(&self, iterate: Iterate, load: Program, is_driven: bool) -> Result<System> {
-        let mut imbalance = load.then(iterate.imbalance(self.operator, self.workspace)?);
-        for spring in self.springs {
-            imbalance.push(spring.add_force(&Vec::from_iter(iterate.parts()), -1.0, None, &self.workspace.residual)?);
+    pub fn system(&self, iterate: Iterate, load: Program, drive: Option<f64>) -> Result<System> {
+        let (operator, residual) = (self.operator, &self.workspace.residual);
+        let mut imbalance =
+            load.then(iterate.imbalance(&CellOperator { ties: None, ..operator.clone() }, self.workspace)?);
+        if let Some(ties) = &operator.ties {
+            if drive.is_some() {
+                imbalance.push(self.measure_pull(&ties.anchored)?);
+            }
+            for (part, drive) in iterate.parts().zip([drive.unwrap_or(0.0), 0.0]) {
+                imbalance.push(ties.add(
+                    operator,
+                    &Source::Field { field: part.clone(), drive },
+                    &Sink::nodes(residual, -1.0),
+                )?);
+            }
         }
-        let check = imbalance.clone().then(self.check(&iterate, is_driven)?);
+        for spring in self.springs {
+            imbalance.push(spring.add_force(&Vec::from_iter(iterate.parts()), -1.0, None, residual)?);
+        }
+        let check = imbalance.clone().then(self.check(&iterate, drive.is_some())?);
         Ok(System { imbalance, check, step: self.step(&iterate)?, fold: iterate.fold(self.device)?, iterate })
+    }
+
+    /// From the residual before the ties add their forces to it.
+    fn measure_pull(&self, anchored: &Field) -> Result<Program> {
+        let residual = &self.workspace.residual;
+        self.device.pointwise("measure_pull", |point| {
+            let square = |c: usize| {
+                let force = point.load(&residual.channel(c));
+                (point.bit(anchored, c as u32) - point.bit(&self.operator.held, c as u32)) * force * force
+            };
+            point.sum(&self.state.channels().pull, point.total(residual.components(), square));
+        })
     }
 
     fn check(&self, iterate: &Iterate, is_driven: bool) -> Result<Program> {
@@ -109,7 +137,7 @@ impl Parts<'_> {
         })?;
         let resume = self.device.pointwise("resume", |point| {
             let now = self.state.load(point);
-            let reference = now.reference.max(LEAST_REFERENCE);
+            let reference = (now.reference + now.pull).max(LEAST_REFERENCE);
             // The old direction is conjugate for another residual. Even where the two are close in norm they may be far
             // apart in energy, and then keeping it jams the iteration for good.
             point.store(&state.last_alignment, point.constant(0.0));

@@ -120,9 +120,8 @@ fn the_diagonals_lie_just_above_their_operators() {
     for cells in [[20, 15, 1], [9, 8, 7]] {
         let (fine, held) = operator(&device, &grid(cells));
         let (coarse, assemble) = Stencil::below_cells(&device, &fine, &held, [2, 2, cells[2].min(2)]).unwrap();
-        let (scalar, by_component) =
-            (device.reals(&fine.layout, 1).unwrap(), device.reals(&coarse.layout, coarse.components).unwrap());
-        let (invert, factors) = fine.invert_diagonal(&scalar).unwrap();
+        let by_component = device.reals(&coarse.layout, coarse.components).unwrap();
+        let (scalar, invert, factors) = fine.invert_diagonal().unwrap();
         device.run(&invert.then(assemble).then(coarse.invert_diagonal(&by_component).unwrap()));
         for largest in [
             largest_eigenvalue(&device, &fine, &fine.layout, &scalar, factors),

@@ -1,6 +1,7 @@
 //! The points, lines, surfaces or volume over which a load is spread, as boxes inside single cells.
 
 mod clip;
+mod contacts;
 mod facets;
 mod measure;
 

@@ -81,7 +81,11 @@ pub const PROBE: &[Key] =
 
 pub const ANALYSIS: &[Key] = &[
     optional("physics", Choice(&["solid", "heat"], &["magnetostatic", "shell"]), "The field that is solved for."),
-    optional("discretization", Choice(&["voxel"], &["cut"]), "How boundaries meet the grid."),
+    optional(
+        "discretization",
+        Choice(&["voxel", "cut"], &[]),
+        "How boundaries meet the grid. By default cut, if they cross cells.",
+    ),
     optional("kinematics", Choice(&["small"], &["finite"]), "The measure of strain."),
     optional("element", Choice(&["full"], &["bbar", "fbar", "vem"]), "How cells are integrated."),
     optional("amplitude", Only("[0, 1]"), "The history of the load factor."),

@@ -36,14 +36,14 @@ fn turned(mut soup: Soup, every: usize) -> Soup {
 #[track_caller]
 fn assert_volume(soup: Soup, expected: f64, tolerance: f64) -> Doubts {
     let polyhedron = Polyhedron::new(soup);
-    let volume: f64 = shares::of_polyhedron(&GRID, &polyhedron).into_iter().map(f64::from).sum();
+    let volume: f64 = shares::of_polyhedron(&GRID, &polyhedron).shares.into_iter().map(f64::from).sum();
     assert!((volume - expected).abs() <= tolerance * expected, "{volume} is not {expected}");
     polyhedron.doubts
 }
 
 #[test]
 fn faces_on_planes_of_nodes_leave_whole_cells() {
-    let shares = shares::of_polyhedron(&GRID, &Polyhedron::new(cube(2.0, 5.0)));
+    let shares = shares::of_polyhedron(&GRID, &Polyhedron::new(cube(2.0, 5.0))).shares;
     for (index, share) in shares.into_iter().enumerate() {
         assert_eq!(share, f32::from(GRID.cell_at(index).iter().all(|place| (2..5).contains(place))));
     }
@@ -108,7 +108,7 @@ fn what_encloses_nothing_fills_nothing() {
 #[test]
 fn a_flat_grid_takes_the_middle_section() {
     let grid = Grid { dimension: 2, cells: [8, 8, 1], ..GRID };
-    let shares = shares::of_polyhedron(&grid, &Polyhedron::new(cuboid([1.0, 1.5, 0.0], [3.25, 4.0, 1.0])));
+    let shares = shares::of_polyhedron(&grid, &Polyhedron::new(cuboid([1.0, 1.5, 0.0], [3.25, 4.0, 1.0]))).shares;
     assert_eq!(shares.iter().sum::<f32>(), 2.25 * 2.5);
 }
 

@@ -4,8 +4,9 @@ use nalgebra::Vector3;
 
 use super::sites::{Site, sites};
 use super::{Kind, Part, glyphs};
-use crate::analysis::model::{LoadCase, Model, Physics, Probe, Spring, Support};
+use crate::analysis::model::{LoadCase, Model, Physics, Probe, Spring};
 use crate::analysis::selection::{indices, to_grid, touched_cells};
+use crate::analysis::support::Support;
 use crate::geometry::bounds::Bounds;
 use crate::output::picture::camera::Stage;
 use crate::output::picture::mesh::Mesh;
@@ -46,7 +47,7 @@ impl<'a> Marker<'a> {
     /// Cubes where every component is held at zero, and otherwise a cone along each axis that is held.
     pub fn support(&self, index: usize, support: &Support) -> Part {
         let grid = &self.model.grid;
-        let held = &support.displacement[..grid.dimension];
+        let held = &support.prescribed[..grid.dimension];
         let is_heat = self.model.physics == Physics::Heat;
         let is_clamped = is_heat || held.iter().all(|&value| value == Some(0.0));
         let axes = || (0..grid.dimension).filter(|&axis| held[axis].is_some());

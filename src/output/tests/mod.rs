@@ -11,7 +11,7 @@ use std::sync::LazyLock;
 use std::time::Instant;
 
 use super::*;
-use crate::analysis::model::{Model, Physics, Role};
+use crate::analysis::model::{Discretization, Model, Physics, Role};
 use crate::analysis::solution::{CaseSolution, Fields, Reading, Solution, SolveReport};
 use crate::design::settings::DensitySettings;
 use crate::error::{Error, Result};
@@ -30,11 +30,13 @@ fn model(grid: Grid) -> Model {
     Model {
         grid,
         physics: Physics::Solid,
+        discretization: Discretization::Voxel,
         plane: None,
         materials: Vec::new(),
         cell_material: Vec::new(),
         cell_role: vec![Role::Free; grid.cell_count()],
         cell_share: Vec::new(),
+        cut_cells: Vec::new(),
         supports: Vec::new(),
         springs: Vec::new(),
         pins: Vec::new(),

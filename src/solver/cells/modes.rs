@@ -23,7 +23,11 @@ struct Force {
 }
 
 /// Includes `shaders/solver/modes.wgsl`, with the weights of each term as constants.
-pub(super) fn extend(shader: Shader, operator: &CellOperator, weights: impl Fn(usize) -> Weights<f64>) -> Shader {
+pub(in crate::solver) fn extend(
+    shader: Shader,
+    operator: &CellOperator,
+    weights: impl Fn(usize) -> Weights<f64>,
+) -> Shader {
     let mut forces: Vec<Force> = Vec::new();
     for (term, element) in operator.terms.iter().enumerate() {
         let weights = weights(term);

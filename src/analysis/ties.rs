@@ -1,0 +1,137 @@
+//! The supports on the device: the components that are held, the cells that are tied, and the ties' reactions.
+
+use super::model::Model;
+use super::nitsche::HeldCell;
+use super::statics::{State, Statics};
+use super::stiffness::Stiffness;
+use super::support::Contact;
+use crate::device::{Device, Field};
+use crate::error::Result;
+use crate::grid::Layout;
+use crate::solver::{CellOperator, Sink, Source, Tie, TieList, Workspace};
+
+/// Per node, a bit for each component.
+pub(super) fn held_components(model: &Model) -> Vec<u8> {
+    let mut held = vec![0; model.grid.node_count()];
+    for support in &model.supports {
+        support.held_nodes().iter().for_each(|&node| held[node] |= support.held_bits());
+    }
+    model.pins.iter().for_each(|&(node, axis)| held[node] |= 1 << axis);
+    held
+}
+
+/// Those in which any support has contacts, ascending.
+pub(super) fn tied_cells(model: &Model) -> Vec<usize> {
+    let mut cells: Vec<usize> = model.supports.iter().flat_map(|support| support.tied_cells()).collect();
+    cells.sort_unstable();
+    cells.dedup();
+    cells
+}
+
+/// Gives the operator its ties, and adds their corners to the `held` components.
+pub(super) fn attach(operator: &mut CellOperator, model: &Model, stiffness: &Stiffness, held: &mut [u8]) -> Result<()> {
+    let (grid, cells) = (&model.grid, tied_cells(model));
+    for support in &model.supports {
+        let corners = support.tied_cells().flat_map(|cell| grid.corners(grid.cell_at(cell)));
+        corners.for_each(|node| held[grid.node_index(node)] |= support.held_bits());
+    }
+    if !cells.is_empty() {
+        operator.ties = Some(TieList::new(operator, &cells, held, |entry| tie(model, stiffness, cells[entry]))?);
+    }
+    Ok(())
+}
+
+/// Its prescribed values are shares of the model's travel.
+fn tie(model: &Model, stiffness: &Stiffness, cell: usize) -> Tie {
+    let (mut contacts, mut prescribed): (Vec<(Contact, u8)>, _) = (Vec::new(), [None; 3]);
+    for support in model.supports.iter().filter(|support| !support.contacts_in(cell).is_empty()) {
+        prescribed = std::array::from_fn(|c| prescribed[c].or(support.prescribed[c]));
+        let earlier = contacts.len();
+        // A flux that two supports take must count once.
+        for contact in support.contacts_in(cell) {
+            match contacts[..earlier].iter_mut().find(|(known, _)| known == contact) {
+                Some((_, bits)) => *bits |= support.held_bits(),
+                None => contacts.push((*contact, support.held_bits())),
+            }
+        }
+    }
+    let (datum, travel) = (model.datum(), model.travel().max(f64::MIN_POSITIVE));
+    let cut = model.cut_cells.binary_search_by_key(&cell, |cut| cut.cell).ok();
+    let held = HeldCell {
+        grid: &model.grid,
+        cell: model.grid.cell_at(cell),
+        element: stiffness.mean_term(model, cell),
+        moments: cut.map(|entry| &model.cut_cells[entry].moments),
+        contacts,
+    };
+    held.tie(prescribed.map(|value| Some((value? - datum) / travel)))
+}
+
+/// Sets the held components to their values over `unit`. The corners of tied cells start from theirs.
+pub(super) fn prescribe(device: &Device, model: &Model, unit: f64, displacement: &Field) -> Result<()> {
+    let (grid, layout, datum) = (&model.grid, Layout::of(&model.grid), model.datum());
+    let mut starts = Vec::new();
+    for support in &model.supports {
+        let corners = support.tied_cells().flat_map(|cell| grid.corners(grid.cell_at(cell)));
+        starts.extend(corners.map(|node| (grid.node_index(node), support)));
+    }
+    starts.sort_by_key(|start| start.0);
+    device.write(displacement, |mut row| {
+        let (nodes, c) = (layout.nodes_in(row.index), row.component);
+        let before = |end: usize| starts.partition_point(|start| start.0 < end);
+        let held = model
+            .supports
+            .iter()
+            .flat_map(|support| support.held_among(&nodes).iter().map(move |&node| (node, support)));
+        for (node, support) in starts[before(nodes.start)..before(nodes.end)].iter().copied().chain(held) {
+            if let Some(value) = support.prescribed[c] {
+                row.set(node - nodes.start + 1, (value - datum) / unit);
+            }
+        }
+    })
+}
+
+impl Statics {
+    /// By support, the force that its contacts put on the body: the ties' work on a translation. Takes the workspace.
+    pub(super) fn tie_reactions(&self, model: &Model, state: &State) -> Result<Vec<[f64; 3]>> {
+        let (device, operator, mut reactions) =
+            (&self.device, &self.solver.operator, vec![[0.0; 3]; model.supports.len()]);
+        let Some(ties) = &operator.ties else { return Ok(reactions) };
+        let Workspace { residual, preconditioned: translation, spare, .. } = &self.solver.workspace;
+        let (amounts, cells) = (residual.channel(0), tied_cells(model));
+        let sink = |factor: f64| Sink::Cells { left: translation.clone(), factor, output: spare.channel(0) };
+        for c in 0..model.components() {
+            let mut program = device.clear(spare)?.then(device.clear(translation)?);
+            program.push(device.pointwise("translate", |point| {
+                point.store(&translation.channel(c), point.bit(&ties.anchored, c as u32))
+            })?);
+            for (part, drive) in state.system.iterate.parts().zip([state.drive, 0.0]) {
+                program.push(ties.add(operator, &Source::Field { field: part.clone(), drive }, &sink(-1.0))?);
+            }
+            for (load, tensor) in state.forcing.following.iter().filter_map(|load| Some((load, load.stress?))) {
+                program.push(load.find_amounts(device, (&self.density, self.simp), &amounts)?);
+                program.push(ties.add(
+                    operator,
+                    &Source::Stress { tensor, amounts: Some(amounts.clone()) },
+                    &sink(1.0),
+                )?);
+            }
+            device.run(&program);
+            let mut forces = vec![0.0; cells.len()];
+            device.read(spare, |row| {
+                let in_row = operator.layout.cells_in(row.index);
+                let before = |end: usize| cells.partition_point(|&cell| cell < end);
+                for entry in (before(in_row.start)..before(in_row.end)).filter(|_| row.component == 0) {
+                    forces[entry] = state.forcing.unit * row.get(cells[entry] - in_row.start + 1);
+                }
+            })?;
+            for (support, reaction) in
+                model.supports.iter().zip(&mut reactions).filter(|(support, _)| support.prescribed[c].is_some())
+            {
+                let entries = support.tied_cells().filter_map(|cell| cells.binary_search(&cell).ok());
+                reaction[c] = entries.map(|entry| std::mem::take(&mut forces[entry])).sum();
+            }
+        }
+        Ok(reactions)
+    }
+}
