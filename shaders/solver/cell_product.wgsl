@@ -65,7 +65,10 @@ fn main(
     var carried = array<vec3<real>, {{ F }}>();
     for (var layer = first - 1; layer < end; layer++) {
         let upper = face_of_input(index + grid.strides.{{ MARCH }});
-        let forces = modal_forces(index, amplitudes(lower, upper));
+        var forces = Modes();
+        if any(load_vector_coefficients(index) != vec3<real>()) {
+            forces = modal_forces(index, amplitudes(lower, upper));
+        }
         var on_face = carried;
 #for mode in range(F)
         on_face[{{ mode }}] += forces[{{ mode }}] - forces[{{ F + mode }}];

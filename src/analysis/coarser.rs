@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::model::{Gravity, Heating, LoadCase, Model, NodeWeights, Role, Spring, Support};
+use super::eigenstrain::Eigenstrain;
+use super::model::{Discretization, Gravity, LoadCase, Model, NodeWeights, Role, Spring};
+use super::support::Support;
 use crate::grid::Grid;
 
 impl Model {
@@ -35,30 +37,32 @@ impl Model {
         }
         cell_share.iter_mut().zip(children).for_each(|(share, children)| *share /= children);
         let gravity = |gravity: &Gravity| Gravity { cells: self.coarser_cells(&gravity.cells), ..*gravity };
-        let heating = |heating: &Heating| Heating { cells: self.coarser_cells(&heating.cells), ..*heating };
+        let eigenstrain = |of: &Eigenstrain| Eigenstrain { cause: of.cause.clone(), cells: self.coarser_cells(&of.cells) };
         let spring = |spring: &Spring| Spring { weights: self.coarser_weights(&spring.weights), ..spring.clone() };
         let support = |support: &Support| {
             let mut nodes: Vec<usize> =
                 support.nodes.iter().filter_map(|&node| self.nearest_node(&grid, node)).collect();
             nodes.sort_unstable();
             nodes.dedup();
-            Support { name: support.name.clone(), nodes, ..*support }
+            Support { name: support.name.clone(), nodes, prescribed: support.prescribed, hold: None }
         };
         let load_case = |case: &LoadCase| LoadCase {
             name: case.name.clone(),
             weight: case.weight,
             forces: self.shared_forces(&grid, &case.forces),
             gravity: case.gravity.iter().map(gravity).collect(),
-            heating: case.heating.iter().map(heating).collect(),
+            eigenstrains: case.eigenstrains.iter().map(eigenstrain).collect(),
         };
         Model {
             grid,
             physics: self.physics,
+            discretization: Discretization::Voxel,
             plane: self.plane,
             materials: self.materials.clone(),
             cell_material,
             cell_role: tallies.into_iter().map(role).collect(),
             cell_share,
+            cut_cells: Vec::new(),
             supports: self.supports.iter().map(support).collect(),
             springs: self.springs.iter().map(spring).collect(),
             pins: self.pins.iter().filter_map(|&(node, axis)| Some((self.nearest_node(&grid, node)?, axis))).collect(),

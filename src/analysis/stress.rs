@@ -1,5 +1,6 @@
 //! The stresses of a displacement field, on the host.
 
+use super::eigenstrain::total;
 use super::model::LoadCase;
 use super::sampling::{Sample, Sampler};
 use super::solution::{Fields, Reading};
@@ -8,10 +9,10 @@ use super::solution::{Fields, Reading};
 pub(super) fn recover(sampler: Sampler, case: &LoadCase) -> (Fields, Vec<Reading>) {
     let model = sampler.model;
     let stress = |sample: &Sample| {
-        let swelling = case.heating.iter().map(|heating| heating.strain(model, sample.cell)).sum();
+        let free = total(case.eigenstrains.iter().map(|strain| strain.at(model, sample.cell, sample.at)));
         let laws = sampler.mixture(sample.cell).filter_map(|(law, share)| Some((law.as_elastic()?, share)));
         laws.fold([0.0; 6], |total, (law, share)| {
-            let part = law.stress(&sample.gradient, swelling, model.plane);
+            let part = law.stress(&sample.gradient, &free, model.plane);
             std::array::from_fn(|c| total[c] + share * part[c])
         })
     };

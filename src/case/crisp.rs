@@ -44,7 +44,7 @@ pub fn read(root: &Node, model: &Model) -> Result<Option<CrispSettings>> {
         return Ok(None);
     }
     let (evolution, edge) = (evolution(root, &model.grid, choices)?, model.grid.longest_edge());
-    let is_cut = choices != [BESO] && root.text("analysis.discretization") != Some("voxel");
+    let is_cut = choices != [BESO] && cuts_cells(root);
     let (radius, volume_step, allowed_rise) = match evolution {
         Evolution::Upwind(_) | Evolution::Beso { .. } => (3.0, 0.02, 0.5),
         Evolution::ReactionDiffusion(_) => (2.5, 0.02, 0.5),
@@ -69,6 +69,10 @@ pub fn read(root: &Node, model: &Model) -> Result<Option<CrispSettings>> {
         allowed_rise: root.number("design.allowed_rise").unwrap_or(allowed_rise),
         rules: manufacturing::for_crisp(root, model)?,
     }))
+}
+
+pub fn cuts_cells(root: &Node) -> bool {
+    root.text("analysis.discretization") != Some("voxel")
 }
 
 fn choices(root: &Node) -> &'static [&'static str] {

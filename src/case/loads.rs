@@ -6,11 +6,13 @@ use super::document::Node;
 use super::keys::SMALLEST;
 use super::materials::MaterialEntry;
 use super::regions::{RegionReader, Selector};
+use super::residual_strain::ResidualStrain;
 use super::survey::{Survey, label};
 use super::words::{counted, listed, rounded, vector};
 use crate::analysis::cover::{Cover, Measure};
+use crate::analysis::eigenstrain::{Cause, Eigenstrain};
 use crate::analysis::loads::{Intensity, NodalForces, Resultant, nodal_forces};
-use crate::analysis::model::{Gravity, Heating, LoadCase, Material};
+use crate::analysis::model::{Gravity, LoadCase, Material};
 use crate::analysis::selection::Solid;
 use crate::error::Result;
 
@@ -24,13 +26,14 @@ pub enum LoadKind {
     BodyForce,
     Gravity,
     TemperatureChange,
+    ResidualStrain,
     HeatSource,
     HeatFlux,
 }
 
 impl LoadKind {
     fn acts_on_volume(self) -> bool {
-        matches!(self, Self::BodyForce | Self::Gravity | Self::TemperatureChange | Self::HeatSource)
+        matches!(self, Self::BodyForce | Self::Gravity | Self::TemperatureChange | Self::ResidualStrain | Self::HeatSource)
     }
 
     fn key(self) -> &'static str {
@@ -39,7 +42,7 @@ impl LoadKind {
 }
 
 /// In the order of the variants.
-const KINDS: [(&str, LoadKind); 10] = [
+const KINDS: [(&str, LoadKind); 11] = [
     ("force", LoadKind::Force),
     ("nodal_force", LoadKind::NodalForce),
     ("traction", LoadKind::Traction),
@@ -48,6 +51,7 @@ const KINDS: [(&str, LoadKind); 10] = [
     ("body_force", LoadKind::BodyForce),
     ("gravity", LoadKind::Gravity),
     ("temperature_change", LoadKind::TemperatureChange),
+    ("residual_strain", LoadKind::ResidualStrain),
     ("heat_source", LoadKind::HeatSource),
     ("heat_flux", LoadKind::HeatFlux),
 ];
@@ -59,6 +63,7 @@ pub struct LoadEntry {
     selector: Selector,
     /// A single number stands in x, but for a moment in 2D.
     value: Vector3<f64>,
+    strain: Option<ResidualStrain>,
 }
 
 /// The material on which loads act.
@@ -94,7 +99,9 @@ impl LoadEntry {
         if !kind.acts_on_volume() {
             entry.require("region")?;
         }
+        let strain = (kind == LoadKind::ResidualStrain).then(|| ResidualStrain::read(node, regions.dimension));
         let value = match (kind, node.as_number()) {
+            (LoadKind::ResidualStrain, _) => Vector3::zeros(),
             (LoadKind::Moment, number) if regions.dimension == 2 => {
                 Vector3::z()
                     * number.ok_or_else(|| node.place.reject("is one number in 2D, positive counterclockwise"))?
@@ -105,14 +112,20 @@ impl LoadEntry {
         if value.amax() != 0.0 && value.amax() < SMALLEST {
             return Err(node.place.reject(format_args!("must be zero or at least {SMALLEST:e} in size")));
         }
-        Ok(Self { kind, label: label(entry), selector: regions.selector(entry)?, value })
+        Ok(Self { kind, label: label(entry), selector: regions.selector(entry)?, value, strain: strain.transpose()? })
     }
 
     /// Leaves the forces of the load case to be merged.
     pub fn add_to(&self, case: &mut LoadCase, body: Body, survey: &mut Survey) -> Result<()> {
         let grid = body.solid.grid;
-        let finding = match self.kind {
-            LoadKind::Gravity => {
+        let finding = match (self.kind, &self.strain) {
+            (_, Some(strain)) => {
+                let (cells, count) = self.selector.cells(body.solid)?;
+                let largest = strain.largest(grid, &cells)?;
+                case.eigenstrains.push(Eigenstrain { cause: Cause::Residual(strain.entries.clone()), cells });
+                format!("{}: residual strain up to {}", counted(count, "cell"), rounded(largest))
+            }
+            (LoadKind::Gravity, _) => {
                 let (cells, count) = self.cells(body, "density", |material| material.density)?;
                 let weights = (0..cells.len()).filter(|&cell| cells[cell]).map(|cell| {
                     let volume = body.solid.share(grid.cell_at(cell)) * grid.cell_volume();
@@ -123,9 +136,9 @@ impl LoadEntry {
                 case.gravity.push(Gravity { acceleration: self.value.into(), cells });
                 format!("{}, if all solid: {resultant}", counted(count, "cell"))
             }
-            LoadKind::TemperatureChange => {
+            (LoadKind::TemperatureChange, _) => {
                 let (cells, count) = self.cells(body, "expansion", |material| material.expansion)?;
-                case.heating.push(Heating { change: self.value.x, cells });
+                case.eigenstrains.push(Eigenstrain { cause: Cause::Heating(self.value.x), cells });
                 format!("{}: temperature change {}", counted(count, "cell"), rounded(self.value.x))
             }
             _ => {

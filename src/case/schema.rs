@@ -55,6 +55,7 @@ fn of_kind(kind: &Kind, has_unit: bool) -> Value {
         Kind::NumberOrList(length) => {
             json!({ "anyOf": [inner(&REAL), inner(&Kind::List(&REAL, *length, *length))] })
         }
+        Kind::NumberOrFormula => json!({ "anyOf": [inner(&REAL), inner(&Kind::Text)] }),
         Kind::Table(keys) => of_table(keys),
         Kind::Named(kind) => json!({ "type": "object", "additionalProperties": inner(kind) }),
         Kind::Region => json!({ "$ref": "#/definitions/region" }),

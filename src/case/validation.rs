@@ -103,7 +103,7 @@ fn check_value(node: &Node, kind: &Kind) -> Result<()> {
         (Kind::Text, Value::Text(text)) if text.contains(char::REPLACEMENT_CHARACTER) => {
             reject("is in an encoding that cannot be read: save the file as UTF-8".into())
         }
-        (Kind::Flag, Value::Flag(_)) | (Kind::Text | Kind::Region, Value::Text(_)) => Ok(()),
+        (Kind::Flag, Value::Flag(_)) | (Kind::Text | Kind::Region | Kind::NumberOrFormula, Value::Text(_)) => Ok(()),
         (Kind::Choice(words, _), Value::Text(text)) if words.contains(&text.as_str()) => Ok(()),
         (Kind::Choice(words, reserved), Value::Text(text)) if reserved.contains(&text.as_str()) => reject(format!(
             "= \"{text}\" is not supported by this version, which has {}",
@@ -121,7 +121,7 @@ fn check_value(node: &Node, kind: &Kind) -> Result<()> {
             "is a list of tables: write `[[{0}]]` in the file, or `{0}.0.KEY` after `--set`",
             node.place.key
         )),
-        (Kind::NumberOrList(_), Value::Number(_)) => check_value(node, &REAL),
+        (Kind::NumberOrList(_) | Kind::NumberOrFormula, Value::Number(_)) => check_value(node, &REAL),
         (Kind::NumberOrList(length), Value::List(items)) if items.len() == *length => {
             items.iter().try_for_each(|item| check_value(item, &REAL))
         }
@@ -164,6 +164,7 @@ fn expected(kind: &Kind) -> String {
         Kind::Choice(words, _) => listed(words.iter().copied(), "or"),
         Kind::List(kind, ..) => format!("a list in brackets, each entry {}", expected(kind)),
         Kind::NumberOrList(length) => format!("a number or a list of {length} numbers"),
+        Kind::NumberOrFormula => "a number, or a formula in quotes".into(),
         Kind::Table(_) | Kind::Named(_) => "a table".into(),
         Kind::Region => "a region, such as { x = 0.0 } or \"all\"".into(),
         Kind::Only(only) => (*only).into(),

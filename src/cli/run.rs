@@ -40,7 +40,7 @@ impl Run {
         let design = design.map(|folder| read_design(folder, &model.grid, Fit::Overlapping)).transpose()?;
         setup.announce(needed);
 
-        let start = design.map(|design| Start::of_design(design.grid, design.density, None /* TEMP */));
+        let start = design.map(|design| Start::of_design(design.grid, design.density, design.level_set));
         let mut sequence = Sequence::new(device, model, &optimization, case.solver(), start);
         journal.restore(&mut sequence)?;
         match journal.checkpointed() {
@@ -100,13 +100,13 @@ fn conclude(setup: &Setup, optimization: &Optimization, sequence: Sequence, jour
     };
     let (iterations, simp) = (Some(sequence.iterations()), Some(optimization.design.simp()));
     let Setup { case, device, model, .. } = setup;
-    let reanalysis = Reanalysis { device, solver: case.solver(), floor: optimization.design.simp().floor };
+    let reanalysis = Reanalysis { device, solver: case.solver(), floor: optimization.design.exported_floor(model) };
     let reanalysis = Some(reanalysis).filter(|_| case.output().reanalyze && status != Status::Interrupted);
     let outcome = Outcome { status, iterations, optimization: Some(optimization), simp, reanalysis, ..setup.outcome() };
     let solution = sequence.into_solution()?;
-    let pieces = solution.excess_pieces(model);
+    let pieces = (status != Status::Interrupted).then(|| solution.excess_pieces(model));
     let Written { files, summary } = journal.finish(model, solution, &outcome)?;
-    if status != Status::Interrupted {
+    if let Some(pieces) = pieces {
         verdict::announce(&summary, pieces);
     }
     setup.report(&files);

@@ -10,6 +10,7 @@ use super::{Flags, memory};
 use crate::analysis::settings::SOLVE_TOLERANCE;
 use crate::analysis::solution::Solution;
 use crate::analysis::statics::Statics;
+use crate::design::level_set::cut_cells;
 use crate::error::Result;
 use crate::material::Simp;
 use crate::output::{Fit, Folder, Outcome, read_design};
@@ -29,13 +30,17 @@ impl Solve {
         let (model, settings) = (&setup.model, setup.case.solver());
         let design = self.design.as_ref().map(|folder| read_design(folder, &model.grid, Fit::Same)).transpose()?;
         let simp = design.as_ref().and_then(|design| design.simp);
-        let set_up = |device: &_| Statics::new(device, model, &settings, simp.unwrap_or(Simp::NONE));
+        let level = design.as_ref().and_then(|design| design.level_set.as_ref());
+        let cuts = level.filter(|_| setup.case.cuts_cells()).map(|level| cut_cells(model, level)).unwrap_or_default();
+        let set_up = |device: &_| Statics::shaped(device, model, &settings, simp.unwrap_or(Simp::NONE), cuts.len());
         let needed = memory::check_exactly(&setup.case, &setup.device, set_up)?;
         let folder = Folder::open(&setup.out)?;
         setup.announce(needed);
 
         let (mut statics, tolerance) = (set_up(&setup.device)?, settings.tolerance.unwrap_or(SOLVE_TOLERANCE));
         statics.set_density(model, |cell| design.as_ref().map_or(1.0, |design| design.density[cell].into()))?;
+        statics.reshape(model, &cuts)?;
+        drop(cuts);
         let level_set = design.and_then(|design| design.level_set);
         statics.update()?;
         let steps = statics.solve(tolerance)?;

@@ -2,8 +2,13 @@
 
 use super::crisp::CrispSettings;
 use super::rules::Rules;
+use super::rules::has_filling_load;
+use crate::analysis::model::Model;
 use crate::grid::Grid;
 use crate::material::Simp;
+
+/// Void stiffness over solid stiffness.
+const FLOOR: f64 = 1e-6;
 
 #[derive(Clone, Copy, Debug)]
 pub enum DesignSettings {
@@ -35,6 +40,15 @@ impl DesignSettings {
     pub fn set_radius(&mut self, to: f64) {
         match self {
             Self::Density(DensitySettings { radius, .. }) | Self::Crisp(CrispSettings { radius, .. }) => *radius = to,
+        }
+    }
+
+    /// The stiffness of void when the exported shape is analyzed. An ersatz material would flatter that shape, unless it
+    /// has loads to carry.
+    pub fn exported_floor(&self, model: &Model) -> f64 {
+        match self {
+            Self::Crisp(_) if !has_filling_load(model) => FLOOR,
+            _ => self.simp().floor,
         }
     }
 
@@ -91,7 +105,7 @@ impl DensitySettings {
             filter: FilterKind::Density,
             is_cone_exact: false,
             radius: 2.5 * grid.longest_edge(),
-            simp: Simp { penalty: 3.0, floor: 1e-6 },
+            simp: Simp { penalty: 3.0, floor: FLOOR },
             initial: volume_fraction,
             projection: Projection::Heaviside,
             rules: Rules::default(),

@@ -21,20 +21,23 @@ impl LinearElastic {
         [young * poisson / ((1.0 + poisson) * confinement), young / (2.0 * (1.0 + poisson))]
     }
 
-    /// The pressure in a material that is kept from swelling by a strain of 1.
-    pub fn swelling_pressure(&self, plane: Option<Plane>) -> f64 {
-        let [lambda, mu] = self.lame(plane);
-        2.0 * mu + lambda * if plane == Some(Plane::Stress) { 2.0 } else { 3.0 }
+    /// The stress under a displacement gradient, of which the strain `free` takes none. Both tensors are in the order xx,
+    /// yy, zz, xy, yz, xz.
+    pub fn stress(&self, gradient: &[[f64; 3]; 3], free: &[f64; 6], plane: Option<Plane>) -> [f64; 6] {
+        let normal = |a: usize| gradient[a][a] - free[a];
+        let shear = |a: usize, b: usize, entry: usize| 0.5 * (gradient[a][b] + gradient[b][a]) - free[entry];
+        let strain = [normal(0), normal(1), normal(2), shear(0, 1, 3), shear(1, 2, 4), shear(0, 2, 5)];
+        hooke(self.lame(plane), &strain, plane)
     }
+}
 
-    /// The stress under a displacement gradient and a thermal strain, in the order xx, yy, zz, xy, yz, xz.
-    pub fn stress(&self, gradient: &[[f64; 3]; 3], swelling: f64, plane: Option<Plane>) -> [f64; 6] {
-        let [lambda, mu] = self.lame(plane);
-        let dilation = gradient[0][0] + gradient[1][1] + gradient[2][2];
-        let mean = lambda * dilation - swelling * self.swelling_pressure(plane);
-        let normal = |a: usize| mean + 2.0 * mu * gradient[a][a];
-        let shear = |a: usize, b: usize| mu * (gradient[a][b] + gradient[b][a]);
-        let across = if plane == Some(Plane::Stress) { 0.0 } else { normal(2) };
-        [normal(0), normal(1), across, shear(0, 1), shear(1, 2), shear(0, 2)]
-    }
+/// The stress of a strain, for Lamé's constants as [`LinearElastic::lame`] gives them.
+pub fn hooke([lambda, mu]: [f64; 2], strain: &[f64; 6], plane: Option<Plane>) -> [f64; 6] {
+    let normals = if plane == Some(Plane::Stress) { 2 } else { 3 };
+    let mean = lambda * strain[..normals].iter().sum::<f64>();
+    std::array::from_fn(|entry| match entry {
+        _ if entry < normals => mean + 2.0 * mu * strain[entry],
+        2 => 0.0,
+        _ => 2.0 * mu * strain[entry],
+    })
 }

@@ -3,7 +3,7 @@
 mod linear;
 mod simp;
 
-pub use linear::{LinearElastic, Plane};
+pub use linear::{LinearElastic, Plane, hooke};
 pub use simp::Simp;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

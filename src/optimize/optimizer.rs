@@ -148,8 +148,7 @@ impl Optimizer {
         if has_changed || statics.states.iter().any(|state| state.convergence.residual > tolerance) {
             statics.solve(tolerance)?;
         }
-        drop(level_set); // TEMP
-        statics.into_solution(model, tolerance)
+        Ok(Solution { level_set, ..statics.into_solution(model, tolerance)? })
     }
 
     fn has_settled(&self) -> bool {

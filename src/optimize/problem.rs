@@ -20,7 +20,7 @@ pub struct Problem {
     /// Their gradients are by the variables.
     pub responses: Responses,
     pull_backs: Vec<PullBack>,
-    /// Under a change of temperature.
+    /// Under an eigenstrain.
     pub gray_price: Option<GrayPrice>,
     /// 1, or -1 if the objective is maximized.
     sense: f64,
@@ -45,8 +45,8 @@ impl Problem {
         let pull_back = |response: &Tracked| {
             design.pull_back(&response.gradient, variant(response), !is_exact && !response.is_amount)
         };
-        let is_warmed = model.load_cases.iter().any(|case| !case.heating.is_empty());
-        let gray_price = (is_warmed && optimization.optimizer.method == Method::MovingAsymptotes)
+        let is_strained = model.load_cases.iter().any(|case| !case.eigenstrains.is_empty());
+        let gray_price = (is_strained && optimization.optimizer.method == Method::MovingAsymptotes)
             .then(|| GrayPrice::new(&statics, design.field(variant(&responses[0])), &responses[0].gradient));
         Ok(Self {
             pull_backs: responses.iter().map(pull_back).collect::<Result<_>>()?,

@@ -1,10 +1,11 @@
 //! From adjoint solutions to a gradient by density.
 
 use super::Derivative;
+use crate::analysis::forcing::FollowingLoad;
 use crate::analysis::statics::{State, Statics};
 use crate::device::{Channel, Field, Program, Scalars, scalars};
 use crate::error::Result;
-use crate::solver::{CellOperator, Convolution, Iterate, System, Workspace};
+use crate::solver::{CellOperator, Convolution, Iterate, Sink, Source, System, Workspace};
 
 scalars! {
     struct Scale { factor }
@@ -43,17 +44,26 @@ impl Sensitivity {
 
     /// Adds one load case's term. A response that `is_work` of the load itself also has `u df`.
     pub fn add(&mut self, statics: &Statics, state: &State, adjoint: &Field, weight: f64, is_work: bool) -> Result<()> {
-        for (number, operator) in std::iter::once(&statics.solver.operator).chain(&statics.holes).enumerate() {
-            let term = self.term(statics, operator, (state, adjoint), weight, is_work)?;
-            self.programs[number].push(term);
+        let mut operator = statics.operator_of(state);
+        let term = self.term(statics, (&operator, &state.forcing.following), (state, adjoint), weight, is_work)?;
+        self.programs[Derivative::Density as usize].push(term);
+        let Some(holes) = &state.holes else { return Ok(()) };
+        operator.terms.clone_from(&holes.terms);
+        let mut term = self.term(statics, (&operator, &holes.following), (state, adjoint), weight, is_work)?;
+        if let Some(excess) = holes.excess.as_ref().filter(|_| is_work) {
+            term.push(statics.device.pointwise("eigenstrain_gradient", |point| {
+                let change = point.load(&excess.channel(0)) * weight * self.scale.load(point).factor;
+                point.store(&self.gradient, point.load(&self.gradient) - change);
+            })?);
         }
+        self.programs[Derivative::Topological as usize].push(term);
         Ok(())
     }
 
     fn term(
         &self,
         statics: &Statics,
-        operator: &CellOperator,
+        (operator, following): (&CellOperator, &[FollowingLoad]),
         (state, adjoint): (&State, &Field),
         weight: f64,
         is_work: bool,
@@ -74,19 +84,29 @@ impl Sensitivity {
                 point.load(&in_cells) * factor * stiffness.select(stiffness.derivative(density) / stiffness, 0.0);
             point.store(gradient, point.load(gradient) - change);
         })?);
-        for (load, c) in state.forcing.following.iter().flat_map(|load| load.components().map(move |c| (load, c))) {
-            program.push(device.pointwise("follow_load", |point| {
-                let along = point.load(&adjoint.channel(c));
-                point.store(&at_nodes, if is_work { along + point.load(&displacement.channel(c)) } else { along });
-            })?);
-            let work = Convolution::nodes_to_cells(device, &operator.layout, |corner| load.forces[corner][c])?;
-            program.push(work.apply(&at_nodes, &in_cells)?);
-            program.push(device.pointwise("load_gradient", |point| {
+        for load in following {
+            let add_work = device.pointwise("load_gradient", |point| {
                 let density = point.load(&density);
                 let slope = load.amount(point, simp, density).derivative(density);
                 let change = point.load(&in_cells) * (weight * scale.load(point).factor) * slope;
                 point.store(gradient, point.load(gradient) + change);
-            })?);
+            })?;
+            for (number, c) in load.components().enumerate() {
+                program.push(device.pointwise("follow_load", |point| {
+                    let along = point.load(&adjoint.channel(c));
+                    point.store(&at_nodes, if is_work { along + point.load(&displacement.channel(c)) } else { along });
+                })?);
+                let work = Convolution::nodes_to_cells(device, &operator.layout, |corner| load.forces[corner][c])?;
+                program.push(work.apply(&at_nodes, &in_cells)?);
+                // The lists take all components at once.
+                if let Some(tensor) = load.stress.filter(|_| number == 0) {
+                    for left in std::iter::once(adjoint).chain(is_work.then_some(displacement)) {
+                        let sink = Sink::Cells { left: left.clone(), factor: 1.0, output: in_cells.clone() };
+                        program.push(operator.add_listed(&Source::Stress { tensor, amounts: None }, &sink)?);
+                    }
+                }
+                program.push(add_work.clone());
+            }
         }
         Ok(program)
     }

@@ -54,6 +54,7 @@ folders! {
     analyses_on_the_gpu: "linear" on "gpu" [];
     heat_on_the_cpu: "scalar" on "cpu" [];
     heat_on_the_gpu: "scalar" on "gpu" [];
+    cut_cells_on_the_cpu: "cut" on "cpu" [];
     optimizations_on_the_cpu: "optimize" on "cpu" [];
     optimizations_on_the_gpu: "optimize" on "gpu" [];
     refusals_on_the_cpu: "refused" on "cpu" [];

@@ -10,6 +10,7 @@ mod units;
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
 
 use manufacturing::*;
+pub use model::STRAIN;
 use model::*;
 use optimization::*;
 pub use regions::REGION;
@@ -92,6 +93,8 @@ pub enum Kind {
     List(&'static Kind, usize, usize),
     /// A number, or a list of this many.
     NumberOrList(usize),
+    /// A number, or a formula in the coordinates.
+    NumberOrFormula,
     Table(&'static [Key]),
     /// A table whose keys are the user's own names.
     Named(&'static Kind),

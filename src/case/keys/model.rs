@@ -71,9 +71,19 @@ pub const LOAD: &[Key] = &[
     optional("body_force", VECTOR, "Force per volume, whatever the design.").of(ForcePerVolume),
     optional("gravity", VECTOR, "An acceleration of the design's own mass.").of(Acceleration),
     optional("temperature_change", REAL, "Degrees by which the material is warmed.").of(TemperatureChange),
+    optional("residual_strain", Table(STRAIN), "A strain that the material has without stress, as after casting."),
     optional("heat_source", REAL, "For heat: power per volume, whatever the design.").of(HeatSource),
     optional("heat_flux", REAL, "For heat: power per area, into the body.").of(HeatFlux),
     optional("keep", POSITIVE, "The thickness of a solid pad that is kept there.").of(Length),
+];
+
+pub const STRAIN: &[Key] = &[
+    optional("xx", NumberOrFormula, "Along x."),
+    optional("yy", NumberOrFormula, "Along y."),
+    optional("zz", NumberOrFormula, "Along z."),
+    optional("xy", NumberOrFormula, "Half the change of the angle between x and y."),
+    optional("yz", NumberOrFormula, "Half the change of the angle between y and z."),
+    optional("xz", NumberOrFormula, "Half the change of the angle between x and z."),
 ];
 
 pub const PROBE: &[Key] =
@@ -81,7 +91,11 @@ pub const PROBE: &[Key] =
 
 pub const ANALYSIS: &[Key] = &[
     optional("physics", Choice(&["solid", "heat"], &["magnetostatic", "shell"]), "The field that is solved for."),
-    optional("discretization", Choice(&["voxel"], &["cut"]), "How boundaries meet the grid."),
+    optional(
+        "discretization",
+        Choice(&["voxel", "cut"], &[]),
+        "How boundaries meet the grid. By default cut, if they cross cells.",
+    ),
     optional("kinematics", Choice(&["small"], &["finite"]), "The measure of strain."),
     optional("element", Choice(&["full"], &["bbar", "fbar", "vem"]), "How cells are integrated."),
     optional("amplitude", Only("[0, 1]"), "The history of the load factor."),

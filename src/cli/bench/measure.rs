@@ -4,24 +4,44 @@ use std::time::Instant;
 
 use serde::Serialize;
 
+use super::kernels::{KernelRate, rates};
 use crate::analysis::model::Model;
 use crate::analysis::statics::Statics;
 use crate::case::Case;
 use crate::cli::memory;
-use crate::device::{Device, Profile, Shape};
-use crate::error::Result;
-use crate::grid::Layout;
+use crate::design::level_set::Boundary;
+use crate::device::{Device, Shape};
+use crate::design::settings::DesignSettings;
+use crate::error::{Error, Result};
 use crate::material::Simp;
 use crate::optimize::Optimizer;
 
 const CASE: &str = include_str!("../../../benches/cantilever.toml");
 
+/// The same cantilever as a level set. It starts with holes, so that it has a large surface at once.
+const LEVEL_SET: [&str; 2] = ["design={ method = 'level_set', start = 'perforated' }", "optimizer={}"];
+
 #[derive(Serialize)]
 pub struct Size {
     pub cells: [usize; 3],
-    pub bytes_per_cell: f64,
     pub solve: Solve,
+    #[serde(flatten)]
+    pub density: Design,
+    /// Unless it does not fit, or the flags have made a case that it cannot take.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub level_set: Option<Design>,
+}
+
+/// One kind of design.
+#[derive(Serialize)]
+pub struct Design {
+    pub bytes_per_cell: f64,
     pub design_iteration: DesignIteration,
+    /// Of a level set, in the last iteration.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cut_cells: Option<usize>,
+    /// The part of the last iteration in which no kernel ran.
+    pub host_seconds: f64,
     pub kernels: Vec<KernelRate>,
 }
 
@@ -42,18 +62,6 @@ pub struct DesignIteration {
     pub steps: f64,
     pub host_waits: f64,
     pub bytes_transferred: f64,
-}
-
-/// Of a kernel on the finest grid, in one more design iteration. All work on coarser grids is one entry.
-#[derive(Serialize)]
-pub struct KernelRate {
-    pub name: &'static str,
-    pub calls: usize,
-    pub share_of_time: f64,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub cells_per_second: Option<f64>,
-    pub bytes_per_second: f64,
-    pub share_of_bandwidth: f64,
 }
 
 /// The best of some runs of the STREAM triad (McCalpin 1995), on arrays larger than a cache.
@@ -78,18 +86,25 @@ pub fn size(device: &Device, length: usize, iterations: usize, bandwidth: f64, o
     let case = Case::parse(CASE, "bench", &[&scaled, overrides].concat())?;
     memory::check_roughly(&case, device)?;
     let model = case.model()?.0;
-    let (cells, optimization) = (model.grid.cell_count() as f64, case.optimization(&model)?);
-    let set_up = |device: &_| Optimizer::new(device, &model, &optimization, &case.solver());
-    memory::check_exactly(&case, device, set_up)?;
     tracing::info!("{length} cells long");
+    let density = design(device, (&case, &model), iterations, bandwidth)?;
     let solve = solve(device, &case, &model)?;
+    let level_set = Case::parse(CASE, "bench", &[&scaled, overrides, &LEVEL_SET.map(String::from)].concat())
+        .and_then(|case| design(device, (&case, &model), iterations, bandwidth));
+    let level_set = if matches!(level_set, Err(Error::Input(_))) { None } else { Some(level_set?) };
+    Ok(Size { cells: model.grid.cells, solve, density, level_set })
+}
 
+fn design(device: &Device, (case, model): (&Case, &Model), iterations: usize, bandwidth: f64) -> Result<Design> {
+    let optimization = case.optimization(model)?;
+    let set_up = |device: &_| Optimizer::new(device, model, &optimization, &case.solver());
+    memory::check_exactly(case, device, set_up)?;
     let before = device.counts();
     let mut optimizer = set_up(device)?;
     // The first iteration starts cold, and a driver may still compile during it.
-    optimizer.iterate(&model)?;
+    optimizer.iterate(model)?;
     let (started, ready) = (Instant::now(), device.counts());
-    let steps: usize = (0..iterations).map(|_| Ok(optimizer.iterate(&model)?.solver_iterations)).sum::<Result<_>>()?;
+    let steps: usize = (0..iterations).map(|_| Ok(optimizer.iterate(model)?.solver_iterations)).sum::<Result<_>>()?;
     let (mean, counts) = (|total: usize| total as f64 / iterations as f64, device.counts().since(&ready));
     let design_iteration = DesignIteration {
         seconds: started.elapsed().as_secs_f64() / iterations as f64,
@@ -97,9 +112,22 @@ pub fn size(device: &Device, length: usize, iterations: usize, bandwidth: f64, o
         host_waits: mean(counts.waits),
         bytes_transferred: mean(counts.bytes_transferred),
     };
-    let kernels = rates(&device.profile(|| optimizer.iterate(&model))?, &model, bandwidth);
-    let bytes_per_cell = ready.since(&before).bytes_allocated as f64 / cells;
-    Ok(Size { cells: model.grid.cells, bytes_per_cell, solve, design_iteration, kernels })
+
+    let started = Instant::now();
+    let profile = device.profile(|| optimizer.iterate(model))?;
+    let host_seconds = started.elapsed().as_secs_f64() - profile.iter().map(|(_, seconds)| seconds).sum::<f64>();
+    let cut_cells = match optimization.design {
+        DesignSettings::Crisp(_) => Some(optimizer.density(model)?.iter().filter(|fill| fill.fract() > 0.0).count()),
+        DesignSettings::Density(_) => None,
+    };
+    let occupancy = (cut_cells.unwrap_or(0) as f64 / Boundary::room(&model.grid) as f64).min(1.0);
+    Ok(Design {
+        bytes_per_cell: ready.since(&before).bytes_allocated as f64 / model.grid.cell_count() as f64,
+        design_iteration,
+        cut_cells,
+        host_seconds: host_seconds.max(0.0),
+        kernels: rates(&profile, model, occupancy, bandwidth),
+    })
 }
 
 fn solve(device: &Device, case: &Case, model: &Model) -> Result<Solve> {
@@ -124,29 +152,3 @@ fn solve(device: &Device, case: &Case, model: &Model) -> Result<Solve> {
     })
 }
 
-/// The costliest first.
-fn rates(profile: &Profile, model: &Model, bandwidth: f64) -> Vec<KernelRate> {
-    const COARSE: &str = "coarse levels";
-    let (finest, total) =
-        (Shape::on(&Layout::of(&model.grid), 1).points(), profile.iter().map(|(_, seconds)| seconds).sum::<f64>());
-    let mut named: Vec<_> = profile
-        .iter()
-        .map(|&(label, seconds)| (if label.points == finest { label.name } else { COARSE }, label.traffic, seconds))
-        .collect();
-    named.sort_by_key(|&(name, ..)| name);
-    let rate = |calls: &[(&'static str, usize, f64)]| {
-        let (name, seconds) = (calls[0].0, calls.iter().map(|call| call.2).sum::<f64>());
-        let bytes_per_second = calls.iter().map(|call| call.1 as f64).sum::<f64>() / seconds;
-        KernelRate {
-            name,
-            calls: calls.len(),
-            share_of_time: seconds / total,
-            cells_per_second: (name != COARSE).then(|| (calls.len() * model.grid.cell_count()) as f64 / seconds),
-            bytes_per_second,
-            share_of_bandwidth: bytes_per_second / bandwidth,
-        }
-    };
-    let mut rates: Vec<KernelRate> = named.chunk_by(|a, b| a.0 == b.0).map(rate).collect();
-    rates.sort_by(|a, b| b.share_of_time.total_cmp(&a.share_of_time));
-    rates
-}

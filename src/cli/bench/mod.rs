@@ -1,5 +1,6 @@
 //! `trabec bench`
 
+mod kernels;
 mod measure;
 mod table;
 

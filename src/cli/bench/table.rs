@@ -3,7 +3,8 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::Report;
-use super::measure::{DesignIteration, KernelRate, Size, Solve};
+use super::kernels::KernelRate;
+use super::measure::{Design, DesignIteration, Size, Solve};
 use crate::cli::log::bytes;
 
 /// Kernels with a smaller share of the time are left to the JSON.
@@ -19,19 +20,29 @@ impl Display for Report {
 impl Display for Size {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         let [x, y, z] = self.cells;
-        writeln!(f, "{x} x {y} x {z} cells, {:.0} bytes per cell", self.bytes_per_cell)?;
+        writeln!(f, "{x} x {y} x {z} cells")?;
         let Solve { seconds, steps, host_waits, dispatches_per_step, bytes_per_cell_and_step } = self.solve;
         writeln!(f, "  solve             {seconds:.4} s, {steps} CG steps, {host_waits} host waits")?;
         writeln!(
             f,
             "  CG step           {dispatches_per_step} dispatches, {bytes_per_cell_and_step:.0} bytes moved per cell"
         )?;
+        write!(f, "\n  density           {}", self.density)?;
+        self.level_set.iter().try_for_each(|design| write!(f, "\n\n  level set         {design}"))
+    }
+}
+
+impl Display for Design {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let cut = self.cut_cells.map_or(String::new(), |count| format!(", {count} cut cells"));
+        writeln!(f, "{:.0} bytes per cell{cut}", self.bytes_per_cell)?;
         let DesignIteration { seconds, steps, host_waits, bytes_transferred } = self.design_iteration;
         let transferred = bytes(bytes_transferred);
         writeln!(
             f,
             "  design iteration  {seconds:.4} s, {steps:.1} CG steps, {host_waits:.1} host waits, {transferred} transferred"
         )?;
+        writeln!(f, "  outside kernels   {:.4} s", self.host_seconds)?;
         write!(
             f,
             "\n  {:<22}{:>6}{:>8}{:>12}{:>9}{:>14}",

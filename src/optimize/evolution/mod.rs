@@ -75,7 +75,7 @@ impl Evolver {
         let is_shaped = settings.is_cut && !matches!(settings.evolution, Evolution::Beso { .. });
         let room = if is_shaped { Boundary::room(&model.grid) } else { 0 };
         let mut statics = Statics::shaped(device, model, solver, settings.simp(), room)?;
-        statics.admit_holes(model);
+        statics.admit_holes(model)?;
         let responses = Responses::new(model, &statics, optimization, [&statics.density; 2])?;
         let Scratch { lasting: [gain, _], .. } = Scratch::of(&statics);
         let (grid, rules, cost) = (&model.grid, &settings.rules, &responses[lead].gradient);

@@ -12,6 +12,7 @@ use nalgebra::Vector3;
 use super::picture::camera::Stage;
 use super::picture::mesh::Mesh;
 use super::shape;
+use crate::analysis::eigenstrain::Cause;
 use crate::analysis::model::{Model, Role};
 use crate::geometry::surface::Surface;
 use crate::grid::Grid;
@@ -106,11 +107,15 @@ impl Sketch {
                 ));
             }
         }
-        for (index, case) in model.load_cases.iter().enumerate().filter(|(_, case)| !case.heating.is_empty()) {
-            let is_heated = |cell: usize| may_hold_material(cell) && case.heating.iter().any(|load| load.cells[cell]);
-            let skin = Mesh::of(&shape::of_cells(model, is_heated));
+        for (index, case) in model.load_cases.iter().enumerate().filter(|(_, case)| !case.eigenstrains.is_empty()) {
+            let is_strained = |cell: usize| may_hold_material(cell) && case.eigenstrains.iter().any(|load| load.cells[cell]);
+            let skin = Mesh::of(&shape::of_cells(model, is_strained));
             let part = body(Kind::Heating, case.name.as_deref().unwrap_or("load"), marks::load_color(index), skin);
-            parts.push(Part { case: Some(index), note: "temperature change".into(), ..part });
+            let note = match case.eigenstrains[0].cause {
+                Cause::Heating(_) => "temperature change",
+                Cause::Residual(_) => "residual strain",
+            };
+            parts.push(Part { case: Some(index), note: note.into(), ..part });
         }
         // A case with only driven supports has a load case without loads.
         parts.extend(marks.into_iter().filter(|part| part.anchor.is_some() || !part.skin.triangles.is_empty()));

@@ -80,8 +80,9 @@ impl Energy {
                 continue;
             }
             let (of_left, of_right) = modes.split_at_mut(8 * C * pitch);
-            amplitudes::<f64, S, D, C>(simd, left, layout, row, of_left);
-            amplitudes::<f64, S, D, C>(simd, right, layout, row, of_right);
+            let span = 0..layout.width().next_multiple_of(Vector::<f64, S>::LEN);
+            amplitudes::<f64, S, D, C>(simd, left, layout, (row, span.clone()), of_left);
+            amplitudes::<f64, S, D, C>(simd, right, layout, (row, span), of_right);
             let lanes = Vector::<f64, S>::LEN;
             for at in (0..layout.width()).step_by(lanes) {
                 let (left, right) = (&of_left[8 * C * at..][..8 * C * lanes], &of_right[8 * C * at..][..8 * C * lanes]);

@@ -1,5 +1,7 @@
 //! From nodal values to modal amplitudes and forces, for the kernels on cells.
 
+use std::ops::Range;
+
 use fearless_simd::{Simd, SimdBase, SimdFloat};
 use serde::Serialize;
 
@@ -23,7 +25,11 @@ struct Force {
 }
 
 /// Includes `shaders/solver/modes.wgsl`, with the weights of each term as constants.
-pub(super) fn extend(shader: Shader, operator: &CellOperator, weights: impl Fn(usize) -> Weights<f64>) -> Shader {
+pub(in crate::solver) fn extend(
+    shader: Shader,
+    operator: &CellOperator,
+    weights: impl Fn(usize) -> Weights<f64>,
+) -> Shader {
     let mut forces: Vec<Force> = Vec::new();
     for (term, element) in operator.terms.iter().enumerate() {
         let weights = weights(term);
@@ -58,22 +64,22 @@ pub(super) fn splat_weights<T: Real, S: Simd>(simd: S, weights: &Weights<f64>) -
     vectors
 }
 
-/// Fills `modes` for a row of cells: for each vector of cells, eight vectors per component. All differences are taken
+/// Fills `modes` for a span of a row of cells: for each vector of cells, eight vectors per component. All differences are taken
 /// before anything is rounded. The mean is left out unless there is only one component.
 #[inline(always)]
 pub(super) fn amplitudes<T: Real, S: Simd, const D: usize, const C: usize>(
     simd: S,
     field: &View<T>,
     layout: &Layout,
-    row: usize,
+    (row, span): (usize, Range<usize>),
     modes: &mut [T],
 ) {
     let (lanes, half) = (Vector::<T, S>::LEN, splat(simd, T::of(0.5)));
     // If it saw that two loads overlap, the compiler would build one from the other with slow shuffles.
-    let (width, next) = (layout.width().next_multiple_of(lanes), std::hint::black_box(1));
+    let (width, next) = (span.len(), std::hint::black_box(1));
     for c in 0..C {
         let mut corners: [&[T]; 8] = [&[]; 8];
-        unroll!(corner < 1 << D; 8 => corners[corner] = &field.shifted(layout.corner_row(row, corner), c, corner % 2 * next)[..width]);
+        unroll!(corner < 1 << D; 8 => corners[corner] = &field.shifted(layout.corner_row(row, corner), c, span.start + corner % 2 * next)[..width]);
         for (step, modes) in modes[..8 * C * width].chunks_exact_mut(8 * C * lanes).enumerate() {
             let mut values = [half; 8];
             unroll!(corner < 1 << D; 8 => values[corner] = load(simd, corners[corner], step * lanes));

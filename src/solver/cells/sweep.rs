@@ -4,6 +4,10 @@
 //! hands the rest to its upper neighbor: along y through a row of scratch memory, along z through a plane, and along
 //! x through a shifted load. A row takes three short loops per component. One long loop needs more registers than
 //! AVX2 has, and takes half as long again.
+//!
+//! Only the span of a row that touches material is swept. Beyond it nothing is carried in, and nothing out.
+
+use std::ops::Range;
 
 use fearless_simd::{Simd, SimdBase, SimdFloat};
 
@@ -90,14 +94,19 @@ impl<T: Real, R: Real> Sweep<'_, T, R> {
             }
             let output = if row < first { &mut *discarded } else { &mut output[(row - first) * line..][..line] };
             let along_z = &mut along_z[row % layout.rows_per_layer() * 2 * line..];
-            amplitudes::<T, S, D, C>(simd, &self.input, layout, row, modes);
+            let span = self.span::<D>(row, Vector::<T, S>::LEN);
+            amplitudes::<T, S, D, C>(simd, &self.input, layout, (row, span.clone()), modes);
+            for forces in [&mut lower[..pitch], &mut upper[LANES..][..pitch]] {
+                forces[..span.start].fill(T::ZERO);
+                forces[span.end..].fill(T::ZERO);
+            }
             unroll!(c < C; 3 => {
                 let (along_y, along_z, output) = (&mut along_y[4 * c * pitch..], &mut along_z[2 * c * pitch..], &mut output[c * pitch..]);
                 let stages = Stages { modes, along_y, along_z, lower, upper: &mut upper[LANES..] };
                 if self.terms == 1 {
-                    self.spread::<S, D, C, 1>(simd, &weights, [row, c], stages, output);
+                    self.spread::<S, D, C, 1>(simd, &weights, [row, c], span.clone(), stages, output);
                 } else {
-                    self.spread::<S, D, C, 2>(simd, &weights, [row, c], stages, output);
+                    self.spread::<S, D, C, 2>(simd, &weights, [row, c], span.clone(), stages, output);
                 }
                 self.finish(simd, [row, c], lower, &upper[LANES - 1..], output);
             });
@@ -107,6 +116,25 @@ impl<T: Real, R: Real> Sweep<'_, T, R> {
         }
     }
 
+    /// The whole vectors of cells between which all lie that have stiffness and touch a row of nodes.
+    #[inline(always)]
+    fn span<const D: usize>(&self, row: usize, lanes: usize) -> Range<usize> {
+        let has_material = |step: &usize| {
+            let mut is_found = false;
+            for edge in 0..1 << (D - 1) {
+                let beside = row - edge % 2 - edge / 2 * self.layout.rows_per_layer();
+                for term in 0..self.terms {
+                    let values = &self.coefficients.row(beside, term)[step * lanes..][..lanes];
+                    is_found |= values.iter().fold(false, |is_found, &value| is_found | (value != R::ZERO));
+                }
+            }
+            is_found
+        };
+        let mut steps = 0..self.layout.width().div_ceil(lanes);
+        let Some(first) = steps.find(has_material) else { return 0..0 };
+        first * lanes..(steps.rfind(has_material).unwrap_or(first) + 1) * lanes
+    }
+
     /// From the amplitudes to the forces on the ends of each edge along x.
     #[inline(always)]
     fn spread<S: Simd, const D: usize, const C: usize, const TERMS: usize>(
@@ -114,13 +142,14 @@ impl<T: Real, R: Real> Sweep<'_, T, R> {
         simd: S,
         weights: &[Weights<Vector<T, S>>; 2],
         [row, c]: [usize; 2],
+        span: Range<usize>,
         Stages { modes, along_y, along_z, lower, upper }: Stages<T>,
         output: &[R],
     ) {
-        let lanes = Vector::<T, S>::LEN;
-        let width = self.layout.width().next_multiple_of(lanes);
-        let coefficients = [&self.coefficients.row(row, 0)[..width], &self.coefficients.row(row, TERMS - 1)[..width]];
-        let (lower, upper) = (&mut lower[..width], &mut upper[..width]);
+        let (lanes, first, width) = (Vector::<T, S>::LEN, span.start, span.len());
+        let coefficients = [0, TERMS - 1].map(|term| &self.coefficients.row(row, term)[first..][..width]);
+        let (lower, upper) = (&mut lower[first..][..width], &mut upper[first..][..width]);
+        let (along_y, along_z) = (&mut along_y[4 * first..], &mut along_z[2 * first..]);
         // This loop is bound by arithmetic, so it fetches for the others, which are bound by memory.
         let load_ahead = self.action.load_row(row, c).unwrap_or(output);
         let input_ahead =
@@ -131,9 +160,9 @@ impl<T: Real, R: Real> Sweep<'_, T, R> {
             modes[..8 * C * width].chunks_exact(8 * C * lanes).zip(carries).enumerate()
         {
             let at = step * lanes;
-            prefetch(load_ahead, at);
-            prefetch(output, at);
-            prefetch(input_ahead, at);
+            prefetch(load_ahead, first + at);
+            prefetch(output, first + at);
+            prefetch(input_ahead, first + at);
             let mut modal = forces::<T, S, D, C>(simd, &weights[0], modes, c);
             // With one term the coefficient waits for the first stage, where it costs nothing.
             let mut scale = load_as::<T, R, S>(simd, coefficients[0], at);
