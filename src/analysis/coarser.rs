@@ -37,7 +37,8 @@ impl Model {
         }
         cell_share.iter_mut().zip(children).for_each(|(share, children)| *share /= children);
         let gravity = |gravity: &Gravity| Gravity { cells: self.coarser_cells(&gravity.cells), ..*gravity };
-        let eigenstrain = |of: &Eigenstrain| Eigenstrain { cause: of.cause.clone(), cells: self.coarser_cells(&of.cells) };
+        let eigenstrain =
+            |of: &Eigenstrain| Eigenstrain { cause: of.cause.clone(), cells: self.coarser_cells(&of.cells) };
         let spring = |spring: &Spring| Spring { weights: self.coarser_weights(&spring.weights), ..spring.clone() };
         let support = |support: &Support| {
             let mut nodes: Vec<usize> =

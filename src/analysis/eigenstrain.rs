@@ -40,9 +40,9 @@ impl Eigenstrain {
                 let strain = change * model.material(cell).expansion.unwrap_or(0.0);
                 [strain, strain, strain, 0.0, 0.0, 0.0]
             }
-            Cause::Residual(entries) => {
-                entries.each_ref().map(|entry| Some(entry.value(&point)).filter(|value| value.is_finite()).unwrap_or(0.0))
-            }
+            Cause::Residual(entries) => entries
+                .each_ref()
+                .map(|entry| Some(entry.value(&point)).filter(|value| value.is_finite()).unwrap_or(0.0)),
         }
     }
 }

@@ -36,7 +36,8 @@ impl Statics {
         let dimension = grid.dimension as f64;
         let term = |law: &Law| match law {
             Law::Elastic(law) => {
-                let ([lambda, mu], [whole, traces]) = (law.lame(model.plane), polarization(law.lame(model.plane), model.plane));
+                let ([lambda, mu], [whole, traces]) =
+                    (law.lame(model.plane), polarization(law.lame(model.plane), model.plane));
                 let moduli = [whole * lambda + traces * (dimension * lambda + 2.0 * mu), whole * mu];
                 elasticity::element(grid, moduli.map(|modulus| modulus / unit))
             }
@@ -61,7 +62,12 @@ impl Statics {
         }
         Ok(Holes {
             terms: self.stiffness.laws.iter().map(term).collect(),
-            following: FollowingLoad::all(&self.device, model, Source::all(model, case, &polarize), state.forcing.unit)?,
+            following: FollowingLoad::all(
+                &self.device,
+                model,
+                Source::all(model, case, &polarize),
+                state.forcing.unit,
+            )?,
             excess,
         })
     }

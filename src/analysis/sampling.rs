@@ -108,7 +108,12 @@ impl Sampler<'_> {
     /// At a place in a cell, from 0 to 1 along each edge.
     pub fn sample(&self, cell: [usize; 3], place: [f64; 3]) -> Sample {
         let grid = &self.model.grid;
-        let mut sample = Sample { cell: grid.cell_index(cell), at: grid.cell_center(cell), value: [0.0; 3], gradient: [[0.0; 3]; 3] };
+        let mut sample = Sample {
+            cell: grid.cell_index(cell),
+            at: grid.cell_center(cell),
+            value: [0.0; 3],
+            gradient: [[0.0; 3]; 3],
+        };
         for (corner, node) in grid.corners(cell).enumerate() {
             let (mut factors, mut slopes) = ([1.0; 3], [0.0; 3]);
             for axis in 0..grid.dimension {

@@ -14,7 +14,8 @@ use crate::geometry::shares::{self, Filling};
 use crate::grid::Grid;
 
 /// The loads that act on all the material in a region, as a support does.
-const FILLING_LOADS: [&str; 6] = ["nodal_force", "body_force", "gravity", "temperature_change", "residual_strain", "heat_source"];
+const FILLING_LOADS: [&str; 6] =
+    ["nodal_force", "body_force", "gravity", "temperature_change", "residual_strain", "heat_source"];
 
 #[derive(Debug)]
 pub struct Domain {

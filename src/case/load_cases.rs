@@ -98,6 +98,8 @@ pub fn does_work(model: &Model, case: &LoadCase) -> bool {
             gravity.acceleration != [0.0; 3]
                 && gravity.cells.iter().enumerate().any(|(cell, &acts)| acts && has_mass(cell))
         })
-        || case.eigenstrains.iter().any(|strain| {
- (0..strain.cells.len()).any(|cell| strain.in_cell(model, cell) != [0.0; 6])})
+        || case
+            .eigenstrains
+            .iter()
+            .any(|strain| (0..strain.cells.len()).any(|cell| strain.in_cell(model, cell) != [0.0; 6]))
 }

@@ -33,7 +33,10 @@ pub enum LoadKind {
 
 impl LoadKind {
     fn acts_on_volume(self) -> bool {
-        matches!(self, Self::BodyForce | Self::Gravity | Self::TemperatureChange | Self::ResidualStrain | Self::HeatSource)
+        matches!(
+            self,
+            Self::BodyForce | Self::Gravity | Self::TemperatureChange | Self::ResidualStrain | Self::HeatSource
+        )
     }
 
     fn key(self) -> &'static str {

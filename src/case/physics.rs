@@ -10,7 +10,17 @@ const OF_SOLIDS: [(&str, &[&str]); 3] = [
     ("spring", &["stiffness"]),
     (
         "load",
-        &["force", "nodal_force", "traction", "pressure", "moment", "body_force", "gravity", "temperature_change", "residual_strain"],
+        &[
+            "force",
+            "nodal_force",
+            "traction",
+            "pressure",
+            "moment",
+            "body_force",
+            "gravity",
+            "temperature_change",
+            "residual_strain",
+        ],
     ),
 ];
 const OF_HEAT: [(&str, &[&str]); 2] = [("support", &["temperature"]), ("load", &["heat_source", "heat_flux"])];

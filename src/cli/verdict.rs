@@ -22,7 +22,9 @@ pub fn announce(summary: &Value, pieces: Option<usize>) {
         tracing::warn!("the design misses a manufacturing rule: {name} is {}", number(&finding["value"]));
     }
     if let Some(pieces) = pieces {
-        tracing::warn!("the design falls into {pieces} pieces; more cells, more volume or thicker members may join them");
+        tracing::warn!(
+            "the design falls into {pieces} pieces; more cells, more volume or thicker members may join them"
+        );
     }
 }
 

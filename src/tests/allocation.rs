@@ -36,6 +36,10 @@ fn design_iterations_allocate_nothing() {
             "design.filter='pde'",
             "manufacturing={ overhang.build = 'z', symmetry.y = 0.5, minimum_size = 0.1 }",
             "constraint.1={ response = 'displacement', max = 500 }",
+            "design={ method = 'level_set', start = 'perforated' }",
+            "design={ method = 'level_set', update = 'reaction_diffusion' }",
+            "design={ method = 'level_set', update = 'ball_cutting' }",
+            "design.method='beso'",
         ] {
             let (case, model) = case(CANTILEVER, &["grid.cells=[44, 23, 22]", setting]);
             let mut optimizer =

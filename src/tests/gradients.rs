@@ -30,6 +30,14 @@ const SWELLING: [&str; 4] = [
     "constraint.1={ response = 'displacement', region = { x = 2 }, component = 'z', aggregate = 'peak', max = 9 }",
 ];
 
+/// Cut cells, a support that acts between nodes, and a residual strain.
+const CUT: [&str; 4] = [
+    "shapes.bore={ cylinder = { from = [0.6, 0, 0.45], to = [0.6, 1, 0.45], radius = 0.33 } }",
+    "domain.region={ difference = ['all', 'bore'] }",
+    "support=[{ region = { on = 'bore' } }]",
+    "load.1={ residual_strain = { xx = '3 * z', xz = 2 } }",
+];
+
 const TEMPERATURES: &str = "constraint=[{ response = 'temperature', max = 900 }, \
     { response = 'temperature', region = { x = 2 }, aggregate = 'mean', max = 900 }]";
 
@@ -47,6 +55,9 @@ fn variants() -> Vec<Vec<&'static str>> {
         [&RICH[..], &["design.filter='pde'"]].concat(),
         [&RICH[..], &RESPONSES].concat(),
         SWELLING.to_vec(),
+        CUT.to_vec(),
+        [&CUT[..], &["design.method='level_set'", "support.1={ region = { x = 0 }, displacement = { z = 9 } }"]]
+            .concat(),
         [&SWELLING[..], &[driven]].concat(),
         [&HEATED[..], &[TEMPERATURES]].concat(),
         [&FLAT[..], &HEATED, &["support.1={ region = { x = 2, y = 0 }, temperature = 301 }", TEMPERATURES]].concat(),

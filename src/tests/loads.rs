@@ -1,7 +1,7 @@
-//! Springs, changes of temperature and heat, against closed forms.
+//! Springs, eigenstrains and heat, against closed forms.
 
-use super::{CANTILEVER, FLAT, HEATED, assert_near, case, devices, probed, restricted_gpu, solve};
-use crate::analysis::solution::Reading;
+use super::{CANTILEVER, FLAT, HEATED, assert_all_near, assert_near, case, devices, probed, restricted_gpu, solve};
+use crate::analysis::solution::{Reading, Solution};
 use crate::device::Device;
 use crate::device::gpu::Restrictions;
 
@@ -79,5 +79,44 @@ fn a_heated_rod_has_a_parabolic_temperature() {
         assert_near(solution.load_cases[0].reactions[0].1[0], -12.0, 1e-5);
         let Reading::Heat { heat_flux, .. } = solution.load_cases[0].probes[1].1 else { panic!() };
         assert_near(heat_flux[0], -6.0 * (2.0 - 0.625), 1e-5);
+    }
+}
+
+#[test]
+fn a_free_body_takes_its_residual_strain_and_a_held_one_resists_it() {
+    let strained = [
+        "material=[{ young = 200, poisson = 0.25 }]",
+        "load=[{ residual_strain = { xx = 1e-3, zz = -2e-3, xy = 4e-3, yz = 5e-4 } }]",
+        "probe=[{ at = [2, 1, 1] }]",
+    ];
+    let pinned = "support=[{ region = { x = 0, y = 0, z = 0 } }, { region = { x = 2, y = 0, z = 0 }, fix = ['y', 'z'] }, \
+        { region = { x = 0, y = 1, z = 0 }, fix = ['z'] }]";
+    let stress = |solution: &Solution| match solution.load_cases[0].probes[0].1 {
+        Reading::Solid { stress, .. } => stress,
+        Reading::Heat { .. } => panic!(),
+    };
+    for device in devices() {
+        // The supports turn each shear into a slide along the earlier of its axes.
+        let free = solve(&device, &case(CANTILEVER, &[&strained[..], &[pinned]].concat()), 1e-7);
+        assert_all_near(&probed(&free, 0), &[2e-3 + 8e-3, 1e-3, -2e-3], 1e-4);
+        assert!(stress(&free).iter().all(|entry| entry.abs() < 1e-4));
+        // Both of Lamé's constants are 80.
+        let walled = "support=[{ region = { on = 'all' } }]";
+        let held = solve(&device, &case(CANTILEVER, &[&strained[..], &[walled]].concat()), 1e-6);
+        assert_all_near(&stress(&held), &[-0.08, 0.08, 0.4, -0.64, -0.08, 0.0], 1e-5);
+    }
+}
+
+#[test]
+fn a_residual_strain_that_grows_with_height_curls_a_strip() {
+    let strip = [
+        "grid={ size = [2, 0.2], cells = [200, 20], origin = [0, -0.1] }",
+        "support=[{ region = { x = 0 }, fix = ['x'] }, { region = { x = 0, y = 0 } }]",
+        "load=[{ residual_strain = { xx = '0.03 * y' } }]",
+        "probe=[{ at = [2, 0] }]",
+    ];
+    for device in devices() {
+        // -curvature length^2 / 2
+        assert_near(probed(&solve(&device, &case(CANTILEVER, &strip), 1e-6), 0)[1], -0.06, 5e-3);
     }
 }

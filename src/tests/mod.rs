@@ -4,6 +4,7 @@ mod allocation;
 mod asymptotes;
 mod counts;
 mod crisp;
+mod cut;
 mod endings;
 mod filters;
 mod gradients;

@@ -9,19 +9,21 @@ use crate::grid::{Grid, Layout};
 use crate::material::{LinearElastic, Plane};
 use crate::solver::{Action, CellOperator, Operator};
 
-const LAME: [[f64; 2]; 2] = [[0.4, 1.0], [9.0, 0.7]];
+pub const LAME: [[f64; 2]; 2] = [[0.4, 1.0], [9.0, 0.7]];
 
 /// Each spans several tiles and vectors along every axis.
-const GRIDS: [Grid; 2] = [
+pub const GRIDS: [Grid; 2] = [
     Grid { dimension: 2, cells: [70, 19, 1], origin: [0.0; 3], spacing: [0.5, 0.8, 1.5] },
     Grid { dimension: 3, cells: [18, 16, 17], origin: [0.0; 3], spacing: [0.5, 0.8, 1.1] },
 ];
 
-fn by_quadrature(grid: &Grid, [lambda, mu]: [f64; 2]) -> DMatrix<f64> {
+/// The matrix of a cell that is all like the box `part`, in coordinates from -1/2 to 1/2.
+pub fn by_quadrature(grid: &Grid, [lambda, mu]: [f64; 2], part: [[f64; 2]; 3]) -> DMatrix<f64> {
     let (d, corners) = (grid.dimension, 1usize << grid.dimension);
     let side = |number: usize, axis: usize| (number >> axis & 1) as f64 * 2.0 - 1.0;
     let slope = |corner: usize, axis: usize, point: usize| -> f64 {
-        let value = |other: usize| (1.0 + side(corner, other) * side(point, other) / 3f64.sqrt()) / 2.0;
+        let place = |[low, high]: [f64; 2], side: f64| (low + high + side * (high - low) / 3f64.sqrt()) / 2.0;
+        let value = |other: usize| 0.5 + side(corner, other) * place(part[other], side(point, other));
         (0..d).map(|other| if other == axis { side(corner, axis) / grid.spacing[axis] } else { value(other) }).product()
     };
     DMatrix::from_fn(d * corners, d * corners, |i, j| {
@@ -60,7 +62,7 @@ fn products_residuals_and_energies_match_assembly() {
         let held: Vec<u8> =
             (0..grid.node_count()).map(|node| if node % 11 == 0 { (node / 11 % (1 << d)) as u8 } else { 0 }).collect();
         let coefficient = |cell: usize, term: usize| noise(cell, 6 + term);
-        let matrices = LAME.map(|lame| by_quadrature(grid, lame));
+        let matrices = LAME.map(|lame| by_quadrature(grid, lame, [[-0.5, 0.5]; 3]));
         let (mut forces, mut energies) = (vec![0.0; d * grid.node_count()], vec![0.0; grid.node_count()]);
         for (cell, term) in (0..grid.cell_count()).flat_map(|cell| (0..terms).map(move |term| (cell, term))) {
             let nodes: Vec<usize> = grid.corners(grid.cell_at(cell)).map(|node| grid.node_index(node)).collect();

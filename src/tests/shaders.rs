@@ -38,6 +38,17 @@ fn variants() -> Vec<Module> {
                 "constraint.1={ response = 'displacement', max = 1 }",
                 "constraint.2={ response = 'displacement', component = 'x', max = 1 }",
             ],
+            vec![
+                "design={ method = 'level_set', scheme = 'weno' }",
+                "manufacturing={ casting.draw = 'y', symmetry.x = 1 }",
+            ],
+            vec!["design={ method = 'level_set', update = 'reaction_diffusion' }", "load.1={ residual_strain.xy = 1 }"],
+            vec![
+                "design={ method = 'level_set', update = 'ball_cutting' }",
+                "support.0.region.x=0.013",
+                "analysis.discretization='cut'",
+            ],
+            vec!["design.method='beso'"],
             [&HEATED[..], &["constraint.1={ response = 'temperature', max = 400 }"]].concat(),
         ];
         for (design, has_f64, is_split) in

@@ -112,6 +112,13 @@ fn the_benchmark_reports_rates_and_counts() {
         let calls = |name: &str| number(kernels.iter().find(|kernel| kernel["name"] == name).unwrap(), "calls");
         assert_eq!(calls("cell_relax"), 5.0 * calls("cell_product"));
         assert!(number(&report, "bandwidth_bytes_per_second") > 0.0 && number(&report, "sizes.0.solve.steps") > 0.0);
+        assert!(
+            report["sizes"][0]["level_set"]["kernels"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .any(|kernel| kernel["name"] == "list_cut")
+        );
         assert!(desk.ok(&arguments).stdout.contains("cell_relax"));
     }
 }

@@ -83,6 +83,36 @@ fn a_run_that_is_killed_again_and_again_ends_as_an_unbroken_one() {
 }
 
 #[test]
+fn a_crisp_design_resumes_as_if_unbroken() {
+    let designs = ["upwind", "reaction_diffusion", "ball_cutting"]
+        .map(|update| format!("method = 'level_set', update = '{update}'"));
+    for design in designs.iter().map(String::as_str).chain(["method = 'beso'"]) {
+        let (desk, design) = (desk(), format!("design={{ {design} }}"));
+        let extra = ["--set", &design, HARDER[0], HARDER[1], "--device", "cpu", "--resume"];
+        desk.ok(&run("whole", &extra));
+        for rows in [1, 5, 6, 7, 20] {
+            let mut child = start(&desk, &run("out", &extra), rows);
+            child.kill().and(child.wait()).unwrap();
+        }
+        desk.ok(&run("out", &extra));
+        assert_same(&desk);
+    }
+}
+
+#[test]
+fn a_level_set_starts_from_densities_and_is_analyzed_again_as_it_was() {
+    let (desk, level_set) = (desk(), ["--set", "design.method='level_set'"]);
+    desk.ok(&run("first", &["--set", "optimizer.max_iterations=100"]));
+    desk.ok(&run("out", &[&level_set[..], &["--design", "first"]].concat()));
+    desk.ok(&["solve", "case.toml", "--design", "out", "--out", "again"]);
+    let [first, second, again] = ["first", "out", "again"].map(|folder| desk.results(folder));
+    let ratio = |one: &Value, path: &str| number(one, path) / number(&second, "objective");
+    assert!(ratio(&second, "history.0.objective") < 1.1 && ratio(&first, "exported.responses.compliance") > 1.0);
+    assert!((ratio(&again, "responses.compliance") - 1.0).abs() < 1e-5);
+    assert!((ratio(&second, "exported.responses.compliance") - 1.0).abs() < 5e-3);
+}
+
+#[test]
 fn a_signal_leaves_a_checkpoint_that_no_other_run_overwrites() {
     let (desk, slow) = (desk(), ["--device", "gpu", "--set", "output.checkpoint_seconds=1e6"]);
     desk.ok(&run("whole", &slow));

@@ -40,7 +40,8 @@ pub fn rates(profile: &Profile, model: &Model, occupancy: f64, bandwidth: f64) -
             name,
             calls: calls.len(),
             share_of_time: seconds / total,
-            cells_per_second: (name != COARSE && name != CUT_LIST).then(|| (calls.len() * model.grid.cell_count()) as f64 / seconds),
+            cells_per_second: (name != COARSE && name != CUT_LIST)
+                .then(|| (calls.len() * model.grid.cell_count()) as f64 / seconds),
             bytes_per_second,
             share_of_bandwidth: bytes_per_second / bandwidth,
         }

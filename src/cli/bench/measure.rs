@@ -10,8 +10,8 @@ use crate::analysis::statics::Statics;
 use crate::case::Case;
 use crate::cli::memory;
 use crate::design::level_set::Boundary;
-use crate::device::{Device, Shape};
 use crate::design::settings::DesignSettings;
+use crate::device::{Device, Shape};
 use crate::error::{Error, Result};
 use crate::material::Simp;
 use crate::optimize::Optimizer;
@@ -151,4 +151,3 @@ fn solve(device: &Device, case: &Case, model: &Model) -> Result<Solve> {
         bytes_per_cell_and_step: step.traffic() as f64 / model.grid.cell_count() as f64,
     })
 }
-

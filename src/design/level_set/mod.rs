@@ -14,10 +14,13 @@ mod tests;
 mod transport;
 
 pub use balls::{Balls, MARGIN, regularize};
-pub use boundary::{Boundary, Verdict, cavities, cut_cells};
+#[cfg(test)]
+pub use boundary::cavities;
+pub use boundary::{Boundary, Verdict, cut_cells};
 pub use diffusion::Diffusion;
 pub use distance::{curvature, reinitialize};
 pub use field::LevelSet;
-pub use fill::fill;
+#[cfg(test)]
+use fill::fill;
 pub use perforation::Perforation;
 pub use transport::Transport;

@@ -108,7 +108,8 @@ impl Sketch {
             }
         }
         for (index, case) in model.load_cases.iter().enumerate().filter(|(_, case)| !case.eigenstrains.is_empty()) {
-            let is_strained = |cell: usize| may_hold_material(cell) && case.eigenstrains.iter().any(|load| load.cells[cell]);
+            let is_strained =
+                |cell: usize| may_hold_material(cell) && case.eigenstrains.iter().any(|load| load.cells[cell]);
             let skin = Mesh::of(&shape::of_cells(model, is_strained));
             let part = body(Kind::Heating, case.name.as_deref().unwrap_or("load"), marks::load_color(index), skin);
             let note = match case.eigenstrains[0].cause {

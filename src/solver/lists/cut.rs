@@ -28,17 +28,21 @@ const fn stored(dimension: usize) -> usize {
 pub struct Gram([f64; 27]);
 
 impl Gram {
-    /// A small part of a cell hardly feels the far corners. So it also gets some of the energy that its whole cell has
-    /// beyond a uniform strain, as in hourglass control (Flanagan and Belytschko 1981), which no linear field notices.
     pub fn of(moments: &Moments) -> Self {
-        static TUNE: std::sync::LazyLock<[f64; 2]> = std::sync::LazyLock::new(|| {
-            [("HG", 1.0), ("HP", 2.0)].map(|(k, d)| std::env::var(k).map_or(d, |v| v.parse().unwrap()))
-        });
-        let hourglass = TUNE[0] * (1.0 - f64::from(moments.share)).powi(TUNE[1] as i32);
+        let hourglass = Self::hourglass(moments.share.into());
         Self(std::array::from_fn(|power| {
             let whole = WHOLE_EDGE[power % 3] * WHOLE_EDGE[power / 3 % 3] * WHOLE_EDGE[power / 9];
             if power == 0 { 0.0 } else { f64::from(moments.means[power]) - (1.0 - hourglass) * whole }
         }))
+    }
+
+    /// A small part of a cell hardly feels the far corners. So it also gets this much of the energy that its whole cell
+    /// has beyond a uniform strain, as in hourglass control (Flanagan and Belytschko 1981), which no linear field notices.
+    pub fn hourglass(share: f64) -> f64 {
+        static TUNE: std::sync::LazyLock<[f64; 2]> = std::sync::LazyLock::new(|| {
+            [("HG", 1.0), ("HP", 2.0)].map(|(k, d)| std::env::var(k).map_or(d, |v| v.parse().unwrap()))
+        });
+        TUNE[0] * (1.0 - share).powi(TUNE[1] as i32)
     }
 
     /// Of a cell whose stiffness has that shape in part, and is otherwise spread evenly.

@@ -1,5 +1,6 @@
 //! The host's view of a level set on the device. Work and transfers grow with its surface and with the number of rows.
 
+#[cfg(test)]
 mod cavities;
 mod cuts;
 mod erase;
@@ -10,6 +11,7 @@ mod runs;
 #[cfg(test)]
 mod tests;
 
+#[cfg(test)]
 pub use cavities::cavities;
 pub use cuts::cut_cells;
 pub use pieces::Verdict;
