@@ -60,9 +60,7 @@ impl HeldCell<'_> {
                     .for_each(|a| stress.column_mut(c * dimension + a).axpy(-weight * normal[a], &value, 1.0));
             }
         }
-        static TUNE: std::sync::LazyLock<f64> =
-            std::sync::LazyLock::new(|| std::env::var("MG").map_or(MARGIN, |v| v.parse().unwrap()));
-        matrix += *TUNE * largest_ratio(&fluxes, stiffness).max(modulus / edge) * mass;
+        matrix += MARGIN * largest_ratio(&fluxes, stiffness).max(modulus / edge) * mass;
         Tie { bound: bound(&matrix, &whole), matrix, stress, prescribed }
     }
 

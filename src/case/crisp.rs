@@ -47,8 +47,8 @@ pub fn read(root: &Node, model: &Model) -> Result<Option<CrispSettings>> {
     let is_cut = choices != [BESO] && cuts_cells(root);
     let (radius, volume_step, allowed_rise) = match evolution {
         Evolution::Upwind(_) | Evolution::Beso { .. } => (3.0, 0.02, 0.5),
-        Evolution::ReactionDiffusion(_) => (2.5, 0.02, 0.5),
-        Evolution::BallCutting { .. } => (2.5, 0.03, 0.15),
+        Evolution::ReactionDiffusion(_) => (1.0, 0.02, 0.5),
+        Evolution::BallCutting { .. } => (1.5, 0.03, 0.15),
     };
     // A load throughout the domain acts on void too, which must then carry it.
     let floor = if is_cut && !has_filling_load(model) { 0.0 } else { ERSATZ_FLOOR };

@@ -2,7 +2,7 @@
 
 use fearless_simd::Simd;
 
-use super::cells::clear_held;
+use super::cells::for_held;
 use crate::device::cpu::{View, add_scaled, in_slabs, vectorized, with_real, with_scratch};
 use crate::device::{Field, Kernel, LayoutUniform, Shader, uniform};
 use crate::expr::Real;
@@ -138,7 +138,7 @@ impl Kernel for Prolong {
         with_real!(pair.fine.number(), T => {
             let (coarse, line) = (pair.coarse.view::<T>(), pair.fine.components() * pair.layout.pitch());
             in_slabs(pair.fine.view_mut::<T>().values(), line, pair.work(), |first, output| {
-                with_scratch(2 * line + pair.coarse.shape().pitch, |scratch: &mut [T]| {
+                with_scratch(3 * line + pair.coarse.shape().pitch, |scratch: &mut [T]| {
                     vectorized!(simd => self.slab::<T, _>(simd, &coarse, held.as_ref(), first, scratch, output));
                 });
             });
@@ -160,10 +160,14 @@ impl Prolong {
         let Pair { layout, ratio, .. } = &self.pair;
         let line = self.pair.fine.components() * layout.pitch();
         // The two coarse rows beside the fine one, already interpolated along x and z, and which they are.
-        let (stretched, blend) = scratch.split_at_mut(2 * line);
+        let (stretched, scratch) = scratch.split_at_mut(2 * line);
+        let (kept, blend) = scratch.split_at_mut(line);
         let mut known = [None; 2];
         for (row, output) in (first..).zip(output.chunks_exact_mut(line)) {
             let Some([j, k]) = layout.node_row(row) else { continue };
+            // Beside a tie these values are not zero.
+            let flags = held.map_or(&[][..], |held| held.row(row, 0));
+            for_held(flags, |index| kept[index] = output[index]);
             for coarse_j in j / ratio[1]..=j.div_ceil(ratio[1]) {
                 let stretched = &mut stretched[coarse_j % 2 * line..][..line];
                 if known[coarse_j % 2].replace([coarse_j, k]) != Some([coarse_j, k]) {
@@ -171,9 +175,7 @@ impl Prolong {
                 }
                 add_scaled(simd, output, T::of(hat(j as isize - (coarse_j * ratio[1]) as isize, ratio[1])), stretched);
             }
-            if let Some(held) = held {
-                clear_held(held.row(row, 0), output);
-            }
+            for_held(flags, |index| output[index] = kept[index]);
         }
     }
 

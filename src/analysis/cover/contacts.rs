@@ -3,6 +3,7 @@
 use std::array::from_fn;
 
 use super::{Cover, Part, Patch, Take};
+use crate::analysis::cut::SLIVER;
 use crate::analysis::selection::{Solid, flats, indices, tolerance};
 use crate::analysis::support::{Contact, Hold};
 use crate::geometry::bounds::Bounds;
@@ -11,13 +12,20 @@ use crate::geometry::region::{Region, RegionFault};
 /// In cells. Along a shorter side a patch gets one point in place of two.
 const SHORT: f64 = 0.1;
 
+/// In cells. A plane this near to one of nodes leaves only slivers between them, and is held by those nodes.
+const NEAR: f64 = 1.5 * SLIVER as f64;
+
+fn is_on_nodes(place: f64) -> bool {
+    (place - place.round()).abs() < NEAR
+}
+
 impl Solid<'_> {
     /// `None` if nodes alone will do.
     pub fn hold(&self, region: &Region) -> Result<Option<Hold>, RegionFault> {
         let (grid, flats) = (self.grid, flats(self.grid, region)?);
         let is_volume = |flat: &&Bounds| flat.rank() == grid.dimension;
         let is_between =
-            |flat: &&Bounds| (0..grid.dimension).any(|axis| flat.is_flat(axis) && flat.low[axis].fract() != 0.0);
+            |flat: &&Bounds| (0..grid.dimension).any(|axis| flat.is_flat(axis) && !is_on_nodes(flat.low[axis]));
         if !region.has_on() && !flats.iter().any(|flat| is_volume(&flat) || is_between(&flat)) {
             return Ok(None);
         }
@@ -57,7 +65,8 @@ impl Solid<'_> {
         for layer in 0..grid.cells[grid.dimension - 1] {
             facets.visit(grid, layer, &mut |Patch { cell, span: Bounds { low: at, .. }, normal, scale }| {
                 let is_on_held_face = |axis: usize| {
-                    let mut face = grid.corners(cell).filter(|node| node[axis] as f64 == at[axis]).peekable();
+                    let mut face =
+                        grid.corners(cell).filter(|node| (node[axis] as f64 - at[axis]).abs() < NEAR).peekable();
                     face.peek().is_some() && face.all(|node| is_held(grid.node_index(node)))
                 };
                 if scale > 0.0 && !(normal.amax() == 1.0 && is_on_held_face(normal.iamax())) {

@@ -83,7 +83,7 @@ impl Ledger<'_> {
     ) -> Result<Program> {
         let Self { statics, grid, rules, .. } = *self;
         let envelope = Envelope { device: &statics.device, grid, rules, is_nodal, depth: LEAST_WORTH };
-        envelope.prepare(worth, &Scratch::of(statics).passing[1], is_open)
+        envelope.prepare(worth, &Scratch::of(statics).passing[1..], is_open)
     }
 
     /// For the gains and for the costs, from which each leaves the sums in the second passing channel.

@@ -40,6 +40,12 @@ pub fn curvature<'p>(nodes: &Nodes, point: &'p Point, level: &Channel) -> Expr<'
     point.total(nodes.layout.dimension, bend).clamp(-1.0, 1.0)
 }
 
+/// To first order, how far a node lies inside the region where a smooth field is below a threshold.
+pub fn depth_below<'p>(nodes: &Nodes, point: &'p Point, values: &Channel, threshold: Expr<'p>) -> Expr<'p> {
+    let shortfall = threshold - point.load(values);
+    shortfall / slope(nodes, point, values, Scheme::FirstOrder, shortfall).max(1e-12)
+}
+
 fn is_beside_boundary<'p>(nodes: &Nodes, point: &'p Point, level: &Channel) -> Expr<'p> {
     let value = point.load(level);
     let (mut least, mut most) = (value, value);

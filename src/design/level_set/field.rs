@@ -58,7 +58,7 @@ impl LevelSet {
             (Scratch::of(statics), Scalars::<Change>::new(device)?);
 
         let envelope = Envelope { device, grid: &model.grid, rules: &settings.rules, is_nodal: true, depth: band };
-        let mut rasterize = envelope.prepare(&now, &spare, |point| nodes.is_open(point))?;
+        let mut rasterize = envelope.prepare(&now, &[spare, shares.clone()], |point| nodes.is_open(point))?;
         rasterize.push(fill(device, &nodes.layout, &now, &shares)?);
         rasterize.push(device.pointwise("keep_cells", |point| {
             point.store(&density, with_kept(&statics.roles, point, point.load(&shares)));

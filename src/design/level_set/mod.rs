@@ -18,7 +18,7 @@ pub use balls::{Balls, MARGIN, regularize};
 pub use boundary::cavities;
 pub use boundary::{Boundary, Verdict, cut_cells};
 pub use diffusion::Diffusion;
-pub use distance::{curvature, reinitialize};
+pub use distance::{curvature, depth_below, reinitialize};
 pub use field::LevelSet;
 #[cfg(test)]
 use fill::fill;

@@ -191,7 +191,10 @@ fn regularization_removes_thin_members_and_pinholes_and_nothing_else() {
         assert!(bench.volume() > 30.0 * 8.4 + 14.0);
         device
             .run(&regularize(&device, &bench.nodes, &[bench.channels[0].clone(), bench.channels[1].clone()]).unwrap());
-        assert_near(bench.volume(), 30.0 * 8.4, 0.005);
-        assert!(bench.get(0)[bench.model.grid.node_index([8, 3, 0])] > 0.0);
+        // A fillet is left at the rib's root.
+        for (node, level) in bench.get(0).into_iter().enumerate() {
+            let [i, j, _] = bench.model.grid.node_at(node);
+            assert!(i.abs_diff(20) + j.abs_diff(8) < 4 || (level > 0.0) == (j <= 8), "{i}, {j}");
+        }
     }
 }

@@ -1,11 +1,11 @@
 //! Symmetry, extrusion and casting for crisp designs: the least field above a given one whose level sets obey the rules.
 
 use super::lines::{Sum, largest_on_lines};
-use crate::design::rules::{Direction, Rules};
+use crate::design::rules::{Direction, Rules, across};
 use crate::device::{Channel, Device, Point, Program};
 use crate::error::Result;
 use crate::expr::Expr;
-use crate::grid::Grid;
+use crate::grid::{Grid, Layout};
 
 pub struct Envelope<'a> {
     pub device: &'a Device,
@@ -18,9 +18,16 @@ pub struct Envelope<'a> {
 }
 
 impl Envelope<'_> {
-    /// Works in place. Points that are not open give nothing and get zero. `spare` lies in another field.
-    pub fn prepare(&self, value: &Channel, spare: &Channel, is_open: impl Fn(&Point) -> Expr<'_>) -> Result<Program> {
+    /// Works in place. Points that are not open give nothing and get zero. The channels lie in different fields.
+    /// With a second spare one, the rules hold between the points too.
+    pub fn prepare(
+        &self,
+        value: &Channel,
+        spares: &[Channel],
+        is_open: impl Fn(&Point) -> Expr<'_>,
+    ) -> Result<Program> {
         let Self { device, grid, rules, is_nodal, depth } = *self;
+        let spare = &spares[0];
         let extent = if is_nodal { grid.nodes() } else { grid.cells };
         let largest = |axis, sum, values| largest_on_lines(device, (grid, extent), axis, sum, values);
         let running = |direction: Direction, values| {
@@ -46,10 +53,37 @@ impl Envelope<'_> {
         let raise = device.pointwise("raise_envelope", |point| {
             point.store(value, is_open(point) * (point.load(value) + depth).max(0.0));
         })?;
+        let parted = rules.casting.filter(|casting| has_two_halves && rules.mirrors[casting.draw.axis].is_none());
+        let overlap = parted.zip(spares.get(1));
+        if let Some((casting, filled)) = overlap {
+            lines.push(self.overlap_runs(casting.draw, [spare, value], filled)?);
+        }
         let lower = device.pointwise("lower_envelope", |point| {
-            let hidden = if has_two_halves { point.load(value).min(point.load(spare)) } else { point.load(value) };
+            let hidden = match overlap {
+                Some((_, filled)) => point.load(filled),
+                None if has_two_halves => point.load(value).min(point.load(spare)),
+                None => point.load(value),
+            };
             point.store(value, is_open(point) * (hidden - depth));
         })?;
         Ok(raise.then(lines).then(lower))
+    }
+
+    /// Between two lines whose runs of material lie at different heights, a mold would meet both. So each run is carried
+    /// on until it overlaps its neighbors'. The inputs are the largest values behind each point and ahead of it.
+    fn overlap_runs(&self, draw: Direction, [behind, ahead]: [&Channel; 2], output: &Channel) -> Result<Program> {
+        let ([u, v], back) = (across(draw.axis), if draw.is_negative { 1 } else { -1 });
+        let sides = (0..9).map(|side| [side % 3 - 1, side / 3 - 1]).filter(|&[i, j]| [i, j] != [0, 0]);
+        let sides = sides.filter(|&[i, j]| (i == 0 || u < self.grid.dimension) && (j == 0 || v < self.grid.dimension));
+        self.device.stencil("overlap_runs", &Layout::of(self.grid), |point| {
+            let carried = sides.clone().fold(point.load(ahead), |carried, [i, j]| {
+                let mut step = [0; 3];
+                (step[u], step[v]) = (i, j);
+                let comes = point.beside(ahead, step);
+                step[draw.axis] = back;
+                carried.max(comes.min(2.0 * self.depth - point.beside(behind, step)))
+            });
+            point.store(output, point.load(behind).min(carried));
+        })
     }
 }

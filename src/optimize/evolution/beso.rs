@@ -54,7 +54,8 @@ impl Rule for Beso {
     fn step(&mut self, stride: &Stride, gauge: Gauge) -> Result<()> {
         let half = (0.5 * self.leeway * stride.whole).min(0.1 * stride.target);
         let aim = Aim {
-            amount: stride.target - half,
+            amount: stride.target + if stride.may_exceed { half } else { -half },
+            errs_high: stride.may_exceed,
             tolerance: half / stride.target + 1e-5,
             ..stride.aim([-PRICELESS, PRICELESS])
         };

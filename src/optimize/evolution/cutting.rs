@@ -4,66 +4,57 @@ use super::memory::Memory;
 use super::multiplier::{Aim, Gauge, Multiplier, Scale};
 use super::rule::{PRICELESS, Rule, Stride};
 use crate::design::crisp::{Ledger, Scope, Scratch};
-use crate::design::level_set::{Balls, LevelSet, regularize};
+use crate::design::level_set::{Balls, LevelSet, MARGIN, depth_below, regularize};
 use crate::device::{Archive, Point};
 use crate::error::Result;
 use crate::expr::Expr;
 use crate::response::Derivative;
 
-/// A ball grows to its full size as the worth at its center falls this share below the threshold. The volume then
-/// follows the threshold without jumps, and no tie has to be broken.
-const SOFTNESS: f64 = 0.05;
+/// In cells. A ball reaches this far beyond the place where the worth crosses the threshold, and is cut off there.
+const OVERLAP: f64 = 0.5;
 
-/// Of the ball at a node of this worth.
-pub fn strength<'p>(worth: Expr<'p>, threshold: Expr<'p>, softness: f64) -> Expr<'p> {
-    ((threshold - worth) / (softness * threshold.abs()).max(1e-12)).clamp(0.0, 1.0)
-}
+/// Of the amount. Once less is to go, a last step takes only what is worth next to nothing, such as the stump of a
+/// member that has just broken.
+const LEAST_STEP: f64 = 5e-4;
+const WASTE: f64 = 0.01;
 
-/// The topological derivative at the nodes, averaged over the material alone.
-pub fn hole_worth(design: &LevelSet, ledger: &Ledger, radius: f64) -> Result<Memory> {
+/// The topological derivative at the nodes, filtered.
+pub fn hole_worth(design: &LevelSet, ledger: &Ledger, radius: f64, scope: Scope) -> Result<Memory> {
     Memory::new(ledger, |worth| {
         let rules = ledger.impose_rules(worth, true, |point| design.nodes.is_open(point))?;
-        Ok(ledger.at_nodes(radius, Scope::Material, worth)?.then(rules))
+        Ok(ledger.at_nodes(radius, scope, worth)?.then(rules))
     })
 }
 
 pub struct BallCutting {
     memory: Memory,
     threshold: Multiplier,
+    is_done: bool,
 }
 
 impl BallCutting {
     pub fn new(design: &LevelSet, ledger: &Ledger, radius: f64, ball_radius: f64) -> Result<Self> {
         let (device, nodes, accepted) = (&ledger.statics.device, &design.nodes, design.accepted.channel(0));
-        let (Scratch { passing, .. }, memory) = (Scratch::of(ledger.statics), hole_worth(design, ledger, radius)?);
-        let balls = Balls { device, nodes, radius: ball_radius / ledger.grid.longest_edge() };
+        let Scratch { passing, lasting: [depths, _] } = Scratch::of(ledger.statics);
+        let memory = hole_worth(design, ledger, radius, Scope::Domain)?;
+        let inner = ball_radius / ledger.grid.longest_edge() - OVERLAP;
+        let balls = Balls { device, nodes, radius: inner + 2.0 * OVERLAP };
+        // A ball must lie wholly where the worth is below the threshold, and may hang out into void.
         let threshold = Multiplier::new(device, Scale::Logarithmic, 0.01, |threshold| {
-            let cut = balls.cut(
-                &accepted,
-                |point: &Point| {
-                    point.load(&accepted).greater(0.0)
-                        * strength(point.load(&memory.worth()), threshold(point), super::upwind::tune("SOFT", SOFTNESS))
-                },
-                &passing,
-            )?;
-            let smooth = |from: &crate::device::Channel, to| {
-                device.stencil("smooth", &nodes.layout, |point| {
-                    let is_cut = point.load(&accepted) - point.load(from);
-                    let bend = crate::design::level_set::curvature(nodes, point, from);
-                    point.store(
-                        to,
-                        point.load(from)
-                            + (4.0 * is_cut + super::upwind::tune("ALL", 0.0)).clamp(0.0, 1.0)
-                                * super::upwind::tune("SM", 0.0)
-                                * bend,
-                    )
-                })
-            };
-            let cut = cut.then(smooth(&passing[0], &passing[1])?).then(smooth(&passing[1], &passing[0])?);
+            let sound = device.stencil("sound_worth", &nodes.layout, |point| {
+                let depth = depth_below(nodes, point, &memory.worth(), threshold(point));
+                point.store(&depths, nodes.is_open(point) * depth.clamp(-MARGIN, balls.radius));
+            })?;
+            let strength: &dyn Fn(&Point) -> Expr<'_> =
+                &|point| (1.0 + (point.load(&depths) - inner) / OVERLAP).clamp(0.0, 1.0);
+            let trim = device.pointwise("trim_balls", |point| {
+                point.store(&passing[0], point.load(&passing[0]).max(-point.load(&depths)).min(point.load(&accepted)));
+            })?;
             let keep = design.propose("cut_balls", |point| point.load(&accepted).min(point.load(&passing[0])))?;
+            let cut = sound.then(balls.cut(&accepted, strength, &passing)?).then(trim);
             Ok(cut.then(regularize(device, nodes, &passing)?).then(keep))
         })?;
-        Ok(Self { memory, threshold })
+        Ok(Self { memory, threshold, is_done: false })
     }
 }
 
@@ -76,11 +67,19 @@ impl Rule for BallCutting {
         false
     }
 
+    fn is_done(&self) -> bool {
+        self.is_done
+    }
+
     fn weigh(&mut self, _: Derivative, _: &Stride) -> Result<()> {
         self.memory.take_in(1.0)
     }
 
     fn step(&mut self, stride: &Stride, gauge: Gauge) -> Result<()> {
+        self.is_done |= !stride.is_shrinking && stride.target > (1.0 - LEAST_STEP) * stride.amount;
+        if self.is_done {
+            return self.threshold.propose(WASTE);
+        }
         let aim = Aim { errs_high: stride.is_shrinking, ..stride.aim([-PRICELESS, PRICELESS]) };
         let amount = self.threshold.meet(aim, gauge)?;
         // Where the next lump is a whole member, stopping short of it would stop the run.
@@ -92,6 +91,9 @@ impl Rule for BallCutting {
 
     fn persist(&mut self, archive: &mut dyn Archive) -> Result<()> {
         self.memory.persist("hole_worth", archive)?;
+        let mut is_done = usize::from(self.is_done);
+        archive.count("is_done", &mut is_done)?;
+        self.is_done = is_done > 0;
         self.threshold.persist("threshold", archive)
     }
 }

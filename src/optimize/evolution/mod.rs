@@ -38,9 +38,15 @@ const LAST_RESORT: f64 = 10.0;
 /// Iterations in a row without a step, after which there is none to be had.
 const MOST_REFUSALS: usize = 3;
 
+/// A step that changes the amount by less leaves it level.
+const LEVEL: f64 = 0.005;
+
 /// On the pace, after an iteration that made the design worse and after any other.
-const PACE_FACTORS: [f64; 2] = [0.7, 1.1];
-const SLOWEST_PACE: f64 = 1.0 / 128.0;
+const SLOWING: f64 = 0.7;
+const QUICKENING: f64 = 1.1;
+
+/// Near the limits, and while there is still a way to go to them.
+const SLOWEST_PACE: [f64; 2] = [1.0 / 128.0, 0.2];
 
 /// A design with less than this share of the domain's material has vanished.
 const LEAST_SHARE: f64 = 1e-3;
@@ -108,6 +114,7 @@ impl Evolver {
             target: amount + share * (target - amount),
             whole: self.whole,
             is_shrinking: is_shrinking || share < 1.0 && target < amount && self.steering.is_over_budget(),
+            may_exceed: !self.steering.has_budget() && target > amount,
             pace: share * self.pace,
         }
     }
@@ -160,17 +167,38 @@ impl Evolver {
             // A rise that no halving helps is in the problem itself, as when heat is first made in void.
             let allowed = self.allowed_rise * if halvings == MOST_HALVINGS { LAST_RESORT } else { 1.0 };
             if rise <= allowed && (self.rule.can_grow() || is_feasible || !was_feasible) {
-                let is_level = (stride.target / stride.amount - 1.0).abs() < 0.005 && self.steering.is_near_limits();
-                let factor = PACE_FACTORS[usize::from(!(is_level && rise > 0.0))];
-                (self.pace, self.refusals) = ((self.pace * factor).clamp(SLOWEST_PACE, 1.0), 0);
+                self.adapt_pace(&stride, rise);
+                self.refusals = 0;
                 self.steering.target = stride.target;
                 return Ok(steps);
             }
             tracing::info!("taking back a step that costs too much");
         }
-        (self.pace, self.refusals) = ((0.5 * self.pace).max(SLOWEST_PACE), self.refusals + 1);
+        (self.pace, self.refusals) = ((0.5 * self.pace).max(SLOWEST_PACE[0]), self.refusals + 1);
+        if self.refusals == self.patience() && self.steering.is_over_budget() {
+            tracing::warn!(
+                "no more material can be taken without breaking the design; smaller cells allow thinner members"
+            );
+        }
         self.restore(model)?;
         Ok(steps + self.analyze(model, tolerance)?)
+    }
+
+    /// The refusals in a row that end a run.
+    fn patience(&self) -> usize {
+        if self.rule.can_grow() { MOST_REFUSALS } else { 1 }
+    }
+
+    /// Steps shorten once the amount is level, if they overshoot the optimum or a limit.
+    fn adapt_pace(&mut self, stride: &Stride, rise: f64) {
+        let is_level = (stride.target / stride.amount - 1.0).abs() < LEVEL;
+        let factor = match is_level {
+            true if self.steering.has_crossed(&self.responses) => 0.5,
+            true if rise > 0.0 => SLOWING,
+            _ => QUICKENING,
+        };
+        let slowest = if self.steering.is_near_limits() { SLOWEST_PACE[0] } else { SLOWEST_PACE[1] };
+        self.pace = (self.pace * factor).clamp(slowest, 1.0);
     }
 
     fn restore(&mut self, model: &Model) -> Result<()> {
@@ -202,11 +230,9 @@ impl Search for Evolver {
     }
 
     fn stage(&self) -> Stage {
-        let is_cut_enough =
-            || self.steering.amount() > 0.0 && self.steering.next_target().0 > (1.0 - 5e-4) * self.steering.amount();
-        match self.rule.can_grow() {
-            true if self.refusals >= MOST_REFUSALS => Stage::Spent,
-            false if self.refusals > 0 || is_cut_enough() => Stage::Spent,
+        match self.rule.is_done() {
+            true => Stage::Spent,
+            _ if self.refusals >= self.patience() => Stage::Spent,
             _ if self.steering.is_over_budget() => Stage::Early,
             _ => Stage::Last,
         }
@@ -247,7 +273,7 @@ impl Search for Evolver {
             self.responses.differentiate(&self.statics, derivative)?;
             self.steering.measure()?;
             if number == 0 {
-                self.steering.follow(&self.responses, self.rule.can_grow());
+                self.steering.follow(&self.responses, self.rule.can_grow(), self.pace);
             }
             self.steering.write_gains(&self.responses)?;
             self.statics.device.run(&self.pool);

@@ -1,14 +1,21 @@
 //! New holes for a moving boundary, where the topological derivative is below two thresholds (Cao et al. 2021, section 5).
 
 use super::boundary_mean::BoundaryMean;
-use super::cutting::{hole_worth, strength};
+use super::cutting::hole_worth;
 use super::memory::Memory;
 use super::multiplier::{Aim, Gauge, Multiplier, Scale};
 use super::rule::Stride;
-use crate::design::crisp::{Ledger, Nucleation, Scratch};
+use crate::design::crisp::{Ledger, Nucleation, Scope, Scratch};
 use crate::design::level_set::{Balls, LevelSet};
 use crate::device::{Archive, Point};
 use crate::error::Result;
+
+/// A ball grows to its full size as the worth at its center falls this share below the threshold. The volume then
+/// follows the threshold without jumps, and no tie has to be broken.
+const SOFTNESS: f64 = 0.05;
+
+/// In cells, the material that is left between a new hole and the boundary.
+const COVER: f64 = 0.5;
 
 pub struct Nucleator {
     settings: Nucleation,
@@ -20,15 +27,17 @@ pub struct Nucleator {
 impl Nucleator {
     pub fn new(design: &LevelSet, ledger: &Ledger, radius: f64, settings: Nucleation) -> Result<Self> {
         let (device, accepted) = (&ledger.statics.device, design.accepted.channel(0));
-        let (Scratch { passing, .. }, memory) = (Scratch::of(ledger.statics), hole_worth(design, ledger, radius)?);
+        let (Scratch { passing, .. }, memory) =
+            (Scratch::of(ledger.statics), hole_worth(design, ledger, radius, Scope::Material)?);
         let balls = Balls { device, nodes: &design.nodes, radius: settings.ball_radius / ledger.grid.longest_edge() };
         let threshold = Multiplier::new(device, Scale::Logarithmic, 0.01, |threshold| {
             // A ball that broke the surface would do what the boundary's own motion does better.
             let cut = balls.cut(
                 &accepted,
                 |point: &Point| {
-                    point.load(&accepted).greater(super::upwind::tune("DEEP", balls.radius + 0.5))
-                        * strength(point.load(&memory.worth()), threshold(point), 0.05)
+                    let shortfall = threshold(point) - point.load(&memory.worth());
+                    let strength = (shortfall / (SOFTNESS * threshold(point)).max(1e-12)).clamp(0.0, 1.0);
+                    point.load(&accepted).greater(balls.radius + COVER) * strength
                 },
                 &passing,
             )?;

@@ -20,6 +20,8 @@ pub struct Stride {
     pub whole: f64,
     /// Whether more is to go after this step.
     pub is_shrinking: bool,
+    /// Whether more than the target is better than less.
+    pub may_exceed: bool,
     /// From 0 to 1: how much of a full step to take.
     pub pace: f64,
 }
@@ -40,9 +42,14 @@ pub trait Rule {
         true
     }
 
+    /// Whether it has taken its last step.
+    fn is_done(&self) -> bool {
+        false
+    }
+
     /// Of the solves.
     fn loosest_tolerance(&self) -> f64 {
-        super::upwind::tune("TOL", 1e-3)
+        1e-3
     }
 
     /// Comes once, when the first design is set.

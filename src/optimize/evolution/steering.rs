@@ -11,11 +11,17 @@ use crate::expr::Expr;
 use crate::optimize::responses::Responses;
 use crate::optimize::settings::{Constraint, Optimization};
 
-use super::upwind::tune;
+/// What a violation adds to a multiplier in each iteration, and to its weight for one.
+const INTEGRAL_GAIN: f64 = 0.6;
+const PROPORTIONAL_GAIN: f64 = 3.0;
+
+/// The weight of a limit that is far from binding. With none, the paths of its loads would be cut away unseen.
+const WATCH: f64 = 0.05;
 
 /// No violation counts as larger.
 const LARGEST_VIOLATION: f64 = 0.1;
 
+/// A violation below this is nearly none.
 const NEAR: f64 = 0.005;
 
 /// How far inside a limit it aims, since it swings about its aim.
@@ -122,8 +128,8 @@ impl Steering {
     }
 
     /// Takes in a design that is accepted and measured, and updates the multipliers.
-    /// Where material cannot come back, a limit must allow for what is still to go.
-    pub fn follow(&mut self, responses: &Responses, can_grow: bool) {
+    /// They slow with the design's pace, or they would swing about it. Where material cannot come back, a limit must allow for what is still to go.
+    pub fn follow(&mut self, responses: &Responses, can_grow: bool, pace: f64) {
         for (number, response) in responses.iter().enumerate() {
             self.values[number] = response.reading.total();
             self.gross[number] = (self.sums[number] * response.true_unit).abs().max(f64::MIN_POSITIVE);
@@ -131,6 +137,7 @@ impl Steering {
         // Where the amount is minimized it answers for the worst violation, and the multipliers only share out the rest.
         let common = if self.budget.is_some() { 0.0 } else { self.worst_violation() };
         let to_go = self.budget.filter(|_| !can_grow).map_or(0.0, |budget| (self.amount() / budget).ln().max(0.0));
+        let watch = WATCH / (self.limits.len() as f64).sqrt();
         self.weights.fill(0.0);
         self.weights[0] = if self.budget.is_some() { self.sense } else { 0.0 };
         for number in 0..self.limits.len() {
@@ -142,8 +149,9 @@ impl Steering {
             let share =
                 if responses[response].is_amount { (self.sums[response] / self.sums[self.lead]).min(1.0) } else { 1.0 };
             let multiplier = &mut self.limits[number].multiplier;
-            *multiplier = (*multiplier + tune("KI", 0.7) * share * violation).max(0.0);
-            self.weights[response] += side * (*multiplier + tune("KP", 3.0) * share * violation).max(0.0);
+            *multiplier = (*multiplier + INTEGRAL_GAIN * pace.sqrt() * share * violation).max(0.0);
+            let least = if responses[response].is_amount { 0.0 } else { watch };
+            self.weights[response] += side * (*multiplier + PROPORTIONAL_GAIN * share * violation).max(least);
         }
         if self.budget.is_none() {
             let total: f64 = self.limits.iter().map(|limit| limit.multiplier).sum();
@@ -185,6 +193,11 @@ impl Steering {
         (target, target > budget)
     }
 
+    /// Whether the amount has a limit, and is not the objective.
+    pub fn has_budget(&self) -> bool {
+        self.budget.is_some()
+    }
+
     /// Whether the amount is still on its way down to its limit.
     pub fn is_over_budget(&self) -> bool {
         self.budget.is_some_and(|budget| self.amount() > budget * (1.0 + Constraint::SLACK))
@@ -201,6 +214,13 @@ impl Steering {
             self.limits.iter().all(|limit| limit.side * (value(limit.response) - limit.value) <= 0.0)
         };
         [holds(&|number| self.values[number]), holds(&|number| responses[number].reading.total())]
+    }
+
+    /// Whether the responses' design lies on the other side of a limit than the one last accepted.
+    pub fn has_crossed(&self, responses: &Responses) -> bool {
+        self.limits.iter().any(|limit| {
+            (self.values[limit.response] > limit.value) != (responses[limit.response].reading.total() > limit.value)
+        })
     }
 
     /// Of the Lagrangian since the design last accepted, as a share of its gross sensitivity.

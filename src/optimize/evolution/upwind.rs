@@ -14,9 +14,14 @@ use crate::error::Result;
 use crate::expr::Expr;
 use crate::response::Derivative;
 
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}
+/// The speed for a curvature of one over a cell. It keeps the boundary smooth.
+const ROUNDING: f64 = 0.1;
+
+/// A worth of five times the price gives full speed.
+const GAIN: f64 = 1.5;
+
+/// Where worth and price are both smaller, the boundary rests.
+const LEAST_WORTH: f64 = 1e-4;
 
 /// The weight of the material's inside, beside 1 at its boundary. It gives a speed to the rim of a new hole.
 const INSIDE_WEIGHT: f64 = 0.01;
@@ -57,7 +62,7 @@ impl Upwind {
         let memory = Memory::new(ledger, |worth| {
             let weight: &dyn Fn(&Point) -> Expr<'_> = &|point| {
                 let sum = point.total(corners, |corner| point.beside(&level, to_cell(corner).map(|step| -step)));
-                nearness((sum / corners as f64).max(0.0)).powf(tune("NP", 2.0)) + INSIDE_WEIGHT
+                nearness((sum / corners as f64).max(0.0)).powf(2.0) + INSIDE_WEIGHT
             };
             let rules = ledger.impose_rules(worth, true, |point| nodes.is_open(point))?;
             Ok(ledger.at_nodes(radius, Scope::Weighted(weight), worth)?.then(rules))
@@ -66,7 +71,7 @@ impl Upwind {
         let (step, mut launch) = (Scalars::<Step>::new(device)?, Program::default());
         let keep = device.stencil("keep_level", &nodes.layout, |point| {
             point.store(&base, point.load(&level));
-            point.store(&speeds, tune("ROUND", 0.1) * curvature(nodes, point, &level));
+            point.store(&speeds, ROUNDING * curvature(nodes, point, &level));
         })?;
         let price = Multiplier::new(device, Scale::Logarithmic, 0.1, |price| {
             let speed: &dyn Fn(&Point) -> Expr<'_> =
@@ -99,7 +104,7 @@ impl Upwind {
 
 /// It levels off, so that a few hot spots do not freeze the rest of the boundary. Any rising map keeps the descent.
 fn speed<'p>(worth: Expr<'p>, price: Expr<'p>) -> Expr<'p> {
-    tune("GAIN", 1.5) * (worth - price) / (worth.abs() + price + tune("DAMP", 1e-4))
+    GAIN * (worth - price) / (worth.abs() + price + LEAST_WORTH)
 }
 
 impl Rule for Upwind {

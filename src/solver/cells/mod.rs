@@ -7,7 +7,7 @@ pub(super) mod modes;
 mod product;
 mod sweep;
 
-pub(super) use sweep::clear_held;
+pub(super) use sweep::for_held;
 
 use super::{Action, CutList, Element, Operator, Sink, Source, TieList};
 use crate::device::{Channel, Device, Field, Number, Program, Shape};

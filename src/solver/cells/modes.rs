@@ -79,7 +79,7 @@ pub(super) fn amplitudes<T: Real, S: Simd, const D: usize, const C: usize>(
     let (width, next) = (span.len(), std::hint::black_box(1));
     for c in 0..C {
         let mut corners: [&[T]; 8] = [&[]; 8];
-        unroll!(corner < 1 << D; 8 => corners[corner] = &field.shifted(layout.corner_row(row, corner), c, span.start + corner % 2 * next)[..width]);
+        unroll!(corner < 1 << D; 8 => corners[corner] = &field.shifted(layout.corner_row(row, corner), c, corner % 2 * next)[span.start..][..width]);
         for (step, modes) in modes[..8 * C * width].chunks_exact_mut(8 * C * lanes).enumerate() {
             let mut values = [half; 8];
             unroll!(corner < 1 << D; 8 => values[corner] = load(simd, corners[corner], step * lanes));

@@ -111,7 +111,7 @@ impl<T: Real, R: Real> Sweep<'_, T, R> {
                 self.finish(simd, [row, c], lower, &upper[LANES - 1..], output);
             });
             if let Some(held) = &self.held {
-                clear_held(held.row(row, 0), output);
+                for_held(held.row(row, 0), |index| output[index] = R::ZERO);
             }
         }
     }
@@ -207,14 +207,14 @@ impl<T: Real, R: Real> Sweep<'_, T, R> {
     }
 }
 
-/// Sets the held components of a row to zero. They are few, so the flags are skipped a word at a time.
+/// Visits the place of each held component in a row. They are few, so the flags are skipped a word at a time.
 #[inline(always)]
-pub(in crate::solver) fn clear_held<R: Real>(flags: &[u8], output: &mut [R]) {
+pub(in crate::solver) fn for_held(flags: &[u8], mut visit: impl FnMut(usize)) {
     for (word, &bytes) in flags.as_chunks::<8>().0.iter().enumerate() {
         let mut bits = u64::from_le_bytes(bytes);
         while bits != 0 {
             let bit = bits.trailing_zeros() as usize;
-            output[bit % 8 * flags.len() + 8 * word + bit / 8] = R::ZERO;
+            visit(bit % 8 * flags.len() + 8 * word + bit / 8);
             bits &= bits - 1;
         }
     }

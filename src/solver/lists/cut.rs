@@ -39,10 +39,7 @@ impl Gram {
     /// A small part of a cell hardly feels the far corners. So it also gets this much of the energy that its whole cell
     /// has beyond a uniform strain, as in hourglass control (Flanagan and Belytschko 1981), which no linear field notices.
     pub fn hourglass(share: f64) -> f64 {
-        static TUNE: std::sync::LazyLock<[f64; 2]> = std::sync::LazyLock::new(|| {
-            [("HG", 1.0), ("HP", 2.0)].map(|(k, d)| std::env::var(k).map_or(d, |v| v.parse().unwrap()))
-        });
-        TUNE[0] * (1.0 - share).powi(TUNE[1] as i32)
+        (1.0 - share).powi(2)
     }
 
     /// Of a cell whose stiffness has that shape in part, and is otherwise spread evenly.

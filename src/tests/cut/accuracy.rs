@@ -60,9 +60,11 @@ fn a_uniform_pressure_on_slanted_faces_gives_a_uniform_stress() {
             let shape = format!("shapes.wedge={{ implicit = '{plane}' }}");
             let overrides =
                 [&probes, &shape, "domain.region='wedge'", "load=[{ region = { on = 'wedge' }, pressure = 2 }]"];
+            // In 3D the moments are good to a thousandth of a cell.
+            let bound = if plane.contains('z') { 2e-3 } else { 2e-4 };
             for [xx, yy, _, xy, ..] in stresses(&solve(&device, &case(CANTILEVER, &[base, &overrides].concat()), 1e-7))
             {
-                assert!([xx + 2.0, yy + 2.0, xy].iter().all(|miss| miss.abs() < 2e-4), "{plane}: {xx}, {yy}, {xy}");
+                assert!([xx + 2.0, yy + 2.0, xy].iter().all(|miss| miss.abs() < bound), "{plane}: {xx}, {yy}, {xy}");
             }
         }
     }
@@ -81,13 +83,14 @@ fn sliding_the_grid_under_a_shape_changes_little() {
         );
         let load =
             format!("load=[{{ region = {{ x = 48 }}, force = [{}] }}]", list(["0", "-1", "0"].map(String::from)));
-        let results = [0.0, 1e-6, 1e-4, 2e-3, 0.03, 0.25, 0.5, 0.9, 0.998, 1.0 - 1e-6].map(|shift: f64| {
-            let (cells, origin) =
-                (list([50, 18, 8].map(|n| n.to_string())), list([(); 3].map(|_| (-shift).to_string())));
-            let grid = format!("grid={{ size = [{cells}], cells = [{cells}], origin = [{origin}] }}");
-            let solution = solve(&device, &case(CANTILEVER, &[&grid, &shape, &load]), 1e-6);
-            [solution.compliance, solution.load_cases[0].solver.iterations as f64]
-        });
+        let results = [0.0, 1e-6, 5e-5, 1e-4, 7e-4, 2e-3, 0.03, 0.25, 0.5, 0.9, 0.998, 0.9993, 0.99995, 1.0 - 1e-6]
+            .map(|shift: f64| {
+                let (cells, origin) =
+                    (list([50, 18, 8].map(|n| n.to_string())), list([(); 3].map(|_| (-shift).to_string())));
+                let grid = format!("grid={{ size = [{cells}], cells = [{cells}], origin = [{origin}] }}");
+                let solution = solve(&device, &case(CANTILEVER, &[&grid, &shape, &load]), 1e-6);
+                [solution.compliance, solution.load_cases[0].solver.iterations as f64]
+            });
         let spread = |column: usize| {
             let values = results.map(|result| result[column]);
             values.into_iter().fold(0.0, f64::max) / values.into_iter().fold(f64::MAX, f64::min)

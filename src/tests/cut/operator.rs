@@ -5,6 +5,7 @@ use std::array::from_fn;
 use nalgebra::DMatrix;
 
 use crate::analysis::elasticity::element;
+use crate::device::{Number, Shape};
 use crate::geometry::moments::Moments;
 use crate::grid::Layout;
 use crate::solver::{Action, CellOperator, CutList, Gram, Operator, Order};
@@ -62,7 +63,10 @@ fn products_and_energies_match_quadrature_over_the_parts() {
 
             device.run(&operator.apply(&input, Action::Product, &output).unwrap());
             assert_all_near(&nodal_values(&device, &output, &layout), &forces, 2e-6);
-            device.run(&operator.energy(&input, &input, &energy.channel(0)).unwrap());
+            let number = if device.traits().has_f64 { Number::F64 } else { Number::F32 };
+            let wide = device.field(Shape::on(&layout, d), number).unwrap();
+            device.write_nodes(&wide, &layout, noise).unwrap();
+            device.run(&operator.energy(&wide, &wide, &energy.channel(0)).unwrap());
             assert_all_near(&nodal_values(&device, &energy, &layout), &energies, 2e-6);
         }
     }

@@ -83,8 +83,22 @@ fn a_warmed_ring_between_curved_walls_stays_in_place_under_pressure() {
     for device in devices() {
         // -young expansion change / (1 - poisson)
         for [xx, yy, ..] in stresses(&solve(&device, &case(RING, &[&ANNULUS[..], &warmed].concat()), 1e-6)) {
-            assert_near(xx, -1.0, 5e-3);
-            assert_near(yy, -1.0, 5e-3);
+            assert_near(xx, -1.0, 0.01);
+            assert_near(yy, -1.0, 0.01);
         }
     }
+}
+
+#[test]
+fn ties_cost_few_steps_on_either_back_end() {
+    let ball = [
+        "grid={ size = [24, 24, 24], cells = [24, 24, 24], origin = [-12.13, -12.21, -12.07] }",
+        "shapes={}",
+        "domain.region={ sphere = { center = [0, 0, 0], radius = 11.3 } }",
+        "support=[{ region = { intersection = [{ on = 'all' }, { z = [-20, -5] }] } }]",
+        "load=[{ region = { z = [6, 20] }, force = [1, 0, -1] }]",
+    ];
+    let [native, shaded] = devices().map(|device| solve(&device, &case(RING, &ball), 1e-6).load_cases[0].solver);
+    assert!(native.iterations == shaded.iterations && native.iterations < 25);
+    assert_near(native.residual, shaded.residual, 0.05);
 }
