@@ -15,7 +15,10 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     let index = index_of(params.grid, vec3<i32>(id));
     let own = load_vector_input(index);
     var product = own * block_of_blocks(SUM_SLOT, index);
-    for (var slot = 1; slot < SUM_SLOT; slot++) {
+    // A node in void has no stiffness of its own, and so none toward its neighbors.
+    let is_stiff = {% for c in range(C) %}load_blocks({{ c * C + c }}, index) != 0.0{{ ";" if loop.last else " || " }}{% endfor %}
+
+    for (var slot = select(SUM_SLOT, 1, is_stiff); slot < SUM_SLOT; slot++) {
         let step = step_of(params.grid, offset_of(slot));
         product += (load_vector_input(index + step) - own) * block_of_blocks(slot, index);
         product += block_of_blocks(slot, index - step) * (load_vector_input(index - step) - own);

@@ -8,7 +8,7 @@ use super::selection::{Solid, indices};
 use crate::grid::Grid;
 
 /// A cell with less is left out. It adds no volume to speak of, and its nodes would be all but loose.
-pub(super) const SLIVER: f32 = 1e-3;
+const SLIVER: f32 = 1e-3;
 
 /// The role of each cell. Clears the shares of slivers, and of loose crumbs smaller than a cell.
 pub fn roles(grid: &Grid, shares: &mut [f32]) -> Vec<Role> {

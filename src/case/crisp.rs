@@ -50,8 +50,8 @@ pub fn read(root: &Node, model: &Model) -> Result<Option<CrispSettings>> {
         Evolution::ReactionDiffusion(_) => (1.0, 0.02, 0.5),
         Evolution::BallCutting { .. } => (1.5, 0.03, 0.15),
     };
-    // A load throughout the domain acts on void too, which must then carry it.
-    let floor = if is_cut && !has_filling_load(model) { 0.0 } else { ERSATZ_FLOOR };
+    // A load throughout the domain acts on void too, which must then carry it. A mechanism must not come apart for good.
+    let floor = if is_cut && !has_filling_load(model) && model.springs.is_empty() { 0.0 } else { ERSATZ_FLOOR };
     let radius = root.number("design.radius").unwrap_or(radius * edge);
     if radius < edge {
         return Err(root.nearest_place("design.radius").reject(format_args!(
@@ -64,7 +64,7 @@ pub fn read(root: &Node, model: &Model) -> Result<Option<CrispSettings>> {
         is_cut,
         radius,
         floor: root.number("design.floor").unwrap_or(floor),
-        perforation: perforation(root, &model.grid, choices == [LEVEL_SET, UPWIND])?,
+        perforation: perforation(root, &model.grid, choices == [LEVEL_SET, UPWIND] || !model.springs.is_empty())?,
         volume_step: root.number("design.volume_step").unwrap_or(volume_step),
         allowed_rise: root.number("design.allowed_rise").unwrap_or(allowed_rise),
         rules: manufacturing::for_crisp(root, model)?,
@@ -131,7 +131,7 @@ fn evolution(root: &Node, grid: &Grid, choices: &[&str]) -> Result<Evolution> {
     })
 }
 
-/// An update that `needs_holes` opens none itself.
+/// An update that opens no holes `needs_holes`, and so does a mechanism, whose solid block moves the wrong way.
 fn perforation(root: &Node, grid: &Grid, needs_holes: bool) -> Result<Option<f64>> {
     let (given, least) = (root.number("design.hole_spacing"), LEAST_HOLE_SPACING * grid.longest_edge());
     if !root.text("design.start").map_or(needs_holes || given.is_some(), |start| start == "perforated") {

@@ -1,12 +1,16 @@
 //! Union-find.
 
 /// The root of a set is its least member.
-#[derive(Default)]
 pub struct DisjointSets(Vec<usize>);
 
 impl DisjointSets {
     pub fn new(count: usize) -> Self {
         Self((0..count).collect())
+    }
+
+    /// An empty one.
+    pub fn with_room(room: usize) -> Self {
+        Self(Vec::with_capacity(room))
     }
 
     /// Starts over, in the same memory.

@@ -186,9 +186,17 @@ fn a_run_goes_on_past_its_limit_on_the_other_back_end() {
 #[test]
 fn a_checkpoint_in_format_1_is_resumed() {
     let (desk, samples) = (Desk::new(), repository("tests/formats/1"));
-    for method in ["oc", "mma"] {
-        let settings =
-            ["--set", "optimizer.max_iterations=8", "--set", &format!("optimizer.method='{method}'"), "--resume"];
+    let level_set = |update: &str| format!("design={{ method = 'level_set', update = '{update}' }}");
+    let choices = [
+        ("oc", "optimizer.method='oc'".into()),
+        ("mma", "optimizer.method='mma'".into()),
+        ("beso", "design={ method = 'beso' }".into()),
+        ("upwind", level_set("upwind")),
+        ("reaction", level_set("reaction_diffusion")),
+        ("cutting", level_set("ball_cutting")),
+    ];
+    for (method, choice) in choices {
+        let settings = ["--set", "optimizer.max_iterations=8", "--set", &choice, "--resume"];
         fs::create_dir_all(desk.path("out")).unwrap();
         fs::copy(samples.join("resumed.toml"), desk.path("case.toml")).unwrap();
         fs::copy(samples.join(format!("checkpoint-{method}.trabec")), desk.path(CHECKPOINT)).unwrap();
@@ -235,4 +243,16 @@ fn a_surface_file_may_move_but_not_change() {
     bytes[96] ^= 1;
     fs::write(desk.path("moved.stl"), &bytes).unwrap();
     desk.refused(&moved, 2, "`domain.region.mesh` was a surface with the checksum");
+}
+
+#[test]
+fn a_level_set_in_format_1_is_analyzed_as_it_was() {
+    let (desk, samples) = (Desk::new(), repository("tests/formats/1"));
+    fs::copy(samples.join("resumed.toml"), desk.path("case.toml")).unwrap();
+    fs::create_dir(desk.path("stored")).unwrap();
+    fs::copy(samples.join("level-set.vti"), desk.path("stored/design.vti")).unwrap();
+    desk.ok(&["solve", "case.toml", "--design", "stored", "--out", "out"]);
+    // Three steps of 2 %.
+    assert!((number(&desk.results("out"), "responses.volume_fraction") - 0.98f64.powi(3)).abs() < 1e-4);
+    assert!(fs::read(desk.path("out/design.vti")).unwrap().windows(9).any(|name| name == b"level_set"));
 }

@@ -3,7 +3,6 @@
 use std::array::from_fn;
 
 use super::{Cover, Part, Patch, Take};
-use crate::analysis::cut::SLIVER;
 use crate::analysis::selection::{Solid, flats, indices, tolerance};
 use crate::analysis::support::{Contact, Hold};
 use crate::geometry::bounds::Bounds;
@@ -13,7 +12,7 @@ use crate::geometry::region::{Region, RegionFault};
 const SHORT: f64 = 0.1;
 
 /// In cells. A plane this near to one of nodes leaves only slivers between them, and is held by those nodes.
-const NEAR: f64 = 1.5 * SLIVER as f64;
+const NEAR: f64 = 0.02;
 
 fn is_on_nodes(place: f64) -> bool {
     (place - place.round()).abs() < NEAR

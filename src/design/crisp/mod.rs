@@ -32,6 +32,11 @@ pub trait Crisp {
     /// Whether its parts hold together. Loose islands are gone afterward, and the verdict is that from before.
     fn tidy(&mut self, model: &Model) -> Result<Verdict>;
 
+    /// Fills the gaps that are too narrow for the analysis to see, and tells whether it may have any.
+    fn close_gaps(&self) -> bool {
+        false
+    }
+
     /// Tells the statics where its boundary runs. It comes after [`Self::tidy`].
     fn shape(&mut self, model: &Model, statics: &mut Statics) -> Result<()>;
 

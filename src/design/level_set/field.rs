@@ -2,6 +2,7 @@
 
 use super::boundary::{Boundary, Verdict};
 use super::fill::fill;
+use super::gaps::bridged;
 use super::nodes::Nodes;
 use crate::analysis::model::Model;
 use crate::analysis::statics::Statics;
@@ -37,6 +38,7 @@ pub struct LevelSet {
     /// From a level that keeps its bounds to the density.
     rasterize: Program,
     realize: Program,
+    close_gaps: Program,
     accept: Program,
     revert: Program,
     compare: Program,
@@ -74,6 +76,7 @@ impl LevelSet {
             is_cut: settings.is_cut,
             has_overflowed: false,
             realize: Program::default(),
+            close_gaps: Program::default(),
             accept: device.pointwise("copy", |point| point.store(&before, point.load(&now)))?,
             revert: device.pointwise("copy", |point| point.store(&now, point.load(&before)))?,
             nodes,
@@ -85,6 +88,10 @@ impl LevelSet {
             compare,
         };
         level_set.realize = level_set.propose("bound_level", |point| point.load(&now))?;
+        let bridge = device.stencil("bridge_gaps", &level_set.nodes.layout, |point| {
+            point.store(&shares, bridged(&level_set.nodes, point, &now));
+        })?;
+        level_set.close_gaps = bridge.then(level_set.propose("bound_level", |point| point.load(&shares))?);
         Ok(level_set)
     }
 
@@ -128,6 +135,11 @@ impl Crisp for LevelSet {
             self.boundary.survey(model)?;
         }
         Ok(verdict)
+    }
+
+    fn close_gaps(&self) -> bool {
+        self.device.run(&self.close_gaps);
+        true
     }
 
     fn shape(&mut self, model: &Model, statics: &mut Statics) -> Result<()> {

@@ -7,6 +7,7 @@ mod diffusion;
 mod distance;
 mod field;
 mod fill;
+mod gaps;
 mod nodes;
 mod perforation;
 #[cfg(test)]

@@ -198,3 +198,24 @@ fn regularization_removes_thin_members_and_pinholes_and_nothing_else() {
         }
     }
 }
+
+#[test]
+fn a_gap_of_one_node_is_bridged_and_a_wider_one_is_not() {
+    for device in devices() {
+        let bench = Bench::new(device.clone(), &[30, 8], &[]);
+        let gaps = |x: f64| ((x - 8.0).abs() - 0.3).min((x - 20.5).abs() - 0.8);
+        bench.set(0, |[x, y, _]| (1.6 - (y - 4.0).abs()).min(gaps(x)));
+        let [level, output, ..] = &bench.channels;
+        device.run(
+            &device
+                .stencil("bridge", &bench.nodes.layout, |point| {
+                    point.store(output, gaps::bridged(&bench.nodes, point, level))
+                })
+                .unwrap(),
+        );
+        for (node, (before, after)) in bench.get(0).into_iter().zip(bench.get(1)).enumerate() {
+            let [i, j, _] = bench.model.grid.node_at(node);
+            assert!(if i == 8 && (3..=5).contains(&j) { after > 0.0 } else { after == before }, "{i}, {j}");
+        }
+    }
+}

@@ -7,6 +7,9 @@ use crate::error::Result;
 use crate::expr::Expr;
 use crate::grid::{Grid, Layout};
 
+/// A line is held up by this times what a neighbor has still to rise. A cell has three neighbors to outweigh.
+const HOLD: f64 = 4.0;
+
 pub struct Envelope<'a> {
     pub device: &'a Device,
     pub grid: &'a Grid,
@@ -54,12 +57,12 @@ impl Envelope<'_> {
             point.store(value, is_open(point) * (point.load(value) + depth).max(0.0));
         })?;
         let parted = rules.casting.filter(|casting| has_two_halves && rules.mirrors[casting.draw.axis].is_none());
-        let overlap = parted.zip(spares.get(1));
-        if let Some((casting, filled)) = overlap {
-            lines.push(self.overlap_runs(casting.draw, [spare, value], filled)?);
+        let joined = parted.zip(spares.get(1));
+        if let Some((casting, filled)) = joined {
+            lines.push(self.join_peaks(casting.draw, [spare, value], filled)?);
         }
         let lower = device.pointwise("lower_envelope", |point| {
-            let hidden = match overlap {
+            let hidden = match joined {
                 Some((_, filled)) => point.load(filled),
                 None if has_two_halves => point.load(value).min(point.load(spare)),
                 None => point.load(value),
@@ -69,21 +72,19 @@ impl Envelope<'_> {
         Ok(raise.then(lines).then(lower))
     }
 
-    /// Between two lines whose runs of material lie at different heights, a mold would meet both. So each run is carried
-    /// on until it overlaps its neighbors'. The inputs are the largest values behind each point and ahead of it.
-    fn overlap_runs(&self, draw: Direction, [behind, ahead]: [&Channel; 2], output: &Channel) -> Result<Program> {
-        let ([u, v], back) = (across(draw.axis), if draw.is_negative { 1 } else { -1 });
+    /// Between two lines that peak at different heights, a mold would meet both. So a line falls only as its neighbors
+    /// stop rising. The inputs are the largest values behind each point and ahead of it.
+    fn join_peaks(&self, draw: Direction, [behind, ahead]: [&Channel; 2], output: &Channel) -> Result<Program> {
+        let ([u, v], dimension) = (across(draw.axis), self.grid.dimension);
         let sides = (0..9).map(|side| [side % 3 - 1, side / 3 - 1]).filter(|&[i, j]| [i, j] != [0, 0]);
-        let sides = sides.filter(|&[i, j]| (i == 0 || u < self.grid.dimension) && (j == 0 || v < self.grid.dimension));
-        self.device.stencil("overlap_runs", &Layout::of(self.grid), |point| {
-            let carried = sides.clone().fold(point.load(ahead), |carried, [i, j]| {
+        let sides = sides.filter(|&[i, j]| (i == 0 || u < dimension) && (j == 0 || v < dimension));
+        self.device.stencil("join_peaks", &Layout::of(self.grid), |point| {
+            let still_to_rise = sides.clone().fold(point.constant(0.0), |most, [i, j]| {
                 let mut step = [0; 3];
                 (step[u], step[v]) = (i, j);
-                let comes = point.beside(ahead, step);
-                step[draw.axis] = back;
-                carried.max(comes.min(2.0 * self.depth - point.beside(behind, step)))
+                most.max(point.beside(ahead, step) - point.beside(behind, step))
             });
-            point.store(output, point.load(behind).min(carried));
+            point.store(output, point.load(behind).min(point.load(ahead) + HOLD * still_to_rise));
         })
     }
 }

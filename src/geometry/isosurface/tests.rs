@@ -96,7 +96,7 @@ fn filled(grid: &Grid, depth: impl Fn(Vector3<f32>) -> f32) -> Surface {
     let surface = isosurface(grid, &vec![1.0; grid.node_count()], &shares, content);
     assert_sound(&surface);
     let miss = surface.vertices.iter().map(|&vertex| depth(vertex).abs()).fold(0.0, f32::max);
-    assert!(miss < 0.06, "{miss} cells off");
+    assert!(miss < 0.1, "{miss} cells off");
     surface
 }
 

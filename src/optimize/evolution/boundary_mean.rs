@@ -1,4 +1,4 @@
-//! The mean worth along the boundary of the design last accepted.
+//! The mean size of a worth along the boundary of the design last accepted.
 
 use crate::design::level_set::LevelSet;
 use crate::device::{Channel, Device, Point, Program, Scalars, scalars};
@@ -17,7 +17,7 @@ pub fn nearness(level: Expr) -> Expr {
 }
 
 scalars! {
-    struct Sums { worth, weight }
+    struct Sums { worth, harm, weight }
 }
 
 pub struct BoundaryMean {
@@ -33,15 +33,17 @@ impl BoundaryMean {
         let measure = device.pointwise("measure_boundary", |point: &Point| {
             let level = point.load(&design.accepted.channel(0));
             let weight = level.greater(0.0) * nearness(level);
-            point.sum(&sums.channels().worth, weight * point.load(worth).clamp(-CEILING, CEILING));
+            point.sum(&sums.channels().worth, weight * point.load(worth).abs().min(CEILING));
+            point.sum(&sums.channels().harm, weight * (-point.load(worth)).clamp(0.0, CEILING));
             point.sum(&sums.channels().weight, weight);
         })?;
         Ok(Self { device: device.clone(), sums, measure })
     }
 
-    pub fn read(&self) -> Result<f64> {
+    /// With the part of it that is negative.
+    pub fn read(&self) -> Result<[f64; 2]> {
         self.device.run(&self.measure);
-        let Sums { worth, weight } = self.sums.read()?;
-        Ok(worth / weight.max(1e-9))
+        let Sums { worth, harm, weight } = self.sums.read()?;
+        Ok([worth, harm].map(|sum| sum / weight.max(1e-9)))
     }
 }

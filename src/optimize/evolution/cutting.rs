@@ -2,6 +2,7 @@
 
 use super::memory::Memory;
 use super::multiplier::{Aim, Gauge, Multiplier, Scale};
+use super::offset::Offset;
 use super::rule::{PRICELESS, Rule, Stride};
 use crate::design::crisp::{Ledger, Scope, Scratch};
 use crate::design::level_set::{Balls, LevelSet, MARGIN, depth_below, regularize};
@@ -29,6 +30,7 @@ pub fn hole_worth(design: &LevelSet, ledger: &Ledger, radius: f64, scope: Scope)
 pub struct BallCutting {
     memory: Memory,
     threshold: Multiplier,
+    offset: Offset,
     is_done: bool,
 }
 
@@ -54,7 +56,7 @@ impl BallCutting {
             let cut = sound.then(balls.cut(&accepted, strength, &passing)?).then(trim);
             Ok(cut.then(regularize(device, nodes, &passing)?).then(keep))
         })?;
-        Ok(Self { memory, threshold, is_done: false })
+        Ok(Self { memory, threshold, offset: Offset::new(design, ledger)?, is_done: false })
     }
 }
 
@@ -78,7 +80,7 @@ impl Rule for BallCutting {
     fn step(&mut self, stride: &Stride, gauge: Gauge) -> Result<()> {
         self.is_done |= !stride.is_shrinking && stride.target > (1.0 - LEAST_STEP) * stride.amount;
         if self.is_done {
-            return self.threshold.propose(WASTE);
+            return self.threshold.meet(stride.aim([WASTE, PRICELESS]), gauge).map(drop);
         }
         let aim = Aim { errs_high: stride.is_shrinking, ..stride.aim([-PRICELESS, PRICELESS]) };
         let amount = self.threshold.meet(aim, gauge)?;
@@ -89,11 +91,16 @@ impl Rule for BallCutting {
         Ok(())
     }
 
+    fn make_up(&mut self, amount: f64, gauge: Gauge) -> Result<()> {
+        self.offset.meet(amount, gauge)
+    }
+
     fn persist(&mut self, archive: &mut dyn Archive) -> Result<()> {
         self.memory.persist("hole_worth", archive)?;
         let mut is_done = usize::from(self.is_done);
         archive.count("is_done", &mut is_done)?;
         self.is_done = is_done > 0;
+        self.offset.persist(archive)?;
         self.threshold.persist("threshold", archive)
     }
 }

@@ -13,9 +13,10 @@ mod rule;
 mod steering;
 mod upwind;
 
+use super::REPORTED_TOLERANCE;
 use super::responses::Responses;
 use super::search::{Advance, Finished, Search, Stage, Standing};
-use super::settings::{Method, Optimization};
+use super::settings::{Constraint, Method, Optimization};
 use super::start::Start;
 use crate::analysis::model::Model;
 use crate::analysis::settings::SolverSettings;
@@ -119,8 +120,8 @@ impl Evolver {
         }
     }
 
-    /// Proposes a design without islands, and tells whether it carries its loads.
-    fn propose(&mut self, model: &Model, stride: &Stride) -> Result<bool> {
+    /// Proposes a design without islands.
+    fn propose(&mut self, model: &Model, stride: &Stride) -> Result<Verdict> {
         let Self { statics, responses, design, rule, steering, .. } = self;
         let gauge = || responses.measure(steering.lead, statics);
         design.revert();
@@ -133,7 +134,7 @@ impl Evolver {
         if gauge()? < LEAST_SHARE * self.whole && stride.amount < 2.0 * LEAST_SHARE * self.whole {
             return Err(vanished());
         }
-        Ok(matches!(verdict, Verdict::Whole | Verdict::Islands))
+        Ok(verdict)
     }
 
     /// Returns the Krylov steps that it took.
@@ -148,9 +149,13 @@ impl Evolver {
         let mut steps = 0;
         for halvings in 0..=MOST_HALVINGS {
             let stride = self.stride(iterations, 0.5f64.powi(halvings));
-            if !self.propose(model, &stride)? {
-                tracing::info!("taking back a step that would cut a load off from the supports");
-                continue;
+            match self.propose(model, &stride)? {
+                Verdict::Whole | Verdict::Islands => {}
+                Verdict::Vanished if halvings == MOST_HALVINGS => return Err(vanished()),
+                Verdict::Severed | Verdict::Vanished => {
+                    tracing::info!("taking back a step that would cut a load off from the supports");
+                    continue;
+                }
             }
             match self.analyze(model, tolerance) {
                 Ok(taken) => steps += taken,
@@ -163,7 +168,7 @@ impl Evolver {
                 Err(error) => return Err(error),
             }
             let (rise, [was_feasible, is_feasible]) =
-                (self.steering.rise(&self.responses), self.steering.feasibility(&self.responses));
+                (self.steering.rise(&self.responses), self.steering.feasibility(&self.responses, 0.0));
             // A rise that no halving helps is in the problem itself, as when heat is first made in void.
             let allowed = self.allowed_rise * if halvings == MOST_HALVINGS { LAST_RESORT } else { 1.0 };
             if rise <= allowed && (self.rule.can_grow() || is_feasible || !was_feasible) {
@@ -191,7 +196,7 @@ impl Evolver {
 
     /// Steps shorten once the amount is level, if they overshoot the optimum or a limit.
     fn adapt_pace(&mut self, stride: &Stride, rise: f64) {
-        let is_level = (stride.target / stride.amount - 1.0).abs() < LEVEL;
+        let is_level = !stride.is_shrinking && (stride.target / stride.amount - 1.0).abs() < LEVEL;
         let factor = match is_level {
             true if self.steering.has_crossed(&self.responses) => 0.5,
             true if rise > 0.0 => SLOWING,
@@ -199,6 +204,29 @@ impl Evolver {
         };
         let slowest = if self.steering.is_near_limits() { SLOWEST_PACE[0] } else { SLOWEST_PACE[1] };
         self.pace = (self.pace * factor).clamp(slowest, 1.0);
+    }
+
+    /// Makes the shape hold together wherever its analysis does, with the same amount of material, unless that
+    /// breaks another limit.
+    fn close_gaps(&mut self, model: &Model) -> Result<bool> {
+        let Self { statics, responses, design, rule, steering, .. } = self;
+        let gauge = || responses.measure(steering.lead, statics);
+        let amount = gauge()?;
+        if !design.close_gaps() {
+            return Ok(false);
+        }
+        rule.make_up(amount, &gauge)?;
+        let mut is_sound = matches!(design.tidy(model)?, Verdict::Whole | Verdict::Islands);
+        if is_sound {
+            self.analyze(model, REPORTED_TOLERANCE)?;
+            is_sound = self.steering.feasibility(&self.responses, Constraint::SLACK) != [true, false];
+        }
+        if is_sound {
+            self.design.accept()
+        } else {
+            self.restore(model)?
+        }
+        Ok(true)
     }
 
     fn restore(&mut self, model: &Model) -> Result<()> {
@@ -301,10 +329,11 @@ impl Search for Evolver {
     }
 
     fn finish(mut self: Box<Self>, model: &Model, is_analyzed: bool) -> Result<Finished> {
-        if !is_analyzed {
-            self.restore(model)?;
+        self.restore(model)?;
+        let has_changed = self.close_gaps(model)?;
+        if has_changed || !is_analyzed {
             self.design.shape(model, &mut self.statics)?;
         }
-        Ok(Finished { level_set: self.design.level_set(model)?, statics: self.statics, has_changed: false })
+        Ok(Finished { level_set: self.design.level_set(model)?, statics: self.statics, has_changed })
     }
 }

@@ -4,7 +4,7 @@ use super::boundary_mean::BoundaryMean;
 use super::cutting::hole_worth;
 use super::memory::Memory;
 use super::multiplier::{Aim, Gauge, Multiplier, Scale};
-use super::rule::Stride;
+use super::rule::{PRICELESS, Stride};
 use crate::design::crisp::{Ledger, Nucleation, Scope, Scratch};
 use crate::design::level_set::{Balls, LevelSet};
 use crate::device::{Archive, Point};
@@ -36,7 +36,7 @@ impl Nucleator {
                 &accepted,
                 |point: &Point| {
                     let shortfall = threshold(point) - point.load(&memory.worth());
-                    let strength = (shortfall / (SOFTNESS * threshold(point)).max(1e-12)).clamp(0.0, 1.0);
+                    let strength = (shortfall / (SOFTNESS * threshold(point).abs()).max(1e-12)).clamp(0.0, 1.0);
                     point.load(&accepted).greater(balls.radius + COVER) * strength
                 },
                 &passing,
@@ -55,7 +55,7 @@ impl Nucleator {
     pub fn step(&mut self, stride: &Stride, gauge: Gauge) -> Result<bool> {
         let is_due = stride.is_shrinking && (stride.iterations - 1).is_multiple_of(self.settings.interval);
         if is_due {
-            let range = [0.0, self.settings.threshold * self.mean.read()?.max(0.0)];
+            let range = [-PRICELESS, self.settings.threshold * self.mean.read()?[0]];
             self.threshold.meet(Aim { tolerance: 1e-3, errs_high: true, ..stride.aim(range) }, gauge)?;
         }
         Ok(is_due)

@@ -55,7 +55,9 @@ impl ReactionDiffusion {
                 let fill = point.beside(&density, to_cell(corner));
                 fill * (1.0 - fill)
             });
-            point.store(&worth, gray.greater(0.0).select(point.load(&worth), ledger.around(point)));
+            // An island in the void would be dropped, whatever it is worth.
+            let within = point.load(&accepted).greater(0.0) * ledger.around(point);
+            point.store(&worth, gray.greater(0.0).select(point.load(&worth), within));
         })?);
         react.push(ledger.impose_rules(&worth, true, |point| nodes.is_open(point))?);
         react.push(device.pointwise("react", |point| {

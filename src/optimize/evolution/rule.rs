@@ -61,7 +61,7 @@ pub trait Rule {
     /// Proposes a design. It may be asked again with another stride.
     fn step(&mut self, stride: &Stride, gauge: Gauge) -> Result<()>;
 
-    /// Brings the proposed design back to an amount, after islands were taken from it.
+    /// Brings the proposed design back to an amount, after it was tidied.
     fn make_up(&mut self, _amount: f64, _gauge: Gauge) -> Result<()> {
         Ok(())
     }

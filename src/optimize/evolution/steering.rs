@@ -128,7 +128,8 @@ impl Steering {
     }
 
     /// Takes in a design that is accepted and measured, and updates the multipliers.
-    /// They slow with the design's pace, or they would swing about it. Where material cannot come back, a limit must allow for what is still to go.
+    /// They slow with the design's pace, or they would swing about it. A limit on an amount counts on the
+    /// material that is still to go, and any other must allow for it if it cannot come back.
     pub fn follow(&mut self, responses: &Responses, can_grow: bool, pace: f64) {
         for (number, response) in responses.iter().enumerate() {
             self.values[number] = response.reading.total();
@@ -136,13 +137,16 @@ impl Steering {
         }
         // Where the amount is minimized it answers for the worst violation, and the multipliers only share out the rest.
         let common = if self.budget.is_some() { 0.0 } else { self.worst_violation() };
-        let to_go = self.budget.filter(|_| !can_grow).map_or(0.0, |budget| (self.amount() / budget).ln().max(0.0));
+        let to_go = self.budget.map_or(0.0, |budget| (self.amount() / budget).ln().max(0.0));
         let watch = WATCH / (self.limits.len() as f64).sqrt();
         self.weights.fill(0.0);
         self.weights[0] = if self.budget.is_some() { self.sense } else { 0.0 };
         for number in 0..self.limits.len() {
             let (response, side) = (self.limits[number].response, self.limits[number].side);
-            let foreseen = if responses[response].is_amount { 0.0 } else { to_go };
+            let foreseen = match responses[response].is_amount {
+                true => side * (-to_go).exp_m1(),
+                false => f64::from(!can_grow) * to_go,
+            };
             let violation =
                 (self.violation(&self.limits[number]) + foreseen - common).clamp(-LARGEST_VIOLATION, LARGEST_VIOLATION);
             // The amount in a small region answers the more strongly to its multiplier.
@@ -209,9 +213,11 @@ impl Steering {
     }
 
     /// Whether the limits that have multipliers hold, in the design last accepted and in the responses' own.
-    pub fn feasibility(&self, responses: &Responses) -> [bool; 2] {
+    pub fn feasibility(&self, responses: &Responses, slack: f64) -> [bool; 2] {
         let holds = |value: &dyn Fn(usize) -> f64| {
-            self.limits.iter().all(|limit| limit.side * (value(limit.response) - limit.value) <= 0.0)
+            self.limits
+                .iter()
+                .all(|limit| limit.side * (value(limit.response) - limit.value) <= slack * limit.value.abs())
         };
         [holds(&|number| self.values[number]), holds(&|number| responses[number].reading.total())]
     }

@@ -22,6 +22,7 @@ const GAIN: f64 = 1.5;
 
 /// Where worth and price are both smaller, the boundary rests.
 const LEAST_WORTH: f64 = 1e-4;
+const HARM_SCALE: f64 = 4.0;
 
 /// The weight of the material's inside, beside 1 at its boundary. It gives a speed to the rim of a new hole.
 const INSIDE_WEIGHT: f64 = 0.01;
@@ -33,7 +34,11 @@ const HIGHEST_PRICE: f64 = 2.0;
 const PREDICTION_TOLERANCE: f64 = 5e-4;
 
 scalars! {
-    struct Step { travel }
+    struct Step {
+        travel,
+        /// A difference in worth that gives half the speed at most.
+        scale,
+    }
 }
 
 pub struct Upwind {
@@ -74,8 +79,10 @@ impl Upwind {
             point.store(&speeds, ROUNDING * curvature(nodes, point, &level));
         })?;
         let price = Multiplier::new(device, Scale::Logarithmic, 0.1, |price| {
-            let speed: &dyn Fn(&Point) -> Expr<'_> =
-                &|point| (speed(point.load(&memory.worth()), price(point)) + point.load(&speeds)).clamp(-1.0, 1.0);
+            let speed: &dyn Fn(&Point) -> Expr<'_> = &|point| {
+                (speed(point.load(&memory.worth()), price(point), step.load(point).scale) + point.load(&speeds))
+                    .clamp(-1.0, 1.0)
+            };
             launch = device.pointwise("set_speed", |point| {
                 point.store(&speeds, nodes.is_open(point) * speed(point));
                 point.store(&level, point.load(&base));
@@ -103,8 +110,8 @@ impl Upwind {
 }
 
 /// It levels off, so that a few hot spots do not freeze the rest of the boundary. Any rising map keeps the descent.
-fn speed<'p>(worth: Expr<'p>, price: Expr<'p>) -> Expr<'p> {
-    GAIN * (worth - price) / (worth.abs() + price + LEAST_WORTH)
+fn speed<'p>(worth: Expr<'p>, price: Expr<'p>, scale: Expr<'p>) -> Expr<'p> {
+    GAIN * (worth - price) / (worth.abs() + price.abs() + scale)
 }
 
 impl Rule for Upwind {
@@ -128,9 +135,11 @@ impl Rule for Upwind {
             self.device.run(&self.reinitialize);
         }
         let travel = stride.pace * self.travel;
-        self.step.write(Step { travel })?;
+        // Where material can do harm, as under its own weight, the price may be zero and then sets no scale.
+        let [mean, harm] = self.mean.read()?;
+        self.step.write(Step { travel, scale: LEAST_WORTH + HARM_SCALE * harm })?;
         self.device.run(&self.keep);
-        let range = [0.0, HIGHEST_PRICE * self.mean.read()?.max(0.0)];
+        let range = [if stride.is_shrinking { -harm } else { 0.0 }, HIGHEST_PRICE * mean];
         let predicted = self.price.meet(Aim { tolerance: PREDICTION_TOLERANCE, ..stride.aim(range) }, gauge)?;
         self.device.run(&self.launch);
         self.transport.run(travel)?;

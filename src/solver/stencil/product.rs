@@ -67,7 +67,15 @@ impl Product {
             }
             let (own, own_blocks) = (input.lines(row, C, pitch), blocks.lines(row, entries, pitch));
             output.fill(T::ZERO);
-            for slot in 1..sum_slot(D) {
+            // A node in void has no stiffness of its own, and so none toward its neighbors.
+            let is_stiff = |at: &usize| {
+                (0..C).any(|c| {
+                    blocks.row(row, c * C + c)[*at..][..Vector::<T, S>::LEN].iter().any(|&entry| entry != T::ZERO)
+                })
+            };
+            let first_stiff = positions.clone().find(is_stiff).unwrap_or(pitch);
+            let stiff = first_stiff..positions.clone().rfind(is_stiff).map_or(0, |at| at + 1);
+            for slot in (1..sum_slot(D)).take_while(|_| !stiff.is_empty()) {
                 let [dx, dy, dz] = offset_of(slot);
                 let (later_row, earlier_row) = (layout.row_beside(row, dy, dz), layout.row_beside(row, -dy, -dz));
                 let (later, earlier) = (input.lines(later_row, C, pitch), input.lines(earlier_row, C, pitch));
@@ -78,7 +86,7 @@ impl Product {
                 let next_row = layout.row_beside(row, -next_y, -next_z);
                 let coming =
                     [(row * entries + (slot + 2) * C * C) * pitch, (next_row * entries + (slot + 1) * C * C) * pitch];
-                for at in positions.clone() {
+                for at in stiff.clone().step_by(Vector::<T, S>::LEN) {
                     if at.is_multiple_of(LANES) {
                         for line in (at * C * C..).step_by(LANES).take(C * C) {
                             prefetch(blocks.values(), coming[0] + line);

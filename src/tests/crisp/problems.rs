@@ -95,6 +95,15 @@ fn a_second_limit_holds_in_its_region() {
 }
 
 #[test]
+fn a_mechanism_inverts_its_input() {
+    let inverter = include_str!("../../../cases/inverter.toml");
+    let run =
+        Run::of(inverter, &["design.method='level_set'", "manufacturing={ symmetry.y = 1 }", "grid.cells=[80, 80]"]);
+    run.assert_sound();
+    assert!(run.history[0].objective < 0.0 && run.history[run.history.len() - 1].objective > 0.5);
+}
+
+#[test]
 fn a_heat_path_narrows_to_its_closed_form() {
     let rod = [
         "analysis.physics='heat'",

@@ -83,14 +83,16 @@ fn sliding_the_grid_under_a_shape_changes_little() {
         );
         let load =
             format!("load=[{{ region = {{ x = 48 }}, force = [{}] }}]", list(["0", "-1", "0"].map(String::from)));
-        let results = [0.0, 1e-6, 5e-5, 1e-4, 7e-4, 2e-3, 0.03, 0.25, 0.5, 0.9, 0.998, 0.9993, 0.99995, 1.0 - 1e-6]
-            .map(|shift: f64| {
-                let (cells, origin) =
-                    (list([50, 18, 8].map(|n| n.to_string())), list([(); 3].map(|_| (-shift).to_string())));
-                let grid = format!("grid={{ size = [{cells}], cells = [{cells}], origin = [{origin}] }}");
-                let solution = solve(&device, &case(CANTILEVER, &[&grid, &shape, &load]), 1e-6);
-                [solution.compliance, solution.load_cases[0].solver.iterations as f64]
-            });
+        let results =
+            [0.0, 1e-6, 5e-5, 1e-4, 7e-4, 2e-3, 0.03, 0.25, 0.5, 0.9, 0.979, 0.998, 0.9993, 0.99995, 1.0 - 1e-6].map(
+                |shift: f64| {
+                    let (cells, origin) =
+                        (list([50, 18, 8].map(|n| n.to_string())), list([(); 3].map(|_| (-shift).to_string())));
+                    let grid = format!("grid={{ size = [{cells}], cells = [{cells}], origin = [{origin}] }}");
+                    let solution = solve(&device, &case(CANTILEVER, &[&grid, &shape, &load]), 1e-6);
+                    [solution.compliance, solution.load_cases[0].solver.iterations as f64]
+                },
+            );
         let spread = |column: usize| {
             let values = results.map(|result| result[column]);
             values.into_iter().fold(0.0, f64::max) / values.into_iter().fold(f64::MAX, f64::min)

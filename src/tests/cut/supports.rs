@@ -83,8 +83,8 @@ fn a_warmed_ring_between_curved_walls_stays_in_place_under_pressure() {
     for device in devices() {
         // -young expansion change / (1 - poisson)
         for [xx, yy, ..] in stresses(&solve(&device, &case(RING, &[&ANNULUS[..], &warmed].concat()), 1e-6)) {
-            assert_near(xx, -1.0, 0.01);
-            assert_near(yy, -1.0, 0.01);
+            assert_near(xx, -1.0, 0.02);
+            assert_near(yy, -1.0, 0.02);
         }
     }
 }

@@ -25,7 +25,6 @@ pub fn cut_cells(model: &Model, level: &[f32]) -> Vec<CutCell> {
     (0..grid.cell_count()).into_par_iter().filter(|&cell| model.cell_role[cell] == Role::Free).filter_map(cut).collect()
 }
 
-#[derive(Default)]
 pub struct Cuts {
     cells: Vec<CutCell>,
     /// The free cells that were crossed when `cells` was made.
@@ -33,6 +32,10 @@ pub struct Cuts {
 }
 
 impl Cuts {
+    pub fn new(room: usize) -> Self {
+        Self { cells: Vec::with_capacity(room), sources: Vec::with_capacity(room) }
+    }
+
     pub fn cells(&self) -> &[CutCell] {
         &self.cells
     }

@@ -53,7 +53,7 @@ impl Listing {
             list,
             begins_inside: vec![false; rows],
             offsets: vec![0; rows + 1],
-            crossed: Vec::new(),
+            crossed: Vec::with_capacity(room),
         })
     }
 
@@ -72,7 +72,6 @@ impl Listing {
         })?;
         let (total, room) = (self.offsets[self.begins_inside.len()], self.list.shape().rows * ENTRIES_PER_ROW);
         self.crossed.clear();
-        self.crossed.reserve(total);
         let mut first = 0;
         while first < total {
             let end = self.offsets[self.offsets.partition_point(|&offset| offset <= first + room) - 1];

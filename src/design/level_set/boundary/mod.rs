@@ -37,11 +37,12 @@ pub struct Boundary {
 impl Boundary {
     /// `level` has one component, on the nodes.
     pub fn new(device: &Device, model: &Model, level: &Field, wants_moments: bool) -> Result<Self> {
+        let room = Self::room(&model.grid);
         Ok(Self {
-            listing: Listing::new(device, &model.grid, level, Self::room(&model.grid))?,
-            pieces: Pieces::new(model),
+            listing: Listing::new(device, &model.grid, level, room)?,
+            pieces: Pieces::new(model, room),
             eraser: Eraser::new(device, &model.grid, level)?,
-            cuts: wants_moments.then(Cuts::default),
+            cuts: wants_moments.then(|| Cuts::new(room)),
         })
     }
 

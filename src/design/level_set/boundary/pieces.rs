@@ -7,13 +7,13 @@ use crate::design::rules::loaded_nodes;
 use crate::geometry::sets::DisjointSets;
 use crate::grid::Grid;
 
-/// A piece is anchored if it has a node of a support, a spring or a pin.
+/// A piece is anchored if it has a node of a support or a pin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     Whole,
     /// Some piece is not anchored, and holds nothing that must stay.
     Islands,
-    /// A load acts on a node that lies in no anchored piece.
+    /// A load or a spring acts on a node that lies in no anchored piece.
     Severed,
     /// There is no material.
     Vanished,
@@ -44,7 +44,8 @@ pub struct Pieces {
 }
 
 impl Pieces {
-    pub fn new(model: &Model) -> Self {
+    /// It takes memory for `room` runs at once.
+    pub fn new(model: &Model, room: usize) -> Self {
         let grid = model.grid;
         let held = model.supports.iter().flat_map(|support| support.nodes.iter().copied());
         let sprung = model.springs.iter().flat_map(|spring| spring.weights.iter().map(|&(node, _)| node));
@@ -52,17 +53,18 @@ impl Pieces {
             (0..grid.dimension).map(|axis| runs::of_edges(model, axis, Role::may_hold_material)).collect();
         let mut pieces = Self {
             grid,
-            anchors: runs::of_nodes(held.chain(sprung).chain(model.pins.iter().map(|&(node, _)| node))),
+            anchors: runs::of_nodes(held.chain(model.pins.iter().map(|&(node, _)| node))),
             kept: runs::of_edges(model, 0, |role| role == Role::KeptSolid),
             loaded: Vec::new(),
-            positive: Vec::new(),
+            positive: Vec::with_capacity(room),
             runs: edges[0].clone(),
-            holds: Vec::new(),
-            sets: DisjointSets::default(),
+            holds: Vec::with_capacity(room),
+            sets: DisjointSets::with_room(room),
             edges,
         };
+        pieces.runs.reserve(room);
         pieces.connect();
-        pieces.loaded = pieces.anchored_among(&runs::of_nodes(loaded_nodes(model))).collect();
+        pieces.loaded = pieces.anchored_among(&runs::of_nodes(loaded_nodes(model).chain(sprung))).collect();
         pieces
     }
 
