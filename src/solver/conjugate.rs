@@ -141,8 +141,8 @@ impl Solver {
             }
             if now.steps == now.checked_steps && (now.active == 0.0 || is_at_floor) {
                 if let Some(first) = first.filter(|_| steps >= FIRST_BATCH) {
-                    // Cut cells about double the steps, and no effort of the multigrid changes that.
-                    let slowing = if self.operator.cuts.is_some() { 2.0 } else { 1.0 };
+                    // Cut cells take two to three times the steps, and no effort of the multigrid changes that.
+                    let slowing = if self.operator.cuts.is_some() { 3.0 } else { 1.0 };
                     let rate = (now.checked_residual / first).powf(0.5 * slowing / now.steps);
                     self.effort.set(self.effort.get().after(rate));
                 }

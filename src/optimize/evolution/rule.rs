@@ -49,7 +49,7 @@ pub trait Rule {
 
     /// Of the solves.
     fn loosest_tolerance(&self) -> f64 {
-        1e-3
+        3e-3
     }
 
     /// Comes once, when the first design is set.

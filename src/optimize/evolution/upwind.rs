@@ -119,6 +119,10 @@ impl Rule for Upwind {
         &[Derivative::Density, Derivative::Topological][..1 + usize::from(self.nucleator.is_some())]
     }
 
+    fn loosest_tolerance(&self) -> f64 {
+        1e-2
+    }
+
     fn start(&mut self) {
         self.device.run(&self.reinitialize);
     }
