@@ -98,11 +98,12 @@ impl Model {
         self.prescribed().fold(0.0, |largest, value| largest.max((value - datum).abs()))
     }
 
-    /// Whether a support holds that component of the node, or at a place to which the node is nearest.
+    /// Whether a support holds that component of the node, or within a cell beside it.
     pub fn is_held(&self, node: usize, axis: usize) -> bool {
-        self.supports
-            .iter()
-            .any(|support| support.prescribed[axis].is_some() && support.nodes.binary_search(&node).is_ok())
+        let cells = || self.grid.cells_around(self.grid.node_at(node)).map(|(cell, _)| self.grid.cell_index(cell));
+        self.supports.iter().filter(|support| support.prescribed[axis].is_some()).any(|support| {
+            support.nodes.binary_search(&node).is_ok() || cells().any(|cell| !support.contacts_in(cell).is_empty())
+        })
     }
 
     pub fn is_driven(&self) -> bool {

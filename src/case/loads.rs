@@ -124,7 +124,7 @@ impl LoadEntry {
         let finding = match (self.kind, &self.strain) {
             (_, Some(strain)) => {
                 let (cells, count) = self.selector.cells(body.solid)?;
-                let largest = strain.largest(grid, &cells)?;
+                let largest = strain.largest(body.solid, &cells)?;
                 case.eigenstrains.push(Eigenstrain { cause: Cause::Residual(strain.entries.clone()), cells });
                 format!("{}: residual strain up to {}", counted(count, "cell"), rounded(largest))
             }

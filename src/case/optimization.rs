@@ -4,7 +4,7 @@ use super::document::Node;
 use super::responses::ResponseReader;
 use super::{crisp, goals, manufacturing};
 use crate::analysis::model::{Model, Physics, Role};
-use crate::design::settings::{DensitySettings, DesignSettings, FilterKind, Projection};
+use crate::design::settings::{DensitySettings, DesignSettings, FLOOR, FilterKind, Projection};
 use crate::error::Result;
 use crate::material::Simp;
 use crate::optimize::settings::{Constraint, Method, Optimization, OptimizerSettings};
@@ -22,7 +22,13 @@ pub fn read(reader: &mut ResponseReader) -> Result<Optimization> {
             .refuse("every cell of the domain is kept, so there is nothing to design"));
     }
     let design = match crisp::read(root, model)? {
-        Some(crisp) => DesignSettings::Crisp(crisp),
+        Some(mut crisp) => {
+            let mut responses = constraints.iter().map(|constraint| &constraint.subject).chain([&objective]);
+            if crisp.floor == 0.0 && responses.any(|named| named.response.reaches_void(model)) {
+                crisp.floor = FLOOR;
+            }
+            DesignSettings::Crisp(crisp)
+        }
         None => DesignSettings::Density(manufacturing::impose(
             root,
             model,

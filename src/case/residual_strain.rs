@@ -7,9 +7,9 @@ use super::keys::{LARGEST, STRAIN};
 use super::source::Place;
 use super::words::vector;
 use crate::analysis::eigenstrain::ENTRY_AXES;
+use crate::analysis::selection::Solid;
 use crate::error::Result;
 use crate::geometry::formula::Formula;
-use crate::grid::Grid;
 
 #[derive(Debug)]
 pub struct ResidualStrain {
@@ -34,12 +34,17 @@ impl ResidualStrain {
         Ok(Self { entries: Arc::new(entries), place: table.place.clone() })
     }
 
-    /// The size of its largest entry in these cells, in all of which it must have a value.
-    pub fn largest(&self, grid: &Grid, cells: &[bool]) -> Result<f64> {
-        let mut largest = 0.0;
-        for center in (0..cells.len()).filter(|&cell| cells[cell]).map(|cell| grid.cell_center(grid.cell_at(cell))) {
+    /// The size of its largest entry in these cells, in which it must have a value. The center of a cut cell may lie
+    /// outside the domain, where it need not.
+    pub fn largest(&self, solid: Solid, cells: &[bool]) -> Result<f64> {
+        let (grid, mut largest) = (solid.grid, 0.0);
+        for cell in (0..cells.len()).filter(|&cell| cells[cell]).map(|cell| grid.cell_at(cell)) {
+            let center = grid.cell_center(cell);
             for (entry, key) in self.entries.iter().zip(STRAIN) {
                 let value = entry.value(&center);
+                if value.is_nan() && solid.share(cell) < 1.0 {
+                    continue;
+                }
                 if !(-LARGEST..=LARGEST).contains(&value) {
                     let at = vector(&center[..grid.dimension]);
                     return Err(self.place.reject(format_args!("has {} = {value:e} at {at}", key.name)));

@@ -11,6 +11,8 @@ use crate::analysis::settings::SOLVE_TOLERANCE;
 use crate::analysis::solution::Solution;
 use crate::analysis::statics::Statics;
 use crate::design::level_set::cut_cells;
+use crate::design::rules::loaded_nodes;
+use crate::design::settings::FLOOR;
 use crate::error::Result;
 use crate::material::Simp;
 use crate::output::{Fit, Folder, Outcome, read_design};
@@ -29,7 +31,14 @@ impl Solve {
         let setup = Setup::new(&self.case, flags)?;
         let (model, settings) = (&setup.model, setup.case.solver());
         let design = self.design.as_ref().map(|folder| read_design(folder, &model.grid, Fit::Same)).transpose()?;
-        let simp = design.as_ref().and_then(|design| design.simp);
+        // The loads may now act on a level set's void, which had no stiffness.
+        let stored = design.as_ref().and_then(|design| design.simp);
+        let simp = stored.map(|simp| if simp.floor == 0.0 { Simp { floor: FLOOR, ..simp } } else { simp });
+        let is_void =
+            |(cell, _)| design.as_ref().is_some_and(|design| design.density[model.grid.cell_index(cell)] == 0.0);
+        if loaded_nodes(model).any(|node| model.grid.cells_around(model.grid.node_at(node)).all(is_void)) {
+            tracing::warn!("a load acts where the design has no material");
+        }
         let level = design.as_ref().and_then(|design| design.level_set.as_ref());
         let cuts = level.filter(|_| setup.case.cuts_cells()).map(|level| cut_cells(model, level)).unwrap_or_default();
         let set_up = |device: &_| Statics::shaped(device, model, &settings, simp.unwrap_or(Simp::NONE), cuts.len());

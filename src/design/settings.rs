@@ -8,7 +8,7 @@ use crate::grid::Grid;
 use crate::material::Simp;
 
 /// Void stiffness over solid stiffness.
-const FLOOR: f64 = 1e-6;
+pub const FLOOR: f64 = 1e-6;
 
 #[derive(Clone, Copy, Debug)]
 pub enum DesignSettings {

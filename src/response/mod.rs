@@ -12,7 +12,7 @@ pub use compliance::Compliance;
 pub use displacement::{Aggregate, Displacement};
 pub use fill::{Fill, FillGauge};
 
-use crate::analysis::model::Model;
+use crate::analysis::model::{Model, NodeWeights};
 use crate::analysis::solution::Solution;
 use crate::analysis::statics::Statics;
 use crate::device::{Channel, Field};
@@ -53,6 +53,17 @@ impl Response {
             Self::Amount(amount) => Self::Amount(amount.coarser(model)),
             Self::Displacement(displacement) => Self::Displacement(displacement.coarser(model)),
         }
+    }
+
+    /// The nodes that a crisp design keeps in its material for it: those of a mean that is not over the whole domain.
+    pub fn needed_nodes(&self, model: &Model) -> Option<&NodeWeights> {
+        let Self::Displacement(Displacement { weights, aggregate: Aggregate::Mean, .. }) = self else { return None };
+        Some(weights).filter(|weights| (weights.len() as f64) < model.domain_cells())
+    }
+
+    /// Whether it may be taken at nodes in a crisp design's void, which must then have some stiffness.
+    pub fn reaches_void(&self, model: &Model) -> bool {
+        matches!(self, Self::Displacement(_)) && self.needed_nodes(model).is_none()
     }
 
     pub fn as_amount(&self) -> Option<&Amount> {

@@ -62,7 +62,7 @@ pub const DESIGN: &[Key] = &[
     optional("hole_spacing", POSITIVE, "Of a perforated start.").of(Length),
     optional(
         "volume_step",
-        Number(Included(1e-4), Included(0.5)),
+        Number(Included(1e-3), Included(0.5)),
         "The most that an iteration changes the material by, as a share.",
     ),
     optional("allowed_rise", POSITIVE, "A step is halved if the objective rises by a larger share."),

@@ -35,9 +35,11 @@ pub struct LevelSet {
     is_cut: bool,
     has_overflowed: bool,
     change: Scalars<Change>,
+    /// Makes a level obey the manufacturing rules. Doing that twice may add more.
+    impose: Program,
     /// From a level that keeps its bounds to the density.
     rasterize: Program,
-    realize: Program,
+    confine: Program,
     close_gaps: Program,
     accept: Program,
     revert: Program,
@@ -60,8 +62,8 @@ impl LevelSet {
             (Scratch::of(statics), Scalars::<Change>::new(device)?);
 
         let envelope = Envelope { device, grid: &model.grid, rules: &settings.rules, is_nodal: true, depth: band };
-        let mut rasterize = envelope.prepare(&now, &[spare, shares.clone()], |point| nodes.is_open(point))?;
-        rasterize.push(fill(device, &nodes.layout, &now, &shares)?);
+        let impose = envelope.prepare(&now, &[spare, shares.clone()], |point| nodes.is_open(point))?;
+        let mut rasterize = fill(device, &nodes.layout, &now, &shares)?;
         rasterize.push(device.pointwise("keep_cells", |point| {
             point.store(&density, with_kept(&statics.roles, point, point.load(&shares)));
         })?);
@@ -75,7 +77,7 @@ impl LevelSet {
             boundary: Boundary::new(device, model, &level, settings.is_cut)?,
             is_cut: settings.is_cut,
             has_overflowed: false,
-            realize: Program::default(),
+            confine: Program::default(),
             close_gaps: Program::default(),
             accept: device.pointwise("copy", |point| point.store(&before, point.load(&now)))?,
             revert: device.pointwise("copy", |point| point.store(&now, point.load(&before)))?,
@@ -84,10 +86,11 @@ impl LevelSet {
             accepted,
             band,
             change,
+            impose,
             rasterize,
             compare,
         };
-        level_set.realize = level_set.propose("bound_level", |point| point.load(&now))?;
+        level_set.confine = level_set.bound("bound_level", |point| point.load(&now))?;
         let bridge = device.stencil("bridge_gaps", &level_set.nodes.layout, |point| {
             point.store(&shares, bridged(&level_set.nodes, point, &now));
         })?;
@@ -98,24 +101,29 @@ impl LevelSet {
     /// Prepares setting the level, as far as its bounds and the manufacturing rules allow, and the density with it.
     /// That uses the passing scratch channels, which `level` may still load.
     pub fn propose(&self, name: &'static str, level: impl Fn(&Point) -> Expr<'_>) -> Result<Program> {
+        Ok(self.bound(name, level)?.then(self.impose.clone()).then(self.rasterize.clone()))
+    }
+
+    fn bound(&self, name: &'static str, level: impl Fn(&Point) -> Expr<'_>) -> Result<Program> {
         let nodes = &self.nodes;
-        let bound = self.device.pointwise(name, |point| {
+        self.device.pointwise(name, |point| {
             let least = nodes.is_loaded(point).select(EDGE_LEVEL, nodes.is_kept(point).select(KEPT_LEVEL, -self.band));
             let most = nodes.is_inner(point).select(self.band, EDGE_LEVEL);
             point.store(&self.level.channel(0), nodes.is_open(point) * level(point).clamp(least, most));
-        })?;
-        Ok(bound.then(self.rasterize.clone()))
+        })
     }
 }
 
 impl Crisp for LevelSet {
     fn start(&mut self, model: &Model, level: &dyn Fn([usize; 3]) -> f64) -> Result<()> {
         let at = |node, _| level(model.grid.node_at(node)).clamp(-self.band, self.band);
-        self.device.write_nodes(&self.level, &self.nodes.layout, at)
+        self.device.write_nodes(&self.level, &self.nodes.layout, at)?;
+        [&self.confine, &self.impose].into_iter().for_each(|program| self.device.run(program));
+        Ok(())
     }
 
     fn realize(&self) {
-        self.device.run(&self.realize);
+        self.device.run(&self.rasterize);
     }
 
     fn accept(&self) {
@@ -131,6 +139,7 @@ impl Crisp for LevelSet {
         let verdict = self.boundary.verdict();
         if verdict == Verdict::Islands {
             self.boundary.drop_islands()?;
+            self.device.run(&self.impose);
             self.realize();
             self.boundary.survey(model)?;
         }

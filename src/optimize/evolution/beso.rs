@@ -42,6 +42,10 @@ impl Rule for Beso {
         if self.is_topological { &[Derivative::Topological] } else { &[Derivative::Density] }
     }
 
+    fn can_shave(&self) -> bool {
+        false
+    }
+
     /// A ranking turns small errors into whole cells.
     fn loosest_tolerance(&self) -> f64 {
         1e-4

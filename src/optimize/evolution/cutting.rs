@@ -14,6 +14,9 @@ use crate::response::Derivative;
 /// In cells. A ball reaches this far beyond the place where the worth crosses the threshold, and is cut off there.
 const OVERLAP: f64 = 0.5;
 
+/// A thin member is no speck if it is worth this many times the threshold.
+const SPARED: f64 = 2.0;
+
 /// Of the amount. Once less is to go, a last step takes only what is worth next to nothing, such as the stump of a
 /// member that has just broken.
 const LEAST_STEP: f64 = 5e-4;
@@ -37,7 +40,7 @@ pub struct BallCutting {
 impl BallCutting {
     pub fn new(design: &LevelSet, ledger: &Ledger, radius: f64, ball_radius: f64) -> Result<Self> {
         let (device, nodes, accepted) = (&ledger.statics.device, &design.nodes, design.accepted.channel(0));
-        let Scratch { passing, lasting: [depths, _] } = Scratch::of(ledger.statics);
+        let Scratch { passing, lasting: [depths, trimmed] } = Scratch::of(ledger.statics);
         let memory = hole_worth(design, ledger, radius, Scope::Domain)?;
         let inner = ball_radius / ledger.grid.longest_edge() - OVERLAP;
         let balls = Balls { device, nodes, radius: inner + 2.0 * OVERLAP };
@@ -50,9 +53,13 @@ impl BallCutting {
             let strength: &dyn Fn(&Point) -> Expr<'_> =
                 &|point| (1.0 + (point.load(&depths) - inner) / OVERLAP).clamp(0.0, 1.0);
             let trim = device.pointwise("trim_balls", |point| {
-                point.store(&passing[0], point.load(&passing[0]).max(-point.load(&depths)).min(point.load(&accepted)));
+                let level = point.load(&passing[0]).max(-point.load(&depths)).min(point.load(&accepted));
+                [&passing[0], &trimmed].into_iter().for_each(|channel| point.store(channel, level));
             })?;
-            let keep = design.propose("cut_balls", |point| point.load(&accepted).min(point.load(&passing[0])))?;
+            let keep = design.propose("cut_balls", |point| {
+                let is_spared = point.load(&memory.worth()).greater(SPARED * threshold(point).abs());
+                is_spared.select(point.load(&trimmed), point.load(&accepted).min(point.load(&passing[0])))
+            })?;
             let cut = sound.then(balls.cut(&accepted, strength, &passing)?).then(trim);
             Ok(cut.then(regularize(device, nodes, &passing)?).then(keep))
         })?;
@@ -82,11 +89,10 @@ impl Rule for BallCutting {
         if self.is_done {
             return self.threshold.meet(stride.aim([WASTE, PRICELESS]), gauge).map(drop);
         }
-        let aim = Aim { errs_high: stride.is_shrinking, ..stride.aim([-PRICELESS, PRICELESS]) };
-        let amount = self.threshold.meet(aim, gauge)?;
-        // Where the next lump is a whole member, stopping short of it would stop the run.
-        if stride.amount - amount < 0.1 * (stride.amount - stride.target) {
-            self.threshold.meet(Aim { errs_high: false, ..aim }, gauge)?;
+        let amount = self.threshold.meet(Aim { errs_high: true, ..stride.aim([-PRICELESS, PRICELESS]) }, gauge)?;
+        // Where the next lump is a whole member, the surfaces are shaved instead.
+        if !stride.is_shrinking || stride.amount - amount < 0.1 * (stride.amount - stride.target) {
+            self.offset.meet(stride.target.min(amount), gauge)?;
         }
         Ok(())
     }

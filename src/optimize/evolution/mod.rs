@@ -1,4 +1,4 @@
-//! The search among crisp designs. An update proposes a step, which is taken back and halved if it breaks the design.
+//! The search among crisp designs. It joins a design to its update, and steers both by the responses.
 
 mod beso;
 mod boundary_mean;
@@ -11,12 +11,12 @@ mod parts;
 mod reaction;
 mod rule;
 mod steering;
+mod step;
 mod upwind;
 
-use super::REPORTED_TOLERANCE;
 use super::responses::Responses;
 use super::search::{Advance, Finished, Search, Stage, Standing};
-use super::settings::{Constraint, Method, Optimization};
+use super::settings::{Method, Optimization};
 use super::start::Start;
 use crate::analysis::model::Model;
 use crate::analysis::settings::SolverSettings;
@@ -24,33 +24,11 @@ use crate::analysis::statics::Statics;
 use crate::design::crisp::{Crisp, CrispSettings, Evolution, Ledger, Scratch};
 use crate::design::level_set::{Boundary, Perforation, Verdict};
 use crate::device::{Archive, Device, Field, Program};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::grid::Layout;
 use crate::response::FillGauge;
-use rule::{Rule, Stride};
+use rule::Rule;
 use steering::Steering;
-
-/// Of a step, before the design stays as it is for an iteration.
-const MOST_HALVINGS: i32 = 4;
-
-/// On the allowed rise, for the shortest step.
-const LAST_RESORT: f64 = 10.0;
-
-/// Iterations in a row without a step, after which there is none to be had.
-const MOST_REFUSALS: usize = 3;
-
-/// A step that changes the amount by less leaves it level.
-const LEVEL: f64 = 0.005;
-
-/// On the pace, after an iteration that made the design worse and after any other.
-const SLOWING: f64 = 0.7;
-const QUICKENING: f64 = 1.1;
-
-/// Near the limits, and while there is still a way to go to them.
-const SLOWEST_PACE: [f64; 2] = [1.0 / 128.0, 0.2];
-
-/// A design with less than this share of the domain's material has vanished.
-const LEAST_SHARE: f64 = 1e-3;
 
 pub struct Evolver {
     statics: Statics,
@@ -105,143 +83,6 @@ impl Evolver {
             rule,
         })
     }
-
-    /// `share` is that of a full step.
-    fn stride(&self, iterations: usize, share: f64) -> Stride {
-        let (amount, (target, is_shrinking)) = (self.steering.amount(), self.steering.next_target());
-        Stride {
-            iterations,
-            amount,
-            target: amount + share * (target - amount),
-            whole: self.whole,
-            is_shrinking: is_shrinking || share < 1.0 && target < amount && self.steering.is_over_budget(),
-            may_exceed: !self.steering.has_budget() && target > amount,
-            pace: share * self.pace,
-        }
-    }
-
-    /// Proposes a design without islands.
-    fn propose(&mut self, model: &Model, stride: &Stride) -> Result<Verdict> {
-        let Self { statics, responses, design, rule, steering, .. } = self;
-        let gauge = || responses.measure(steering.lead, statics);
-        design.revert();
-        rule.step(stride, &gauge)?;
-        let (amount, mut verdict) = (gauge()?, design.tidy(model)?);
-        if verdict == Verdict::Islands && rule.can_grow() {
-            rule.make_up(amount, &gauge)?;
-            verdict = design.tidy(model)?;
-        }
-        if gauge()? < LEAST_SHARE * self.whole && stride.amount < 2.0 * LEAST_SHARE * self.whole {
-            return Err(vanished());
-        }
-        Ok(verdict)
-    }
-
-    /// Returns the Krylov steps that it took.
-    fn analyze(&mut self, model: &Model, tolerance: f64) -> Result<usize> {
-        self.design.shape(model, &mut self.statics)?;
-        self.responses.read_amounts(&self.statics)?;
-        self.responses.analyze(&mut self.statics, tolerance)
-    }
-
-    /// Leaves a design analyzed, and returns the Krylov steps that it took.
-    fn step(&mut self, model: &Model, Standing { iterations, tolerance, .. }: Standing) -> Result<usize> {
-        let mut steps = 0;
-        for halvings in 0..=MOST_HALVINGS {
-            let stride = self.stride(iterations, 0.5f64.powi(halvings));
-            match self.propose(model, &stride)? {
-                Verdict::Whole | Verdict::Islands => {}
-                Verdict::Vanished if halvings == MOST_HALVINGS => return Err(vanished()),
-                Verdict::Severed | Verdict::Vanished => {
-                    tracing::info!("taking back a step that would cut a load off from the supports");
-                    continue;
-                }
-            }
-            match self.analyze(model, tolerance) {
-                Ok(taken) => steps += taken,
-                // A mechanism has no solution. Any other failure comes again with the design from before.
-                Err(Error::Failed(_)) => {
-                    self.statics.device.run(&self.clear_states);
-                    tracing::info!("taking back a step after which the design cannot be analyzed");
-                    continue;
-                }
-                Err(error) => return Err(error),
-            }
-            let (rise, [was_feasible, is_feasible]) =
-                (self.steering.rise(&self.responses), self.steering.feasibility(&self.responses, 0.0));
-            // A rise that no halving helps is in the problem itself, as when heat is first made in void.
-            let allowed = self.allowed_rise * if halvings == MOST_HALVINGS { LAST_RESORT } else { 1.0 };
-            if rise <= allowed && (self.rule.can_grow() || is_feasible || !was_feasible) {
-                self.adapt_pace(&stride, rise);
-                self.refusals = 0;
-                self.steering.target = stride.target;
-                return Ok(steps);
-            }
-            tracing::info!("taking back a step that costs too much");
-        }
-        (self.pace, self.refusals) = ((0.5 * self.pace).max(SLOWEST_PACE[0]), self.refusals + 1);
-        if self.refusals == self.patience() && self.steering.is_over_budget() {
-            tracing::warn!(
-                "no more material can be taken without breaking the design; smaller cells allow thinner members"
-            );
-        }
-        self.restore(model)?;
-        Ok(steps + self.analyze(model, tolerance)?)
-    }
-
-    /// The refusals in a row that end a run.
-    fn patience(&self) -> usize {
-        if self.rule.can_grow() { MOST_REFUSALS } else { 1 }
-    }
-
-    /// Steps shorten once the amount is level, if they overshoot the optimum or a limit.
-    fn adapt_pace(&mut self, stride: &Stride, rise: f64) {
-        let is_level = !stride.is_shrinking && (stride.target / stride.amount - 1.0).abs() < LEVEL;
-        let factor = match is_level {
-            true if self.steering.has_crossed(&self.responses) => 0.5,
-            true if rise > 0.0 => SLOWING,
-            _ => QUICKENING,
-        };
-        let slowest = if self.steering.is_near_limits() { SLOWEST_PACE[0] } else { SLOWEST_PACE[1] };
-        self.pace = (self.pace * factor).clamp(slowest, 1.0);
-    }
-
-    /// Makes the shape hold together wherever its analysis does, with the same amount of material, unless that
-    /// breaks another limit.
-    fn close_gaps(&mut self, model: &Model) -> Result<bool> {
-        let Self { statics, responses, design, rule, steering, .. } = self;
-        let gauge = || responses.measure(steering.lead, statics);
-        let amount = gauge()?;
-        if !design.close_gaps() {
-            return Ok(false);
-        }
-        rule.make_up(amount, &gauge)?;
-        let mut is_sound = matches!(design.tidy(model)?, Verdict::Whole | Verdict::Islands);
-        if is_sound {
-            self.analyze(model, REPORTED_TOLERANCE)?;
-            is_sound = self.steering.feasibility(&self.responses, Constraint::SLACK) != [true, false];
-        }
-        if is_sound {
-            self.design.accept()
-        } else {
-            self.restore(model)?
-        }
-        Ok(true)
-    }
-
-    fn restore(&mut self, model: &Model) -> Result<()> {
-        self.design.revert();
-        self.design.realize();
-        self.design.tidy(model).map(drop)
-    }
-}
-
-fn vanished() -> Error {
-    Error::Failed(
-        "the design has vanished: nothing in the case asks for material. Loads that follow the design, such as gravity, go \
-         with it; add a load that stays, a `min` on the volume, or a [[keep]]."
-            .into(),
-    )
 }
 
 impl Search for Evolver {

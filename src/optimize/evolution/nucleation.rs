@@ -30,14 +30,15 @@ impl Nucleator {
         let (Scratch { passing, .. }, memory) =
             (Scratch::of(ledger.statics), hole_worth(design, ledger, radius, Scope::Material)?);
         let balls = Balls { device, nodes: &design.nodes, radius: settings.ball_radius / ledger.grid.longest_edge() };
+        // A ball that broke the surface would do what the boundary's own motion does better. But a cast hole must.
+        let least_depth = if ledger.rules.casting.is_some() { 0.0 } else { balls.radius + COVER };
         let threshold = Multiplier::new(device, Scale::Logarithmic, 0.01, |threshold| {
-            // A ball that broke the surface would do what the boundary's own motion does better.
             let cut = balls.cut(
                 &accepted,
                 |point: &Point| {
                     let shortfall = threshold(point) - point.load(&memory.worth());
                     let strength = (shortfall / (SOFTNESS * threshold(point).abs()).max(1e-12)).clamp(0.0, 1.0);
-                    point.load(&accepted).greater(balls.radius + COVER) * strength
+                    point.load(&accepted).greater(least_depth) * strength
                 },
                 &passing,
             )?;

@@ -17,12 +17,21 @@ pub struct Offset {
 }
 
 impl Offset {
-    /// It uses the first lasting scratch channel.
+    /// It uses the lasting scratch channels.
     pub fn new(design: &LevelSet, ledger: &Ledger) -> Result<Self> {
-        let (device, Scratch { lasting: [base, _], .. }) = (ledger.statics.device.clone(), Scratch::of(ledger.statics));
-        let keep = device.pointwise("copy", |point| point.store(&base, point.load(&design.level.channel(0))))?;
+        let (device, nodes, level) = (ledger.statics.device.clone(), &design.nodes, design.level.channel(0));
+        let Scratch { lasting: [base, give], .. } = Scratch::of(ledger.statics);
+        // A member whose level stays near zero is thin, and the same offset would cut it.
+        let keep = device.stencil("keep_level", &nodes.layout, |point| {
+            let sides = (0..nodes.layout.dimension).flat_map(|axis| [(axis, -1), (axis, 1)]);
+            let own = point.load(&level);
+            let highest =
+                sides.fold(own, |highest, (axis, side)| highest.max(own + nodes.rise(point, &level, axis, side)));
+            point.store(&base, own);
+            point.store(&give, nodes.is_open(point) * (2.0 * highest - 1.0).clamp(0.02, 1.0));
+        })?;
         let depth = Multiplier::new(&device, Scale::Linear, 0.0, |depth| {
-            design.propose("offset_level", |point| point.load(&base) - depth(point))
+            design.propose("offset_level", |point| point.load(&base) - depth(point) * point.load(&give))
         })?;
         Ok(Self { device, keep, depth })
     }

@@ -11,7 +11,6 @@ use crate::design::level_set::{LevelSet, MARGIN};
 use crate::design::rules::loaded_nodes;
 use crate::error::Result;
 use crate::optimize::settings::Optimization;
-use crate::response::{Aggregate, Response};
 
 /// In cells. The differences of a transport reach so far beyond where the boundary may get to.
 const STENCIL_REACH: f64 = 3.0;
@@ -53,13 +52,8 @@ pub fn assemble(
 
 /// Those that must have material, ascending: where a load or a spring acts, or a mean displacement is taken.
 pub fn needed_nodes(model: &Model, optimization: &Optimization) -> Vec<usize> {
-    let means = optimization.responses().filter_map(|named| match &named.response {
-        Response::Displacement(response) if response.aggregate == Aggregate::Mean => Some(&response.weights),
-        _ => None,
-    });
-    let weights = model.springs.iter().map(|spring| &spring.weights).chain(means);
-    let local =
-        weights.filter(|weights| (weights.len() as f64) < model.domain_cells()).flatten().map(|&(node, _)| node);
+    let means = optimization.responses().filter_map(|named| named.response.needed_nodes(model));
+    let local = model.springs.iter().map(|spring| &spring.weights).chain(means).flatten().map(|&(node, _)| node);
     let mut nodes: Vec<usize> = loaded_nodes(model).chain(local).collect();
     nodes.sort_unstable();
     nodes.dedup();

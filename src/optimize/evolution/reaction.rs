@@ -108,7 +108,9 @@ impl Rule for ReactionDiffusion {
     fn step(&mut self, stride: &Stride, gauge: Gauge) -> Result<()> {
         self.set(stride)?;
         if self.is_exact {
-            return self.price.meet(stride.aim([0.0, PRICELESS]), gauge).map(drop);
+            // Material that does harm must not all go at once.
+            let least = if stride.is_shrinking { -PRICELESS } else { 0.0 };
+            return self.price.meet(stride.aim([least, PRICELESS]), gauge).map(drop);
         }
         // Otomori et al. (2015).
         self.price.propose((4.0 * (stride.amount / stride.target - 1.02)).exp().min(PRICELESS))

@@ -42,6 +42,11 @@ pub trait Rule {
         true
     }
 
+    /// Whether it has a boundary that [`Self::make_up`] moves.
+    fn can_shave(&self) -> bool {
+        true
+    }
+
     /// Whether it has taken its last step.
     fn is_done(&self) -> bool {
         false

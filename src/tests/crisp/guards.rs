@@ -46,3 +46,17 @@ fn a_design_that_vanishes_ends_with_a_message() {
         assert!(matches!(failure, Error::Failed(message) if message.contains("vanished")), "{design}");
     }
 }
+
+#[test]
+fn a_design_with_thin_members_is_delivered_as_it_was_last_seen() {
+    let slender = ["load=[{ region = { x = 80, y = [16, 24] }, force = [0, -1] }]", "constraint.0.max=0.2"];
+    for (update, grid) in UPDATES.into_iter().zip(["grid.cells=[90, 45]", "grid.cells=[50, 25]", "grid.cells=[60, 30]"])
+    {
+        let run = Run::of(SHEET, &[&slender[..], &[update, grid]].concat());
+        let last = run.history[run.history.len() - 1];
+        assert!(
+            run.solution.compliance < 1.02 * last.compliance && run.solution.volume < 1.001 * last.volume,
+            "{update}"
+        );
+    }
+}
