@@ -28,7 +28,7 @@ impl Offset {
             let highest =
                 sides.fold(own, |highest, (axis, side)| highest.max(own + nodes.rise(point, &level, axis, side)));
             point.store(&base, own);
-            point.store(&give, nodes.is_open(point) * (2.0 * highest - 1.0).clamp(0.02, 1.0));
+            point.store(&give, nodes.is_open(point) * (2.0 * highest - 1.0).clamp(0.0, 1.0));
         })?;
         let depth = Multiplier::new(&device, Scale::Linear, 0.0, |depth| {
             design.propose("offset_level", |point| point.load(&base) - depth(point) * point.load(&give))

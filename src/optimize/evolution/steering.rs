@@ -22,7 +22,7 @@ const WATCH: f64 = 0.05;
 const LARGEST_VIOLATION: f64 = 0.1;
 
 /// A violation below this is nearly none.
-const NEAR: f64 = 0.005;
+const NEAR: f64 = 0.0015;
 
 /// How far inside a limit it aims, since it swings about its aim.
 const MARGIN: f64 = 1e-3;
@@ -178,8 +178,9 @@ impl Steering {
         Ok(())
     }
 
-    /// The amount for a full step, and whether more is to go after it.
-    pub fn next_target(&self) -> (f64, bool) {
+    /// The amount for a full step, and whether more is to go after it. Unless material `can_grow` elsewhere, an excess in
+    /// a region must come off the whole.
+    pub fn next_target(&self, responses: &Responses, can_grow: bool) -> (f64, bool) {
         let Some(budget) = self.budget else {
             let change = AMOUNT_GAIN * self.worst_violation();
             return (
@@ -187,6 +188,10 @@ impl Steering {
                 change < -self.volume_step,
             );
         };
+        let regional =
+            self.limits.iter().filter(|limit| !can_grow && limit.side > 0.0 && responses[limit.response].is_amount);
+        let excess = regional.map(|limit| self.violation(limit) * self.sums[limit.response] / self.sums[self.lead]);
+        let budget = excess.fold(budget, |budget, excess| budget.min(self.amount() * (1.0 - excess)));
         // Small misses are not handed on, so the targets stay on one ramp.
         let from = if (self.amount() / self.target - 1.0).abs() < 0.25 * self.volume_step {
             self.target
@@ -240,6 +245,7 @@ impl Steering {
         archive.numbers("steering.values", &mut self.values)?;
         archive.numbers("steering.gross", &mut self.gross)?;
         archive.numbers("steering.weights", &mut self.weights)?;
+        archive.numbers("steering.sums", &mut self.sums)?;
         archive.number("steering.target", &mut self.target)?;
         (self.limits.iter_mut().enumerate()).try_for_each(|(number, limit)| {
             archive.number(&format!("steering.multiplier.{number}"), &mut limit.multiplier)

@@ -39,7 +39,8 @@ const LEAST_SHARE: f64 = 1e-3;
 impl Evolver {
     /// `share` is that of a full step.
     pub(super) fn stride(&self, iterations: usize, share: f64) -> Stride {
-        let (amount, (target, is_shrinking)) = (self.steering.amount(), self.steering.next_target());
+        let (amount, (target, is_shrinking)) =
+            (self.steering.amount(), self.steering.next_target(&self.responses, self.rule.can_grow()));
         Stride {
             iterations,
             amount,
@@ -116,7 +117,7 @@ impl Evolver {
             let (rise, [was_feasible, is_feasible]) =
                 (self.steering.rise(&self.responses), self.steering.feasibility(&self.responses, 0.0));
             // A rise that no halving helps is in the problem itself, as when heat is first made in void.
-            let allowed = self.allowed_rise * if is_last && self.rule.can_grow() { LAST_RESORT } else { 1.0 };
+            let allowed = self.allowed_rise * if is_last && self.statics.simp.floor > 0.0 { LAST_RESORT } else { 1.0 };
             if rise <= allowed && (self.rule.can_grow() || is_feasible || !was_feasible) {
                 self.adapt_pace(&stride, rise);
                 self.refusals = 0;

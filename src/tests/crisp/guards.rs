@@ -32,7 +32,8 @@ fn a_design_that_vanishes_ends_with_a_message() {
         "constraint=[{ response = 'compliance', max = 1e12 }]",
         "design.volume_step=0.3",
     ];
-    for design in UPDATES.into_iter().chain(["design.method='beso'"]) {
+    // Ball cutting leaves a crumb that no ball fits.
+    for design in [UPDATES[0], UPDATES[1], "design.method='beso'"] {
         let (case, model) = case(SHEET, &[&weightless[..], &[design]].concat());
         let optimization = case.optimization(&model).unwrap();
         let mut sequence = Sequence::new(&cpu::open(Number::F32), &model, &optimization, case.solver(), None);

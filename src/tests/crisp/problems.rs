@@ -38,7 +38,7 @@ fn designs_obey_their_manufacturing_rules() {
         "grid={ size = [2, 0.5, 1], cells = [32, 8, 16] }",
         "load=[{ region = { x = 2, y = [0, 0.25], z = [0.4, 0.6] }, force = [0, 0.1, -1] }]",
         "design={ method = 'level_set', volume_step = 0.05 }",
-        "constraint.0.max=0.4",
+        "constraint.0.max=0.5",
     ];
     for design in designs() {
         for rules in
@@ -53,8 +53,8 @@ fn designs_obey_their_manufacturing_rules() {
                 &run.solution.density,
             );
             assert!(findings.iter().all(|finding| finding.is_met), "{design}, {rules}: {findings:?}");
-            assert_near(run.solution.volume_fraction, 0.4, 0.02);
-            assert!(run.solution.compliance < 4.0 * run.history[0].compliance, "{design}, {rules}");
+            assert_near(run.solution.volume_fraction, 0.5, 5e-3);
+            assert!(run.solution.compliance < 3.0 * run.history[0].compliance, "{design}, {rules}");
         }
     }
 }
