@@ -28,10 +28,11 @@ impl Offset {
             let highest =
                 sides.fold(own, |highest, (axis, side)| highest.max(own + nodes.rise(point, &level, axis, side)));
             point.store(&base, own);
-            point.store(&give, nodes.is_open(point) * (2.0 * highest - 1.0).clamp(0.0, 1.0));
+            point.store(&give, nodes.is_open(point) * (4.0 * highest - 1.0).clamp(0.0, 1.0));
         })?;
         let depth = Multiplier::new(&device, Scale::Linear, 0.0, |depth| {
-            design.propose("offset_level", |point| point.load(&base) - depth(point) * point.load(&give))
+            design.propose("offset_level", |point| {
+ point.load(&base) - depth(point) * depth(point).greater(0.0).select(point.load(&give), 1.0)})
         })?;
         Ok(Self { device, keep, depth })
     }

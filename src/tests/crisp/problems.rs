@@ -53,7 +53,7 @@ fn designs_obey_their_manufacturing_rules() {
                 &run.solution.density,
             );
             assert!(findings.iter().all(|finding| finding.is_met), "{design}, {rules}: {findings:?}");
-            assert_near(run.solution.volume_fraction, 0.5, 5e-3);
+            assert!((0.49..0.5005).contains(&run.solution.volume_fraction), "{design}, {rules}");
             assert!(run.solution.compliance < 3.0 * run.history[0].compliance, "{design}, {rules}");
         }
     }
