@@ -69,6 +69,7 @@ impl Model {
             pins: self.pins.iter().filter_map(|&(node, axis)| Some((self.nearest_node(&grid, node)?, axis))).collect(),
             load_cases: self.load_cases.iter().map(load_case).collect(),
             probes: Vec::new(),
+            modes: self.modes,
         }
     }
 

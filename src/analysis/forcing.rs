@@ -23,7 +23,7 @@ pub struct Forcing {
 /// A load that each cell puts on its corners, as far as it holds material.
 pub struct FollowingLoad {
     /// Per cell, from -1 to 1: how much it gives when it is solid.
-    amounts: Field,
+    pub(super) amounts: Field,
     interpolation: Interpolation,
     /// By corner and component: the force of an amount of 1, in the forcing's unit.
     pub forces: [[f64; 3]; 8],

@@ -25,6 +25,7 @@ pub mod selection;
 pub mod settings;
 mod shapes;
 pub mod solution;
+pub mod spectrum;
 pub mod statics;
 mod stiffness;
 mod stress;

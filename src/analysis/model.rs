@@ -55,6 +55,17 @@ pub struct Model {
     /// At least one.
     pub load_cases: Vec<LoadCase>,
     pub probes: Vec<Probe>,
+    pub modes: ModeCounts,
+}
+
+/// How many modes an analysis finds.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ModeCounts {
+    /// In each load case.
+    pub buckling: usize,
+    pub vibration: usize,
+    /// The root of a stiffness of 1 over a mass of 1, per second.
+    pub hertz: f64,
 }
 
 impl Model {

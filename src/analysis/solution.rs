@@ -17,6 +17,16 @@ pub struct Solution {
     /// The weighted sum over the load cases.
     pub compliance: f64,
     pub load_cases: Vec<CaseSolution>,
+    /// Ascending by frequency.
+    pub vibration: Vec<Mode>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Mode {
+    /// The factor on the loads, or the frequency.
+    pub value: f64,
+    /// Per node. Its largest component is 1.
+    pub shape: Vec<[f64; 3]>,
 }
 
 #[derive(Clone, Debug)]
@@ -29,6 +39,8 @@ pub struct CaseSolution {
     pub probes: Vec<(String, Reading)>,
     /// By support and spring: the total force that it puts on the body, or the heat that it lets in.
     pub reactions: Vec<(String, [f64; 3])>,
+    /// Ascending by factor.
+    pub buckling: Vec<Mode>,
     pub solver: SolveReport,
 }
 

@@ -5,6 +5,7 @@ use super::holes::Holes;
 use super::model::{Model, Role};
 use super::settings::SolverSettings;
 use super::shapes::Shapes;
+use super::spectrum::Spectrum;
 use super::stiffness::Stiffness;
 use super::ties;
 use crate::device::{Archive, Device, Field, Number, Point, Program, Shape};
@@ -52,11 +53,17 @@ pub struct Statics {
     pub roles: Roles,
     /// Per cell, the part of it that lies in the domain. `None` where no cell is cut.
     cell_shares: Option<Field>,
+    /// Per cell, how much of each of the operator's terms its material is. `None` if there is only one material.
+    mixtures: Option<Field>,
     /// Per cell, and zero outside the domain. It is the caller's to set.
     pub density: Field,
     pub simp: Simp,
     pub solver: Solver,
     pub states: Vec<State>,
+    /// Of the last solve.
+    pub tolerance: f64,
+    /// Those that the model asks for. They are found when they are needed.
+    pub spectra: Vec<Spectrum>,
     /// Whether a support prescribes a displacement other than zero.
     pub is_driven: bool,
     pub(super) stiffness: Stiffness,
@@ -140,8 +147,11 @@ impl Statics {
                 convergence: Convergence::default(),
             });
         }
-        Ok(Self {
+        let mut statics = Self {
             device: device.clone(),
+            tolerance: 0.0,
+            spectra: Vec::new(),
+            mixtures: shares,
             roles,
             cell_shares,
             density,
@@ -152,7 +162,9 @@ impl Statics {
             stiffness,
             shapes,
             assemble,
-        })
+        };
+        statics.spectra = Spectrum::all(&statics, model)?;
+        Ok(statics)
     }
 
     /// Sets the density from the host. Cells that are not free get theirs from their role.
@@ -181,6 +193,12 @@ impl Statics {
         cell_share(&self.roles, self.cell_shares.as_ref(), point)
     }
 
+    /// A term's coefficient in a cell, if that were solid.
+    pub fn solid_coefficient<'p>(&self, point: &'p Point, term: usize) -> Expr<'p> {
+        let share = self.cell_share(point);
+        self.mixtures.as_ref().map_or(share, |mixtures| share * point.load(&mixtures.channel(term)))
+    }
+
     /// Follows a change of the density.
     pub fn update(&mut self) -> Result<()> {
         self.device.run(&self.assemble);
@@ -189,6 +207,8 @@ impl Statics {
 
     /// Solves each load case from its last solution, and returns the steps taken.
     pub fn solve(&mut self, tolerance: f64) -> Result<usize> {
+        self.tolerance = tolerance;
+        self.spectra.iter().for_each(|spectrum| spectrum.is_current.set(false));
         for state in &mut self.states {
             state.convergence = self.solver.solve(&state.system, tolerance)?;
         }
@@ -215,6 +235,7 @@ impl Statics {
             let layout = &self.solver.operator.layout;
             state.system.iterate.persist(&format!("state.{number}"), &self.device, layout, archive)?;
         }
+        self.spectra.iter().try_for_each(|spectrum| spectrum.persist(self, archive))?;
         self.solver.persist("solver", archive)
     }
 

@@ -17,6 +17,7 @@ mod manufacturing;
 mod materials;
 mod meshes;
 mod misses;
+mod modes;
 mod motions;
 mod names;
 mod optimization;
@@ -194,8 +195,8 @@ impl Case {
         }
         survey.note("grid", self.describe_grid());
         let mut model = self.discretize(&mut survey)?;
-        let is_driven = model.is_driven();
-        if self.root.list("load").is_empty() && !is_driven {
+        let (is_driven, is_unloaded) = (model.is_driven(), self.root.list("load").is_empty());
+        if is_unloaded && !is_driven && model.modes.vibration == 0 {
             let drive = match self.physics {
                 Physics::Solid => "a support with a `displacement`",
                 Physics::Heat => "supports at different temperatures",
@@ -206,7 +207,7 @@ impl Case {
         model.pins = pins(&model, &self.load_groups, self.root.nearest_place("support"), &mut survey)?;
         springs::check_pins(&self.springs, &model)?;
         for (group, case) in self.load_groups.iter().zip(&model.load_cases) {
-            if !is_driven && !load_cases::does_work(&model, case) {
+            if !is_driven && !is_unloaded && !load_cases::does_work(&model, case) {
                 group
                     .place
                     .warn(format_args!("{} moves nothing: it is zero, or only on supported nodes", group.subject()));
@@ -251,6 +252,7 @@ impl Case {
             pins: Vec::new(),
             load_cases: self.load_groups.iter().map(|group| group.build(body, survey)).collect::<Result<_>>()?,
             probes: self.probes.iter().map(|probe| probe.build(solid, survey)).collect::<Result<_>>()?,
+            modes: modes::read(&self.root, self.physics, &self.materials, self.units())?,
             cell_material,
             cell_role,
             cell_share,

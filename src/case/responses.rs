@@ -1,5 +1,7 @@
 //! A response as `[objective]` or a `[[constraint]]` spells it.
 
+use std::ops::Range;
+
 use nalgebra::Vector3;
 
 use super::document::Node;
@@ -8,8 +10,9 @@ use super::regions::{RegionReader, axis_of};
 use super::words::{listed, suggestion};
 use crate::analysis::model::{Model, Physics, Role};
 use crate::analysis::selection::Solid;
+use crate::analysis::spectrum::Instability;
 use crate::error::Result;
-use crate::response::{Aggregate, Amount, Compliance, Displacement, Measure, Response};
+use crate::response::{Aggregate, Amount, Compliance, Displacement, Lowest, Measure, Response};
 
 /// The keys that say where and how a response is taken.
 const QUALIFIERS: [&str; 5] = ["region", "probe", "component", "aggregate", "case"];
@@ -27,13 +30,15 @@ pub fn is_plain(table: &Node) -> bool {
 }
 
 impl<'a> ResponseReader<'a> {
-    /// That of `table`, where `key` names it. A displacement with no `case` gives one for each load case.
+    /// That of `table`, where `key` names it. A displacement or a buckling factor with no `case` gives one for each load case.
     pub fn read(&mut self, table: &'a Node, key: &str) -> Result<Vec<Response>> {
         let kind = table.text(key).unwrap_or("compliance");
         let (known, physics): (&[&str], _) = match kind {
             "compliance" => (&["case"], None),
             "displacement" => (&QUALIFIERS, Some(Physics::Solid)),
             "temperature" => (&["region", "probe", "aggregate", "case"], Some(Physics::Heat)),
+            "buckling_factor" => (&["case"], Some(Physics::Solid)),
+            "frequency" => (&[], Some(Physics::Solid)),
             _ => (&["region"], None),
         };
         if physics.is_some_and(|physics| physics != self.model.physics) {
@@ -42,7 +47,7 @@ impl<'a> ResponseReader<'a> {
             return Err(table.nearest_place(key).reject(reason));
         }
         if let Some(node) = QUALIFIERS.iter().filter(|key| !known.contains(key)).find_map(|key| table.get(key)) {
-            let known = listed(known.iter().copied(), "and");
+            let known = if known.is_empty() { "none of these".into() } else { listed(known.iter().copied(), "and") };
             return Err(node.place.reject(format_args!("does not apply to `{kind}`, which takes {known}")));
         }
         Ok(match kind {
@@ -50,6 +55,10 @@ impl<'a> ResponseReader<'a> {
             "volume" => vec![self.amount(table, Measure::Volume)?],
             "volume_fraction" => vec![self.amount(table, Measure::Fraction)?],
             "mass" => vec![self.amount(table, Measure::Mass)?],
+            "buckling_factor" => {
+                self.cases(table)?.map(|case| Response::Lowest(Lowest(Instability::Buckling(case)))).collect()
+            }
+            "frequency" => vec![Response::Lowest(Lowest(Instability::Vibration))],
             _ => self.displacements(table)?,
         })
     }
@@ -116,7 +125,7 @@ impl<'a> ResponseReader<'a> {
         if axes.all(|axis| weights.iter().all(|(node, _)| model.is_held(*node, axis))) {
             return Err(table.place.reject("is taken only where supports hold it, so no design changes it"));
         }
-        let cases = self.case(table.get("case"))?.map_or(0..model.load_cases.len(), |case| case..case + 1);
+        let cases = self.cases(table)?;
         let is_cooled = |case: usize| model.load_cases[case].forces.iter().any(|(_, heat)| heat[0] < 0.0);
         // The norm that stands in for a peak takes no temperature below the lowest held one.
         if model.physics == Physics::Heat && aggregate == Aggregate::Peak && cases.clone().any(is_cooled) {
@@ -127,6 +136,11 @@ impl<'a> ResponseReader<'a> {
         let response =
             |case| Response::Displacement(Displacement { case, weights: weights.clone(), direction, aggregate });
         Ok(cases.map(response).collect())
+    }
+
+    /// The one that a table names, or all.
+    fn cases(&self, table: &Node) -> Result<Range<usize>> {
+        Ok(self.case(table.get("case"))?.map_or(0..self.model.load_cases.len(), |case| case..case + 1))
     }
 
     fn case(&self, name: Option<&Node>) -> Result<Option<usize>> {

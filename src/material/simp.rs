@@ -9,7 +9,17 @@ pub struct Simp {
     pub floor: f64,
 }
 
+/// Below this density a cell's stress fades from its stress stiffness.
+const FADING: f64 = 0.3;
+
 impl Simp {
+    /// The share of the solid's stress that can buckle a cell. It has no floor and falls faster than the stiffness, so
+    /// that void, which strains the most, has no modes of its own (Gao and Ma 2015).
+    pub fn prestress<'g>(&self, density: Expr<'g>) -> Expr<'g> {
+        let part = (density / FADING).min(1.0);
+        density.powf(self.penalty) * part * part * (3.0 - 2.0 * part)
+    }
+
     /// For densities that are 0 or 1, where void is absent altogether.
     pub const NONE: Self = Self { penalty: 1.0, floor: 0.0 };
 

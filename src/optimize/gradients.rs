@@ -77,7 +77,7 @@ pub fn check_gradients(
         for (multiple, weight) in STENCIL {
             visit(&mut problem, seed, multiple * STEP)?;
             problem.analyze(DOUBLE_TOLERANCE)?;
-            if optimization.has_displacement() {
+            if optimization.is_first_order() {
                 problem.statics.solve(UTMOST_TOLERANCE).ok();
                 problem.analyze(DOUBLE_TOLERANCE)?;
             }

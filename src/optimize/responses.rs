@@ -69,7 +69,10 @@ impl Responses {
     /// Reads the other responses of the density, and returns the Krylov steps that it took.
     pub fn analyze(&mut self, statics: &mut Statics, tolerance: f64) -> Result<usize> {
         statics.update()?;
-        let steps = statics.solve(tolerance)?;
+        let mut steps = statics.solve(tolerance)?;
+        for response in &self.0 {
+            steps += response.gauge.prepare(statics)?;
+        }
         self.read(statics, false)?;
         Ok(steps)
     }

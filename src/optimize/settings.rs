@@ -60,9 +60,9 @@ impl Optimization {
         std::iter::once(&self.objective).chain(self.constraints.iter().map(|constraint| &constraint.subject))
     }
 
-    /// Or a temperature.
-    pub fn has_displacement(&self) -> bool {
-        self.responses().any(|named| matches!(named.response, Response::Displacement(_)))
+    /// Whether a response is only as accurate as the solves, where a compliance is right to their square.
+    pub fn is_first_order(&self) -> bool {
+        self.responses().any(|named| matches!(named.response, Response::Displacement(_) | Response::Lowest(_)))
     }
 
     /// Those of the responses.

@@ -57,7 +57,15 @@ pub fn write(out: impl Write, solution: &Solution, simp: Option<Simp>) -> io::Re
         };
         image.cell_arrays.push(in_cells);
         image.point_arrays.push(at_nodes);
+        let modes = case.buckling.iter().zip(1..).filter(|_| cases.len() == 1 || !suffix.is_empty());
+        image
+            .point_arrays
+            .extend(modes.map(|(mode, number)| Array::vectors(&name(&format!("buckling_mode_{number}")), &mode.shape)));
     }
+    let modes = solution.vibration.iter().zip(1..);
+    image
+        .point_arrays
+        .extend(modes.map(|(mode, number)| Array::vectors(&format!("vibration_mode_{number}"), &mode.shape)));
     if let Some(level) = &solution.level_set {
         image.constants.push((LEVEL_CHECKSUM_KEY, checksum(level)));
         image.point_arrays.push(Array::singles("level_set", level));

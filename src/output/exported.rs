@@ -51,7 +51,7 @@ impl Reanalysis<'_> {
         let tolerance = self.solver.tolerance.unwrap_or(REPORTED_TOLERANCE);
         statics.update()?;
         statics.solve(tolerance)?;
-        let Solution { compliance, load_cases, .. } = statics.into_solution(model, tolerance)?;
-        Ok(Solution { compliance, load_cases, ..Solution::of_design(model, fill) })
+        let Solution { compliance, load_cases, vibration, .. } = statics.into_solution(model, tolerance)?;
+        Ok(Solution { compliance, load_cases, vibration, ..Solution::of_design(model, fill) })
     }
 }

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use crate::analysis::model::{Model, Physics};
-use crate::analysis::solution::{CaseSolution, Reading, Solution, SolveReport};
+use crate::analysis::solution::{CaseSolution, Mode, Reading, Solution, SolveReport};
 use crate::optimize::settings::{Constraint, Optimization};
 
 /// A constraint counts as met within `slack`.
@@ -34,6 +34,8 @@ pub fn figures(
         "constraints": by_name(limited.map(|(limit, &value)| (&limit.subject.name, constraint(limit, value, slack)))),
         "probes": only_case.map(|case| probes(case, model)),
         "reactions": only_case.map(|case| reactions(case, model)),
+        "buckling_factors": only_case.and_then(|case| values_of(&case.buckling, model.modes.buckling)),
+        "frequencies": values_of(&solution.vibration, model.modes.vibration),
         "load_cases": by_name(cases.iter().filter_map(|case| Some((case.name.as_ref()?, load_case(case, model))))),
         "solver": cases.last().map(|case| solver(&case.solver)),
     }))
@@ -50,9 +52,15 @@ fn load_case(case: &CaseSolution, model: &Model) -> Value {
         "responses": { "compliance": case.compliance },
         "probes": probes(case, model),
         "reactions": reactions(case, model),
+        "buckling_factors": values_of(&case.buckling, model.modes.buckling),
         "solver": solver(&case.solver),
     });
     present(figures).into()
+}
+
+/// `None` unless some were `wanted`.
+fn values_of(modes: &[Mode], wanted: usize) -> Option<Vec<f64>> {
+    (wanted > 0).then(|| modes.iter().map(|mode| mode.value).collect())
 }
 
 fn probes(case: &CaseSolution, model: &Model) -> Value {

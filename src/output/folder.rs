@@ -72,8 +72,8 @@ impl Folder {
         let report = Report::draw(&mut self.store, model, &solution, surface, &outcome.caption, is_design)?;
         let mut summary = summary(model, &solution, outcome);
         // The fields' memory serves the second analysis.
-        let Solution { density, level_set, load_cases, .. } = solution;
-        drop((level_set, load_cases));
+        let Solution { density, level_set, load_cases, vibration, .. } = solution;
+        drop((level_set, load_cases, vibration));
         if let Some((reanalysis, fill)) = crisp {
             match reanalysis.solve(model, fill, density).and_then(|solution| check_finite(&solution).map(|()| solution))
             {
@@ -111,6 +111,9 @@ fn first_not_finite(solution: &Solution) -> Option<&'static str> {
         check("volume", &[solution.volume, solution.volume_fraction]),
         check("mass", solution.mass.as_slice()),
     ];
+    for mode in solution.load_cases.iter().flat_map(|case| &case.buckling).chain(&solution.vibration) {
+        faults.push(check("mode", &[mode.value]).or(check("mode", mode.shape.as_flattened())));
+    }
     for case in &solution.load_cases {
         faults.extend(match &case.fields {
             Fields::Solid { displacement, von_mises } => {

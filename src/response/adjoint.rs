@@ -42,6 +42,16 @@ impl Sensitivity {
         Ok(solution)
     }
 
+    /// Adds a derivative at fixed displacements, which holes share.
+    pub fn add_direct(&mut self, statics: &Statics, direct: &Channel) -> Result<()> {
+        let add = statics.device.pointwise("add_direct", |point| {
+            point
+                .store(&self.gradient, point.load(&self.gradient) + self.scale.load(point).factor * point.load(direct));
+        })?;
+        self.programs.iter_mut().for_each(|program| program.push(add.clone()));
+        Ok(())
+    }
+
     /// Adds one load case's term. A response that `is_work` of the load itself also has `u df`.
     pub fn add(&mut self, statics: &Statics, state: &State, adjoint: &Field, weight: f64, is_work: bool) -> Result<()> {
         let mut operator = statics.operator_of(state);

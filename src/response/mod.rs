@@ -5,12 +5,14 @@ mod amount;
 mod compliance;
 mod displacement;
 mod fill;
+mod lowest;
 mod peak;
 
 pub use amount::{Amount, Measure};
 pub use compliance::Compliance;
 pub use displacement::{Aggregate, Displacement};
 pub use fill::{Fill, FillGauge};
+pub use lowest::Lowest;
 
 use crate::analysis::model::{Model, NodeWeights};
 use crate::analysis::solution::Solution;
@@ -26,6 +28,7 @@ pub enum Response {
     Amount(Amount),
     /// Or temperature.
     Displacement(Displacement),
+    Lowest(Lowest),
 }
 
 impl Response {
@@ -34,6 +37,7 @@ impl Response {
             Self::Compliance(compliance) => compliance.of(solution),
             Self::Amount(amount) => amount.of(model, |cell| solution.density[cell].into()),
             Self::Displacement(displacement) => displacement.of(model, solution),
+            Self::Lowest(lowest) => lowest.of(solution),
         }
     }
 
@@ -41,7 +45,7 @@ impl Response {
     pub fn datum(&self, model: &Model) -> f64 {
         match self {
             Self::Compliance(compliance) => compliance.datum(model),
-            Self::Amount(_) => 0.0,
+            Self::Amount(_) | Self::Lowest(_) => 0.0,
             Self::Displacement(_) => model.datum(),
         }
     }
@@ -49,7 +53,7 @@ impl Response {
     /// Its likeness on the model that is coarser than `model`.
     pub fn coarser(&self, model: &Model) -> Self {
         match self {
-            Self::Compliance(_) => self.clone(),
+            Self::Compliance(_) | Self::Lowest(_) => self.clone(),
             Self::Amount(amount) => Self::Amount(amount.coarser(model)),
             Self::Displacement(displacement) => Self::Displacement(displacement.coarser(model)),
         }
@@ -83,6 +87,7 @@ impl Response {
             Self::Compliance(compliance) => compliance.gauge(model, statics, gradient),
             Self::Amount(amount) => amount.gauge(model, statics, densities, gradient),
             Self::Displacement(displacement) => displacement.gauge(model, statics, gradient),
+            Self::Lowest(lowest) => lowest.gauge(model, statics, gradient),
         }
     }
 }
@@ -98,6 +103,11 @@ pub enum Derivative {
 
 /// A response on the device.
 pub trait Gauge {
+    /// Finds what it needs beyond the states, and returns the Krylov steps that it took.
+    fn prepare(&self, _: &Statics) -> Result<usize> {
+        Ok(0)
+    }
+
     /// Also readies the loads of the adjoints.
     fn read(&self, statics: &Statics) -> Result<Reading>;
 

@@ -30,7 +30,7 @@ pub struct Solver {
     multigrid: Multigrid,
     effort: Cell<Effort>,
     state: Scalars<State>,
-    max_steps: usize,
+    pub(super) max_steps: usize,
 }
 
 /// How a solve ended.
@@ -104,6 +104,11 @@ impl Solver {
         self.multigrid.cycle(self.effort.get()).clone().then(system.step.clone())
     }
 
+    /// From the workspace's residual to its preconditioned one.
+    pub(super) fn precondition(&self) {
+        self.device.run(self.multigrid.cycle(self.effort.get()));
+    }
+
     /// Follows a change of the operator's coefficients.
     pub fn update(&mut self) -> Result<()> {
         self.multigrid.update()
@@ -128,7 +133,7 @@ impl Solver {
         let (mut stalls, mut folds, mut is_at_floor) = (0, 0, false);
         loop {
             for _ in 0..batch {
-                self.device.run(self.multigrid.cycle(self.effort.get()));
+                self.precondition();
                 self.device.run(&system.step);
             }
             let now = self.state.read()?;

@@ -55,6 +55,8 @@ folders! {
     heat_on_the_cpu: "scalar" on "cpu" [];
     heat_on_the_gpu: "scalar" on "gpu" [];
     cut_cells_on_the_cpu: "cut" on "cpu" [];
+    buckling_on_the_cpu: "buckling" on "cpu" [];
+    buckling_on_the_gpu: "buckling" on "gpu" [];
     optimizations_on_the_cpu: "optimize" on "cpu" [];
     optimizations_on_the_gpu: "optimize" on "gpu" [];
     refusals_on_the_cpu: "refused" on "cpu" [];

@@ -60,6 +60,8 @@ pub enum Quantity {
     Angle,
     /// In seconds.
     Time,
+    /// In hertz.
+    Frequency,
     /// That of the `response` in the same table.
     OfResponse,
     /// An energy, or for heat a power times a temperature.
@@ -75,6 +77,7 @@ impl Quantity {
             "mass" => Self::Mass,
             "displacement" => Self::Length,
             "stress" => Self::Stress,
+            "frequency" => Self::Frequency,
             "temperature" => Self::Temperature,
             _ => return None,
         })

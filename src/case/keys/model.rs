@@ -89,6 +89,9 @@ pub const STRAIN: &[Key] = &[
 pub const PROBE: &[Key] =
     &[optional("name", Text, "Keys the results."), required("at", VECTOR, "A point of the material.").of(Length)];
 
+/// The work on the modes grows with the square of their number.
+const MODES: Kind = Number(Included(0.0), Included(20.0));
+
 pub const ANALYSIS: &[Key] = &[
     optional("physics", Choice(&["solid", "heat"], &["magnetostatic", "shell"]), "The field that is solved for."),
     optional(
@@ -100,5 +103,6 @@ pub const ANALYSIS: &[Key] = &[
     optional("element", Choice(&["full"], &["bbar", "fbar", "vem"]), "How cells are integrated."),
     optional("amplitude", Only("[0, 1]"), "The history of the load factor."),
     optional("steps", Only("1"), "Load steps per segment of the amplitude."),
-    optional("buckling_modes", Only("0"), "How many buckling factors are found."),
+    optional("buckling_modes", MODES, "How many buckling factors are found in each load case."),
+    optional("vibration_modes", MODES, "How many natural frequencies are found."),
 ];

@@ -5,8 +5,8 @@ use super::Quantity::*;
 use super::*;
 
 const RESPONSE: Kind = Choice(
-    &["compliance", "volume", "volume_fraction", "mass", "displacement", "temperature"],
-    &["stress", "buckling_factor"],
+    &["compliance", "volume", "volume_fraction", "mass", "displacement", "temperature", "buckling_factor", "frequency"],
+    &["stress"],
 );
 
 const NAME: Key = optional("name", Text, "Keys the results.");

@@ -69,6 +69,11 @@ impl Units {
         size(&self.product(Quantity::Length)).size
     }
 
+    /// The root of a stiffness of 1 over a mass of 1, per second. It is not 1 if the mass has a unit of its own.
+    pub(super) fn hertz(&self) -> f64 {
+        (size(&self.product(Quantity::Acceleration)).size / self.meters_per_length()).sqrt()
+    }
+
     /// The name of the unit of each kind of result, such as `("stress", "MPa")`.
     pub fn labels(&self) -> Vec<(&'static str, String)> {
         REPORTED.into_iter().map(|(key, quantity)| (key, self.label(quantity))).collect()

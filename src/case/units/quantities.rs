@@ -11,7 +11,7 @@ pub struct Definition {
 }
 
 /// Those that results have, by their keys in the summary.
-pub const REPORTED: [(&str, Quantity); 12] = [
+pub const REPORTED: [(&str, Quantity); 13] = [
     ("length", Length),
     ("volume", Volume),
     ("mass", Mass),
@@ -24,6 +24,7 @@ pub const REPORTED: [(&str, Quantity); 12] = [
     ("power", Power),
     ("temperature", Temperature),
     ("compliance", Compliance),
+    ("frequency", Frequency),
 ];
 
 pub fn define(quantity: Quantity, is_heat: bool) -> Definition {
@@ -49,6 +50,7 @@ pub fn define(quantity: Quantity, is_heat: bool) -> Definition {
         HeatSource => ("a power per volume", [-3, 0, 0, 1, 0, 0, 0]),
         HeatFlux => ("a power per area", [-2, 0, 0, 1, 0, 0, 0]),
         Time => ("a time", [0, 0, 0, 0, 0, 1, 0]),
+        Frequency => ("a frequency", [0, 0, 0, 0, 0, -1, 0]),
         Angle => ("an angle", [0, 0, 0, 0, 0, 0, 1]),
         OfResponse => ("a pure number", [0; 7]),
     };
@@ -56,6 +58,7 @@ pub fn define(quantity: Quantity, is_heat: bool) -> Definition {
         Stress => &["Pa", "kPa", "MPa", "GPa", "psi", "ksi"],
         Energy | Compliance => &["J", "kJ", "mJ", "uJ", "nJ"],
         Acceleration => &["m/s^2", "cm/s^2", "mm/s^2", "um/s^2", "ft/s^2", "gn"],
+        Frequency => &["Hz"],
         _ => &[],
     };
     Definition { noun, exponents, names }

@@ -78,6 +78,7 @@ const PREFIXED: &[(&[&str], Unit)] = &[
     (&["m"], unit(1.0, LENGTH)),
     (&["g"], unit(1e-3, MASS)),
     (&["s"], unit(1.0, TIME)),
+    (&["Hz"], unit(1.0, [0, 0, -1, 0, 0])),
     (&["N"], unit(1.0, FORCE)),
     (&["Pa"], unit(1.0, STRESS)),
     (&["bar"], unit(1e5, STRESS)),

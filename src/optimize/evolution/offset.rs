@@ -32,7 +32,8 @@ impl Offset {
         })?;
         let depth = Multiplier::new(&device, Scale::Linear, 0.0, |depth| {
             design.propose("offset_level", |point| {
- point.load(&base) - depth(point) * depth(point).greater(0.0).select(point.load(&give), 1.0)})
+                point.load(&base) - depth(point) * depth(point).greater(0.0).select(point.load(&give), 1.0)
+            })
         })?;
         Ok(Self { device, keep, depth })
     }

@@ -79,6 +79,12 @@ fn rows(units: Units, figures: &Value, exported: &Value) -> Vec<Row> {
         let (words, quantity) = if value.is_array() { ("Reaction", "force") } else { ("Heat let in", "power") };
         rows.push(Row::new(format!("{words} at {name}"), units.label(quantity), value, &exported["reactions"][name]));
     }
+    for (key, words) in [("buckling_factors", "Buckling factor"), ("frequencies", "Frequency")] {
+        let unit = units.label(if key == "frequencies" { "frequency" } else { "buckling_factor" });
+        for (index, value) in figures[key].as_array().into_iter().flatten().enumerate() {
+            rows.push(Row::new(format!("{words} {}", index + 1), unit.clone(), value, &exported[key][index]));
+        }
+    }
     rows
 }
 
