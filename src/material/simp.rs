@@ -17,7 +17,7 @@ impl Simp {
     /// that void, which strains the most, has no modes of its own (Gao and Ma 2015).
     pub fn prestress<'g>(&self, density: Expr<'g>) -> Expr<'g> {
         let part = (density / FADING).min(1.0);
-        density.powf(self.penalty) * part * part * (3.0 - 2.0 * part)
+        density.powf(self.penalty) * part.powf(4.0) * (35.0 + part * (part * (70.0 - 20.0 * part) - 84.0))
     }
 
     /// For densities that are 0 or 1, where void is absent altogether.

@@ -1,7 +1,7 @@
 //! A price on gray material, for when the penalty on stiffness does not drive it out.
 //!
-//! That penalty works only where material is scarce and stiffness is wanted. Under a change of temperature neither may
-//! hold, and a design settles gray. Its objective then gets a concave term (Allaire and Kohn 1993), which grows for as
+//! That penalty works only where material is scarce and stiffness is wanted. Under a change of temperature, or where a
+//! faint brace stops buckling, that may not hold, and a design settles gray. Its objective then gets a concave term (Allaire and Kohn 1993), which grows for as
 //! long as the design is much grayer than its projection's edges explain.
 
 use crate::analysis::statics::Statics;

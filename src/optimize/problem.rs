@@ -11,7 +11,7 @@ use crate::design::{Density, PullBack, Variant};
 use crate::device::{Archive, Device, Program};
 use crate::error::Result;
 use crate::grid::Layout;
-use crate::response::Derivative;
+use crate::response::{Derivative, Response};
 
 pub struct Problem {
     pub statics: Statics,
@@ -20,7 +20,7 @@ pub struct Problem {
     /// Their gradients are by the variables.
     pub responses: Responses,
     pull_backs: Vec<PullBack>,
-    /// Under an eigenstrain.
+    /// Under an eigenstrain, or where gray would brace a mode.
     pub gray_price: Option<GrayPrice>,
     /// 1, or -1 if the objective is maximized.
     sense: f64,
@@ -46,7 +46,8 @@ impl Problem {
             design.pull_back(&response.gradient, variant(response), !is_exact && !response.is_amount)
         };
         let is_strained = model.load_cases.iter().any(|case| !case.eigenstrains.is_empty());
-        let gray_price = (is_strained && optimization.optimizer.method == Method::MovingAsymptotes)
+        let has_modes = optimization.responses().any(|named| matches!(named.response, Response::Lowest(_)));
+        let gray_price = ((is_strained || has_modes) && optimization.optimizer.method == Method::MovingAsymptotes)
             .then(|| GrayPrice::new(&statics, design.field(variant(&responses[0])), &responses[0].gradient));
         Ok(Self {
             pull_backs: responses.iter().map(pull_back).collect::<Result<_>>()?,

@@ -38,6 +38,8 @@ const CUT: [&str; 4] = [
     "load.1={ residual_strain = { xx = '3 * z', xz = 2 } }",
 ];
 
+const MODES: [&str; 2] = ["constraint.1={ response = 'buckling_factor', min = 9 }", "analysis.buckling_modes=3"];
+
 const TEMPERATURES: &str = "constraint=[{ response = 'temperature', max = 900 }, \
     { response = 'temperature', region = { x = 2 }, aggregate = 'mean', max = 900 }]";
 
@@ -56,6 +58,8 @@ fn variants() -> Vec<Vec<&'static str>> {
         [&RICH[..], &RESPONSES].concat(),
         SWELLING.to_vec(),
         CUT.to_vec(),
+        [&FLAT[..], &MODES, &["material.0.density=1", "constraint.2={ response = 'frequency', min = 9 }"]].concat(),
+        [&RICH[..3], &MODES, &["load.1={ residual_strain = { xx = 9, xz = 2 } }"]].concat(),
         [&CUT[..], &["design.method='level_set'", "support.1={ region = { x = 0 }, displacement = { z = 9 } }"]]
             .concat(),
         [&SWELLING[..], &[driven]].concat(),

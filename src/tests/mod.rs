@@ -11,6 +11,7 @@ mod gradients;
 mod loads;
 mod loss;
 mod manufacturing;
+mod modes;
 mod operator;
 mod precision;
 mod shaders;

@@ -49,6 +49,7 @@ fn variants() -> Vec<Module> {
                 "analysis.discretization='cut'",
             ],
             vec!["design.method='beso'"],
+            vec!["constraint.1={ response = 'buckling_factor', min = 1 }", "analysis.buckling_modes=1"],
             [&HEATED[..], &["constraint.1={ response = 'temperature', max = 400 }"]].concat(),
         ];
         for (design, has_f64, is_split) in
