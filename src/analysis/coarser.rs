@@ -70,6 +70,7 @@ impl Model {
             load_cases: self.load_cases.iter().map(load_case).collect(),
             probes: Vec::new(),
             modes: self.modes,
+            has_stress_response: self.has_stress_response,
         }
     }
 

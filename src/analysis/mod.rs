@@ -28,6 +28,7 @@ pub mod solution;
 pub mod spectrum;
 pub mod statics;
 mod stiffness;
+pub mod strain;
 mod stress;
 pub mod support;
 mod ties;

@@ -56,6 +56,8 @@ pub struct Model {
     pub load_cases: Vec<LoadCase>,
     pub probes: Vec<Probe>,
     pub modes: ModeCounts,
+    /// Whether a solution must keep what a stress response is taken from.
+    pub has_stress_response: bool,
 }
 
 /// How many modes an analysis finds.

@@ -43,7 +43,7 @@ impl Statics {
             .read_cells(&coefficients, &layout, |cell, term, value| shares[cell * laws.len() + term] = value as f32)?;
         let mut solution = Solution::of_design(model, device.fetch_cells(&density, &layout, grid.cell_count())?);
         drop((density, coefficients));
-        solution.vibration = vibration;
+        (solution.vibration, solution.is_sharp) = (vibration, simp.is_linear());
         // The material in a cell that the design cuts is solid.
         for cell in shapes.iter().filter(|shape| shape.is_designed).map(|shape| shape.cell) {
             let stiffness = simp.floor + (1.0 - simp.floor) * f64::from(solution.density[cell]).powf(simp.penalty);
@@ -67,6 +67,7 @@ impl Statics {
                 values,
             };
             sampler.reset_loose_nodes(datum);
+            let invariants = if model.has_stress_response { stress::invariants(&sampler, case) } else { Vec::new() };
             let (fields, readings) = match model.physics {
                 Physics::Solid => stress::recover(sampler, case),
                 Physics::Heat => conduction::recover(sampler),
@@ -78,7 +79,16 @@ impl Statics {
             let probes = model.probes.iter().map(|probe| probe.name.clone()).zip(readings).collect();
             solution.compliance += case.weight * compliance;
             let (name, buckling) = (case.name.clone(), buckling.next().unwrap_or_default());
-            solution.load_cases.push(CaseSolution { name, compliance, fields, probes, reactions, buckling, solver });
+            solution.load_cases.push(CaseSolution {
+                name,
+                compliance,
+                fields,
+                probes,
+                reactions,
+                invariants,
+                buckling,
+                solver,
+            });
         }
         Ok(solution)
     }
@@ -191,6 +201,7 @@ impl Solution {
             grid: model.grid,
             density,
             level_set: None,
+            is_sharp: true,
             volume: cells * cell_volume,
             volume_fraction: cells / model.domain_cells(),
             mass: masses.sum(),

@@ -9,6 +9,8 @@ pub struct Solution {
     pub density: Vec<f32>,
     /// Per node and positive in the material, if the design is a level set. The densities are then its shares.
     pub level_set: Option<Vec<f32>>,
+    /// Whether a density is the share of a cell that is solid, and not a gray.
+    pub is_sharp: bool,
     pub volume: f64,
     /// Of the domain.
     pub volume_fraction: f64,
@@ -39,6 +41,8 @@ pub struct CaseSolution {
     pub probes: Vec<(String, Reading)>,
     /// By support and spring: the total force that it puts on the body, or the heat that it lets in.
     pub reactions: Vec<(String, [f64; 3])>,
+    /// Per cell, the von Mises stress and the trace that its material has if it is solid. Empty unless a response needs them.
+    pub invariants: Vec<[f64; 2]>,
     /// Ascending by factor.
     pub buckling: Vec<Mode>,
     pub solver: SolveReport,

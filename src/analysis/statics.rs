@@ -193,10 +193,9 @@ impl Statics {
         cell_share(&self.roles, self.cell_shares.as_ref(), point)
     }
 
-    /// A term's coefficient in a cell, if that were solid.
-    pub fn solid_coefficient<'p>(&self, point: &'p Point, term: usize) -> Expr<'p> {
-        let share = self.cell_share(point);
-        self.mixtures.as_ref().map_or(share, |mixtures| share * point.load(&mixtures.channel(term)))
+    /// How much of one of the operator's terms a cell's material is.
+    pub fn mixture<'p>(&self, point: &'p Point, term: usize) -> Expr<'p> {
+        self.mixtures.as_ref().map_or(point.constant(1.0), |mixtures| point.load(&mixtures.channel(term)))
     }
 
     /// Follows a change of the density.

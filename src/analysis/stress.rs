@@ -22,6 +22,17 @@ pub(super) fn recover(sampler: Sampler, case: &LoadCase) -> (Fields, Vec<Reading
     (Fields::Solid { displacement: sampler.values, von_mises }, readings)
 }
 
+/// Per cell, the von Mises stress and the trace that its material has if it is solid.
+pub(super) fn invariants(sampler: &Sampler, case: &LoadCase) -> Vec<[f64; 2]> {
+    let model = sampler.model;
+    sampler.at_centers(|sample| {
+        let free = total(case.eigenstrains.iter().map(|strain| strain.in_cell(model, sample.cell)));
+        let law = model.material(sample.cell).law.as_elastic();
+        let stress = law.map_or([0.0; 6], |law| law.stress(&sample.gradient, &free, model.plane));
+        [von_mises(stress), stress[..3].iter().sum()]
+    })
+}
+
 fn von_mises([xx, yy, zz, xy, yz, xz]: [f64; 6]) -> f64 {
     (0.5 * ((xx - yy).powi(2) + (yy - zz).powi(2) + (zz - xx).powi(2)) + 3.0 * (xy * xy + yz * yz + xz * xz)).sqrt()
 }

@@ -104,7 +104,7 @@ fn limited(table: &Node, subject: NamedResponse, model: &Model) -> Result<Constr
     let is_size = match &subject.response {
         Response::Displacement(_) => model.physics == Physics::Solid && !is_signed(&subject.response),
         Response::Compliance(_) => model.datum() == 0.0 && !model.is_driven(),
-        Response::Amount(_) | Response::Lowest(_) => true,
+        Response::Amount(_) | Response::Lowest(_) | Response::Stress(_) => true,
     };
     match (min, max) {
         (None, None) => return Err(table.place.reject("needs `max` or `min`")),

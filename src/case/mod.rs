@@ -30,6 +30,7 @@ mod responses;
 mod schema;
 mod source;
 mod springs;
+mod stresses;
 mod supports;
 mod survey;
 #[cfg(test)]
@@ -253,6 +254,7 @@ impl Case {
             load_cases: self.load_groups.iter().map(|group| group.build(body, survey)).collect::<Result<_>>()?,
             probes: self.probes.iter().map(|probe| probe.build(solid, survey)).collect::<Result<_>>()?,
             modes: modes::read(&self.root, self.physics, &self.materials, self.units())?,
+            has_stress_response: self.physics == Physics::Solid && responses::is_named(&self.root, "stress"),
             cell_material,
             cell_role,
             cell_share,

@@ -2,6 +2,7 @@
 
 use super::document::Node;
 use super::materials::MaterialEntry;
+use super::responses::is_named;
 use super::units::Units;
 use crate::analysis::model::{ModeCounts, Physics};
 use crate::error::Result;
@@ -11,9 +12,7 @@ const FOR_A_RESPONSE: usize = 6;
 
 pub fn read(root: &Node, physics: Physics, materials: &[MaterialEntry], units: Option<&Units>) -> Result<ModeCounts> {
     let count = |key: &str, response: &str| {
-        let names =
-            |table: &&Node| ["response", "minimize", "maximize"].iter().any(|key| table.text(key) == Some(response));
-        let is_response = root.list("constraint").iter().chain(root.get("objective")).any(|table| names(&table));
+        let is_response = is_named(root, response);
         let Some(node) = root.get(key) else {
             return Ok(if is_response && physics == Physics::Solid { FOR_A_RESPONSE } else { 0 });
         };

@@ -15,7 +15,8 @@ use crate::error::Result;
 use crate::response::{Aggregate, Amount, Compliance, Displacement, Lowest, Measure, Response};
 
 /// The keys that say where and how a response is taken.
-const QUALIFIERS: [&str; 5] = ["region", "probe", "component", "aggregate", "case"];
+const QUALIFIERS: [&str; 9] =
+    ["region", "probe", "component", "aggregate", "case", "exponent", "rescale", "relaxation", "strength_ratio"];
 
 pub struct ResponseReader<'a> {
     pub root: &'a Node,
@@ -29,15 +30,25 @@ pub fn is_plain(table: &Node) -> bool {
     QUALIFIERS.iter().all(|key| table.get(key).is_none())
 }
 
+/// Whether the objective or a constraint is that kind of response.
+pub fn is_named(root: &Node, response: &str) -> bool {
+    let mut tables = root.list("constraint").iter().chain(root.get("objective"));
+    tables.any(|table| ["response", "minimize", "maximize"].iter().any(|key| table.text(key) == Some(response)))
+}
+
 impl<'a> ResponseReader<'a> {
-    /// That of `table`, where `key` names it. A displacement or a buckling factor with no `case` gives one for each load case.
+    /// That of `table`, where `key` names it. A displacement, a stress or a buckling factor with no `case` gives one for each load case.
     pub fn read(&mut self, table: &'a Node, key: &str) -> Result<Vec<Response>> {
         let kind = table.text(key).unwrap_or("compliance");
         let (known, physics): (&[&str], _) = match kind {
             "compliance" => (&["case"], None),
-            "displacement" => (&QUALIFIERS, Some(Physics::Solid)),
+            "displacement" => (&QUALIFIERS[..5], Some(Physics::Solid)),
             "temperature" => (&["region", "probe", "aggregate", "case"], Some(Physics::Heat)),
             "buckling_factor" => (&["case"], Some(Physics::Solid)),
+            "stress" => (
+                &["region", "aggregate", "case", "exponent", "rescale", "relaxation", "strength_ratio"],
+                Some(Physics::Solid),
+            ),
             "frequency" => (&[], Some(Physics::Solid)),
             _ => (&["region"], None),
         };
@@ -58,6 +69,7 @@ impl<'a> ResponseReader<'a> {
             "buckling_factor" => {
                 self.cases(table)?.map(|case| Response::Lowest(Lowest(Instability::Buckling(case)))).collect()
             }
+            "stress" => self.stresses(table)?,
             "frequency" => vec![Response::Lowest(Lowest(Instability::Vibration))],
             _ => self.displacements(table)?,
         })
@@ -98,6 +110,11 @@ impl<'a> ResponseReader<'a> {
 
     fn displacements(&mut self, table: &'a Node) -> Result<Vec<Response>> {
         let model = self.model;
+        if matches!(table.text("aggregate"), Some("p_norm" | "ks")) {
+            return Err(table
+                .nearest_place("aggregate")
+                .reject("must be `peak` or `mean` here; the others are for `stress`"));
+        }
         let direction = match table.get("component") {
             Some(node) => {
                 let text = node.as_text().unwrap_or_default();
@@ -139,7 +156,7 @@ impl<'a> ResponseReader<'a> {
     }
 
     /// The one that a table names, or all.
-    fn cases(&self, table: &Node) -> Result<Range<usize>> {
+    pub(super) fn cases(&self, table: &Node) -> Result<Range<usize>> {
         Ok(self.case(table.get("case"))?.map_or(0..self.model.load_cases.len(), |case| case..case + 1))
     }
 

@@ -38,7 +38,9 @@ fn warn_of_excess(subject: &str, figures: &Value) {
     for (name, constraint) in unmet(&figures["constraints"]) {
         let value = number(&constraint["value"]);
         let limit = constraint["max"].as_f64().filter(|&max| value > max).unwrap_or(number(&constraint["min"]));
-        tracing::warn!("the {subject} has {name} {}, and the limit is {}", figure(value), figure(limit));
+        let axes = constraint["at"].as_array().map(|at| Vec::from_iter(at.iter().map(|value| figure(number(value)))));
+        let place = axes.map_or(String::new(), |axes| format!(" at [{}]", axes.join(", ")));
+        tracing::warn!("the {subject} has {name} {}{place}, and the limit is {}", figure(value), figure(limit));
     }
 }
 

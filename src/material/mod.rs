@@ -1,8 +1,10 @@
 //! Material laws, one per file.
 
+mod failure;
 mod linear;
 mod simp;
 
+pub use failure::Failure;
 pub use linear::{LinearElastic, Plane, hooke};
 pub use simp::Simp;
 

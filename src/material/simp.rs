@@ -13,6 +13,11 @@ pub struct Simp {
 const FADING: f64 = 0.3;
 
 impl Simp {
+    /// Whether a density stands for the share of a cell that is solid, and not for a gray.
+    pub fn is_linear(&self) -> bool {
+        self.penalty == 1.0
+    }
+
     /// The share of the solid's stress that can buckle a cell. It has no floor and falls faster than the stiffness, so
     /// that void, which strains the most, has no modes of its own (Gao and Ma 2015).
     pub fn prestress<'g>(&self, density: Expr<'g>) -> Expr<'g> {

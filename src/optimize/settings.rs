@@ -62,7 +62,7 @@ impl Optimization {
 
     /// Whether a response is only as accurate as the solves, where a compliance is right to their square.
     pub fn is_first_order(&self) -> bool {
-        self.responses().any(|named| matches!(named.response, Response::Displacement(_) | Response::Lowest(_)))
+        self.responses().any(|named| !matches!(named.response, Response::Compliance(_) | Response::Amount(_)))
     }
 
     /// Those of the responses.

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use crate::analysis::model::{Model, Physics};
-use crate::analysis::solution::{CaseSolution, Mode, Reading, Solution, SolveReport};
+use crate::analysis::solution::{CaseSolution, Fields, Mode, Reading, Solution, SolveReport};
 use crate::optimize::settings::{Constraint, Optimization};
 
 /// A constraint counts as met within `slack`.
@@ -25,13 +25,16 @@ pub fn figures(
     }
     let limited =
         optimization.into_iter().flat_map(|optimization| &optimization.constraints).zip(values.iter().skip(1));
+    let place =
+        |limit: &Constraint| Some(json!(limit.subject.response.place(model, solution)?[..model.grid.dimension]));
     let cases = &solution.load_cases;
     let only_case = cases.first().filter(|_| cases.len() == 1);
     present(json!({
         "objective": values.first(),
         "feasible": optimization.map(|optimization| optimization.allows(values.iter().copied(), slack)),
         "responses": responses,
-        "constraints": by_name(limited.map(|(limit, &value)| (&limit.subject.name, constraint(limit, value, slack)))),
+        "constraints": by_name(limited.map(|(limit, &value)| (&limit.subject.name, constraint(limit, value, place(limit), slack)))),
+        "peak_stress": only_case.and_then(|case| peak_stress(case, model)),
         "probes": only_case.map(|case| probes(case, model)),
         "reactions": only_case.map(|case| reactions(case, model)),
         "buckling_factors": only_case.and_then(|case| values_of(&case.buckling, model.modes.buckling)),
@@ -41,21 +44,32 @@ pub fn figures(
     }))
 }
 
-fn constraint(constraint: &Constraint, value: f64, slack: f64) -> Value {
+fn constraint(constraint: &Constraint, value: f64, at: Option<Value>, slack: f64) -> Value {
     let Constraint { subject, min, max, .. } = constraint;
     let satisfied = constraint.allows(value, slack);
-    present(json!({ "response": subject.kind, "value": value, "min": min, "max": max, "satisfied": satisfied })).into()
+    present(
+        json!({ "response": subject.kind, "value": value, "at": at, "min": min, "max": max, "satisfied": satisfied }),
+    )
+    .into()
 }
 
 fn load_case(case: &CaseSolution, model: &Model) -> Value {
     let figures = json!({
         "responses": { "compliance": case.compliance },
+        "peak_stress": peak_stress(case, model),
         "probes": probes(case, model),
         "reactions": reactions(case, model),
         "buckling_factors": values_of(&case.buckling, model.modes.buckling),
         "solver": solver(&case.solver),
     });
     present(figures).into()
+}
+
+/// The largest of the cells' values, with that cell's center.
+fn peak_stress(case: &CaseSolution, model: &Model) -> Option<Value> {
+    let Fields::Solid { von_mises, .. } = &case.fields else { return None };
+    let (cell, peak) = von_mises.iter().enumerate().max_by(|a, b| a.1.total_cmp(b.1))?;
+    Some(json!({ "von_mises": peak, "at": model.grid.cell_center(model.grid.cell_at(cell))[..model.grid.dimension] }))
 }
 
 /// `None` unless some were `wanted`.

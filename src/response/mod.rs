@@ -7,12 +7,14 @@ mod displacement;
 mod fill;
 mod lowest;
 mod peak;
+mod stress;
 
 pub use amount::{Amount, Measure};
 pub use compliance::Compliance;
 pub use displacement::{Aggregate, Displacement};
 pub use fill::{Fill, FillGauge};
 pub use lowest::Lowest;
+pub use stress::{SmoothMaximum, Stress};
 
 use crate::analysis::model::{Model, NodeWeights};
 use crate::analysis::solution::Solution;
@@ -29,6 +31,7 @@ pub enum Response {
     /// Or temperature.
     Displacement(Displacement),
     Lowest(Lowest),
+    Stress(Stress),
 }
 
 impl Response {
@@ -38,14 +41,20 @@ impl Response {
             Self::Amount(amount) => amount.of(model, |cell| solution.density[cell].into()),
             Self::Displacement(displacement) => displacement.of(model, solution),
             Self::Lowest(lowest) => lowest.of(solution),
+            Self::Stress(stress) => stress.of(model, solution),
         }
+    }
+
+    /// Where a stress peaks.
+    pub fn place(&self, model: &Model, solution: &Solution) -> Option<[f64; 3]> {
+        if let Self::Stress(stress) = self { stress.place(model, solution) } else { None }
     }
 
     /// The part of it that no design changes.
     pub fn datum(&self, model: &Model) -> f64 {
         match self {
             Self::Compliance(compliance) => compliance.datum(model),
-            Self::Amount(_) | Self::Lowest(_) => 0.0,
+            Self::Amount(_) | Self::Lowest(_) | Self::Stress(_) => 0.0,
             Self::Displacement(_) => model.datum(),
         }
     }
@@ -56,6 +65,7 @@ impl Response {
             Self::Compliance(_) | Self::Lowest(_) => self.clone(),
             Self::Amount(amount) => Self::Amount(amount.coarser(model)),
             Self::Displacement(displacement) => Self::Displacement(displacement.coarser(model)),
+            Self::Stress(stress) => Self::Stress(stress.coarser(model)),
         }
     }
 
@@ -88,6 +98,7 @@ impl Response {
             Self::Amount(amount) => amount.gauge(model, statics, densities, gradient),
             Self::Displacement(displacement) => displacement.gauge(model, statics, gradient),
             Self::Lowest(lowest) => lowest.gauge(model, statics, gradient),
+            Self::Stress(stress) => stress.gauge(model, statics, gradient),
         }
     }
 }

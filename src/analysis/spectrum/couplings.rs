@@ -80,7 +80,7 @@ impl Couplings {
             program.push(device.pointwise("weigh_cells", |point| {
                 let density = point.load(&statics.density.channel(0));
                 let solid = match &part.solid {
-                    Solid::Term(term) => statics.solid_coefficient(point, *term),
+                    Solid::Term(term) => statics.cell_share(point) * statics.mixture(point, *term),
                     Solid::Given(channel) => point.load(channel),
                 };
                 let weight = solid * (part.interpolation)(&statics.simp, density);

@@ -5,8 +5,18 @@ use super::Quantity::*;
 use super::*;
 
 const RESPONSE: Kind = Choice(
-    &["compliance", "volume", "volume_fraction", "mass", "displacement", "temperature", "buckling_factor", "frequency"],
-    &["stress"],
+    &[
+        "compliance",
+        "volume",
+        "volume_fraction",
+        "mass",
+        "displacement",
+        "temperature",
+        "stress",
+        "buckling_factor",
+        "frequency",
+    ],
+    &[],
 );
 
 const NAME: Key = optional("name", Text, "Keys the results.");
@@ -17,7 +27,18 @@ const COMPONENT: Key = optional(
     Choice(&["x", "y", "z", "+x", "+y", "+z", "-x", "-y", "-z"], &[]),
     "Of a displacement; default its length.",
 );
-const AGGREGATE: Key = optional("aggregate", Choice(&["peak", "mean"], &[]), "Over a region.");
+const AGGREGATE: Key = optional("aggregate", Choice(&["peak", "mean", "p_norm", "ks"], &[]), "Over a region.");
+const EXPONENT: Key =
+    optional("exponent", Number(Included(2.0), Included(1000.0)), "How sharp a stress's smooth maximum is.");
+const RESCALE: Key =
+    optional("rescale", Flag, "Whether a stress is the true peak, or else its smooth maximum; default true.");
+const RELAXATION: Key =
+    optional("relaxation", Number(Included(0.01), Included(1.0)), "How far a gray cell's stress is eased.");
+const STRENGTH_RATIO: Key = optional(
+    "strength_ratio",
+    Number(Included(0.01), Included(100.0)),
+    "The strength in compression over that in tension; default 1.",
+);
 const IN_CASE: Key = optional("case", Text, "The load case in which the response is taken.");
 
 pub const OBJECTIVE: &[Key] = &[
@@ -29,6 +50,10 @@ pub const OBJECTIVE: &[Key] = &[
     COMPONENT,
     AGGREGATE,
     IN_CASE,
+    EXPONENT,
+    RESCALE,
+    RELAXATION,
+    STRENGTH_RATIO,
     reserved("materials"),
 ];
 
@@ -42,6 +67,10 @@ pub const CONSTRAINT: &[Key] = &[
     COMPONENT,
     AGGREGATE,
     IN_CASE,
+    EXPONENT,
+    RESCALE,
+    RELAXATION,
+    STRENGTH_RATIO,
     reserved("materials"),
 ];
 

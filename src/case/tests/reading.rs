@@ -60,7 +60,7 @@ fn reserved_keys_and_words_are_not_called_unknown() {
         "analysis.physics=shell",
         "analysis.kinematics=finite",
         "analysis.amplitude=[0, 1, -1]",
-        "constraint.0={ response = 'stress', max = 1 }",
+        "constraint.0={ response = 'volume', materials = ['a'], max = 1 }",
     ] {
         assert_refused(&[(&[assignment], "not supported by this version")]);
     }

@@ -69,6 +69,10 @@ fn rows(units: Units, figures: &Value, exported: &Value) -> Vec<Row> {
         let kind = units.kind(key);
         rows.push(Row::new(heading(key, kind), units.label(kind), value, &exported["responses"][key]));
     }
+    if let Some(peak) = figures.get("peak_stress") {
+        let words = format!("Peak von Mises stress, at {}", written(&peak["at"]));
+        rows.push(Row::new(words, units.label("stress"), &peak["von_mises"], &exported["peak_stress"]["von_mises"]));
+    }
     for (name, readings) in entries(&figures["probes"]) {
         for (key, value) in entries(readings).filter(|(_, value)| !value.is_object()) {
             let words = format!("{} at {name}", title(key));

@@ -42,6 +42,7 @@ fn model(grid: Grid) -> Model {
         pins: Vec::new(),
         load_cases: Vec::new(),
         probes: Vec::new(),
+        has_stress_response: false,
         modes: Default::default(),
     }
 }
@@ -60,6 +61,7 @@ fn load_case(grid: &Grid, name: Option<&str>, scale: f64) -> CaseSolution {
         },
         probes: vec![("tip".into(), Reading::Solid { displacement: [0.5, -scale, 0.0], stress, von_mises: 7.0 })],
         reactions: vec![("wall".into(), [0.0, 10.0 * scale, 0.0])],
+        invariants: Vec::new(),
         buckling: Vec::new(),
         solver: SolveReport { iterations: 9, residual: 4e-7, stopped_on_energy: false },
     }
@@ -71,6 +73,7 @@ fn solution(grid: Grid, density: &[f32]) -> Solution {
         grid,
         density: density.to_vec(),
         level_set: None,
+        is_sharp: false,
         vibration: Vec::new(),
         volume: cells * grid.cell_volume(),
         volume_fraction: cells / density.len() as f64,
