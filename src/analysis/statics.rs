@@ -26,11 +26,20 @@ impl Roles {
     fn new(device: &Device, model: &Model) -> Result<Self> {
         let layout = Layout::of(&model.grid);
         let flags = device.field(Shape::on(&layout, 1), Number::U8)?;
-        device.write_cells(&flags, &layout, |cell, _| match Self::bit(model.cell_role[cell]) {
-            Some(bit) => (1 << bit | 1 << Self::ORDER.len()).into(),
-            None => 0.0,
-        })?;
+        device.write_cells(&flags, &layout, |cell, _| Self::flags(model.cell_role[cell]))?;
         Ok(Self(flags))
+    }
+
+    /// For nodes that are given roles.
+    pub fn at_nodes(device: &Device, model: &Model, role: impl Fn(usize) -> Role) -> Result<Self> {
+        let layout = Layout::of(&model.grid);
+        let flags = device.field(Shape::on(&layout, 1), Number::U8)?;
+        device.write_nodes(&flags, &layout, |node, _| Self::flags(role(node)))?;
+        Ok(Self(flags))
+    }
+
+    fn flags(role: Role) -> f64 {
+        Self::bit(role).map_or(0.0, |bit| (1 << bit | 1 << Self::ORDER.len()).into())
     }
 
     fn bit(role: Role) -> Option<u32> {

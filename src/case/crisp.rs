@@ -5,7 +5,7 @@ use super::manufacturing;
 use super::words::rounded;
 use crate::analysis::model::Model;
 use crate::design::crisp::{CrispSettings, Evolution, Nucleation, ReactionSettings, Scheme, UpwindSettings};
-use crate::design::rules::has_filling_load;
+use crate::design::rules::{Rules, has_filling_load};
 use crate::error::Result;
 use crate::grid::Grid;
 
@@ -22,12 +22,17 @@ const BESO: &str = "method = \"beso\"";
 const UPWIND: &str = "update = \"upwind\"";
 const REACTION: &str = "update = \"reaction_diffusion\"";
 const CUTTING: &str = "update = \"ball_cutting\"";
+const SPLINE: &str = "update = \"spline\"";
+const NODAL: &str = "filter = \"nodal\"";
 const NUCLEATION: &str = "nucleation = true";
 
 /// The keys that only some designs have, each with the choices that give it a meaning.
-const OWNERS: [(&[&str], &[&str]); 8] = [
-    (&["filter", "penalty", "initial", "projection"], &[DENSITY]),
-    (&["start", "hole_spacing", "volume_step", "allowed_rise"], &[LEVEL_SET, BESO]),
+const OWNERS: [(&[&str], &[&str]); 11] = [
+    (&["filter", "penalty", "initial", "projection", "finish"], &[DENSITY]),
+    (&["gradient_penalty", "gray_penalty"], &[NODAL]),
+    (&["start", "hole_spacing"], &[LEVEL_SET, BESO]),
+    (&["volume_step", "allowed_rise"], &[UPWIND, REACTION, CUTTING, BESO]),
+    (&["knot_spacing"], &[SPLINE]),
     (&["update"], &[LEVEL_SET]),
     (&["scheme", "nucleation"], &[UPWIND]),
     (&["nucleation_interval", "nucleation_threshold"], &[NUCLEATION]),
@@ -40,35 +45,54 @@ const OWNERS: [(&[&str], &[&str]); 8] = [
 pub fn read(root: &Node, model: &Model) -> Result<Option<CrispSettings>> {
     let choices = choices(root);
     warn_of_idle_keys(root, choices);
-    if choices == [DENSITY] {
+    if choices[0] == DENSITY {
         return Ok(None);
     }
+    settings(root, model, choices, manufacturing::for_crisp(root, model)?).map(Some)
+}
+
+/// The level set that takes over from densities. The keys of `[design]` are theirs.
+pub fn finishing(root: &Node, model: &Model, rules: Rules) -> Result<CrispSettings> {
+    let settings = settings(root, model, &[LEVEL_SET, SPLINE], rules);
+    let edge = model.grid.longest_edge();
+    Ok(CrispSettings { perforation: None, radius: crate::tune("KNOT", 3.0) * edge, ..settings? })
+}
+
+fn settings(root: &Node, model: &Model, choices: &[&str], rules: Rules) -> Result<CrispSettings> {
     let (evolution, edge) = (evolution(root, &model.grid, choices)?, model.grid.longest_edge());
     let is_cut = choices != [BESO] && cuts_cells(root);
     let (radius, volume_step, allowed_rise) = match evolution {
         Evolution::Upwind(_) | Evolution::Beso { .. } => (3.0, 0.02, 0.5),
+        Evolution::Spline => (3.0, 0.02, 0.5),
         Evolution::ReactionDiffusion(_) => (1.0, 0.02, 0.5),
         Evolution::BallCutting { .. } => (1.5, 0.03, 0.15),
     };
     // A load throughout the domain acts on void too, which must then carry it. A mechanism must not come apart for good.
     let floor = if is_cut && !has_filling_load(model) && model.springs.is_empty() { 0.0 } else { ERSATZ_FLOOR };
-    let radius = root.number("design.radius").unwrap_or(radius * edge);
-    if radius < edge {
-        return Err(root.nearest_place("design.radius").reject(format_args!(
+    let is_spline = choices.contains(&SPLINE);
+    let key =
+        if is_spline && root.get("design.knot_spacing").is_some() { "design.knot_spacing" } else { "design.radius" };
+    let radius = root.number(key).unwrap_or(radius * edge);
+    if radius < (1.0 - 1e-9) * edge {
+        return Err(root.nearest_place(key).reject(format_args!(
             "must be at least a cell's longest edge, {}, to reach across a boundary",
             rounded(edge)
         )));
     }
-    Ok(Some(CrispSettings {
+    Ok(CrispSettings {
         evolution,
         is_cut,
         radius,
         floor: root.number("design.floor").unwrap_or(floor),
-        perforation: perforation(root, &model.grid, choices == [LEVEL_SET, UPWIND] || !model.springs.is_empty())?,
+        perforation: perforation(
+            root,
+            &model.grid,
+            is_spline || choices == [LEVEL_SET, UPWIND] || !model.springs.is_empty(),
+        )?,
         volume_step: root.number("design.volume_step").unwrap_or(volume_step),
         allowed_rise: root.number("design.allowed_rise").unwrap_or(allowed_rise),
-        rules: manufacturing::for_crisp(root, model)?,
-    }))
+        rules,
+    })
 }
 
 pub fn cuts_cells(root: &Node) -> bool {
@@ -80,8 +104,10 @@ fn choices(root: &Node) -> &'static [&'static str] {
         (Some("beso"), _) => &[BESO],
         (Some("level_set"), Some("reaction_diffusion")) => &[LEVEL_SET, REACTION],
         (Some("level_set"), Some("ball_cutting")) => &[LEVEL_SET, CUTTING],
+        (Some("level_set"), Some("spline")) => &[LEVEL_SET, SPLINE],
         (Some("level_set"), _) if root.flag("design.nucleation") == Some(false) => &[LEVEL_SET, UPWIND],
         (Some("level_set"), _) => &[LEVEL_SET, UPWIND, NUCLEATION],
+        _ if root.text("design.filter") == Some("nodal") => &[DENSITY, NODAL],
         _ => &[DENSITY],
     }
 }
@@ -118,6 +144,7 @@ fn evolution(root: &Node, grid: &Grid, choices: &[&str]) -> Result<Evolution> {
     };
     Ok(match choices {
         [BESO] => Evolution::Beso { is_topological: root.text("design.sensitivity") != Some("energy") },
+        [_, SPLINE] => Evolution::Spline,
         [_, CUTTING] => Evolution::BallCutting { ball_radius: ball_radius()? },
         [_, REACTION] => Evolution::ReactionDiffusion(ReactionSettings {
             regularization: number("regularization", 2e-4),

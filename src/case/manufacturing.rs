@@ -32,6 +32,9 @@ pub fn impose(root: &Node, model: &Model, design: DensitySettings) -> Result<Den
     if design.filter == FilterKind::Sensitivity {
         return Err(table.place.reject("needs exact gradients, which the sensitivity filter does not give"));
     }
+    if design.penalties().is_some() && rules.minimum_size.is_some() {
+        return Err(reject(root, "minimum_size", "needs a filter to erode, which nodal densities do not have"));
+    }
     check_planes(root, &model.grid, &rules);
     check_domain(root, model, &rules);
     check_footing(root, model, &rules)?;
@@ -52,6 +55,13 @@ pub fn for_crisp(root: &Node, model: &Model) -> Result<Rules> {
     if rules.minimum_size.is_some() {
         let reason = "needs `design.method = \"density\"`, whose projection it erodes; here a larger `design.radius` thickens members";
         return Err(reject(root, "minimum_size", reason));
+    }
+    if rules.casting.is_some() && root.text("design.update") == Some("spline") {
+        return Err(reject(
+            root,
+            "casting",
+            "has no gradient for `update = \"spline\"` to follow; the other updates obey it",
+        ));
     }
     check_planes(root, &model.grid, &rules);
     check_domain(root, model, &rules);

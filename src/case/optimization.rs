@@ -4,13 +4,24 @@ use super::document::Node;
 use super::responses::ResponseReader;
 use super::{crisp, goals, manufacturing};
 use crate::analysis::model::{Model, Physics, Role};
-use crate::design::settings::{DensitySettings, DesignSettings, FLOOR, FilterKind, Projection};
+use crate::design::crisp::{CrispSettings, Evolution};
+use crate::design::settings::{DensitySettings, DesignSettings, FLOOR, FilterKind, Penalties, Projection};
 use crate::error::Result;
 use crate::material::Simp;
-use crate::optimize::settings::{Constraint, Method, Optimization, OptimizerSettings};
+use crate::optimize::settings::{Constraint, Method, NamedResponse, Optimization, OptimizerSettings};
+use crate::response::Response;
 
 /// A heat source acts in void too, which must then conduct about as well as a real insulator does beside a metal.
 const HEAT_FLOOR: f64 = 1e-3;
+
+/// Pereira, Fancello and Barcellos 2004.
+const GRAY_PENALTY: f64 = 0.95;
+
+/// A solid start leaves a sharp corner no gray in which to round.
+const STRESSED_START: f64 = 0.5;
+
+/// Fewer would leave neither stage enough.
+const LEAST_ITERATIONS_TO_FINISH: usize = 100;
 
 pub fn read(reader: &mut ResponseReader) -> Result<Optimization> {
     let (root, model) = (reader.root, reader.model);
@@ -21,27 +32,67 @@ pub fn read(reader: &mut ResponseReader) -> Result<Optimization> {
             .nearest_place("keep")
             .refuse("every cell of the domain is kept, so there is nothing to design"));
     }
+    let responses = || constraints.iter().map(|constraint| &constraint.subject).chain([&objective]);
+    let has_stress = responses().any(|named| matches!(named.response, Response::Stress(_)));
     let design = match crisp::read(root, model)? {
-        Some(mut crisp) => {
-            let mut responses = constraints.iter().map(|constraint| &constraint.subject).chain([&objective]);
-            if crisp.floor == 0.0 && responses.any(|named| named.response.reaches_void(model)) {
-                crisp.floor = FLOOR;
-            }
-            DesignSettings::Crisp(crisp)
-        }
+        Some(crisp) => DesignSettings::Crisp(with_floor(crisp, model, responses())),
         None => DesignSettings::Density(manufacturing::impose(
             root,
             model,
-            design(root, model, fullest(&constraints, model)),
+            design(root, model, fullest(&constraints, model).min(if has_stress { STRESSED_START } else { 1.0 })),
         )?),
     };
-    let mut optimization =
-        Optimization { design, objective, is_maximized, constraints, optimizer: optimizer(root, &design) };
+    let mut optimization = Optimization {
+        design,
+        objective,
+        is_maximized,
+        constraints,
+        optimizer: optimizer(root, &design, has_stress),
+        draft: None,
+    };
     optimization.optimizer.method = match &design {
         DesignSettings::Density(density) => method(root, &optimization, density, model)?,
+        DesignSettings::Crisp(CrispSettings { evolution: Evolution::Spline, .. }) => {
+            match root.text("optimizer.method") {
+                Some("oc") => return Err(root.nearest_place("optimizer.method").reject("must be `mma` for a spline")),
+                _ => Method::MovingAsymptotes,
+            }
+        }
         DesignSettings::Crisp(_) => evolution(root, &optimization, model)?,
     };
-    Ok(optimization)
+    finish(root, model, optimization)
+}
+
+/// Gray cells hide a peak of stress and brace a mode, and the exported shape has none. So a level set may take over.
+fn finish(root: &Node, model: &Model, draft: Optimization) -> Result<Optimization> {
+    let DesignSettings::Density(DensitySettings { rules, .. }) = draft.design else { return Ok(draft) };
+    let is_bound = rules.casting.is_some() || rules.overhang.is_some() || rules.minimum_size.is_some();
+    let is_left_open =
+        ["design.method", "design.filter", "design.projection"].iter().all(|key| root.get(key).is_none());
+    let has_time = draft.optimizer.max_iterations >= LEAST_ITERATIONS_TO_FINISH;
+    match root.text("design.finish") {
+        Some("level_set") if is_bound => {
+            let reason = "= \"level_set\" would undo `casting`, `overhang` and `minimum_size`";
+            return Err(root.nearest_place("design.finish").reject(reason));
+        }
+        Some("level_set") => {}
+        None if draft.is_erratic() && is_left_open && has_time && !is_bound => {}
+        _ => return Ok(draft),
+    }
+    let design = DesignSettings::Crisp(with_floor(crisp::finishing(root, model, rules)?, model, draft.responses()));
+    let OptimizerSettings { method, move_limit, coarse_start, .. } =
+        OptimizerSettings::defaults(&design, draft.has_stress());
+    let optimizer = OptimizerSettings { method, move_limit, coarse_start, ..draft.optimizer };
+    Ok(Optimization { design, optimizer, draft: Some(Box::new(draft.clone())), ..draft })
+}
+
+fn with_floor<'a>(
+    crisp: CrispSettings,
+    model: &Model,
+    mut responses: impl Iterator<Item = &'a NamedResponse>,
+) -> CrispSettings {
+    let needs_floor = crisp.floor == 0.0 && responses.any(|named| named.response.reaches_void(model));
+    CrispSettings { floor: if needs_floor { FLOOR } else { crisp.floor }, ..crisp }
 }
 
 fn evolution(root: &Node, optimization: &Optimization, model: &Model) -> Result<Method> {
@@ -52,7 +103,7 @@ fn evolution(root: &Node, optimization: &Optimization, model: &Model) -> Result<
     }
     optimization.leading_amount(model).map(Method::Evolution).ok_or_else(|| {
         let reason =
-            "needs the whole domain's volume or mass, as what is minimized or with a `max`; densities take any problem";
+            "needs the whole domain's volume or mass, as what is minimized or with a `max`; densities and `update = \"spline\"` take any problem";
         root.nearest_place("design.method").reject(reason)
     })
 }
@@ -62,6 +113,9 @@ fn method(root: &Node, optimization: &Optimization, design: &DensitySettings, mo
     // The criteria assume that more material never adds compliance.
     let is_monotonic = !model.has_following_loads() && !model.is_driven() && design.suits_criteria();
     match root.text("optimizer.method") {
+        Some("oc") if design.penalties().is_some() => Err(root
+            .nearest_place("optimizer.method")
+            .reject("= \"oc\" cannot follow the penalties of nodal densities")),
         Some("oc") => criteria.ok_or_else(|| {
             let reason =
                 "= \"oc\" only minimizes compliance under one `max` on volume or mass; `mma` takes any problem";
@@ -72,8 +126,12 @@ fn method(root: &Node, optimization: &Optimization, design: &DensitySettings, mo
     }
 }
 
-fn filter(root: &Node) -> FilterKind {
+fn filter(root: &Node, model: &Model) -> FilterKind {
     match root.text("design.filter") {
+        Some("nodal") => FilterKind::Nodal(Penalties {
+            gradient: root.number("design.gradient_penalty").unwrap_or(model.grid.longest_edge().powi(2)),
+            gray: root.number("design.gray_penalty").unwrap_or(GRAY_PENALTY),
+        }),
         Some("sensitivity") => FilterKind::Sensitivity,
         Some("pde") => FilterKind::Pde,
         _ => FilterKind::Density,
@@ -94,8 +152,10 @@ fn design(root: &Node, model: &Model, volume_fraction: f64) -> DensitySettings {
     if model.physics == Physics::Heat {
         default.simp.floor = HEAT_FLOOR;
     }
-    let (filter, radius) = (filter(root), root.number("design.radius").unwrap_or(default.radius));
-    if filter != FilterKind::Pde && grid.spacing[..grid.dimension].iter().all(|&edge| radius <= edge) {
+    let (filter, radius) = (filter(root, model), root.number("design.radius").unwrap_or(default.radius));
+    if matches!(filter, FilterKind::Density | FilterKind::Sensitivity)
+        && grid.spacing[..grid.dimension].iter().all(|&edge| radius <= edge)
+    {
         root.nearest_place("design.radius")
             .warn("the filter's radius reaches no neighboring cell, so expect checkerboards");
     }
@@ -112,13 +172,14 @@ fn design(root: &Node, model: &Model, volume_fraction: f64) -> DensitySettings {
         projection: match root.text("design.projection") {
             Some("none") => Projection::None,
             Some(_) => Projection::Heaviside,
+            None if matches!(filter, FilterKind::Nodal(_)) => Projection::None,
             None => default.projection,
         },
     }
 }
 
-fn optimizer(root: &Node, design: &DesignSettings) -> OptimizerSettings {
-    let default = OptimizerSettings::defaults(design);
+fn optimizer(root: &Node, design: &DesignSettings, has_stress: bool) -> OptimizerSettings {
+    let default = OptimizerSettings::defaults(design, has_stress);
     OptimizerSettings {
         method: default.method,
         max_iterations: root.number("optimizer.max_iterations").map_or(default.max_iterations, |count| count as usize),

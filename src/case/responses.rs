@@ -110,7 +110,7 @@ impl<'a> ResponseReader<'a> {
 
     fn displacements(&mut self, table: &'a Node) -> Result<Vec<Response>> {
         let model = self.model;
-        if matches!(table.text("aggregate"), Some("p_norm" | "ks")) {
+        if matches!(table.text("aggregate"), Some("local" | "p_norm" | "ks")) {
             return Err(table
                 .nearest_place("aggregate")
                 .reject("must be `peak` or `mean` here; the others are for `stress`"));

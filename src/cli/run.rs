@@ -102,7 +102,8 @@ fn conclude(setup: &Setup, optimization: &Optimization, sequence: Sequence, jour
     let Setup { case, device, model, .. } = setup;
     let reanalysis = Reanalysis { device, solver: case.solver(), floor: optimization.design.exported_floor(model) };
     let reanalysis = Some(reanalysis).filter(|_| case.output().reanalyze && status != Status::Interrupted);
-    let outcome = Outcome { status, iterations, optimization: Some(optimization), simp, reanalysis, ..setup.outcome() };
+    let (best_iteration, optimization) = (sequence.best_iteration(), Some(optimization));
+    let outcome = Outcome { status, iterations, best_iteration, optimization, simp, reanalysis, ..setup.outcome() };
     let solution = sequence.into_solution()?;
     let pieces = (status != Status::Interrupted).then(|| solution.excess_pieces(model));
     let Written { files, summary } = journal.finish(model, solution, &outcome)?;

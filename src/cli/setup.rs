@@ -45,6 +45,7 @@ impl Setup {
     pub fn outcome(&self) -> Outcome<'static> {
         let (backend, device_name) = (self.device.traits().backend, self.device.traits().name.clone());
         Outcome {
+            best_iteration: None,
             status: Status::Solved,
             backend,
             device_name,

@@ -2,6 +2,7 @@
 
 use super::manufacturing::{Footing, Map, Site, prop_kept};
 use super::settings::{DensitySettings, FilterKind, Projection};
+use super::sites::Sites;
 use super::smoothing::Smoothing;
 use super::variants::{Variant, Variants};
 use crate::analysis::model::{Model, Role};
@@ -15,7 +16,8 @@ pub struct Density {
     device: Device,
     settings: DensitySettings,
     roles: Roles,
-    /// Per cell. Kept cells have their fixed density.
+    pub sites: Sites,
+    /// Those that are kept have their fixed density.
     pub variables: Field,
     /// Scratch memory: the variables that [`Self::realize`] turns into a physical density.
     pub trial: Channel,
@@ -24,7 +26,7 @@ pub struct Density {
     /// Kept only where it is projected.
     filtered: Option<Field>,
     /// One over what the smoothing makes of the domain, and zero outside it.
-    normalizer: Field,
+    pub normalizer: Field,
     /// Works on the smoothed channel.
     rules: Option<Map>,
     variants: Variants,
@@ -44,6 +46,7 @@ impl Density {
         let field = || device.reals(&statics.solver.operator.layout, 1);
         let (trial, smoothed) = (workspace.spare.channel(0), workspace.preconditioned.channel(0));
         let site = Site { device, model, roles: &statics.roles, value: &smoothed, spare: &trial };
+        let sites = Sites::new(model, statics, settings.penalties().is_some())?;
         let mut density = Self {
             device: device.clone(),
             settings,
@@ -51,7 +54,8 @@ impl Density {
             variables: field()?,
             smoothing: Smoothing::new(device, &model.grid, &settings, &statics.roles, [&trial, &smoothed])?,
             mark_domain: device
-                .pointwise("mark_domain", |point| point.store(&trial, statics.roles.is_in_domain(point)))?,
+                .pointwise("mark_domain", |point| point.store(&trial, sites.roles.is_in_domain(point)))?,
+            sites,
             begin: Program::default(),
             rules: Map::of(&site, &settings.rules, settings.radius)?,
             variants: Variants::new(&site, &settings, &statics.density)?,
@@ -64,7 +68,8 @@ impl Density {
         density.begin = device.pointwise("begin_design", |point| {
             let normalizer = density.roles.is_in_domain(point).select(1.0 / point.load(&density.smoothed), 0.0);
             point.store(&density.normalizer.channel(0), normalizer);
-            point.store(&density.variables.channel(0), density.with_kept(point, point.constant(settings.initial)));
+            let initial = super::crisp::with_kept(&density.sites.roles, point, point.constant(settings.initial));
+            point.store(&density.variables.channel(0), initial);
         })?;
         if let Some(rules) = &density.rules {
             let normalize = device.pointwise("normalize", |point| {
@@ -130,7 +135,7 @@ impl Density {
                 point.store(&self.trial, by_filtered * point.load(&self.normalizer.channel(0)));
             })?);
             let after = device.pointwise("keep_free", |point| {
-                point.store(gradient, self.roles.is(point, Role::Free) * point.load(&self.smoothed));
+                point.store(gradient, self.sites.roles.is(point, Role::Free) * point.load(&self.smoothed));
             })?;
             Ok(PullBack(before, Some(after)))
         } else if is_blurred {
@@ -157,7 +162,7 @@ impl Density {
     pub fn apply(&self, PullBack(before, after): &PullBack) -> Result<()> {
         self.device.run(before);
         if let Some(after) = after {
-            self.smoothing.run()?;
+            self.smoothing.run_transposed()?;
             self.device.run(after);
         }
         Ok(())

@@ -10,6 +10,7 @@ mod manufacturing;
 mod projection;
 pub mod rules;
 pub mod settings;
+mod sites;
 mod smoothing;
 mod variants;
 

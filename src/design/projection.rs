@@ -30,9 +30,11 @@ pub struct Continuation {
 impl Continuation {
     /// It reaches the last sharpness within two thirds of `max_iterations`.
     pub fn new(projection: Projection, max_iterations: usize) -> Self {
-        let last = if projection == Projection::Heaviside { LAST_SHARPNESS } else { FIRST_SHARPNESS };
+        let last =
+            if projection == Projection::Heaviside { crate::tune("BETA", LAST_SHARPNESS) } else { FIRST_SHARPNESS };
         let doublings = (LAST_SHARPNESS / FIRST_SHARPNESS).log2();
-        let per_doubling = (max_iterations as f64 / (1.5 * doublings)).clamp(1.0, MOST_ITERATIONS_PER_DOUBLING);
+        let per_doubling = (max_iterations as f64 / (1.5 * doublings))
+            .clamp(1.0, crate::tune("DOUBLING", MOST_ITERATIONS_PER_DOUBLING));
         Self { sharpness: FIRST_SHARPNESS, last, factor: per_doubling.recip().exp2() }
     }
 

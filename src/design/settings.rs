@@ -66,11 +66,21 @@ impl DesignSettings {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum FilterKind {
     Density,
     Sensitivity,
     Pde,
+    /// No filter: the variables lie at the nodes, and the objective has these penalties.
+    Nodal(Penalties),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Penalties {
+    /// On half the square of the density's gradient, in units of area.
+    pub gradient: f64,
+    /// On the density times one minus it.
+    pub gray: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,7 +106,12 @@ pub struct DensitySettings {
 impl DensitySettings {
     /// Whether optimality criteria are the better default for it. They cannot follow a gradient that changes sign.
     pub fn suits_criteria(&self) -> bool {
-        self.rules.overhang.is_none()
+        self.rules.overhang.is_none() && self.penalties().is_none()
+    }
+
+    /// If the densities are nodal.
+    pub fn penalties(&self) -> Option<Penalties> {
+        if let FilterKind::Nodal(penalties) = self.filter { Some(penalties) } else { None }
     }
 
     /// What a case gets that only limits the volume fraction.

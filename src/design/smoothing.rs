@@ -1,4 +1,4 @@
-//! The symmetric operator inside a filter, from one scratch channel to another.
+//! The linear operator inside a filter, from one scratch channel to another.
 
 use super::cone;
 use super::helmholtz::Helmholtz;
@@ -6,10 +6,12 @@ use super::settings::{DensitySettings, FilterKind};
 use crate::analysis::statics::Roles;
 use crate::device::{Archive, Channel, Device, Program};
 use crate::error::Result;
-use crate::grid::Grid;
+use crate::grid::{Grid, Layout};
+use crate::solver::Convolution;
 
 pub enum Smoothing {
-    Convolution(Device, Program),
+    /// With its transpose.
+    Convolution(Device, [Program; 2]),
     Helmholtz(Box<Helmholtz>),
 }
 
@@ -31,8 +33,14 @@ impl Smoothing {
                 [input, output],
             )?)));
         }
+        if let FilterKind::Nodal(_) = settings.filter {
+            let (layout, weight) = (Layout::of(grid), |_| 0.5f64.powi(grid.dimension as i32));
+            let mean = Convolution::nodes_to_cells(device, &layout, weight)?.apply(input, output)?;
+            let spread = Convolution::cells_to_nodes(device, &layout, weight)?.apply(input, output)?;
+            return Ok(Self::Convolution(device.clone(), [mean, spread]));
+        }
         let program = cone::convolve(device, grid, settings.radius, settings.is_cone_exact, [input, output])?;
-        Ok(Self::Convolution(device.clone(), program))
+        Ok(Self::Convolution(device.clone(), [program.clone(), program]))
     }
 
     /// Comes once, before the first run.
@@ -51,9 +59,17 @@ impl Smoothing {
     }
 
     pub fn run(&self) -> Result<()> {
+        self.apply(false)
+    }
+
+    pub fn run_transposed(&self) -> Result<()> {
+        self.apply(true)
+    }
+
+    fn apply(&self, is_transposed: bool) -> Result<()> {
         match self {
-            Self::Convolution(device, program) => {
-                device.run(program);
+            Self::Convolution(device, programs) => {
+                device.run(&programs[usize::from(is_transposed)]);
                 Ok(())
             }
             Self::Helmholtz(helmholtz) => helmholtz.run(),

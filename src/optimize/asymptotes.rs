@@ -1,14 +1,15 @@
 //! The method of moving asymptotes (Svanberg 1987), for any objective and any number of constraints.
 
-use super::dual::Dual;
-use super::problem::Problem;
-use super::responses::Tracked;
+use super::dual::{Dual, HIGHEST_MULTIPLIER};
+use super::responses::{Responses, Tracked};
 use super::settings::{Constraint, Optimization};
-use super::subproblem::{Function, Subproblem};
-use super::update::{AMOUNT_TOLERANCE, Update};
-use crate::analysis::model::{Model, Role};
+use super::subproblem::{Function, Subproblem, Variables};
+use super::update::AMOUNT_TOLERANCE;
+use super::urgency::Urgency;
+use crate::analysis::statics::Statics;
 use crate::device::Archive;
 use crate::error::Result;
+use crate::response::Response;
 
 const MOST_CORRECTIONS: usize = 6;
 
@@ -19,9 +20,18 @@ const FINE: f64 = 5e-6;
 /// No step changes a function by more, so a value beyond it says no more than it does.
 const FAR: f64 = 1e2;
 
+/// A design whose variables it moves.
+pub trait Movable {
+    fn responses(&self) -> &Responses;
+
+    /// Makes the proposed variables the design, and reads its amounts.
+    fn realize(&mut self) -> Result<()>;
+}
+
 pub struct MovingAsymptotes {
     subproblem: Subproblem,
     dual: Dual,
+    steps: f64,
     /// Per function after the objective.
     limits: Vec<Limit>,
 }
@@ -33,6 +43,8 @@ struct Limit {
     min: Option<f64>,
     max: Option<f64>,
     datum: f64,
+    /// For a stress.
+    urgency: Option<Urgency>,
     /// The response before the step.
     start: f64,
     /// While a step is corrected: what the approximation last missed, and the share of that to make up for.
@@ -41,33 +53,118 @@ struct Limit {
 }
 
 impl MovingAsymptotes {
-    pub fn new(problem: &Problem, model: &Model, optimization: &Optimization) -> Result<Self> {
+    pub fn new(variables: &Variables, optimization: &Optimization) -> Result<Self> {
         let function =
             |response, is_upper| Function { response, sign: if is_upper { 1.0 } else { -1.0 }, ..Function::default() };
         let (mut functions, mut limits) = (vec![function(0, !optimization.is_maximized)], Vec::new());
-        for (&Constraint { min, max, datum, .. }, response) in optimization.constraints.iter().zip(1..) {
+        for (&Constraint { ref subject, min, max, datum }, response) in optimization.constraints.iter().zip(1..) {
             functions.push(function(response, max.is_some()));
-            limits.push(Limit { min, max, datum, ..Limit::default() });
+            let urgency = matches!(subject.response, Response::Stress(_)).then(Urgency::first);
+            limits.push(Limit { min, max, datum, urgency, ..Limit::default() });
         }
-        let free = model.cell_role.iter().filter(|&&role| role == Role::Free).count();
-        let subproblem = Subproblem::new(problem, functions, free, optimization.optimizer.move_limit)?;
-        Ok(Self { subproblem, dual: Dual::new(limits.len()), limits })
+        for (function, named) in functions.iter_mut().zip(optimization.responses()) {
+            function.is_rough = matches!(named.response, Response::Stress(_)) || named.response.is_erratic() && crate::tune("ROUGHB", 0.0) > 0.0;
+        }
+        Ok(Self {
+            subproblem: Subproblem::new(variables, functions)?,
+            dual: Dual::new(limits.len()),
+            steps: 0.0,
+            limits,
+        })
+    }
+
+    /// Finds a step from the readings and the gradients, and returns its largest change of a variable.
+    pub fn plan(&mut self, responses: &Responses) -> Result<f64> {
+        self.subproblem.measure_gradients()?;
+        self.anchor(responses);
+        self.dual.maximize(&self.subproblem, ROUGH)?;
+        if self.turn(responses) {
+            self.dual.maximize(&self.subproblem, ROUGH)?;
+        }
+        Ok(self.subproblem.largest_change())
+    }
+
+    /// Takes that step, corrected for what it missed of the amounts. No asymptote then lies further away than `widest`.
+    pub fn take(&mut self, design: &mut impl Movable, widest: f64) -> Result<()> {
+        self.anchor(design.responses());
+        let has_amount = design.responses()[1..].iter().any(|response| response.is_amount);
+        let mut shift = None;
+        for round in 0..=MOST_CORRECTIONS {
+            let is_rough = has_amount && round == 0;
+            self.dual.follow(&self.subproblem, if is_rough { ROUGH } else { FINE }, shift)?;
+            self.subproblem.propose();
+            design.realize()?;
+            let before = self.subproblem.functions[1];
+            if !self.correct(design.responses()) && !is_rough {
+                break;
+            }
+            let after = self.subproblem.functions[1];
+            shift = (after.sign == before.sign).then_some(after.value - before.value);
+        }
+        for (i, limit) in self.limits.iter_mut().enumerate() {
+            limit
+                .urgency
+                .iter_mut()
+                .for_each(|urgency| urgency.follow(self.dual.multipliers[i] / self.dual.ceilings[i]));
+        }
+        if crate::tune("LOG", 0.0) > 0.0 {
+            eprintln!(
+                "mu {:?} of {:?}",
+                self.dual.multipliers[0] / self.dual.ceilings[0] * self.limits[0].urgency.map_or(1.0, |u| u.0),
+                self.limits[0].urgency.map(|u| u.0)
+            );
+        }
+        self.steps += 1.0;
+        let cool = crate::tune("COOL", 0.99).powf((self.steps - crate::tune("COOLAT", 1e9)).max(0.0));
+        self.subproblem.accept(widest * cool)
+    }
+
+    /// Of a response's gradient, in that of the last step's Lagrangian. Zero before the first.
+    pub fn weight(&self, response: usize) -> f64 {
+        let Function { sign, size, .. } = self.subproblem.functions[response];
+        let multiplier = response.checked_sub(1).map_or(1.0, |constraint| self.dual.multipliers[constraint]);
+        if size > 0.0 { sign * multiplier / size } else { 0.0 }
+    }
+
+    pub fn persist(&mut self, statics: &Statics, archive: &mut dyn Archive) -> Result<()> {
+        archive.numbers("asymptotes.multipliers", &mut self.dual.multipliers)?;
+        for (number, function) in self.subproblem.functions.iter_mut().enumerate() {
+            archive.number(&format!("asymptotes.{number}.size"), &mut function.size)?;
+            archive.number(&format!("asymptotes.{number}.sign"), &mut function.sign)?;
+        }
+        for (number, limit) in self.limits.iter_mut().enumerate() {
+            if let Some(Urgency(urgency)) = &mut limit.urgency {
+                archive.number(&format!("asymptotes.{}.urgency", number + 1), urgency)?;
+            }
+        }
+        let layout = &statics.solver.operator.layout;
+        archive.field("asymptotes.widths", &statics.device, layout, &self.subproblem.widths, 1)
     }
 
     /// Makes the approximations pass through the present design.
-    fn anchor(&mut self, problem: &Problem) {
+    fn anchor(&mut self, responses: &Responses) {
+        let elasticity = |function: &Function| {
+            let response = &responses[function.response];
+            unit(function, response) / response.reading.steered().abs()
+        };
+        for (i, limit) in self.limits.iter().enumerate() {
+            let [objective, own] = [0, i + 1].map(|function| elasticity(&self.subproblem.functions[function]));
+            let ceiling =
+                limit.urgency.map(|Urgency(urgency)| urgency * own / objective).filter(|most| most.is_normal());
+            self.dual.ceilings[i] = ceiling.map_or(HIGHEST_MULTIPLIER, |ceiling| ceiling.min(HIGHEST_MULTIPLIER));
+        }
         for (function, limit) in self.subproblem.functions[1..].iter_mut().zip(&mut self.limits) {
-            let response = &problem.responses[function.response];
-            limit.start = response.reading.total();
+            let response = &responses[function.response];
+            limit.start = response.reading.steered();
             limit.face(function.sign, function, response);
         }
     }
 
     /// Turns the idle functions whose step would pass their other limit, and returns whether there was any.
-    fn turn(&mut self, problem: &Problem) -> bool {
+    fn turn(&mut self, responses: &Responses) -> bool {
         let mut has_turned = false;
         for (i, (function, limit)) in self.subproblem.functions[1..].iter_mut().zip(&mut self.limits).enumerate() {
-            let response = &problem.responses[function.response];
+            let response = &responses[function.response];
             let change = function.sign * (self.dual.slopes[i] - function.value) * unit(function, response);
             if self.dual.multipliers[i] == 0.0 && limit.passes(-function.sign, limit.start + change) {
                 limit.face(-function.sign, function, response);
@@ -78,10 +175,10 @@ impl MovingAsymptotes {
     }
 
     /// Shifts the approximations of the amounts to their true values, and returns whether any was too far off.
-    fn correct(&mut self, problem: &Problem) -> bool {
+    fn correct(&mut self, responses: &Responses) -> bool {
         let mut is_off = false;
         for (i, (function, limit)) in self.subproblem.functions[1..].iter_mut().zip(&mut self.limits).enumerate() {
-            let (response, is_idle) = (&problem.responses[function.response], self.dual.multipliers[i] == 0.0);
+            let (response, is_idle) = (&responses[function.response], self.dual.multipliers[i] == 0.0);
             let amount = response.reading.total();
             if response.is_amount && is_idle && limit.passes(-function.sign, amount) {
                 limit.face(-function.sign, function, response);
@@ -129,45 +226,5 @@ impl Limit {
         // A limit of zero has no slack of its own, so the aim lies a little inside it.
         let margin = if limit == self.datum { Constraint::SLACK } else { 0.0 };
         (function.sign * (value - limit) / unit(function, response)).clamp(-FAR, FAR) + margin
-    }
-}
-
-impl Update for MovingAsymptotes {
-    fn plan(&mut self, problem: &Problem) -> Result<f64> {
-        self.subproblem.measure_gradients()?;
-        self.anchor(problem);
-        self.dual.maximize(&self.subproblem, ROUGH)?;
-        if self.turn(problem) {
-            self.dual.maximize(&self.subproblem, ROUGH)?;
-        }
-        Ok(self.subproblem.largest_change())
-    }
-
-    fn take(&mut self, problem: &mut Problem, sharpness: f64) -> Result<()> {
-        self.anchor(problem);
-        let has_amount = problem.responses[1..].iter().any(|response| response.is_amount);
-        let mut shift = None;
-        for round in 0..=MOST_CORRECTIONS {
-            let is_rough = has_amount && round == 0;
-            self.dual.follow(&self.subproblem, if is_rough { ROUGH } else { FINE }, shift)?;
-            self.subproblem.propose();
-            problem.realize(sharpness)?;
-            let before = self.subproblem.functions[1];
-            if !self.correct(problem) && !is_rough {
-                break;
-            }
-            let after = self.subproblem.functions[1];
-            shift = (after.sign == before.sign).then_some(after.value - before.value);
-        }
-        self.subproblem.accept(sharpness)
-    }
-
-    fn persist(&mut self, problem: &Problem, archive: &mut dyn Archive) -> Result<()> {
-        archive.numbers("asymptotes.multipliers", &mut self.dual.multipliers)?;
-        for (number, function) in self.subproblem.functions.iter_mut().enumerate() {
-            archive.number(&format!("asymptotes.{number}.size"), &mut function.size)?;
-            archive.number(&format!("asymptotes.{number}.sign"), &mut function.sign)?;
-        }
-        archive.field("asymptotes.widths", &problem.statics.device, problem.layout(), &self.subproblem.widths, 1)
     }
 }

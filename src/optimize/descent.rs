@@ -4,11 +4,13 @@ use super::asymptotes::MovingAsymptotes;
 use super::criteria::Criteria;
 use super::problem::Problem;
 use super::responses::Responses;
+use super::roughness::Roughness;
 use super::search::{Advance, Finished, Search, Stage, Standing};
 use super::settings::{Method, Optimization};
 use super::start::Start;
+use super::subproblem::Variables;
 use super::update::Update;
-use crate::analysis::model::Model;
+use crate::analysis::model::{Model, Role};
 use crate::analysis::settings::SolverSettings;
 use crate::analysis::statics::Statics;
 use crate::design::{Continuation, Variant};
@@ -28,12 +30,25 @@ impl Descent {
         Ok(Self {
             update: match optimization.optimizer.method {
                 Method::Criteria(constraint) => Box::new(Criteria::new(&problem, optimization, constraint)?),
-                _ => Box::new(MovingAsymptotes::new(&problem, model, optimization)?),
+                _ => Box::new(asymptotes(&problem, optimization)?),
             },
             continuation: Continuation::new(problem.settings.projection, optimization.optimizer.max_iterations),
             problem,
         })
     }
+}
+
+fn asymptotes(Problem { statics, responses, design, .. }: &Problem, goals: &Optimization) -> Result<MovingAsymptotes> {
+    let variables = Variables {
+        statics,
+        responses,
+        values: Some(design.variables.channel(0)),
+        trial: design.trial.clone(),
+        is_free: &|point| design.sites.roles.is(point, Role::Free),
+        free_count: design.sites.free_count,
+        move_limit: goals.optimizer.move_limit,
+    };
+    MovingAsymptotes::new(&variables, goals)
 }
 
 impl Search for Descent {
@@ -49,8 +64,16 @@ impl Search for Descent {
         self.problem.design.field(Variant::Nominal)
     }
 
+    fn variables(&self) -> &Field {
+        &self.problem.design.variables
+    }
+
     fn stage(&self) -> Stage {
-        if self.continuation.is_finished() { Stage::Last } else { Stage::Early }
+        if self.continuation.is_finished() && self.problem.roughness.as_ref().is_none_or(Roughness::is_ripe) {
+            Stage::Last
+        } else {
+            Stage::Early
+        }
     }
 
     fn loosest_tolerance(&self) -> f64 {
@@ -61,15 +84,13 @@ impl Search for Descent {
         self.problem.design.start()?;
         let Some(start) = start else { return Ok(()) };
         (0..start.doublings).for_each(|_| self.continuation.double());
-        let (grid, problem) = (&model.grid, &self.problem);
-        problem.statics.device.write_cells(&problem.design.variables, problem.layout(), |cell, _| {
-            model.cell_role[cell].density(|| start.at(grid.cell_center(grid.cell_at(cell))))
-        })
+        let design = &self.problem.design;
+        design.sites.write(model, &design.variables, |_, position| start.at(position))
     }
 
     fn iterate(&mut self, _: &Model, fill: &FillGauge, standing: Standing) -> Result<Advance> {
+        let mut is_new_stage = standing.iterations > 0 && self.stage() == Stage::Early;
         let Self { problem, update, continuation } = self;
-        let mut is_new_stage = standing.iterations > 0 && !continuation.is_finished();
         if is_new_stage {
             continuation.advance(standing.has_settled);
         }
@@ -81,7 +102,16 @@ impl Search for Descent {
             is_new_stage |= price.follow(&fill.read()?, fill.cells, continuation.sharpness);
         }
         let solver_iterations = problem.analyze(standing.tolerance)? + problem.differentiate(standing.tolerance)?;
+        if problem.roughness.is_some() {
+            problem.penalize(fill.read()?.volume_fraction * fill.cells)?;
+        }
+        problem.follow();
         Ok(Advance { solver_iterations, change: update.plan(problem)?, is_new_stage })
+    }
+
+    fn reread(&mut self, _: &Model, tolerance: f64) -> Result<()> {
+        self.problem.realize_variables(self.continuation.sharpness)?;
+        self.problem.analyze(tolerance).map(drop)
     }
 
     fn keep_blunt(&mut self) {
@@ -90,7 +120,8 @@ impl Search for Descent {
 
     fn hand_on(&self, model: &Model) -> Result<Start> {
         let Problem { statics, design, .. } = &self.problem;
-        let values = statics.device.fetch_cells(&design.variables, self.problem.layout(), model.grid.cell_count())?;
+        let field = if design.sites.are_nodes { design.field(Variant::Nominal) } else { &design.variables };
+        let values = statics.device.fetch_cells(field, self.problem.layout(), model.grid.cell_count())?;
         Ok(Start { grid: model.grid, values, level_set: None, doublings: 1 })
     }
 

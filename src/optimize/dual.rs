@@ -19,6 +19,8 @@ pub trait Concave {
 
 pub struct Dual {
     pub multipliers: Vec<f64>,
+    /// No multiplier rises above its own.
+    pub ceilings: Vec<f64>,
     /// At the multipliers.
     pub slopes: Vec<f64>,
     diagonal: Vec<f64>,
@@ -34,6 +36,7 @@ impl Dual {
         let zeros = || vec![0.0; count];
         Self {
             multipliers: vec![1.0 / count as f64; count],
+            ceilings: vec![HIGHEST_MULTIPLIER; count],
             slopes: zeros(),
             diagonal: zeros(),
             active: Vec::with_capacity(count),
@@ -46,6 +49,10 @@ impl Dual {
     /// Projected Newton steps from the last multipliers. They end once the slopes, which are the constraints' values,
     /// are within the tolerance. The function is last evaluated at the result.
     pub fn maximize(&mut self, function: &impl Concave, tolerance: f64) -> Result<()> {
+        self.multipliers
+            .iter_mut()
+            .zip(&self.ceilings)
+            .for_each(|(multiplier, &most)| *multiplier = multiplier.min(most));
         function.evaluate(&self.multipliers, &mut self.slopes, &mut self.diagonal)?;
         self.ascend(function, tolerance)
     }
@@ -72,9 +79,8 @@ impl Dual {
 
     /// Returns whether any of them is still off.
     fn find_active(&mut self, tolerance: f64) -> bool {
-        let (multipliers, slopes) = (&self.multipliers, &self.slopes);
-        let can_move =
-            |&i: &usize| if slopes[i] > 0.0 { multipliers[i] < HIGHEST_MULTIPLIER } else { multipliers[i] > 0.0 };
+        let (multipliers, slopes, ceilings) = (&self.multipliers, &self.slopes, &self.ceilings);
+        let can_move = |&i: &usize| if slopes[i] > 0.0 { multipliers[i] < ceilings[i] } else { multipliers[i] > 0.0 };
         self.active.clear();
         self.active.extend((0..multipliers.len()).filter(can_move));
         self.active.iter().any(|&i| slopes[i].abs() > tolerance)
@@ -94,7 +100,7 @@ impl Dual {
                 let others = self.active.iter().filter(|&&k| k != i);
                 let fall: f64 = others.map(|&k| self.columns[i * count + k] * self.step[k]).sum();
                 let (wanted, now) = ((self.slopes[i] - fall) / self.diagonal[i].max(1e-30), self.multipliers[i]);
-                self.step[i] = wanted.min(7.0 * now + 0.1).min(HIGHEST_MULTIPLIER - now).max(-now);
+                self.step[i] = wanted.min(7.0 * now + 0.1).min(self.ceilings[i] - now).max(-now);
             }
         }
         Ok(())
@@ -108,8 +114,8 @@ impl Dual {
         self.from.copy_from_slice(&self.multipliers);
         let (mut low, mut high, mut length) = (0.0, 1.0, 1.0);
         for evaluations in 1..=MOST_BISECTIONS {
-            for ((multiplier, from), step) in self.multipliers.iter_mut().zip(&self.from).zip(&self.step) {
-                *multiplier = (from + length * step).clamp(0.0, HIGHEST_MULTIPLIER);
+            for (i, multiplier) in self.multipliers.iter_mut().enumerate() {
+                *multiplier = (self.from[i] + length * self.step[i]).clamp(0.0, self.ceilings[i]);
             }
             function.evaluate(&self.multipliers, &mut self.slopes, &mut self.diagonal)?;
             let slope = slope_along(self);

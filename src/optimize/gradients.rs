@@ -6,7 +6,7 @@ use crate::analysis::model::Model;
 use crate::analysis::settings::SolverSettings;
 use crate::device::{Device, Number, cpu};
 use crate::error::Result;
-use crate::grid::Layout;
+use crate::response::{Response, Stress, StressAggregate};
 
 const DIRECTIONS: u64 = 4;
 
@@ -16,6 +16,8 @@ const SHARPNESS: f64 = 8.0;
 /// Multiples of the step with their weights: the central difference of fourth order.
 const STENCIL: [(f64, f64); 4] = [(-2.0, 1.0 / 12.0), (-1.0, -8.0 / 12.0), (1.0, 8.0 / 12.0), (2.0, -1.0 / 12.0)];
 const STEP: f64 = 5e-4;
+/// The slope of a local stress has a kink wherever a cell becomes active.
+const STEP_AMONG_KINKS: f64 = 5e-6;
 
 const DOUBLE_TOLERANCE: f64 = 1e-11;
 /// A displacement is only as good as the residual. This may lie below the rounding floor, so it is only tried.
@@ -38,29 +40,38 @@ pub fn check_gradients(
     optimization: &Optimization,
     solver: &SolverSettings,
 ) -> Result<Vec<Comparison>> {
-    let layout = Layout::of(&model.grid);
     // Realizes the design that lies some way along a direction.
     let visit = |problem: &mut Problem, seed: u64, distance: f64| {
-        problem.statics.device.write_cells(&problem.design.variables, &layout, |cell, _| {
-            model.cell_role[cell].density(|| 0.25 + 0.5 * random(cell, u64::MAX) + distance * direction(cell, seed))
-        })?;
+        let value = |site, _| 0.25 + 0.5 * random(site, u64::MAX) + distance * direction(site, seed);
+        problem.design.sites.write(model, &problem.design.variables, value)?;
         problem.realize_variables(SHARPNESS)
     };
+    let tolerance =
+        |device: &Device| if device.traits().real == Number::F64 { DOUBLE_TOLERANCE } else { MIXED_TOLERANCE };
+    let is_local =
+        |response: &Response| matches!(response, Response::Stress(Stress { aggregate: StressAggregate::Local, .. }));
+    let is_local = optimization.responses().any(|named| is_local(&named.response));
+    let step = if is_local { STEP_AMONG_KINKS } else { STEP };
     let open = |device: &Device| -> Result<Problem> {
         let mut problem = Problem::new(device, model, optimization, solver, true)?;
         problem.design.start()?;
+        // Another design gives the cells multipliers other than zero.
+        if is_local {
+            visit(&mut problem, DIRECTIONS, 0.2)?;
+            problem.analyze(tolerance(device))?;
+            problem.follow();
+        }
         Ok(problem)
     };
 
     let mut problem = open(device)?;
-    let tolerance = if device.traits().real == Number::F64 { DOUBLE_TOLERANCE } else { MIXED_TOLERANCE };
     visit(&mut problem, 0, 0.0)?;
-    problem.analyze(tolerance)?;
-    problem.differentiate(tolerance)?;
+    problem.analyze(tolerance(device))?;
+    problem.differentiate(tolerance(device))?;
     // By response and direction: the sum of the terms, and that of their squares.
     let mut sums = vec![[[0.0; 2]; DIRECTIONS as usize]; problem.responses.len()];
     for (response, sums) in problem.responses.iter().zip(&mut sums) {
-        device.read_cells(&response.gradient.field, &layout, |cell, component, value| {
+        problem.design.sites.read(model, &response.gradient.field, |cell, component, value| {
             for (seed, [sum, squares]) in
                 (0..).zip(sums.iter_mut()).filter(|_| component == response.gradient.component)
             {
@@ -75,14 +86,14 @@ pub fn check_gradients(
     for seed in 0..DIRECTIONS {
         let mut differences = vec![0.0; sums.len()];
         for (multiple, weight) in STENCIL {
-            visit(&mut problem, seed, multiple * STEP)?;
+            visit(&mut problem, seed, multiple * step)?;
             problem.analyze(DOUBLE_TOLERANCE)?;
             if optimization.is_first_order() {
                 problem.statics.solve(UTMOST_TOLERANCE).ok();
                 problem.analyze(DOUBLE_TOLERANCE)?;
             }
             for (difference, response) in differences.iter_mut().zip(problem.responses.iter()) {
-                *difference += weight / STEP * response.reading.smooth;
+                *difference += weight / step * response.reading.smooth;
             }
         }
         for ((named, sums), difference) in optimization.responses().zip(&sums).zip(differences) {

@@ -1,6 +1,7 @@
 //! Update rules, and the loop that joins them to a design and an analysis.
 
 mod asymptotes;
+mod best;
 mod criteria;
 mod descent;
 mod dual;
@@ -12,12 +13,16 @@ mod problem;
 pub mod progress;
 mod responses;
 mod root;
+mod roughness;
 mod search;
 mod sequence;
 pub mod settings;
+mod shaping;
 mod start;
 mod subproblem;
 mod update;
+mod urgency;
+mod velocity;
 
 pub use gradients::check_gradients;
 pub use optimizer::{Optimizer, REPORTED_TOLERANCE};

@@ -2,15 +2,18 @@
 
 use std::time::Instant;
 
+use super::best::Best;
 use super::descent::Descent;
 use super::evolution::Evolver;
 use super::progress::{Ending, Iteration};
 use super::search::{Advance, Finished, Search, Stage, Standing};
-use super::settings::{Constraint, Optimization, STAGNATION_WINDOW};
+use super::settings::{Constraint, Optimization};
 use super::start::Start;
+use super::velocity::VelocityField;
 use crate::analysis::model::Model;
 use crate::analysis::settings::SolverSettings;
 use crate::analysis::solution::Solution;
+use crate::design::crisp::{CrispSettings, Evolution};
 use crate::design::settings::DesignSettings;
 use crate::device::{Archive, Device};
 use crate::error::Result;
@@ -23,6 +26,8 @@ pub const REPORTED_TOLERANCE: f64 = 1e-5;
 pub struct Optimizer {
     search: Box<dyn Search>,
     fill: FillGauge,
+    /// Where a response is erratic.
+    best: Option<Best>,
     optimization: Optimization,
     solver: SolverSettings,
     is_started: bool,
@@ -40,10 +45,14 @@ impl Optimizer {
     pub fn new(device: &Device, model: &Model, optimization: &Optimization, solver: &SolverSettings) -> Result<Self> {
         let search: Box<dyn Search> = match &optimization.design {
             DesignSettings::Density(_) => Box::new(Descent::new(device, model, optimization, solver)?),
+            DesignSettings::Crisp(settings @ CrispSettings { evolution: Evolution::Spline, .. }) => {
+                Box::new(VelocityField::new(device, model, optimization, settings, solver)?)
+            }
             DesignSettings::Crisp(settings) => Box::new(Evolver::new(device, model, optimization, settings, solver)?),
         };
         Ok(Self {
             fill: FillGauge::new(model, search.statics(), search.density())?,
+            best: optimization.is_erratic().then(|| Best::new(&*search)).transpose()?,
             search,
             optimization: optimization.clone(),
             solver: *solver,
@@ -51,7 +60,7 @@ impl Optimizer {
             is_analyzed: false,
             iterations: 0,
             change: 0.0,
-            objectives: Vec::with_capacity(STAGNATION_WINDOW + 1),
+            objectives: Vec::with_capacity(optimization.stagnation_window() + 1),
         })
     }
 
@@ -67,10 +76,15 @@ impl Optimizer {
         let objective = self.search.responses()[0].reading;
         if is_new_stage {
             self.objectives.clear();
-        } else if self.objectives.len() > STAGNATION_WINDOW {
+        } else if self.objectives.len() > self.optimization.stagnation_window() {
             self.objectives.remove(0);
         }
         self.objectives.push(objective.value);
+        // With no slack, it still meets its limits when it is analyzed more exactly.
+        let cost = self.cost(0.0).filter(|_| self.search.stage() != Stage::Early);
+        if let Some((best, cost)) = self.best.as_mut().zip(cost) {
+            best.consider(self.iterations, cost);
+        }
         let Fill { volume, volume_fraction, mass, grayness } = self.fill.read()?;
         Ok(Iteration {
             number: self.iterations,
@@ -90,13 +104,21 @@ impl Optimizer {
     pub fn ending(&self) -> Option<Ending> {
         let has_converged = match self.search.stage() {
             Stage::Early => false,
-            Stage::Last => self.has_settled() && self.optimization.allows(self.values(), Constraint::SLACK),
+            Stage::Last => {
+                let is_ripe = self.search.responses().are_ripe();
+                is_ripe && self.has_settled() && self.cost(self.slack()).is_some()
+            }
             Stage::Spent => true,
         };
         if has_converged {
             return Some(Ending::Converged);
         }
         (self.iterations >= self.optimization.optimizer.max_iterations).then_some(Ending::MaxIterations)
+    }
+
+    /// The earlier iteration whose design is the result, if the last one's is not.
+    pub fn best_iteration(&self) -> Option<usize> {
+        self.best.as_ref()?.beats(self.cost(self.slack()))
     }
 
     /// Of the responses, in the last iteration.
@@ -130,15 +152,21 @@ impl Optimizer {
         archive.count("grid_iterations", &mut self.iterations)?;
         archive.number("change", &mut self.change)?;
         archive.list("objectives", &mut self.objectives)?;
+        self.best.iter_mut().try_for_each(|best| best.persist(archive))?;
         self.search.persist(archive)
     }
 
-    /// The design of the last iteration.
+    /// The design of the last iteration, or of the [best](Self::best_iteration).
     pub fn into_solution(mut self, model: &Model) -> Result<Solution> {
         self.start(model, None)?;
-        let Self { search, fill, solver, is_analyzed, iterations, .. } = self;
-        drop(fill);
-        let tolerance = solver.tolerance.unwrap_or(REPORTED_TOLERANCE);
+        let tolerance = self.solver.tolerance.unwrap_or(REPORTED_TOLERANCE);
+        if let Some(best) = self.best_iteration().and(self.best.take()) {
+            best.recall();
+            self.search.reread(model, tolerance)?;
+            self.is_analyzed = true;
+        }
+        let Self { search, fill, best, is_analyzed, iterations, .. } = self;
+        drop((fill, best));
         let Finished { mut statics, has_changed, level_set } = search.finish(model, is_analyzed)?;
         // With no iteration on this grid, there is no state yet.
         let has_changed = has_changed || iterations == 0;
@@ -151,18 +179,33 @@ impl Optimizer {
         Ok(Solution { level_set, ..statics.into_solution(model, tolerance)? })
     }
 
+    /// The last objective, with its sign turned if it is maximized. `None` if the design misses a limit.
+    fn cost(&self, slack: f64) -> Option<f64> {
+        let objective = self.values().next().filter(|_| self.optimization.allows(self.values(), slack))?;
+        Some(if self.optimization.is_maximized { -objective } else { objective })
+    }
+
+    /// An erratic response leaves some of the slack to the error of the solves.
+    fn slack(&self) -> f64 {
+        Constraint::SLACK * if self.best.is_some() { 0.3 } else { 1.0 }
+    }
+
     fn has_settled(&self) -> bool {
         let (settings, Some(latest)) = (&self.optimization.optimizer, self.objectives.last()) else { return false };
         let is_near = |other: &f64| (other - latest).abs() < settings.objective_tolerance * latest.abs();
         // A step that only the move limit keeps small is no sign of convergence.
         self.change <= settings.tolerance.min(0.5 * settings.move_limit)
-            || self.objectives.len() > STAGNATION_WINDOW && self.objectives.iter().all(is_near)
+            || self.objectives.len() > self.optimization.stagnation_window() && self.objectives.iter().all(is_near)
     }
 
     /// A gradient need only be as accurate as the steps are small. A compliance is right to the tolerance squared, but
     /// a displacement only to the tolerance.
     fn tolerance(&self) -> f64 {
-        let loosest = self.search.loosest_tolerance().min(if self.optimization.is_first_order() { 1e-3 } else { 1.0 });
+        let loosest = self.search.loosest_tolerance().min(if self.optimization.is_first_order() {
+            crate::tune("TOL", 1e-3)
+        } else {
+            1.0
+        });
         let following = (0.1 * self.change).clamp(1e-4, loosest);
         self.solver.tolerance.unwrap_or(if self.iterations == 0 { REPORTED_TOLERANCE } else { following })
     }

@@ -2,6 +2,7 @@
 
 use super::grayness::GrayPrice;
 use super::responses::{Responses, Tracked};
+use super::roughness::Roughness;
 use super::settings::{Method, Optimization};
 use crate::analysis::model::Model;
 use crate::analysis::settings::SolverSettings;
@@ -22,6 +23,8 @@ pub struct Problem {
     pull_backs: Vec<PullBack>,
     /// Under an eigenstrain, or where gray would brace a mode.
     pub gray_price: Option<GrayPrice>,
+    /// Of nodal densities.
+    pub roughness: Option<Roughness>,
     /// 1, or -1 if the objective is maximized.
     sense: f64,
     propose_variables: Program,
@@ -49,7 +52,12 @@ impl Problem {
         let has_modes = optimization.responses().any(|named| matches!(named.response, Response::Lowest(_)));
         let gray_price = ((is_strained || has_modes) && optimization.optimizer.method == Method::MovingAsymptotes)
             .then(|| GrayPrice::new(&statics, design.field(variant(&responses[0])), &responses[0].gradient));
+        let roughness = settings.penalties().map(|penalties| {
+            let iterations = optimization.optimizer.max_iterations;
+            Roughness::new((&statics, &model.grid, &design), penalties, iterations, &responses[0].gradient)
+        });
         Ok(Self {
+            roughness: roughness.transpose()?,
             pull_backs: responses.iter().map(pull_back).collect::<Result<_>>()?,
             gray_price: gray_price.transpose()?,
             sense: if optimization.is_maximized { -1.0 } else { 1.0 },
@@ -93,11 +101,25 @@ impl Problem {
         Ok(steps)
     }
 
+    /// Adds the penalties of nodal densities to the objective's gradient. The material would fill so many cells.
+    pub fn penalize(&self, cells: f64) -> Result<()> {
+        let objective = &self.responses[0];
+        let price = self.sense * objective.reading.smooth.abs() / (objective.unit * cells.max(1.0));
+        self.roughness.iter().filter(|_| price.is_normal()).try_for_each(|roughness| roughness.add(price))
+    }
+
+    /// Comes once for each design, after it is differentiated.
+    pub fn follow(&mut self) {
+        self.responses.follow(&self.statics);
+        self.roughness.iter_mut().for_each(Roughness::follow);
+    }
+
     /// Its state once it is differentiated.
     pub fn persist(&mut self, archive: &mut dyn Archive) -> Result<()> {
         self.statics.persist(archive)?;
         self.design.persist(&self.statics.solver.operator.layout, archive)?;
         self.gray_price.iter_mut().try_for_each(|price| price.persist(archive))?;
+        self.roughness.iter_mut().try_for_each(|roughness| roughness.persist(archive))?;
         self.responses.persist_gradients(&self.statics, archive)?;
         self.responses.persist(&self.statics, archive)
     }

@@ -91,6 +91,15 @@ impl Responses {
         Ok(())
     }
 
+    /// Comes once for each design that is accepted, after it is differentiated.
+    pub fn follow(&mut self, statics: &Statics) {
+        self.0.iter_mut().for_each(|response| response.gauge.follow(statics));
+    }
+
+    pub fn are_ripe(&self) -> bool {
+        self.iter().all(|response| response.gauge.is_ripe())
+    }
+
     /// The readings, and what the next adjoint solves start from.
     pub fn persist(&mut self, statics: &Statics, archive: &mut dyn Archive) -> Result<()> {
         let (device, layout) = (&statics.device, &statics.solver.operator.layout);
@@ -99,6 +108,10 @@ impl Responses {
             archive.number(&name("datum"), &mut response.reading.datum)?;
             archive.number(&name("value"), &mut response.reading.value)?;
             archive.number(&name("unit"), &mut response.true_unit)?;
+            if archive.has(&name("allowance")) {
+                archive.number(&name("allowance"), &mut response.reading.allowance)?;
+            }
+            response.gauge.persist(&format!("response.{number}"), statics, archive)?;
             for (adjoint, system) in response.gauge.adjoints().iter().enumerate() {
                 system.iterate.persist(&name(&format!("adjoint.{adjoint}")), device, layout, archive)?;
             }

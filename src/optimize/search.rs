@@ -43,6 +43,9 @@ pub trait Search {
     /// That of the last iteration.
     fn density(&self) -> &Field;
 
+    /// All that defines the design of the last iteration, in a stage that is not early.
+    fn variables(&self) -> &Field;
+
     fn stage(&self) -> Stage;
 
     /// The loosest tolerance of a solve that does its steps no harm.
@@ -53,6 +56,9 @@ pub trait Search {
 
     /// Takes the step that the last iteration planned, analyzes the new design, and plans the next step.
     fn iterate(&mut self, model: &Model, fill: &FillGauge, standing: Standing) -> Result<Advance>;
+
+    /// Analyzes the variables, which the caller has changed. No iteration may follow.
+    fn reread(&mut self, model: &Model, tolerance: f64) -> Result<()>;
 
     /// Leaves the finishing to a finer grid.
     fn keep_blunt(&mut self) {}

@@ -1,4 +1,5 @@
-//! An optimization that begins on coarser grids, where the layout is found at a fraction of the cost.
+//! An optimization that goes through stages: coarser grids, where the layout is found at a fraction of the cost, and a
+//! draft in densities for a level set to finish.
 
 use std::time::Instant;
 
@@ -26,24 +27,36 @@ const MOST_COARSE_ITERATIONS: usize = 40;
 /// Fewer would hand on a design with no layout yet.
 const LEAST_COARSE_ITERATIONS: usize = 10;
 
+/// A draft gets this share of the iterations, and at most so many.
+const DRAFT_SHARE: f64 = 0.4;
+const MOST_DRAFT_ITERATIONS: usize = 200;
+
+/// A problem that comes before the case's own.
+struct Prelude {
+    /// `None` on the case's own grid.
+    coarse: Option<Model>,
+    optimization: Optimization,
+}
+
 pub struct Sequence<'a> {
     device: Device,
     model: &'a Model,
     optimization: &'a Optimization,
     solver: SolverSettings,
-    /// The coarse problems that are still to be left, the coarsest last.
-    coarse: Vec<(Model, Optimization)>,
-    /// On each coarse grid.
+    /// Those that are still to be left, the first last.
+    preludes: Vec<Prelude>,
+    /// On each coarse grid, and for a draft.
     coarse_iterations: usize,
+    draft_iterations: usize,
     iterations: usize,
-    /// On the grids before the present one.
+    /// In the stages before the present one.
     earlier_iterations: usize,
     optimizer: Option<Optimizer>,
     start: Option<Start>,
 }
 
 impl<'a> Sequence<'a> {
-    /// With a `start` it needs no coarse grids.
+    /// With a `start` it needs no earlier stages.
     pub fn new(
         device: &Device,
         model: &'a Model,
@@ -51,15 +64,21 @@ impl<'a> Sequence<'a> {
         solver: SolverSettings,
         start: Option<Start>,
     ) -> Self {
-        let coarse = if start.is_none() { coarse_problems(model, optimization) } else { Vec::new() };
-        let share = COARSE_SHARE * optimization.optimizer.max_iterations as f64 / coarse.len().max(1) as f64;
+        let mut preludes = if start.is_none() { preludes(model, optimization) } else { Vec::new() };
+        let iterations = optimization.optimizer.max_iterations as f64;
+        let draft_iterations =
+            ((DRAFT_SHARE * iterations) as usize).min(crate::tune("DRAFT", MOST_DRAFT_ITERATIONS as f64) as usize);
+        let left = if optimization.draft.is_some() { draft_iterations as f64 } else { iterations };
+        let share = COARSE_SHARE * left / coarsenings(&preludes).max(1) as f64;
         let coarse_iterations = (share as usize).min(MOST_COARSE_ITERATIONS);
+        preludes.retain(|prelude| prelude.coarse.is_none() || coarse_iterations >= LEAST_COARSE_ITERATIONS);
         Self {
             device: device.clone(),
             model,
             optimization,
             solver,
-            coarse: if coarse_iterations >= LEAST_COARSE_ITERATIONS { coarse } else { Vec::new() },
+            preludes,
+            draft_iterations,
             coarse_iterations,
             iterations: 0,
             earlier_iterations: 0,
@@ -74,22 +93,29 @@ impl<'a> Sequence<'a> {
 
     pub fn ending(&self) -> Option<Ending> {
         let is_spent = self.iterations >= self.optimization.optimizer.max_iterations;
-        let on_finest = self.optimizer.as_ref().filter(|_| self.coarse.is_empty());
-        on_finest.and_then(Optimizer::ending).or(is_spent.then_some(Ending::MaxIterations))
+        let in_last = self.optimizer.as_ref().filter(|_| self.preludes.is_empty());
+        in_last.and_then(Optimizer::ending).or(is_spent.then_some(Ending::MaxIterations))
     }
 
     pub fn iterate(&mut self) -> Result<Iteration> {
         loop {
-            match self.iterate_on_grid() {
+            match self.iterate_in_stage() {
                 // Merging cells can join supports or open a mechanism. That says nothing of the case itself.
-                Err(Error::Failed(cause)) if !self.coarse.is_empty() => {
+                Err(Error::Failed(cause)) if coarsenings(&self.preludes) > 0 => {
                     tracing::warn!("going on without the coarse start, where {cause}");
-                    (self.coarse, self.optimizer, self.start) = (Vec::new(), None, None);
+                    self.preludes.retain(|prelude| prelude.coarse.is_none());
+                    (self.optimizer, self.start) = (None, None);
                     self.earlier_iterations = self.iterations;
                 }
                 outcome => return outcome,
             }
         }
+    }
+
+    /// The earlier iteration whose design is the result, if the last one's is not.
+    pub fn best_iteration(&self) -> Option<usize> {
+        let in_last = self.optimizer.as_ref().filter(|_| self.preludes.is_empty());
+        Some(self.earlier_iterations + in_last?.best_iteration()?)
     }
 
     /// Of the responses, in the last iteration.
@@ -100,67 +126,81 @@ impl<'a> Sequence<'a> {
     /// That of the last iteration, with its grid.
     pub fn density(&mut self) -> Result<(Grid, Vec<f32>)> {
         let optimizer = self.take_optimizer()?;
-        let model = present(&self.coarse, self.model);
+        let model = present(&self.preludes, self.model);
         Ok((model.grid, self.optimizer.insert(optimizer).density(model)?))
     }
 
     /// Its whole state between two iterations.
     pub fn persist(&mut self, archive: &mut dyn Archive) -> Result<()> {
-        let mut coarsenings = self.coarse.len();
-        archive.count("coarsenings", &mut coarsenings)?;
+        let mut left = self.preludes.len();
+        archive.count("coarsenings", &mut left)?;
+        if self.optimization.draft.is_some() {
+            archive.count("draft_iterations", &mut self.draft_iterations)?;
+        }
         archive.count("coarse_iterations", &mut self.coarse_iterations)?;
         archive.count("iterations", &mut self.iterations)?;
         archive.count("earlier_iterations", &mut self.earlier_iterations)?;
-        if coarsenings > self.coarse.len() {
-            self.coarse = coarse_problems(self.model, self.optimization);
+        if left > self.preludes.len() {
+            self.preludes = preludes(self.model, self.optimization);
         }
-        self.coarse.truncate(coarsenings);
+        self.preludes.truncate(left);
         let optimizer = self.take_optimizer()?;
-        self.optimizer.insert(optimizer).persist(present(&self.coarse, self.model), archive)
+        self.optimizer.insert(optimizer).persist(present(&self.preludes, self.model), archive)
     }
 
-    /// The design of the last iteration, on the case's own grid.
+    /// The resulting design, on the case's own grid.
     pub fn into_solution(mut self) -> Result<Solution> {
-        self.leave_grid()?;
-        self.coarse.clear();
+        if coarsenings(&self.preludes) > 0 {
+            self.leave_stage()?;
+            self.preludes.retain(|prelude| prelude.coarse.is_none());
+        }
         self.take_optimizer()?.into_solution(self.model)
     }
 
-    fn iterate_on_grid(&mut self) -> Result<Iteration> {
+    fn iterate_in_stage(&mut self) -> Result<Iteration> {
         let started = Instant::now();
         if self.optimizer.as_ref().is_some_and(|optimizer| optimizer.ending().is_some()) {
-            self.leave_grid()?;
+            self.leave_stage()?;
         }
         let optimizer = self.take_optimizer()?;
-        let iteration = self.optimizer.insert(optimizer).iterate(present(&self.coarse, self.model))?;
+        let iteration = self.optimizer.insert(optimizer).iterate(present(&self.preludes, self.model))?;
         self.iterations += 1;
-        let (coarsenings, seconds) = (self.coarse.len(), started.elapsed().as_secs_f64());
+        let (coarsenings, seconds) = (coarsenings(&self.preludes), started.elapsed().as_secs_f64());
         Ok(Iteration { number: self.iterations, coarsenings, seconds, ..iteration })
     }
 
-    /// Does nothing on the finest.
-    fn leave_grid(&mut self) -> Result<()> {
-        if let Some((model, _)) = self.coarse.pop() {
-            self.start = self.optimizer.take().map(|optimizer| optimizer.into_start(&model)).transpose()?;
+    /// Does nothing in the last stage.
+    fn leave_stage(&mut self) -> Result<()> {
+        if let Some(Prelude { coarse, .. }) = self.preludes.pop() {
+            let hand_on = |optimizer: Optimizer| match coarse {
+                Some(model) => optimizer.into_start(&model),
+                None => Ok(Start::of_design(self.model.grid, optimizer.density(self.model)?, None)),
+            };
+            self.start = self.optimizer.take().map(hand_on).transpose()?;
             self.earlier_iterations = self.iterations;
         }
         Ok(())
     }
 
-    /// That of the present grid, which is made if there is none.
+    /// That of the present stage, which is made if there is none.
     fn take_optimizer(&mut self) -> Result<Optimizer> {
         if let Some(optimizer) = self.optimizer.take() {
             return Ok(optimizer);
         }
         let left = self.optimization.optimizer.max_iterations.saturating_sub(self.earlier_iterations);
-        let (model, mut optimization, max_iterations) = match self.coarse.last() {
-            Some((model, optimization)) => (model, optimization.clone(), self.coarse_iterations),
+        let (model, mut optimization, max_iterations) = match self.preludes.last() {
+            Some(Prelude { coarse: Some(model), optimization }) => {
+                (model, optimization.clone(), self.coarse_iterations)
+            }
+            Some(Prelude { optimization, .. }) => {
+                (self.model, optimization.clone(), self.draft_iterations.saturating_sub(self.earlier_iterations))
+            }
             None => (self.model, self.optimization.clone(), left),
         };
         optimization.optimizer.max_iterations = max_iterations;
         let mut optimizer = Optimizer::new(&self.device, model, &optimization, &self.solver)?;
         optimizer.start(model, self.start.take().as_ref())?;
-        if !self.coarse.is_empty() {
+        if coarsenings(&self.preludes) > 0 {
             optimizer.keep_blunt();
         }
         Ok(optimizer)
@@ -168,8 +208,20 @@ impl<'a> Sequence<'a> {
 }
 
 /// The model that is being optimized.
-fn present<'a>(coarse: &'a [(Model, Optimization)], finest: &'a Model) -> &'a Model {
-    coarse.last().map_or(finest, |(model, _)| model)
+fn present<'a>(preludes: &'a [Prelude], finest: &'a Model) -> &'a Model {
+    preludes.last().and_then(|prelude| prelude.coarse.as_ref()).unwrap_or(finest)
+}
+
+fn coarsenings(preludes: &[Prelude]) -> usize {
+    preludes.iter().filter(|prelude| prelude.coarse.is_some()).count()
+}
+
+/// The first comes last.
+fn preludes(model: &Model, optimization: &Optimization) -> Vec<Prelude> {
+    let draft = optimization.draft.as_deref();
+    let coarse = coarse_problems(model, draft.unwrap_or(optimization)).into_iter();
+    let draft = draft.map(|draft| Prelude { coarse: None, optimization: draft.clone() });
+    draft.into_iter().chain(coarse.map(|(model, optimization)| Prelude { coarse: Some(model), optimization })).collect()
 }
 
 /// One for any grid that is large enough, and more for as long as they resolve the filter.

@@ -5,8 +5,6 @@ use crate::analysis::solution::Solution;
 use crate::design::settings::DesignSettings;
 use crate::response::{Amount, Measure, Response};
 
-pub const STAGNATION_WINDOW: usize = 10;
-
 #[derive(Clone, Debug)]
 pub struct Optimization {
     pub design: DesignSettings,
@@ -14,6 +12,8 @@ pub struct Optimization {
     pub is_maximized: bool,
     pub constraints: Vec<Constraint>,
     pub optimizer: OptimizerSettings,
+    /// The same problem with densities, if they find the layout from which a level set starts.
+    pub draft: Option<Box<Optimization>>,
 }
 
 #[derive(Clone, Debug)]
@@ -40,7 +40,7 @@ impl Constraint {
     pub const SLACK: f64 = 1e-3;
 
     /// Each limit, with 1 for an upper and -1 for a lower one.
-    fn limits(&self) -> impl Iterator<Item = (f64, f64)> {
+    pub fn limits(&self) -> impl Iterator<Item = (f64, f64)> {
         self.max.map(|max| (max, 1.0)).into_iter().chain(self.min.map(|min| (min, -1.0)))
     }
 
@@ -63,6 +63,19 @@ impl Optimization {
     /// Whether a response is only as accurate as the solves, where a compliance is right to their square.
     pub fn is_first_order(&self) -> bool {
         self.responses().any(|named| !matches!(named.response, Response::Compliance(_) | Response::Amount(_)))
+    }
+
+    /// In iterations. An erratic response holds the objective still for a while, and then lets it go on.
+    pub fn stagnation_window(&self) -> usize {
+        if self.is_erratic() { 30 } else { 10 }
+    }
+
+    pub fn has_stress(&self) -> bool {
+        self.responses().any(|named| matches!(named.response, Response::Stress(_)))
+    }
+
+    pub fn is_erratic(&self) -> bool {
+        self.responses().any(|named| named.response.is_erratic())
     }
 
     /// Those of the responses.
@@ -142,22 +155,28 @@ pub struct OptimizerSettings {
     pub move_limit: f64,
     /// The run has converged once no variable changes by more.
     pub tolerance: f64,
-    /// It has also converged once the objective has stayed within this share for [`STAGNATION_WINDOW`] iterations.
+    /// It has also converged once the objective has stayed within this share for a [window](Optimization::stagnation_window).
     pub objective_tolerance: f64,
     /// Whether to begin on coarser grids.
     pub coarse_start: bool,
 }
 
 impl OptimizerSettings {
-    pub fn defaults(design: &DesignSettings) -> Self {
+    /// A stress is far from linear in the design, and coarse grids know nothing of its peaks.
+    pub fn defaults(design: &DesignSettings, has_stress: bool) -> Self {
         let is_density = matches!(design, DesignSettings::Density(_));
         Self {
             method: Method::MovingAsymptotes,
-            max_iterations: 300,
-            move_limit: if is_density { 0.2 } else { 0.35 },
+            max_iterations: if has_stress { 500 } else { 300 },
+            move_limit: match (is_density, has_stress) {
+                (true, false) => 0.2,
+                (true, true) => 0.05,
+                (false, false) => 0.35,
+                (false, true) => crate::tune("MOVE", 0.1),
+            },
             tolerance: 0.01,
             objective_tolerance: 2e-3,
-            coarse_start: is_density,
+            coarse_start: is_density && !has_stress,
         }
     }
 }

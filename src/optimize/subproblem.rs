@@ -8,20 +8,18 @@
 use std::cell::Cell;
 
 use super::dual::Concave;
-use super::problem::Problem;
-use crate::analysis::model::Role;
+use super::responses::Responses;
+use crate::analysis::statics::Statics;
 use crate::device::{Channel, Device, Field, Point, Program, ScalarList};
 use crate::error::Result;
 use crate::expr::Expr;
 
 const FIRST_WIDTH: f64 = 0.5;
 const WIDTH_RANGE: [f64; 2] = [2e-3, 1.0];
-/// No width is above this over the projection's sharpness, or one step could cut a member (Guest, Asadpoure and Ha 2011).
-const WIDTH_BY_SHARPNESS: f64 = 3.0;
 /// On a width, after its variable has turned back and after it has gone on.
 const WIDTH_FACTORS: [f64; 2] = [0.7, 1.2];
 /// How much of the way to an asymptote a step may go.
-const REACH: f64 = 0.9;
+pub const REACH: f64 = 0.9;
 /// Added to both sides of a gradient, relative to its own size and to its mean size.
 const CONVEXITY: f64 = 1e-3;
 /// Keeps the scale of a gradient that vanishes within single precision.
@@ -34,12 +32,28 @@ const BATCH: usize = 4;
 pub struct Function {
     /// The number of its response.
     pub response: usize,
+    pub is_rough: bool,
     /// 1 or -1, on the response.
     pub sign: f64,
     /// The sum of the sizes in the response's gradient. Functions are divided by it, which makes them all alike.
     pub size: f64,
     /// Before the step, and so divided.
     pub value: f64,
+}
+
+/// What is moved.
+pub struct Variables<'a> {
+    pub statics: &'a Statics,
+    /// Their gradients are by the variables.
+    pub responses: &'a Responses,
+    /// From 0 to 1. With none, each step is a velocity that begins at zero.
+    pub values: Option<Channel>,
+    /// Where the variables after a step are proposed.
+    pub trial: Channel,
+    /// 1 or 0.
+    pub is_free: &'a dyn Fn(&Point) -> Expr<'_>,
+    pub free_count: usize,
+    pub move_limit: f64,
 }
 
 pub struct Subproblem {
@@ -50,6 +64,8 @@ pub struct Subproblem {
     count: f64,
     /// Per variable, with the sign of its last step. Zero before the first.
     pub widths: Field,
+    /// Per function, if it is rough: the mean of its recent gradients, and of their sizes.
+    pub memories: Vec<Option<Field>>,
     /// Per function, its scale and its multiplier.
     factors: ScalarList,
     /// Per function, two sums. An evaluation leaves the largest change in place of the objective's first.
@@ -68,25 +84,29 @@ pub struct Subproblem {
 
 /// Scratch memory, and the expressions that the kernels share.
 struct Terms<'a> {
-    problem: &'a Problem,
+    variables: &'a Variables<'a>,
     subproblem: &'a Subproblem,
-    move_limit: f64,
     step: Channel,
     give: Channel,
 }
 
 impl Subproblem {
     /// It uses the workspace's fields but for the residual.
-    pub fn new(problem: &Problem, functions: Vec<Function>, free_count: usize, move_limit: f64) -> Result<Self> {
-        let (device, workspace) = (&problem.statics.device, &problem.statics.solver.workspace);
+    pub fn new(variables: &Variables, functions: Vec<Function>) -> Result<Self> {
+        let (device, solver) = (&variables.statics.device, &variables.statics.solver);
+        let workspace = &solver.workspace;
         let subproblem = Self {
             device: device.clone(),
-            count: free_count as f64,
-            widths: device.reals(problem.layout(), 1)?,
+            count: variables.free_count as f64,
+            widths: device.reals(&solver.operator.layout, 1)?,
             factors: ScalarList::new(device, 2 * functions.len())?,
             sums: ScalarList::new(device, 2 * functions.len())?,
             largest_change: Cell::new(0.0),
             widest: ScalarList::new(device, 1)?,
+            memories: (functions
+                .iter()
+                .map(|function| function.is_rough.then(|| device.reals(&solver.operator.layout, 2)).transpose()))
+            .collect::<Result<_>>()?,
             functions,
             measure_gradients: Program::default(),
             evaluate: Program::default(),
@@ -95,8 +115,9 @@ impl Subproblem {
             accept: Program::default(),
         };
         let (step, give) = (workspace.spare.channel(0), workspace.preconditioned.channel(0));
-        let terms = Terms { problem, subproblem: &subproblem, move_limit, step, give };
-        let measure_gradients = terms.sum("measure_gradients", 0, |point, i| [terms.gradient(point, i).abs()])?;
+        let terms = Terms { variables, subproblem: &subproblem, step, give };
+        let measure_gradients =
+            terms.remember()?.then(terms.sum("measure_gradients", 0, |point, i| [terms.gradient(point, i).abs()])?);
         let measure =
             terms.sum("measure_functions", BATCH, |point, i| terms.measures(point, i, terms.stored(point)))?;
         let evaluate = terms.minimize(true)?.then(measure);
@@ -115,8 +136,7 @@ impl Subproblem {
                 measure_couplings.push(find.then(sum.clone()));
             }
         }
-        let propose =
-            device.pointwise("propose_step", |point| point.store(&problem.design.trial, terms.moved(point)))?;
+        let propose = device.pointwise("propose_step", |point| point.store(&variables.trial, terms.moved(point)))?;
         let accept = terms.minimize(false)?.then(device.pointwise("accept_step", |point| terms.accept(point))?);
         Ok(Self { measure_gradients, evaluate, measure_couplings, propose, accept, ..subproblem })
     }
@@ -141,9 +161,9 @@ impl Subproblem {
         self.device.run(&self.propose);
     }
 
-    /// Takes the last evaluation's step, and moves the asymptotes.
-    pub fn accept(&self, sharpness: f64) -> Result<()> {
-        self.widest.write(|_| (WIDTH_BY_SHARPNESS / sharpness).min(WIDTH_RANGE[1]))?;
+    /// Takes the last evaluation's step, and moves the asymptotes no further away than `widest`.
+    pub fn accept(&self, widest: f64) -> Result<()> {
+        self.widest.write(|_| widest.min(WIDTH_RANGE[1]))?;
         self.device.run(&self.accept);
         Ok(())
     }
@@ -200,7 +220,7 @@ impl Terms<'_> {
         let (Subproblem { device, functions, factors, sums, .. }, mut program) = (self.subproblem, Program::default());
         for start in (0..functions.len()).step_by(BATCH) {
             program.push(device.pointwise("minimize_lagrangian", |point| {
-                let is_free = self.problem.statics.roles.is(point, Role::Free);
+                let is_free = (self.variables.is_free)(point);
                 let mut sides =
                     [&self.step, &self.give].map(|sum| if start > 0 { point.load(sum) } else { point.constant(0.0) });
                 for i in start..functions.len().min(start + BATCH) {
@@ -227,10 +247,10 @@ impl Terms<'_> {
 
     /// The step and the give (Svanberg 1987, eq. 17 to 19).
     fn minimum<'p>(&self, point: &'p Point, [rise, fall]: [Expr<'p>; 2]) -> [Expr<'p>; 2] {
-        let (width, variable) = (self.width(point), point.load(&self.problem.design.variables.channel(0)));
-        let (up, down) = (rise.sqrt(), fall.sqrt());
-        let (wanted, reach) = (width * (down - up) / (down + up), (REACH * width).min(self.move_limit));
-        let [low, high] = [-reach.min(variable), reach.min(1.0 - variable)];
+        let (width, up, down) = (self.width(point), rise.sqrt(), fall.sqrt());
+        let (wanted, reach) = (width * (down - up) / (down + up), (REACH * width).min(self.variables.move_limit));
+        let value = self.variables.values.as_ref().map(|values| point.load(values));
+        let [low, high] = value.map_or([-reach, reach], |value| [-reach.min(value), reach.min(1.0 - value)]);
         let give = 2.0 * width * up * down / (up + down).powf(4.0);
         [wanted.clamp(low, high), (wanted.greater(low) * wanted.less(high)).select(give, 0.0)]
     }
@@ -256,30 +276,61 @@ impl Terms<'_> {
     /// A function's rise and fall.
     fn sides<'p>(&self, point: &'p Point, function: usize) -> [Expr<'p>; 2] {
         let gradient = point.load(&self.subproblem.factors.channel(2 * function)) * self.gradient(point, function);
-        [gradient, -gradient].map(|side| side.max(0.0) + CONVEXITY * (gradient.abs() + 1.0))
+        let spread = self.subproblem.memories[function].as_ref().map_or(point.constant(0.0), |memory| {
+            point.load(&self.subproblem.factors.channel(2 * function)).abs() * point.load(&memory.channel(1))
+        });
+        [gradient, -gradient]
+            .map(|side| side.max(0.0) + CONVEXITY * (gradient.abs() + 1.0) + crate::tune("SPREAD", 0.0) * spread)
+    }
+
+    fn remember(&self) -> Result<Program> {
+        let memories =
+            self.subproblem.memories.iter().enumerate().filter_map(|(i, memory)| Some((i, memory.as_ref()?)));
+        memories.into_iter().try_fold(Program::default(), |program, (function, memory)| {
+            Ok(program.then(self.subproblem.device.pointwise("remember_gradient", |point| {
+                let (latest, [mean, spread]) =
+                    (self.latest(point, function), [0, 1].map(|c| point.load(&memory.channel(c))));
+                let mean = spread.select(mean, latest);
+                let size = (latest - crate::tune("DEV", 1.0) * mean).abs() + 1e-20 * latest.abs();
+                point.store(&memory.channel(0), latest + crate::tune("MOM", 0.0) * (mean - latest));
+                point.store(&memory.channel(1), size + crate::tune("MOM2", 0.8) * (spread - size));
+            })?))
+        })
     }
 
     fn gradient<'p>(&self, point: &'p Point, function: usize) -> Expr<'p> {
-        point.load(&self.problem.responses[self.subproblem.functions[function].response].gradient)
+        let memory = self.subproblem.memories[function].as_ref();
+        memory.map_or_else(|| self.latest(point, function), |memory| point.load(&memory.channel(0)))
+    }
+
+    fn latest<'p>(&self, point: &'p Point, function: usize) -> Expr<'p> {
+        point.load(&self.variables.responses[self.subproblem.functions[function].response].gradient)
     }
 
     fn width<'p>(&self, point: &'p Point) -> Expr<'p> {
         let signed = point.load(&self.subproblem.widths.channel(0));
-        signed.select(signed.abs(), FIRST_WIDTH)
+        signed.select(signed.abs(), crate::tune("W0", FIRST_WIDTH))
     }
 
     fn moved<'p>(&self, point: &'p Point) -> Expr<'p> {
-        (point.load(&self.problem.design.variables.channel(0)) + point.load(&self.step)).clamp(0.0, 1.0)
+        let step = point.load(&self.step);
+        self.variables.values.as_ref().map_or(step, |values| (point.load(values) + step).clamp(0.0, 1.0))
     }
 
     /// Svanberg 1987, eq. 12 and 13, with the factors of Svanberg 2007, eq. 3.13.
     fn accept(&self, point: &Point) {
         let widths = self.subproblem.widths.channel(0);
         let (step, signed) = (point.load(&self.step), point.load(&widths));
-        let factor = signed.select((step * signed).less(0.0).select(WIDTH_FACTORS[0], WIDTH_FACTORS[1]), 1.0);
-        let width =
-            (self.width(point) * factor).max(WIDTH_RANGE[0]).min(point.load(&self.subproblem.widest.channel(0)));
+        let factor = signed.select(
+            (step * signed)
+                .less(0.0)
+                .select(crate::tune("WF0", WIDTH_FACTORS[0]), crate::tune("WF1", WIDTH_FACTORS[1])),
+            1.0,
+        );
+        let width = (self.width(point) * factor)
+            .max(crate::tune("WMIN", WIDTH_RANGE[0]))
+            .min(point.load(&self.subproblem.widest.channel(0)));
         point.store(&widths, step.select(step.less(0.0).select(-width, width), signed));
-        point.store(&self.problem.design.variables.channel(0), self.moved(point));
+        self.variables.values.iter().for_each(|values| point.store(values, self.moved(point)));
     }
 }

@@ -1,11 +1,17 @@
 //! What the loop asks of an update rule.
 
+use super::asymptotes::{Movable, MovingAsymptotes};
 use super::problem::Problem;
+use super::responses::Responses;
 use crate::device::Archive;
 use crate::error::Result;
 
 /// How closely a limit on an amount of material is met by each design, relative to the limit.
 pub const AMOUNT_TOLERANCE: f64 = 1e-4;
+
+/// No asymptote is further away than this over the projection's sharpness, or one step could cut a member (Guest,
+/// Asadpoure and Ha 2011).
+const WIDTH_BY_SHARPNESS: f64 = 3.0;
 
 pub trait Update {
     /// Finds a step from the problem's readings and gradients, and returns its largest change of a variable.
@@ -17,4 +23,32 @@ pub trait Update {
 
     /// Its state between planning and taking.
     fn persist(&mut self, problem: &Problem, archive: &mut dyn Archive) -> Result<()>;
+}
+
+/// A problem with the sharpness of its projection.
+struct Projected<'a>(&'a mut Problem, f64);
+
+impl Movable for Projected<'_> {
+    fn responses(&self) -> &Responses {
+        &self.0.responses
+    }
+
+    fn realize(&mut self) -> Result<()> {
+        self.0.realize(self.1)
+    }
+}
+
+impl Update for MovingAsymptotes {
+    fn plan(&mut self, problem: &Problem) -> Result<f64> {
+        self.plan(&problem.responses)
+    }
+
+    fn take(&mut self, problem: &mut Problem, sharpness: f64) -> Result<()> {
+        let widest = (crate::tune("WBS", WIDTH_BY_SHARPNESS) / sharpness).min(crate::tune("WIDEST", 1.0));
+        self.take(&mut Projected(problem, sharpness), widest)
+    }
+
+    fn persist(&mut self, problem: &Problem, archive: &mut dyn Archive) -> Result<()> {
+        self.persist(&problem.statics, archive)
+    }
 }

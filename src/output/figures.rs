@@ -5,6 +5,7 @@ use serde_json::{Map, Value, json};
 use crate::analysis::model::{Model, Physics};
 use crate::analysis::solution::{CaseSolution, Fields, Mode, Reading, Solution, SolveReport};
 use crate::optimize::settings::{Constraint, Optimization};
+use crate::response::easing;
 
 /// A constraint counts as met within `slack`.
 pub fn figures(
@@ -34,12 +35,12 @@ pub fn figures(
         "feasible": optimization.map(|optimization| optimization.allows(values.iter().copied(), slack)),
         "responses": responses,
         "constraints": by_name(limited.map(|(limit, &value)| (&limit.subject.name, constraint(limit, value, place(limit), slack)))),
-        "peak_stress": only_case.and_then(|case| peak_stress(case, model)),
+        "peak_stress": only_case.and_then(|case| peak_stress(case, model, solution)),
         "probes": only_case.map(|case| probes(case, model)),
         "reactions": only_case.map(|case| reactions(case, model)),
         "buckling_factors": only_case.and_then(|case| values_of(&case.buckling, model.modes.buckling)),
         "frequencies": values_of(&solution.vibration, model.modes.vibration),
-        "load_cases": by_name(cases.iter().filter_map(|case| Some((case.name.as_ref()?, load_case(case, model))))),
+        "load_cases": by_name(cases.iter().filter_map(|case| Some((case.name.as_ref()?, load_case(case, model, solution))))),
         "solver": cases.last().map(|case| solver(&case.solver)),
     }))
 }
@@ -53,10 +54,10 @@ fn constraint(constraint: &Constraint, value: f64, at: Option<Value>, slack: f64
     .into()
 }
 
-fn load_case(case: &CaseSolution, model: &Model) -> Value {
+fn load_case(case: &CaseSolution, model: &Model, solution: &Solution) -> Value {
     let figures = json!({
         "responses": { "compliance": case.compliance },
-        "peak_stress": peak_stress(case, model),
+        "peak_stress": peak_stress(case, model, solution),
         "probes": probes(case, model),
         "reactions": reactions(case, model),
         "buckling_factors": values_of(&case.buckling, model.modes.buckling),
@@ -65,10 +66,15 @@ fn load_case(case: &CaseSolution, model: &Model) -> Value {
     present(figures).into()
 }
 
-/// The largest of the cells' values, with that cell's center.
-fn peak_stress(case: &CaseSolution, model: &Model) -> Option<Value> {
+/// The largest of the cells' values, with that cell's center. Slivers are eased, as in the response.
+fn peak_stress(case: &CaseSolution, model: &Model, solution: &Solution) -> Option<Value> {
     let Fields::Solid { von_mises, .. } = &case.fields else { return None };
-    let (cell, peak) = von_mises.iter().enumerate().max_by(|a, b| a.1.total_cmp(b.1))?;
+    let fill = |cell: usize| if solution.is_sharp { solution.density[cell].into() } else { 1.0 };
+    let eased = von_mises
+        .iter()
+        .enumerate()
+        .map(|(cell, stress)| (cell, stress * easing(model.share(cell)) * easing(fill(cell))));
+    let (cell, peak) = eased.max_by(|a, b| a.1.total_cmp(&b.1))?;
     Some(json!({ "von_mises": peak, "at": model.grid.cell_center(model.grid.cell_at(cell))[..model.grid.dimension] }))
 }
 

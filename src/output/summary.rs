@@ -35,6 +35,8 @@ pub struct Outcome<'a> {
     pub device_name: String,
     /// Design iterations.
     pub iterations: Option<usize>,
+    /// The earlier one whose design is the result, if the last one's is not.
+    pub best_iteration: Option<usize>,
     pub optimization: Option<&'a Optimization>,
     /// What turned density into stiffness. It is stored with the design, so that a later analysis does the same.
     pub simp: Option<Simp>,
@@ -55,6 +57,7 @@ pub fn summary(model: &Model, solution: &Solution, outcome: &Outcome) -> Value {
         "cells": model.grid.cells[..model.grid.dimension],
         "units": by_name(outcome.caption.units.iter().map(|(kind, unit)| (kind, json!(unit)))),
         "iterations": outcome.iterations,
+        "best_iteration": outcome.best_iteration,
         "goal": goal,
     }));
     summary.extend(figures(model, solution, outcome.optimization, Constraint::SLACK));

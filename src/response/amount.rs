@@ -116,7 +116,7 @@ impl Gauge for Tally {
     fn read(&self, statics: &Statics) -> Result<Reading> {
         statics.device.run(&self.measure);
         let Sums { first, second } = self.sums.read()?;
-        Ok(Reading { datum: 0.0, value: self.unit * first, smooth: self.unit * second })
+        Ok(Reading { datum: 0.0, value: self.unit * first, smooth: self.unit * second, allowance: 0.0 })
     }
 
     fn adjoints(&self) -> &[System] {

@@ -70,7 +70,7 @@ impl Gauge for Aggregate {
         // Those of its logarithm.
         self.weighing.weigh(statics, spectrum, |value| (value / smooth).powf(SHARPNESS) / value)?;
         let reading =
-            |largest| Reading { datum: 0.0, value: spectrum.figure(largest), smooth: spectrum.figure(smooth) };
+            |largest| Reading { smooth: spectrum.figure(smooth), ..Reading::exact(0.0, spectrum.figure(largest)) };
         Ok(largest.map_or(Reading::exact(0.0, NEVER), reading))
     }
 

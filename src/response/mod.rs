@@ -14,12 +14,12 @@ pub use compliance::Compliance;
 pub use displacement::{Aggregate, Displacement};
 pub use fill::{Fill, FillGauge};
 pub use lowest::Lowest;
-pub use stress::{SmoothMaximum, Stress};
+pub use stress::{SmoothMaximum, Stress, StressAggregate, easing};
 
 use crate::analysis::model::{Model, NodeWeights};
 use crate::analysis::solution::Solution;
 use crate::analysis::statics::Statics;
-use crate::device::{Channel, Field};
+use crate::device::{Archive, Channel, Field};
 use crate::error::Result;
 use crate::solver::System;
 
@@ -80,6 +80,11 @@ impl Response {
         matches!(self, Self::Displacement(_)) && self.needed_nodes(model).is_none()
     }
 
+    /// Whether it can jump from one design to the next, so that the last design may not be the best.
+    pub fn is_erratic(&self) -> bool {
+        matches!(self, Self::Lowest(_) | Self::Stress(_))
+    }
+
     pub fn as_amount(&self) -> Option<&Amount> {
         if let Self::Amount(amount) = self { Some(amount) } else { None }
     }
@@ -127,6 +132,19 @@ pub trait Gauge {
 
     /// Leaves the gradient of the reading's smooth value, and returns the value that counts as 1 in it.
     fn differentiate(&self, statics: &Statics, reading: &Reading, by: Derivative) -> Result<f64>;
+
+    /// Learns from the design last read, which the search has accepted and differentiated.
+    fn follow(&mut self, _: &Statics) {}
+
+    /// Whether it has stopped changing what it asks for.
+    fn is_ripe(&self) -> bool {
+        true
+    }
+
+    /// What it has learned.
+    fn persist(&mut self, _name: &str, _: &Statics, _: &mut dyn Archive) -> Result<()> {
+        Ok(())
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -137,19 +155,26 @@ pub struct Reading {
     pub value: f64,
     /// What stands in for `value` in the gradient: a norm for a peak, or the dilated design's amount.
     pub smooth: f64,
+    /// The part of `value` that the next step is not to answer, as the peak of a stress jumps about.
+    pub allowance: f64,
 }
 
 impl Reading {
     fn exact(datum: f64, value: f64) -> Self {
-        Self { datum, value, smooth: value }
+        Self { datum, value, smooth: value, allowance: 0.0 }
     }
 
     pub fn total(&self) -> f64 {
         self.datum + self.value
     }
 
+    /// What a step holds to the limits.
+    pub fn steered(&self) -> f64 {
+        self.total() - self.allowance
+    }
+
     /// Scales the smooth value to the true one, as Le et al. (2010) do for stress.
     pub fn rescaling(&self) -> f64 {
-        Some(self.value / self.smooth).filter(|ratio| ratio.is_normal()).unwrap_or(1.0)
+        Some((self.value - self.allowance) / self.smooth).filter(|ratio| ratio.is_normal()).unwrap_or(1.0)
     }
 }

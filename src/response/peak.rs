@@ -100,7 +100,10 @@ impl Gauge for Peak {
         statics.device.run(&self.measure);
         let value = self.unit * self.largest.read()?.size;
         self.mean_power.set(self.weight_unit * self.powers.read()?.sum);
-        Ok(Reading { datum: self.datum, value, smooth: value * self.mean_power.get().powf(EXPONENT.recip()) })
+        Ok(Reading {
+            smooth: value * self.mean_power.get().powf(EXPONENT.recip()),
+            ..Reading::exact(self.datum, value)
+        })
     }
 
     fn adjoints(&self) -> &[System] {

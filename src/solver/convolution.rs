@@ -39,6 +39,11 @@ impl Convolution {
         Self::new(device, layout, layout.cells.map(|count| count.max(1)), taps)
     }
 
+    /// From nodes to nodes.
+    pub fn on_nodes(device: &Device, layout: &Layout, taps: &[Tap]) -> Result<Self> {
+        Self::new(device, layout, layout.nodes(), taps)
+    }
+
     /// Gives each cell the sum of its corners, each times `weight(corner)`.
     pub fn nodes_to_cells(device: &Device, layout: &Layout, weight: impl Fn(usize) -> f64) -> Result<Self> {
         Self::on_cells(device, layout, &corner_taps(layout, 1, weight))

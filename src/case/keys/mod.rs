@@ -36,6 +36,7 @@ impl Key {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Quantity {
     Length,
+    Area,
     Volume,
     Mass,
     Force,

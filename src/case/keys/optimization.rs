@@ -27,7 +27,7 @@ const COMPONENT: Key = optional(
     Choice(&["x", "y", "z", "+x", "+y", "+z", "-x", "-y", "-z"], &[]),
     "Of a displacement; default its length.",
 );
-const AGGREGATE: Key = optional("aggregate", Choice(&["peak", "mean", "p_norm", "ks"], &[]), "Over a region.");
+const AGGREGATE: Key = optional("aggregate", Choice(&["peak", "mean", "local", "p_norm", "ks"], &[]), "Over a region.");
 const EXPONENT: Key =
     optional("exponent", Number(Included(2.0), Included(1000.0)), "How sharp a stress's smooth maximum is.");
 const RESCALE: Key =
@@ -76,15 +76,18 @@ pub const CONSTRAINT: &[Key] = &[
 
 pub const DESIGN: &[Key] = &[
     optional("method", Choice(&["density", "level_set", "beso"], &[]), "The design representation."),
-    optional("filter", Choice(&["density", "sensitivity", "pde"], &[]), "Default density."),
+    optional("filter", Choice(&["density", "sensitivity", "pde", "nodal"], &[]), "Default density."),
+    optional("gradient_penalty", Number(Included(0.0), Unbounded), "Of nodal densities, in units of area.").of(Area),
+    optional("gray_penalty", Number(Included(0.0), Excluded(1.0)), "Of nodal densities; default 0.95."),
     optional("radius", Number(Excluded(0.0), Unbounded), "Of the filter, in units of length.").of(Length),
     optional("penalty", Number(Included(1.0), Included(20.0)), "The exponent of density in the stiffness."),
     optional("floor", Number(Included(1e-12), Excluded(1.0)), "Void stiffness over solid stiffness."),
     optional("initial", FRACTION, "The starting density; default the volume limit, or 1."),
     optional("projection", Choice(&["heaviside", "none"], &[]), "Default heaviside, with continuation."),
+    optional("finish", Choice(&["level_set", "none"], &[]), "Whether a level set takes over from the densities."),
     optional(
         "update",
-        Choice(&["upwind", "reaction_diffusion", "ball_cutting"], &[]),
+        Choice(&["upwind", "reaction_diffusion", "ball_cutting", "spline"], &[]),
         "How a level set moves; default upwind.",
     ),
     optional("start", Choice(&["solid", "perforated"], &[]), "The first level set, or the first cells of BESO."),
@@ -115,6 +118,7 @@ pub const DESIGN: &[Key] = &[
         Choice(&["exact", "exponential"], &[]),
         "How reaction-diffusion meets the volume; default exact.",
     ),
+    optional("knot_spacing", POSITIVE, "Of the spline that gives the boundary's velocity.").of(Length),
     optional("sensitivity", Choice(&["topological", "energy"], &[]), "What BESO ranks cells by; default topological."),
 ];
 

@@ -30,6 +30,7 @@ pub const REPORTED: [(&str, Quantity); 13] = [
 pub fn define(quantity: Quantity, is_heat: bool) -> Definition {
     let (noun, exponents) = match quantity {
         Length => ("a length", [1, 0, 0, 0, 0, 0, 0]),
+        Area => ("an area", [2, 0, 0, 0, 0, 0, 0]),
         Volume => ("a volume", [3, 0, 0, 0, 0, 0, 0]),
         Mass => ("a mass", [0, 0, 1, 0, 0, 0, 0]),
         Density => ("a mass per volume", [-3, 0, 1, 0, 0, 0, 0]),

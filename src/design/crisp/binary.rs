@@ -68,6 +68,10 @@ impl Crisp for Binary {
         self.device.run(&self.accept);
     }
 
+    fn accepted(&self) -> &Field {
+        &self.accepted
+    }
+
     fn revert(&self) {
         self.device.run(&self.revert);
     }

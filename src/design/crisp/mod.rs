@@ -11,7 +11,7 @@ pub use worth::{Ledger, Scope, to_cell};
 use super::level_set::Verdict;
 use crate::analysis::model::{Model, Role};
 use crate::analysis::statics::{Roles, Statics};
-use crate::device::{Archive, Channel, Point};
+use crate::device::{Archive, Channel, Field, Point};
 use crate::error::Result;
 use crate::expr::Expr;
 
@@ -26,15 +26,25 @@ pub trait Crisp {
     /// Makes this the design that steps begin from.
     fn accept(&self);
 
+    /// The design last accepted.
+    fn accepted(&self) -> &Field;
+
     /// Goes back to the design last accepted.
     fn revert(&self);
 
     /// Whether its parts hold together. Loose islands are gone afterward, and the verdict is that from before.
     fn tidy(&mut self, model: &Model) -> Result<Verdict>;
 
-    /// Fills the gaps that are too narrow for the analysis to see, and tells whether it may have any.
-    fn close_gaps(&self) -> bool {
-        false
+    /// Goes back to the design last accepted, with its density and its boundary.
+    fn restore(&mut self, model: &Model) -> Result<()> {
+        self.revert();
+        self.realize();
+        self.tidy(model).map(drop)
+    }
+
+    /// Fills the gaps that are too narrow for the analysis to see, and tells whether it had any.
+    fn close_gaps(&self) -> Result<bool> {
+        Ok(false)
     }
 
     /// Tells the statics where its boundary runs. It comes after [`Self::tidy`].

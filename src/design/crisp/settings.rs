@@ -36,6 +36,8 @@ pub enum Evolution {
     BallCutting {
         ball_radius: f64,
     },
+    /// A velocity field, whose knots lie the radius apart.
+    Spline,
     /// Whole cells, with no level set.
     Beso {
         is_topological: bool,

@@ -40,6 +40,13 @@ pub fn curvature<'p>(nodes: &Nodes, point: &'p Point, level: &Channel) -> Expr<'
     point.total(nodes.layout.dimension, bend).clamp(-1.0, 1.0)
 }
 
+/// The highest level at a node and its neighbors. Where it is near zero the member is thin, and a small step would cut it.
+pub fn ridge<'p>(nodes: &Nodes, point: &'p Point, level: &Channel) -> Expr<'p> {
+    let sides = (0..nodes.layout.dimension).flat_map(|axis| [(axis, -1), (axis, 1)]);
+    let own = point.load(level);
+    sides.fold(own, |highest, (axis, side)| highest.max(own + nodes.rise(point, level, axis, side)))
+}
+
 /// To first order, how far a node lies inside the region where a smooth field is below a threshold.
 pub fn depth_below<'p>(nodes: &Nodes, point: &'p Point, values: &Channel, threshold: Expr<'p>) -> Expr<'p> {
     let shortfall = threshold - point.load(values);

@@ -104,13 +104,23 @@ impl LevelSet {
         Ok(self.bound(name, level)?.then(self.impose.clone()).then(self.rasterize.clone()))
     }
 
+    /// 1 where the level can both rise and fall, and otherwise 0.
+    pub fn is_unbounded<'p>(&self, point: &'p Point) -> Expr<'p> {
+        let (level, [least, most]) = (point.load(&self.level.channel(0)), self.bounds(point));
+        self.nodes.is_open(point) * level.greater(least) * level.less(most)
+    }
+
     fn bound(&self, name: &'static str, level: impl Fn(&Point) -> Expr<'_>) -> Result<Program> {
-        let nodes = &self.nodes;
         self.device.pointwise(name, |point| {
-            let least = nodes.is_loaded(point).select(EDGE_LEVEL, nodes.is_kept(point).select(KEPT_LEVEL, -self.band));
-            let most = nodes.is_inner(point).select(self.band, EDGE_LEVEL);
-            point.store(&self.level.channel(0), nodes.is_open(point) * level(point).clamp(least, most));
+            let [least, most] = self.bounds(point);
+            point.store(&self.level.channel(0), self.nodes.is_open(point) * level(point).clamp(least, most));
         })
+    }
+
+    fn bounds<'p>(&self, point: &'p Point) -> [Expr<'p>; 2] {
+        let nodes = &self.nodes;
+        let least = nodes.is_loaded(point).select(EDGE_LEVEL, nodes.is_kept(point).select(KEPT_LEVEL, -self.band));
+        [least, nodes.is_inner(point).select(self.band, EDGE_LEVEL)]
     }
 }
 
@@ -130,6 +140,10 @@ impl Crisp for LevelSet {
         self.device.run(&self.accept);
     }
 
+    fn accepted(&self) -> &Field {
+        &self.accepted
+    }
+
     fn revert(&self) {
         self.device.run(&self.revert);
     }
@@ -146,9 +160,9 @@ impl Crisp for LevelSet {
         Ok(verdict)
     }
 
-    fn close_gaps(&self) -> bool {
+    fn close_gaps(&self) -> Result<bool> {
         self.device.run(&self.close_gaps);
-        true
+        Ok(self.change()? > 0.0)
     }
 
     fn shape(&mut self, model: &Model, statics: &mut Statics) -> Result<()> {

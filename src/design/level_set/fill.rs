@@ -11,11 +11,23 @@ use crate::geometry::cube::{EDGES, FACES, Loops, SLIVER, share};
 use crate::grid::Layout;
 
 /// The values that a thread takes at a time. Cut cells cluster, so equal slabs would be unequal work.
-const BATCH: usize = 1 << 13;
+pub(super) const BATCH: usize = 1 << 13;
 
 /// Points that are no cells get zero. The channels belong to different fields.
 pub fn fill(device: &Device, layout: &Layout, level: &Channel, output: &Channel) -> Result<Program> {
     device.prepare(Fill { layout: *layout, level: level.clone(), output: output.clone() })
+}
+
+/// Gives a shader what it needs to find shares.
+pub(super) fn shader(shader: Shader, layout: &Layout) -> Shader {
+    shader
+        .include(include_str!("../../../shaders/geometry/cube.wgsl"))
+        .include(corners::SHADER)
+        .per_node(layout)
+        .define("EDGES", EDGES)
+        .define("FACES", FACES)
+        .define("SIDES", Loops::SIDES)
+        .define("SLIVER", SLIVER)
 }
 
 struct Fill {
@@ -31,14 +43,8 @@ uniform! {
 impl Kernel for Fill {
     fn shader(&self) -> Shader {
         let Self { layout, level, output } = self;
-        Shader::new("fill", include_str!("../../../shaders/design/level_set/fill.wgsl"), output.field.number())
-            .include(include_str!("../../../shaders/geometry/cube.wgsl"))
-            .include(corners::SHADER)
-            .per_node(layout)
-            .define("EDGES", EDGES)
-            .define("FACES", FACES)
-            .define("SIDES", Loops::SIDES)
-            .define("SLIVER", SLIVER)
+        let source = include_str!("../../../shaders/design/level_set/fill.wgsl");
+        shader(Shader::new("fill", source, output.field.number()), layout)
             .params(Params { grid: layout.into(), level: level.component as i32, output: output.component as i32 })
             .reads("level", &level.field)
             .writes("output", &output.field)

@@ -7,21 +7,25 @@ mod diffusion;
 mod distance;
 mod field;
 mod fill;
+mod fill_slopes;
 mod gaps;
 mod nodes;
 mod perforation;
+mod spline;
 #[cfg(test)]
 mod tests;
 mod transport;
+mod velocity;
 
 pub use balls::{Balls, MARGIN, regularize};
 #[cfg(test)]
 pub use boundary::cavities;
 pub use boundary::{Boundary, Verdict, cut_cells};
 pub use diffusion::Diffusion;
-pub use distance::{curvature, depth_below, reinitialize};
+pub use distance::{curvature, depth_below, reinitialize, ridge};
 pub use field::LevelSet;
 #[cfg(test)]
 use fill::fill;
 pub use perforation::Perforation;
 pub use transport::Transport;
+pub use velocity::Velocity;

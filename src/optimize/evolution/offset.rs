@@ -2,7 +2,7 @@
 
 use super::multiplier::{Aim, Gauge, Multiplier, Scale};
 use crate::design::crisp::{Ledger, Scratch};
-use crate::design::level_set::LevelSet;
+use crate::design::level_set::{LevelSet, ridge};
 use crate::device::{Archive, Device, Program};
 use crate::error::Result;
 use crate::optimize::update::AMOUNT_TOLERANCE;
@@ -21,14 +21,9 @@ impl Offset {
     pub fn new(design: &LevelSet, ledger: &Ledger) -> Result<Self> {
         let (device, nodes, level) = (ledger.statics.device.clone(), &design.nodes, design.level.channel(0));
         let Scratch { lasting: [base, give], .. } = Scratch::of(ledger.statics);
-        // A member whose level stays near zero is thin, and the same offset would cut it.
         let keep = device.stencil("keep_level", &nodes.layout, |point| {
-            let sides = (0..nodes.layout.dimension).flat_map(|axis| [(axis, -1), (axis, 1)]);
-            let own = point.load(&level);
-            let highest =
-                sides.fold(own, |highest, (axis, side)| highest.max(own + nodes.rise(point, &level, axis, side)));
-            point.store(&base, own);
-            point.store(&give, nodes.is_open(point) * (4.0 * highest - 1.0).clamp(0.0, 1.0));
+            point.store(&base, point.load(&level));
+            point.store(&give, nodes.is_open(point) * (4.0 * ridge(nodes, point, &level) - 1.0).clamp(0.0, 1.0));
         })?;
         let depth = Multiplier::new(&device, Scale::Linear, 0.0, |depth| {
             design.propose("offset_level", |point| {

@@ -8,9 +8,9 @@ use super::upwind::Upwind;
 use crate::analysis::model::Model;
 use crate::design::crisp::{Binary, Crisp, CrispSettings, Evolution, Ledger};
 use crate::design::level_set::{LevelSet, MARGIN};
-use crate::design::rules::loaded_nodes;
 use crate::error::Result;
 use crate::optimize::settings::Optimization;
+use crate::optimize::shaping::needed_nodes;
 
 /// In cells. The differences of a transport reach so far beyond where the boundary may get to.
 const STENCIL_REACH: f64 = 3.0;
@@ -42,20 +42,11 @@ pub fn assemble(
             let rule = BallCutting::new(&design, ledger, radius, ball_radius)?;
             (Box::new(design), Box::new(rule))
         }
+        Evolution::Spline => unreachable!("a spline has a search of its own"),
         Evolution::Beso { is_topological } => {
             let design = Binary::new(ledger.statics)?;
             let rule = Beso::new(&design, ledger, radius, model.domain_cells(), is_topological)?;
             (Box::new(design), Box::new(rule))
         }
     })
-}
-
-/// Those that must have material, ascending: where a load or a spring acts, or a mean displacement is taken.
-pub fn needed_nodes(model: &Model, optimization: &Optimization) -> Vec<usize> {
-    let means = optimization.responses().filter_map(|named| named.response.needed_nodes(model));
-    let local = model.springs.iter().map(|spring| &spring.weights).chain(means).flatten().map(|&(node, _)| node);
-    let mut nodes: Vec<usize> = loaded_nodes(model).chain(local).collect();
-    nodes.sort_unstable();
-    nodes.dedup();
-    nodes
 }

@@ -22,6 +22,8 @@ pub struct Stride {
     pub is_shrinking: bool,
     /// Whether more than the target is better than less.
     pub may_exceed: bool,
+    /// Below it the target is not worth the material.
+    pub least_price: Option<f64>,
     /// From 0 to 1: how much of a full step to take.
     pub pace: f64,
 }
@@ -65,6 +67,11 @@ pub trait Rule {
 
     /// Proposes a design. It may be asked again with another stride.
     fn step(&mut self, stride: &Stride, gauge: Gauge) -> Result<()>;
+
+    /// Of material in the last step, if it has one.
+    fn price(&self) -> Option<f64> {
+        None
+    }
 
     /// Brings the proposed design back to an amount, after it was tidied.
     fn make_up(&mut self, _amount: f64, _gauge: Gauge) -> Result<()> {

@@ -10,6 +10,7 @@ use crate::error::Result;
 use crate::expr::Expr;
 use crate::optimize::responses::Responses;
 use crate::optimize::settings::{Constraint, Optimization};
+use crate::optimize::urgency::Urgency;
 
 /// What a violation adds to a multiplier in each iteration, and to its weight for one.
 const INTEGRAL_GAIN: f64 = 0.6;
@@ -55,6 +56,8 @@ pub struct Steering {
     weights: Vec<f64>,
     /// What the last step aimed at.
     pub target: f64,
+    /// Where material is spent on a stress.
+    urgency: Option<Urgency>,
     /// By response, in the units of the gradients.
     sums: Vec<f64>,
     totals: ScalarList,
@@ -108,6 +111,7 @@ impl Steering {
             gross: vec![0.0; count],
             weights: vec![0.0; count],
             target: 0.0,
+            urgency: (lead == 0 && optimization.has_stress()).then(Urgency::first),
             sums: vec![0.0; count],
             totals,
             factors,
@@ -127,12 +131,17 @@ impl Steering {
         self.totals.read(|number, sum| self.sums[number] = sum)
     }
 
+    /// Takes in the values of a design that is accepted.
+    pub fn observe(&mut self, responses: &Responses) {
+        self.values.iter_mut().zip(responses.iter()).for_each(|(value, response)| *value = response.reading.steered());
+    }
+
     /// Takes in a design that is accepted and measured, and updates the multipliers.
     /// They slow with the design's pace, or they would swing about it. A limit on an amount counts on the
     /// material that is still to go, and any other must allow for it if it cannot come back.
     pub fn follow(&mut self, responses: &Responses, can_grow: bool, pace: f64) {
+        self.observe(responses);
         for (number, response) in responses.iter().enumerate() {
-            self.values[number] = response.reading.total();
             self.gross[number] = (self.sums[number] * response.true_unit).abs().max(f64::MIN_POSITIVE);
         }
         // Where the amount is minimized it answers for the worst violation, and the multipliers only share out the rest.
@@ -182,7 +191,7 @@ impl Steering {
     /// a region must come off the whole.
     pub fn next_target(&self, responses: &Responses, can_grow: bool) -> (f64, bool) {
         let Some(budget) = self.budget else {
-            let change = AMOUNT_GAIN * self.worst_violation();
+            let change = crate::tune("AG", AMOUNT_GAIN) * self.worst_violation();
             return (
                 self.amount() * (1.0 + change.clamp(-self.volume_step, self.volume_step)),
                 change < -self.volume_step,
@@ -200,6 +209,22 @@ impl Steering {
         };
         let target = budget.clamp(from * (1.0 - self.volume_step), from * (1.0 + self.volume_step));
         (target, target > budget)
+    }
+
+    /// Of material, in the units of a worth.
+    pub fn least_price(&self) -> Option<f64> {
+        let Urgency(urgency) = self.urgency?;
+        let terms = self.weights.iter().zip(&self.values).zip(&self.gross);
+        Some(terms.map(|((weight, value), gross)| (weight * value).abs() / gross).sum::<f64>() / urgency)
+    }
+
+    /// Takes in the price of a step.
+    pub fn pay(&mut self, price: f64) {
+        let used = self.least_price().unwrap_or(0.0) / price;
+        if crate::tune("LOG", 0.0) > 0.0 {
+            eprintln!("price {price} used {used} {:?}", self.urgency.map(|u| u.0));
+        }
+        self.urgency.iter_mut().for_each(|urgency| urgency.follow(used));
     }
 
     /// Whether the amount has a limit, and is not the objective.
@@ -230,13 +255,13 @@ impl Steering {
     /// Whether the responses' design lies on the other side of a limit than the one last accepted.
     pub fn has_crossed(&self, responses: &Responses) -> bool {
         self.limits.iter().any(|limit| {
-            (self.values[limit.response] > limit.value) != (responses[limit.response].reading.total() > limit.value)
+            (self.values[limit.response] > limit.value) != (responses[limit.response].reading.steered() > limit.value)
         })
     }
 
     /// Of the Lagrangian since the design last accepted, as a share of its gross sensitivity.
     pub fn rise(&self, responses: &Responses) -> f64 {
-        let change = |number: usize| (responses[number].reading.total() - self.values[number]) / self.gross[number];
+        let change = |number: usize| (responses[number].reading.steered() - self.values[number]) / self.gross[number];
         let weighted = (0..responses.len()).filter(|&number| self.weights[number] != 0.0);
         weighted.map(|number| self.weights[number] * change(number)).sum::<f64>() + change(self.lead)
     }
@@ -247,6 +272,7 @@ impl Steering {
         archive.numbers("steering.weights", &mut self.weights)?;
         archive.numbers("steering.sums", &mut self.sums)?;
         archive.number("steering.target", &mut self.target)?;
+        self.urgency.iter_mut().try_for_each(|Urgency(urgency)| archive.number("steering.urgency", urgency))?;
         (self.limits.iter_mut().enumerate()).try_for_each(|(number, limit)| {
             archive.number(&format!("steering.multiplier.{number}"), &mut limit.multiplier)
         })

@@ -4,10 +4,11 @@ use super::Evolver;
 use super::rule::Stride;
 use crate::analysis::model::Model;
 use crate::design::level_set::Verdict;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::optimize::REPORTED_TOLERANCE;
 use crate::optimize::search::Standing;
 use crate::optimize::settings::Constraint;
+use crate::optimize::shaping::{Shaping, vanished, warn_of_gaps};
 
 /// What is tried in turn, before the design stays as it is for an iteration: a share of a full step, and whether it only
 /// shaves the thick members. That goes on where the update would break a thin one.
@@ -40,7 +41,7 @@ impl Evolver {
     /// `share` is that of a full step.
     pub(super) fn stride(&self, iterations: usize, share: f64) -> Stride {
         let (amount, (target, is_shrinking)) =
-            (self.steering.amount(), self.steering.next_target(&self.responses, self.rule.can_grow()));
+            (self.steering.amount(), self.steering.next_target(&self.shaping.responses, self.rule.can_grow()));
         Stride {
             iterations,
             amount,
@@ -48,13 +49,16 @@ impl Evolver {
             whole: self.whole,
             is_shrinking: is_shrinking || share < 1.0 && target < amount && self.steering.is_over_budget(),
             may_exceed: !self.steering.has_budget() && target > amount,
-            pace: share * self.pace,
+            least_price: self.steering.least_price(),
+            pace: share
+                * self.pace
+                * crate::tune("COOL", 0.99).powf((iterations as f64 - crate::tune("COOLAT", 1e9)).max(0.0)),
         }
     }
 
     /// Proposes a design without islands.
     fn propose(&mut self, model: &Model, stride: &Stride, is_shaved: bool) -> Result<Verdict> {
-        let Self { statics, responses, design, rule, steering, .. } = self;
+        let Self { shaping: Shaping { statics, responses, .. }, design, rule, steering, .. } = self;
         let gauge = || responses.measure(steering.lead, statics);
         design.revert();
         if is_shaved {
@@ -71,24 +75,6 @@ impl Evolver {
             return Err(vanished());
         }
         Ok(verdict)
-    }
-
-    /// Returns the Krylov steps that it took.
-    pub(super) fn analyze(&mut self, model: &Model, tolerance: f64) -> Result<usize> {
-        self.design.shape(model, &mut self.statics)?;
-        self.responses.read_amounts(&self.statics)?;
-        self.responses.analyze(&mut self.statics, tolerance)
-    }
-
-    /// A mechanism has no solution. Any other failure comes again with the design from before.
-    fn try_to_analyze(&mut self, model: &Model, tolerance: f64) -> Result<Option<usize>> {
-        match self.analyze(model, tolerance) {
-            Err(Error::Failed(_)) => {
-                self.statics.device.run(&self.clear_states);
-                Ok(None)
-            }
-            outcome => outcome.map(Some),
-        }
     }
 
     /// Leaves a design analyzed, and returns the Krylov steps that it took.
@@ -109,17 +95,16 @@ impl Evolver {
                     continue;
                 }
             }
-            let Some(taken) = self.try_to_analyze(model, tolerance)? else {
-                tracing::info!("taking back a step after which the design cannot be analyzed");
-                continue;
-            };
+            let Some(taken) = self.shaping.try_to_analyze(&mut *self.design, model, tolerance)? else { continue };
             steps += taken;
             let (rise, [was_feasible, is_feasible]) =
-                (self.steering.rise(&self.responses), self.steering.feasibility(&self.responses, 0.0));
+                (self.steering.rise(&self.shaping.responses), self.steering.feasibility(&self.shaping.responses, 0.0));
             // A rise that no halving helps is in the problem itself, as when heat is first made in void.
-            let allowed = self.allowed_rise * if is_last && self.statics.simp.floor > 0.0 { LAST_RESORT } else { 1.0 };
+            let allowed =
+                self.allowed_rise * if is_last && self.shaping.statics.simp.floor > 0.0 { LAST_RESORT } else { 1.0 };
             if rise <= allowed && (self.rule.can_grow() || is_feasible || !was_feasible) {
                 self.adapt_pace(&stride, rise);
+                self.rule.price().into_iter().for_each(|price| self.steering.pay(price));
                 self.refusals = 0;
                 self.steering.target = stride.target;
                 return Ok(steps);
@@ -132,8 +117,7 @@ impl Evolver {
                 "no more material can be taken without breaking the design; smaller cells allow thinner members"
             );
         }
-        self.restore(model)?;
-        Ok(steps + self.analyze(model, tolerance)?)
+        Ok(steps + self.shaping.go_back(&mut *self.design, model, tolerance)?)
     }
 
     /// The refusals in a row that end a run.
@@ -145,7 +129,7 @@ impl Evolver {
     fn adapt_pace(&mut self, stride: &Stride, rise: f64) {
         let is_level = !stride.is_shrinking && (stride.target / stride.amount - 1.0).abs() < LEVEL;
         let factor = match is_level {
-            true if self.steering.has_crossed(&self.responses) => 0.5,
+            true if self.steering.has_crossed(&self.shaping.responses) => 0.5,
             true if rise > 0.0 => SLOWING,
             _ => QUICKENING,
         };
@@ -156,39 +140,23 @@ impl Evolver {
     /// Makes the shape hold together wherever its analysis does, with the same amount of material, unless that makes
     /// it worse.
     pub(super) fn close_gaps(&mut self, model: &Model) -> Result<bool> {
-        let Self { statics, responses, design, rule, steering, .. } = self;
-        if steering.amount() == 0.0 || !design.close_gaps() {
+        let Self { shaping: Shaping { statics, responses, .. }, design, rule, steering, .. } = self;
+        if steering.amount() == 0.0 || !design.close_gaps()? {
             return Ok(false);
         }
         let gauge = || responses.measure(steering.lead, statics);
         rule.make_up(steering.amount(), &gauge)?;
         let is_sound = matches!(design.tidy(model)?, Verdict::Whole | Verdict::Islands)
             && gauge()? < (1.0 + 0.5 * Constraint::SLACK) * steering.amount()
-            && self.try_to_analyze(model, REPORTED_TOLERANCE)?.is_some()
-            && self.steering.rise(&self.responses) < CLOSING_RISE
-            && self.steering.feasibility(&self.responses, Constraint::SLACK) != [true, false];
+            && self.shaping.try_to_analyze(&mut *self.design, model, REPORTED_TOLERANCE)?.is_some()
+            && self.steering.rise(&self.shaping.responses) < CLOSING_RISE
+            && self.steering.feasibility(&self.shaping.responses, Constraint::SLACK) != [true, false];
         if is_sound {
             self.design.accept();
         } else {
-            tracing::warn!(
-                "the design may have gaps narrower than a cell that carry load; smaller cells would resolve them"
-            );
-            self.restore(model)?;
+            warn_of_gaps();
+            self.design.restore(model)?;
         }
         Ok(true)
     }
-
-    pub(super) fn restore(&mut self, model: &Model) -> Result<()> {
-        self.design.revert();
-        self.design.realize();
-        self.design.tidy(model).map(drop)
-    }
-}
-
-fn vanished() -> Error {
-    Error::Failed(
-        "the design has vanished: nothing in the case asks for material. Loads that follow the design, such as gravity, go \
-         with it; add a load that stays, a `min` on the volume, or a [[keep]]."
-            .into(),
-    )
 }

@@ -76,7 +76,7 @@ impl Upwind {
         let (step, mut launch) = (Scalars::<Step>::new(device)?, Program::default());
         let keep = device.stencil("keep_level", &nodes.layout, |point| {
             point.store(&base, point.load(&level));
-            point.store(&speeds, ROUNDING * curvature(nodes, point, &level));
+            point.store(&speeds, crate::tune("ROUND", ROUNDING) * curvature(nodes, point, &level));
         })?;
         let price = Multiplier::new(device, Scale::Logarithmic, 0.1, |price| {
             let speed: &dyn Fn(&Point) -> Expr<'_> = &|point| {
@@ -130,7 +130,7 @@ impl Rule for Upwind {
     fn weigh(&mut self, derivative: Derivative, stride: &Stride) -> Result<()> {
         match (derivative, &self.nucleator) {
             (Derivative::Topological, Some(nucleator)) => nucleator.weigh(stride),
-            _ => self.memory.take_in(1.0),
+            _ => self.memory.take_in(crate::tune("MEM", 1.0)),
         }
     }
 
@@ -141,15 +141,20 @@ impl Rule for Upwind {
         let travel = stride.pace * self.travel;
         // Where material can do harm, as under its own weight, the price may be zero and then sets no scale.
         let [mean, harm] = self.mean.read()?;
-        self.step.write(Step { travel, scale: LEAST_WORTH + HARM_SCALE * harm })?;
+        self.step.write(Step { travel, scale: LEAST_WORTH + crate::tune("HARM", HARM_SCALE) * harm })?;
         self.device.run(&self.keep);
-        let range = [if stride.is_shrinking { -harm } else { 0.0 }, HIGHEST_PRICE * mean];
+        let least = stride.least_price.unwrap_or(if stride.is_shrinking { -harm } else { 0.0 });
+        let range = [least, least.max(HIGHEST_PRICE * mean)];
         let predicted = self.price.meet(Aim { tolerance: PREDICTION_TOLERANCE, ..stride.aim(range) }, gauge)?;
         self.device.run(&self.launch);
         self.transport.run(travel)?;
         self.device.run(&self.reinitialize);
         let is_reached = (predicted / stride.target - 1.0).abs() <= 4.0 * PREDICTION_TOLERANCE;
         self.offset.meet(if is_reached { stride.target } else { predicted }, gauge)
+    }
+
+    fn price(&self) -> Option<f64> {
+        Some(self.price.value())
     }
 
     fn make_up(&mut self, amount: f64, gauge: Gauge) -> Result<()> {

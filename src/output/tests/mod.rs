@@ -89,15 +89,17 @@ static LEAST_COMPLIANCE: LazyLock<Optimization> = LazyLock::new(|| {
     Optimization {
         design,
         objective: NamedResponse { name: "compliance".into(), kind: "compliance".into(), response },
+        draft: None,
         is_maximized: false,
         constraints: Vec::new(),
-        optimizer: OptimizerSettings::defaults(&design),
+        optimizer: OptimizerSettings::defaults(&design, false),
     }
 });
 
 fn outcome(status: Status) -> Outcome<'static> {
     let optimized = status != Status::Solved;
     Outcome {
+        best_iteration: None,
         status,
         backend: "cpu",
         device_name: "2 threads".into(),

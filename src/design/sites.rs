@@ -1,0 +1,53 @@
+//! Where the variables of a density design lie: in the cells, or at the nodes.
+
+use crate::analysis::model::{Model, Role};
+use crate::analysis::statics::{Roles, Statics};
+use crate::device::{Device, Field};
+use crate::error::Result;
+use crate::grid::Layout;
+
+pub struct Sites {
+    device: Device,
+    pub are_nodes: bool,
+    pub roles: Roles,
+    pub free_count: usize,
+}
+
+impl Sites {
+    pub fn new(model: &Model, statics: &Statics, are_nodes: bool) -> Result<Self> {
+        let (device, role) = (statics.device.clone(), |node| node_role(model, node));
+        let (roles, free_count) = if are_nodes {
+            let free = (0..model.grid.node_count()).filter(|&node| role(node) == Role::Free);
+            (Roles::at_nodes(&device, model, role)?, free.count())
+        } else {
+            (statics.roles.clone(), model.cell_role.iter().filter(|&&role| role == Role::Free).count())
+        };
+        Ok(Self { device, are_nodes, roles, free_count })
+    }
+
+    /// `free` gets a site's number and its position. The others have their fixed density.
+    pub fn write(&self, model: &Model, field: &Field, free: impl Fn(usize, [f64; 3]) -> f64) -> Result<()> {
+        let (grid, layout) = (&model.grid, Layout::of(&model.grid));
+        if self.are_nodes {
+            let value = |node, _| node_role(model, node).density(|| free(node, grid.node_position(grid.node_at(node))));
+            return self.device.write_nodes(field, &layout, value);
+        }
+        let value = |cell: usize, _| model.cell_role[cell].density(|| free(cell, grid.cell_center(grid.cell_at(cell))));
+        self.device.write_cells(field, &layout, value)
+    }
+
+    /// Calls `take(site, component, value)` for each value.
+    pub fn read(&self, model: &Model, field: &Field, take: impl FnMut(usize, usize, f64)) -> Result<()> {
+        let (device, layout) = (&self.device, Layout::of(&model.grid));
+        if self.are_nodes { device.read_nodes(field, &layout, take) } else { device.read_cells(field, &layout, take) }
+    }
+}
+
+/// The first of these that a cell around it has.
+fn node_role(model: &Model, node: usize) -> Role {
+    let grid = &model.grid;
+    let touches = |&role: &Role| {
+        grid.cells_around(grid.node_at(node)).any(|(cell, _)| model.cell_role[grid.cell_index(cell)] == role)
+    };
+    [Role::KeptSolid, Role::Free, Role::KeptVoid].into_iter().find(touches).unwrap_or(Role::Outside)
+}

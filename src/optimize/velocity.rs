@@ -1,0 +1,273 @@
+//! The search of Deng and Saitou (2023): moving asymptotes choose the velocity of a level set's boundary.
+
+use super::asymptotes::{Movable, MovingAsymptotes};
+use super::optimizer::REPORTED_TOLERANCE;
+use super::responses::Responses;
+use super::search::{Advance, Finished, Search, Stage, Standing};
+use super::settings::{Constraint, Optimization};
+use super::shaping::{Shaping, needed_nodes, vanished, warn_of_gaps};
+use super::start::Start;
+use super::subproblem::{REACH, Variables};
+use crate::analysis::model::Model;
+use crate::analysis::settings::SolverSettings;
+use crate::analysis::statics::Statics;
+use crate::design::crisp::{Crisp, CrispSettings};
+use crate::design::level_set::{LevelSet, Velocity, Verdict};
+use crate::device::{Archive, Device, Field, Program, ScalarList};
+use crate::error::Result;
+use crate::response::{Derivative, FillGauge};
+use crate::tune;
+
+/// The shares of a step that are tried, before the design stays as it is for an iteration.
+const SHARES: [f64; 4] = [1.0, 0.5, 0.25, 0.125];
+
+/// Iterations in a row without a step, after which there is none to be had.
+const MOST_REFUSALS: usize = 10;
+
+/// In cells, how far beyond a step the level is a distance.
+const BAND: f64 = 2.0;
+
+/// The most that closing the gaps may cost.
+const CLOSING_RISE: f64 = 0.005;
+
+pub struct VelocityField {
+    body: Body,
+    asymptotes: MovingAsymptotes,
+    optimization: Optimization,
+    /// By response, on its gradient in the Lagrangian.
+    weights: ScalarList,
+    pull_back: Program,
+    refusals: usize,
+    allowed_rise: f64,
+    /// The responses' smooth values before a step.
+    before: Vec<f64>,
+}
+
+struct Body {
+    shaping: Shaping,
+    design: LevelSet,
+    velocity: Velocity,
+    /// In cells, for a coefficient of 1.
+    travel: f64,
+    /// The iterations for which thin members are still spared.
+    wariness: usize,
+}
+
+impl Movable for Body {
+    fn responses(&self) -> &Responses {
+        &self.shaping.responses
+    }
+
+    fn realize(&mut self) -> Result<()> {
+        self.velocity.evaluate();
+        self.velocity.advance(self.travel, self.wariness > 0)?;
+        self.shaping.responses.read_amounts(&self.shaping.statics)
+    }
+}
+
+impl VelocityField {
+    pub fn new(
+        device: &Device,
+        model: &Model,
+        optimization: &Optimization,
+        settings: &CrispSettings,
+        solver: &SolverSettings,
+    ) -> Result<Self> {
+        let (grid, shaping) = (&model.grid, Shaping::new(device, model, optimization, settings, solver)?);
+        let Shaping { statics, responses, .. } = &shaping;
+        let longest = grid.cells.into_iter().max().unwrap_or(1) as f64;
+        let travel = (optimization.optimizer.move_limit * settings.radius / grid.longest_edge()).min(longest) / REACH;
+        let design = LevelSet::new(model, statics, settings, &needed_nodes(model, optimization), travel + BAND)?;
+        let (velocity, weights) =
+            (Velocity::new(&design, statics, grid, settings.radius)?, ScalarList::new(device, responses.len())?);
+
+        let mut pull_back = Program::default();
+        for (number, response) in responses.iter().enumerate() {
+            pull_back.push(device.pointwise("add_to_lagrangian", |point| {
+                let term = point.load(&weights.channel(number)) * point.load(&response.gradient);
+                point.store(
+                    &velocity.lagrangian,
+                    if number == 0 { term } else { point.load(&velocity.lagrangian) + term },
+                );
+            })?);
+        }
+        pull_back.push(velocity.linearize.clone());
+        for response in responses.iter() {
+            pull_back.push(velocity.pull_back(&design, (grid, &settings.rules), travel, &response.gradient)?);
+        }
+        let variables = Variables {
+            statics,
+            responses,
+            values: None,
+            trial: velocity.coefficients.clone(),
+            is_free: &|point| velocity.spline.is_knot(point),
+            free_count: velocity.spline.knot_count,
+            move_limit: REACH,
+        };
+        Ok(Self {
+            asymptotes: MovingAsymptotes::new(&variables, optimization)?,
+            before: vec![0.0; responses.len()],
+            allowed_rise: tune("RISE", settings.allowed_rise),
+            body: Body { shaping, design, velocity, travel, wariness: 0 },
+            optimization: optimization.clone(),
+            weights,
+            pull_back,
+            refusals: 0,
+        })
+    }
+
+    /// Leaves a design analyzed, and returns the Krylov steps that it took.
+    fn step(&mut self, model: &Model, tolerance: f64) -> Result<usize> {
+        self.asymptotes.take(&mut self.body, tune("WIDESTS", 1.0))?;
+        let (Body { shaping, design, velocity, travel, wariness }, mut steps) = (&mut self.body, 0);
+        self.before.iter_mut().zip(shaping.responses.iter()).for_each(|(before, now)| *before = now.reading.smooth);
+        *wariness = wariness.saturating_sub(1).max(tune("SPARE", 0.0) as usize);
+        for share in SHARES {
+            velocity.advance(share * *travel, *wariness > 0)?;
+            match design.tidy(model)? {
+                Verdict::Vanished => return Err(vanished()),
+                Verdict::Severed => tracing::info!("taking back a step that would cut a load off from the supports"),
+                Verdict::Whole | Verdict::Islands => {
+                    if let Some(taken) = shaping.try_to_analyze(design, model, tolerance)? {
+                        steps += taken;
+                        if rise(&self.optimization, &self.before, &shaping.responses) <= self.allowed_rise {
+                            self.refusals = 0;
+                            return Ok(steps);
+                        }
+                        tracing::info!("taking back a step that costs too much");
+                    }
+                }
+            }
+            *wariness = tune("WARY", 10.0) as usize;
+        }
+        self.refusals += 1;
+        Ok(steps + shaping.go_back(design, model, tolerance)?)
+    }
+
+    /// Makes the shape hold together wherever its analysis does, unless that makes it worse.
+    fn close_gaps(&mut self, model: &Model) -> Result<bool> {
+        let (Body { shaping, design, .. }, goals) = (&mut self.body, &self.optimization);
+        let standing =
+            |responses: &Responses| (responses[0].reading.total(), goals.allows(responses.values(), Constraint::SLACK));
+        let (objective, was_feasible) = standing(&shaping.responses);
+        if !design.close_gaps()? {
+            return Ok(false);
+        }
+        let is_analyzed = matches!(design.tidy(model)?, Verdict::Whole | Verdict::Islands)
+            && shaping.try_to_analyze(design, model, REPORTED_TOLERANCE)?.is_some();
+        let (closed, is_feasible) = standing(&shaping.responses);
+        let rise = if goals.is_maximized { objective - closed } else { closed - objective };
+        if is_analyzed && (is_feasible || !was_feasible) && rise <= CLOSING_RISE * objective.abs() {
+            design.accept();
+        } else {
+            warn_of_gaps();
+            design.restore(model)?;
+        }
+        Ok(true)
+    }
+}
+
+/// The most by which the objective, or a response that misses its limit, has changed for the worse, as a share. A member
+/// that breaks shows so.
+fn rise(optimization: &Optimization, before: &[f64], responses: &Responses) -> f64 {
+    let worsening = |number: usize, sign: f64| {
+        let (before, now) = (before[number], responses[number].reading.smooth);
+        if responses[number].is_amount || before * now <= 0.0 {
+            0.0
+        } else {
+            sign * (now - before) / now.abs().min(before.abs())
+        }
+    };
+    let of_limits = optimization.constraints.iter().zip(1..).flat_map(|(constraint, number)| {
+        let value = responses[number].reading.total();
+        constraint
+            .limits()
+            .filter(move |(limit, side)| side * (value - limit) > 0.0)
+            .map(move |(_, side)| worsening(number, side))
+    });
+    of_limits.fold(worsening(0, if optimization.is_maximized { -1.0 } else { 1.0 }), f64::max)
+}
+
+impl Search for VelocityField {
+    fn statics(&self) -> &Statics {
+        &self.body.shaping.statics
+    }
+
+    fn responses(&self) -> &Responses {
+        &self.body.shaping.responses
+    }
+
+    fn density(&self) -> &Field {
+        &self.statics().density
+    }
+
+    fn variables(&self) -> &Field {
+        &self.body.design.accepted
+    }
+
+    fn stage(&self) -> Stage {
+        if self.refusals >= MOST_REFUSALS { Stage::Spent } else { Stage::Last }
+    }
+
+    fn loosest_tolerance(&self) -> f64 {
+        3e-3
+    }
+
+    fn start(&mut self, model: &Model, start: Option<&Start>) -> Result<()> {
+        let Body { shaping, design, velocity, .. } = &mut self.body;
+        shaping.start(design, model, start)?;
+        shaping.statics.device.run(&velocity.reinitialize);
+        design.accept();
+        Ok(())
+    }
+
+    fn iterate(
+        &mut self,
+        model: &Model,
+        _: &FillGauge,
+        Standing { iterations, tolerance, .. }: Standing,
+    ) -> Result<Advance> {
+        let (mut solver_iterations, change) = match iterations {
+            0 => (self.body.shaping.go_back(&mut self.body.design, model, tolerance)?, 1.0),
+            _ => (self.step(model, tolerance)?, self.body.design.change()?),
+        };
+        self.body.design.accept();
+        let Shaping { statics, responses, .. } = &mut self.body.shaping;
+        solver_iterations += responses.solve_adjoints(statics, tolerance)?;
+        responses.differentiate(statics, Derivative::Density)?;
+        self.weights.write(|response| self.asymptotes.weight(response))?;
+        statics.device.run(&self.pull_back);
+        responses.follow(statics);
+        let planned = self.asymptotes.plan(responses)? * self.body.travel;
+        Ok(Advance { solver_iterations, change: change.max(planned.min(1.0)), is_new_stage: false })
+    }
+
+    fn reread(&mut self, model: &Model, tolerance: f64) -> Result<()> {
+        self.body.shaping.go_back(&mut self.body.design, model, tolerance).map(drop)
+    }
+
+    fn hand_on(&self, model: &Model) -> Result<Start> {
+        self.body.shaping.hand_on(&self.body.design, model)
+    }
+
+    fn persist(&mut self, archive: &mut dyn Archive) -> Result<()> {
+        let Body { shaping: Shaping { statics, responses, .. }, design, wariness, .. } = &mut self.body;
+        archive.count("wariness", wariness)?;
+        archive.count("refusals", &mut self.refusals)?;
+        statics.persist(archive)?;
+        responses.persist_gradients(statics, archive)?;
+        responses.persist(statics, archive)?;
+        design.persist(archive)?;
+        self.asymptotes.persist(statics, archive)
+    }
+
+    fn finish(mut self: Box<Self>, model: &Model, is_analyzed: bool) -> Result<Finished> {
+        self.body.design.restore(model)?;
+        let has_changed = self.close_gaps(model)?;
+        let Body { shaping: Shaping { mut statics, .. }, mut design, .. } = self.body;
+        if has_changed || !is_analyzed {
+            design.shape(model, &mut statics)?;
+        }
+        Ok(Finished { level_set: design.level_set(model)?, statics, has_changed })
+    }
+}

@@ -1,0 +1,104 @@
+//! The peak stress in a region. A smooth maximum stands in for it in the gradient, and is rescaled to it (Le et al. 2010).
+//!
+//! A cell's stress is that of the solid under the cell's strain. It is relaxed, so that a cell can vanish however much it
+//! strains (Cheng and Guo 1997).
+
+mod gauge;
+mod local;
+mod maximum;
+
+pub use maximum::SmoothMaximum;
+
+use crate::analysis::model::Model;
+use crate::analysis::solution::Solution;
+use crate::material::Failure;
+
+#[derive(Clone, Debug)]
+pub struct Stress {
+    pub case: usize,
+    /// Per cell, whether it is counted. `None` counts all.
+    pub cells: Option<Vec<bool>>,
+    pub failure: Failure,
+    /// Of a gray cell.
+    pub relaxation: f64,
+    pub aggregate: StressAggregate,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum StressAggregate {
+    /// A multiplier for each cell.
+    Local,
+    Smooth {
+        maximum: SmoothMaximum,
+        /// Whether the response is the true peak, or else the smooth maximum itself.
+        is_rescaled: bool,
+    },
+}
+
+/// A cell that is counted.
+struct Stressed {
+    cell: usize,
+    stress: f64,
+    /// Its weight in a smooth maximum.
+    size: f64,
+}
+
+impl Stress {
+    pub(super) fn of(&self, model: &Model, solution: &Solution) -> f64 {
+        let peak = self.in_cells(model, solution).fold(0.0, |peak, cell| cell.stress.max(peak));
+        match self.aggregate {
+            StressAggregate::Smooth { maximum, is_rescaled: false } if peak > 0.0 => {
+                let terms = self.in_cells(model, solution).map(|cell| cell.size * maximum.term(cell.stress, peak));
+                maximum.of_sum(terms.sum(), peak)[0]
+            }
+            _ => peak,
+        }
+    }
+
+    /// The center of the cell in which it peaks.
+    pub(super) fn place(&self, model: &Model, solution: &Solution) -> Option<[f64; 3]> {
+        let peak = self.in_cells(model, solution).max_by(|a, b| a.stress.total_cmp(&b.stress))?;
+        Some(model.grid.cell_center(model.grid.cell_at(peak.cell)))
+    }
+
+    pub(super) fn coarser(&self, model: &Model) -> Self {
+        Self { cells: self.cells.as_ref().map(|cells| model.coarser_cells(cells)), ..*self }
+    }
+
+    /// A cell's share of the domain, or zero if it is not counted.
+    fn share(&self, model: &Model, cell: usize) -> f64 {
+        let is_counted =
+            self.cells.as_ref().is_none_or(|cells| cells[cell]) && model.cell_role[cell].may_hold_material();
+        f64::from(is_counted) * model.share(cell)
+    }
+
+    fn in_cells(&self, model: &Model, solution: &Solution) -> impl Iterator<Item = Stressed> {
+        let relaxation = self.relaxation(solution.is_sharp);
+        solution.load_cases[self.case].invariants.iter().enumerate().filter_map(move |(cell, &[von_mises, trace])| {
+            let (share, density) = (self.share(model, cell), f64::from(solution.density[cell]).min(1.0));
+            let easing = relaxed(share, sharp_relaxation()) * relaxed(density, relaxation);
+            (share > 0.0).then(|| Stressed {
+                cell,
+                stress: easing * self.failure.of_invariants(von_mises, trace),
+                size: if solution.is_sharp { share * density } else { share },
+            })
+        })
+    }
+
+    fn relaxation(&self, is_sharp: bool) -> f64 {
+        if is_sharp { sharp_relaxation() } else { self.relaxation }
+    }
+}
+
+/// On the stress of a cell of which this share is solid. A sliver's strain is more the grid's than its own.
+pub fn easing(share: f64) -> f64 {
+    relaxed(share.min(1.0), sharp_relaxation())
+}
+
+fn sharp_relaxation() -> f64 {
+    crate::tune("SHARP", 0.05)
+}
+
+fn relaxed(density: f64, relaxation: f64) -> f64 {
+    density / (density + relaxation * (1.0 - density))
+}
