@@ -2,6 +2,7 @@
 
 use super::document::Node;
 use super::manufacturing;
+use super::responses::is_named;
 use super::words::rounded;
 use crate::analysis::model::Model;
 use crate::design::crisp::{CrispSettings, Evolution, Nucleation, ReactionSettings, Scheme, UpwindSettings};
@@ -90,7 +91,11 @@ fn settings(root: &Node, model: &Model, choices: &[&str], rules: Rules) -> Resul
             is_spline || choices == [LEVEL_SET, UPWIND] || !model.springs.is_empty(),
         )?,
         volume_step: root.number("design.volume_step").unwrap_or(volume_step),
-        allowed_rise: root.number("design.allowed_rise").unwrap_or(allowed_rise),
+        allowed_rise: root.number("design.allowed_rise").unwrap_or(if is_named(root, "stress") {
+            crate::tune("RISE", 1e9)
+        } else {
+            allowed_rise
+        }),
         rules,
     })
 }
@@ -105,7 +110,9 @@ fn choices(root: &Node) -> &'static [&'static str] {
         (Some("level_set"), Some("reaction_diffusion")) => &[LEVEL_SET, REACTION],
         (Some("level_set"), Some("ball_cutting")) => &[LEVEL_SET, CUTTING],
         (Some("level_set"), Some("spline")) => &[LEVEL_SET, SPLINE],
-        (Some("level_set"), _) if root.flag("design.nucleation") == Some(false) => &[LEVEL_SET, UPWIND],
+        (Some("level_set"), _) if !root.flag("design.nucleation").unwrap_or(!is_named(root, "stress")) => {
+            &[LEVEL_SET, UPWIND]
+        }
         (Some("level_set"), _) => &[LEVEL_SET, UPWIND, NUCLEATION],
         _ if root.text("design.filter") == Some("nodal") => &[DENSITY, NODAL],
         _ => &[DENSITY],

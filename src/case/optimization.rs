@@ -9,7 +9,7 @@ use crate::design::settings::{DensitySettings, DesignSettings, FLOOR, FilterKind
 use crate::error::Result;
 use crate::material::Simp;
 use crate::optimize::settings::{Constraint, Method, NamedResponse, Optimization, OptimizerSettings};
-use crate::response::Response;
+use crate::response::{Response, Stress, StressAggregate};
 
 /// A heat source acts in void too, which must then conduct about as well as a real insulator does beside a metal.
 const HEAT_FLOOR: f64 = 1e-3;
@@ -19,9 +19,6 @@ const GRAY_PENALTY: f64 = 0.95;
 
 /// A solid start leaves a sharp corner no gray in which to round.
 const STRESSED_START: f64 = 0.5;
-
-/// Fewer would leave neither stage enough.
-const LEAST_ITERATIONS_TO_FINISH: usize = 100;
 
 pub fn read(reader: &mut ResponseReader) -> Result<Optimization> {
     let (root, model) = (reader.root, reader.model);
@@ -69,21 +66,28 @@ fn finish(root: &Node, model: &Model, draft: Optimization) -> Result<Optimizatio
     let is_bound = rules.casting.is_some() || rules.overhang.is_some() || rules.minimum_size.is_some();
     let is_left_open =
         ["design.method", "design.filter", "design.projection"].iter().all(|key| root.get(key).is_none());
-    let has_time = draft.optimizer.max_iterations >= LEAST_ITERATIONS_TO_FINISH;
     match root.text("design.finish") {
         Some("level_set") if is_bound => {
             let reason = "= \"level_set\" would undo `casting`, `overhang` and `minimum_size`";
             return Err(root.nearest_place("design.finish").reject(reason));
         }
         Some("level_set") => {}
-        None if draft.is_erratic() && is_left_open && has_time && !is_bound => {}
+        None if draft.is_erratic() && is_left_open && !is_bound => {}
         _ => return Ok(draft),
     }
     let design = DesignSettings::Crisp(with_floor(crisp::finishing(root, model, rules)?, model, draft.responses()));
     let OptimizerSettings { method, move_limit, coarse_start, .. } =
         OptimizerSettings::defaults(&design, draft.has_stress());
     let optimizer = OptimizerSettings { method, move_limit, coarse_start, ..draft.optimizer };
-    Ok(Optimization { design, optimizer, draft: Some(Box::new(draft.clone())), ..draft })
+    let mut finish = Optimization { design, optimizer, draft: Some(Box::new(draft.clone())), ..draft };
+    for Constraint { subject, .. } in &mut finish.constraints {
+        if let Response::Stress(Stress { aggregate: StressAggregate::Local { first_penalty, .. }, .. }) =
+            &mut subject.response
+        {
+            *first_penalty = crate::tune("C0F", 1000.0);
+        }
+    }
+    Ok(finish)
 }
 
 fn with_floor<'a>(

@@ -18,9 +18,12 @@ impl<'a> ResponseReader<'a> {
         let smooth = |maximum| StressAggregate::Smooth { maximum, is_rescaled };
         let tuning = table.get("exponent").or(table.get("rescale"));
         let aggregate = match (table.text("aggregate"), table.number("max"), tuning) {
-            (None | Some("local"), _, None) => StressAggregate::Local,
-            (Some("local"), _, Some(node)) => {
-                return Err(node.place.reject("is for `p_norm` and `ks`; `local` has no sum to tune"));
+            (None | Some("local"), Some(limit), None) if self.bar_to_local(table).is_none() => {
+                StressAggregate::Local { limit, first_penalty: self.first_penalty() }
+            }
+            (Some("local"), ..) => {
+                let reason = self.bar_to_local(table).unwrap_or("takes neither `exponent` nor `rescale`");
+                return Err(place.reject(format_args!("= \"local\" {reason}; `p_norm` fits here")));
             }
             (None | Some("p_norm"), ..) => smooth(SmoothMaximum::PowerNorm { exponent: exponent.unwrap_or(POWER) }),
             (Some("ks"), Some(max), _) => {
@@ -39,5 +42,27 @@ impl<'a> ResponseReader<'a> {
             aggregate,
         };
         Ok(self.cases(table)?.map(|case| Response::Stress(Stress { case, ..stress.clone() })).collect())
+    }
+
+    /// Why the cells cannot have a multiplier each.
+    fn bar_to_local(&self, table: &Node) -> Option<&'static str> {
+        match (self.root.text("design.method"), self.root.text("design.update")) {
+            _ if table.get("max").is_none() || table.get("min").is_some() => {
+                Some("is for a constraint with only a `max`")
+            }
+            (Some("beso"), _) | (Some("level_set"), Some("reaction_diffusion" | "ball_cutting")) => {
+                Some("needs densities, or a level set whose `update` is `upwind` or `spline`")
+            }
+            _ => None,
+        }
+    }
+
+    /// A level set cannot bring back a member that a soft start has let go.
+    fn first_penalty(&self) -> f64 {
+        if self.root.text("design.method") == Some("level_set") {
+            crate::tune("C0S", 100.0)
+        } else {
+            crate::tune("C0", 30.0)
+        }
     }
 }

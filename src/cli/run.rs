@@ -98,9 +98,9 @@ fn conclude(setup: &Setup, optimization: &Optimization, sequence: Sequence, jour
         Some(Ending::MaxIterations) => Status::MaxIterations,
         None => Status::Interrupted,
     };
-    let (iterations, simp) = (Some(sequence.iterations()), Some(optimization.design.simp()));
+    let (iterations, simp) = (Some(sequence.iterations()), Some(sequence.design().simp()));
     let Setup { case, device, model, .. } = setup;
-    let reanalysis = Reanalysis { device, solver: case.solver(), floor: optimization.design.exported_floor(model) };
+    let reanalysis = Reanalysis { device, solver: case.solver(), floor: sequence.design().exported_floor(model) };
     let reanalysis = Some(reanalysis).filter(|_| case.output().reanalyze && status != Status::Interrupted);
     let (best_iteration, optimization) = (sequence.best_iteration(), Some(optimization));
     let outcome = Outcome { status, iterations, best_iteration, optimization, simp, reanalysis, ..setup.outcome() };

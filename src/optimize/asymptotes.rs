@@ -31,7 +31,6 @@ pub trait Movable {
 pub struct MovingAsymptotes {
     subproblem: Subproblem,
     dual: Dual,
-    steps: f64,
     /// Per function after the objective.
     limits: Vec<Limit>,
 }
@@ -45,6 +44,8 @@ struct Limit {
     datum: f64,
     /// For a stress.
     urgency: Option<Urgency>,
+    /// Whether it has multipliers of its own, and so a fixed weight.
+    is_folded: bool,
     /// The response before the step.
     start: f64,
     /// While a step is corrected: what the approximation last missed, and the share of that to make up for.
@@ -59,18 +60,23 @@ impl MovingAsymptotes {
         let (mut functions, mut limits) = (vec![function(0, !optimization.is_maximized)], Vec::new());
         for (&Constraint { ref subject, min, max, datum }, response) in optimization.constraints.iter().zip(1..) {
             functions.push(function(response, max.is_some()));
-            let urgency = matches!(subject.response, Response::Stress(_)).then(Urgency::first);
-            limits.push(Limit { min, max, datum, urgency, ..Limit::default() });
+            let urgency = (matches!(subject.response, Response::Stress(_))
+                && subject.response.folded_limit().is_none())
+            .then(Urgency::first);
+            limits.push(Limit {
+                min,
+                max,
+                datum,
+                urgency,
+                is_folded: subject.response.folded_limit().is_some(),
+                ..Limit::default()
+            });
         }
         for (function, named) in functions.iter_mut().zip(optimization.responses()) {
-            function.is_rough = matches!(named.response, Response::Stress(_)) || named.response.is_erratic() && crate::tune("ROUGHB", 0.0) > 0.0;
+            function.is_rough = matches!(named.response, Response::Stress(_))
+                || named.response.is_erratic() && crate::tune("ROUGHB", 0.0) > 0.0;
         }
-        Ok(Self {
-            subproblem: Subproblem::new(variables, functions)?,
-            dual: Dual::new(limits.len()),
-            steps: 0.0,
-            limits,
-        })
+        Ok(Self { subproblem: Subproblem::new(variables, functions)?, dual: Dual::new(limits.len()), limits })
     }
 
     /// Finds a step from the readings and the gradients, and returns its largest change of a variable.
@@ -107,16 +113,7 @@ impl MovingAsymptotes {
                 .iter_mut()
                 .for_each(|urgency| urgency.follow(self.dual.multipliers[i] / self.dual.ceilings[i]));
         }
-        if crate::tune("LOG", 0.0) > 0.0 {
-            eprintln!(
-                "mu {:?} of {:?}",
-                self.dual.multipliers[0] / self.dual.ceilings[0] * self.limits[0].urgency.map_or(1.0, |u| u.0),
-                self.limits[0].urgency.map(|u| u.0)
-            );
-        }
-        self.steps += 1.0;
-        let cool = crate::tune("COOL", 0.99).powf((self.steps - crate::tune("COOLAT", 1e9)).max(0.0));
-        self.subproblem.accept(widest * cool)
+        self.subproblem.accept(widest)
     }
 
     /// Of a response's gradient, in that of the last step's Lagrangian. Zero before the first.
@@ -137,21 +134,27 @@ impl MovingAsymptotes {
                 archive.number(&format!("asymptotes.{}.urgency", number + 1), urgency)?;
             }
         }
-        let layout = &statics.solver.operator.layout;
-        archive.field("asymptotes.widths", &statics.device, layout, &self.subproblem.widths, 1)
+        self.subproblem.persist(&statics.solver.operator.layout, archive)
     }
 
     /// Makes the approximations pass through the present design.
     fn anchor(&mut self, responses: &Responses) {
-        let elasticity = |function: &Function| {
-            let response = &responses[function.response];
-            unit(function, response) / response.reading.steered().abs()
-        };
+        // The relative change of the objective that counts as 1. One near zero is measured by its gradient.
+        let (functions, objective) = (&self.subproblem.functions, &responses[0]);
+        let worth = unit(&functions[0], objective)
+            / objective.reading.steered().abs().max(0.1 * unit(&functions[0], objective));
         for (i, limit) in self.limits.iter().enumerate() {
-            let [objective, own] = [0, i + 1].map(|function| elasticity(&self.subproblem.functions[function]));
-            let ceiling =
-                limit.urgency.map(|Urgency(urgency)| urgency * own / objective).filter(|most| most.is_normal());
-            self.dual.ceilings[i] = ceiling.map_or(HIGHEST_MULTIPLIER, |ceiling| ceiling.min(HIGHEST_MULTIPLIER));
+            let response = &responses[i + 1];
+            let weight = |size: f64| {
+                Some(unit(&functions[i + 1], response) / size.abs() / worth).filter(|weight| weight.is_finite())
+            };
+            (self.dual.floors[i], self.dual.ceilings[i]) = match (limit.is_folded, limit.urgency) {
+                (true, _) => [limit.max.and_then(weight).unwrap_or(0.0); 2].into(),
+                (_, Some(Urgency(urgency))) => {
+                    (0.0, weight(response.reading.steered() / urgency).unwrap_or(f64::MAX).min(HIGHEST_MULTIPLIER))
+                }
+                _ => (0.0, HIGHEST_MULTIPLIER),
+            };
         }
         for (function, limit) in self.subproblem.functions[1..].iter_mut().zip(&mut self.limits) {
             let response = &responses[function.response];

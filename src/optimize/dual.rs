@@ -21,6 +21,7 @@ pub struct Dual {
     pub multipliers: Vec<f64>,
     /// No multiplier rises above its own.
     pub ceilings: Vec<f64>,
+    pub floors: Vec<f64>,
     /// At the multipliers.
     pub slopes: Vec<f64>,
     diagonal: Vec<f64>,
@@ -37,6 +38,7 @@ impl Dual {
         Self {
             multipliers: vec![1.0 / count as f64; count],
             ceilings: vec![HIGHEST_MULTIPLIER; count],
+            floors: zeros(),
             slopes: zeros(),
             diagonal: zeros(),
             active: Vec::with_capacity(count),
@@ -49,10 +51,9 @@ impl Dual {
     /// Projected Newton steps from the last multipliers. They end once the slopes, which are the constraints' values,
     /// are within the tolerance. The function is last evaluated at the result.
     pub fn maximize(&mut self, function: &impl Concave, tolerance: f64) -> Result<()> {
-        self.multipliers
-            .iter_mut()
-            .zip(&self.ceilings)
-            .for_each(|(multiplier, &most)| *multiplier = multiplier.min(most));
+        for (i, multiplier) in self.multipliers.iter_mut().enumerate() {
+            *multiplier = multiplier.clamp(self.floors[i], self.ceilings[i]);
+        }
         function.evaluate(&self.multipliers, &mut self.slopes, &mut self.diagonal)?;
         self.ascend(function, tolerance)
     }
@@ -79,8 +80,9 @@ impl Dual {
 
     /// Returns whether any of them is still off.
     fn find_active(&mut self, tolerance: f64) -> bool {
-        let (multipliers, slopes, ceilings) = (&self.multipliers, &self.slopes, &self.ceilings);
-        let can_move = |&i: &usize| if slopes[i] > 0.0 { multipliers[i] < ceilings[i] } else { multipliers[i] > 0.0 };
+        let (multipliers, slopes, floors, ceilings) = (&self.multipliers, &self.slopes, &self.floors, &self.ceilings);
+        let can_move =
+            |&i: &usize| if slopes[i] > 0.0 { multipliers[i] < ceilings[i] } else { multipliers[i] > floors[i] };
         self.active.clear();
         self.active.extend((0..multipliers.len()).filter(can_move));
         self.active.iter().any(|&i| slopes[i].abs() > tolerance)
@@ -100,7 +102,7 @@ impl Dual {
                 let others = self.active.iter().filter(|&&k| k != i);
                 let fall: f64 = others.map(|&k| self.columns[i * count + k] * self.step[k]).sum();
                 let (wanted, now) = ((self.slopes[i] - fall) / self.diagonal[i].max(1e-30), self.multipliers[i]);
-                self.step[i] = wanted.min(7.0 * now + 0.1).min(self.ceilings[i] - now).max(-now);
+                self.step[i] = wanted.min(7.0 * now + 0.1).min(self.ceilings[i] - now).max(self.floors[i] - now);
             }
         }
         Ok(())
@@ -115,7 +117,7 @@ impl Dual {
         let (mut low, mut high, mut length) = (0.0, 1.0, 1.0);
         for evaluations in 1..=MOST_BISECTIONS {
             for (i, multiplier) in self.multipliers.iter_mut().enumerate() {
-                *multiplier = (self.from[i] + length * self.step[i]).clamp(0.0, self.ceilings[i]);
+                *multiplier = (self.from[i] + length * self.step[i]).clamp(self.floors[i], self.ceilings[i]);
             }
             function.evaluate(&self.multipliers, &mut self.slopes, &mut self.diagonal)?;
             let slope = slope_along(self);

@@ -6,7 +6,6 @@ use crate::analysis::model::Model;
 use crate::analysis::settings::SolverSettings;
 use crate::device::{Device, Number, cpu};
 use crate::error::Result;
-use crate::response::{Response, Stress, StressAggregate};
 
 const DIRECTIONS: u64 = 4;
 
@@ -40,6 +39,7 @@ pub fn check_gradients(
     optimization: &Optimization,
     solver: &SolverSettings,
 ) -> Result<Vec<Comparison>> {
+    let optimization = optimization.draft.as_deref().unwrap_or(optimization);
     // Realizes the design that lies some way along a direction.
     let visit = |problem: &mut Problem, seed: u64, distance: f64| {
         let value = |site, _| 0.25 + 0.5 * random(site, u64::MAX) + distance * direction(site, seed);
@@ -48,9 +48,7 @@ pub fn check_gradients(
     };
     let tolerance =
         |device: &Device| if device.traits().real == Number::F64 { DOUBLE_TOLERANCE } else { MIXED_TOLERANCE };
-    let is_local =
-        |response: &Response| matches!(response, Response::Stress(Stress { aggregate: StressAggregate::Local, .. }));
-    let is_local = optimization.responses().any(|named| is_local(&named.response));
+    let is_local = optimization.responses().any(|named| named.response.folded_limit().is_some());
     let step = if is_local { STEP_AMONG_KINKS } else { STEP };
     let open = |device: &Device| -> Result<Problem> {
         let mut problem = Problem::new(device, model, optimization, solver, true)?;

@@ -9,8 +9,15 @@ use crate::device::{Archive, Channel, Field};
 use crate::error::Result;
 use crate::response::{Derivative, Gauge, Reading};
 
+/// The iterations that responses take their time in.
+const AMPLE_ITERATIONS: f64 = 200.0;
+
 /// The objective comes first.
-pub struct Responses(Vec<Tracked>);
+pub struct Responses {
+    tracked: Vec<Tracked>,
+    /// How much sooner than usual they must learn.
+    haste: f64,
+}
 
 pub struct Tracked {
     pub is_amount: bool,
@@ -28,7 +35,7 @@ impl Deref for Responses {
     type Target = [Tracked];
 
     fn deref(&self) -> &[Tracked] {
-        &self.0
+        &self.tracked
     }
 }
 
@@ -50,7 +57,8 @@ impl Responses {
                 true_unit: 0.0,
             });
         }
-        Ok(Self(responses))
+        let haste = (AMPLE_ITERATIONS / optimization.optimizer.max_iterations as f64).clamp(1.0, 10.0);
+        Ok(Self { tracked: responses, haste })
     }
 
     pub fn values(&self) -> impl Iterator<Item = f64> {
@@ -70,7 +78,7 @@ impl Responses {
     pub fn analyze(&mut self, statics: &mut Statics, tolerance: f64) -> Result<usize> {
         statics.update()?;
         let mut steps = statics.solve(tolerance)?;
-        for response in &self.0 {
+        for response in &self.tracked {
             steps += response.gauge.prepare(statics)?;
         }
         self.read(statics, false)?;
@@ -84,7 +92,7 @@ impl Responses {
     }
 
     pub fn differentiate(&mut self, statics: &Statics, by: Derivative) -> Result<()> {
-        for response in &mut self.0 {
+        for response in &mut self.tracked {
             response.unit = response.gauge.differentiate(statics, &response.reading, by)?;
             response.true_unit = response.unit * response.reading.rescaling();
         }
@@ -93,7 +101,7 @@ impl Responses {
 
     /// Comes once for each design that is accepted, after it is differentiated.
     pub fn follow(&mut self, statics: &Statics) {
-        self.0.iter_mut().for_each(|response| response.gauge.follow(statics));
+        self.tracked.iter_mut().for_each(|response| response.gauge.follow(statics, &response.reading, self.haste));
     }
 
     pub fn are_ripe(&self) -> bool {
@@ -103,7 +111,10 @@ impl Responses {
     /// The readings, and what the next adjoint solves start from.
     pub fn persist(&mut self, statics: &Statics, archive: &mut dyn Archive) -> Result<()> {
         let (device, layout) = (&statics.device, &statics.solver.operator.layout);
-        for (number, response) in self.0.iter_mut().enumerate() {
+        if archive.has("responses.haste") {
+            archive.number("responses.haste", &mut self.haste)?;
+        }
+        for (number, response) in self.tracked.iter_mut().enumerate() {
             let name = |part: &str| format!("response.{number}.{part}");
             archive.number(&name("datum"), &mut response.reading.datum)?;
             archive.number(&name("value"), &mut response.reading.value)?;
@@ -129,7 +140,7 @@ impl Responses {
     }
 
     fn read(&mut self, statics: &Statics, amounts: bool) -> Result<()> {
-        for response in self.0.iter_mut().filter(|response| response.is_amount == amounts) {
+        for response in self.tracked.iter_mut().filter(|response| response.is_amount == amounts) {
             response.reading = response.gauge.read(statics)?;
         }
         Ok(())

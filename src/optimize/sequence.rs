@@ -10,6 +10,7 @@ use super::start::Start;
 use crate::analysis::model::{Model, Role};
 use crate::analysis::settings::SolverSettings;
 use crate::analysis::solution::Solution;
+use crate::design::settings::DesignSettings;
 use crate::device::{Archive, Device};
 use crate::error::{Error, Result};
 use crate::grid::Grid;
@@ -30,6 +31,9 @@ const LEAST_COARSE_ITERATIONS: usize = 10;
 /// A draft gets this share of the iterations, and at most so many.
 const DRAFT_SHARE: f64 = 0.4;
 const MOST_DRAFT_ITERATIONS: usize = 200;
+
+/// With fewer, the draft gets them all.
+const LEAST_ITERATIONS_TO_FINISH: f64 = 100.0;
 
 /// A problem that comes before the case's own.
 struct Prelude {
@@ -66,8 +70,9 @@ impl<'a> Sequence<'a> {
     ) -> Self {
         let mut preludes = if start.is_none() { preludes(model, optimization) } else { Vec::new() };
         let iterations = optimization.optimizer.max_iterations as f64;
+        let share = if iterations < LEAST_ITERATIONS_TO_FINISH { 1.0 } else { DRAFT_SHARE };
         let draft_iterations =
-            ((DRAFT_SHARE * iterations) as usize).min(crate::tune("DRAFT", MOST_DRAFT_ITERATIONS as f64) as usize);
+            ((share * iterations) as usize).min(crate::tune("DRAFT", MOST_DRAFT_ITERATIONS as f64) as usize);
         let left = if optimization.draft.is_some() { draft_iterations as f64 } else { iterations };
         let share = COARSE_SHARE * left / coarsenings(&preludes).max(1) as f64;
         let coarse_iterations = (share as usize).min(MOST_COARSE_ITERATIONS);
@@ -114,8 +119,14 @@ impl<'a> Sequence<'a> {
 
     /// The earlier iteration whose design is the result, if the last one's is not.
     pub fn best_iteration(&self) -> Option<usize> {
-        let in_last = self.optimizer.as_ref().filter(|_| self.preludes.is_empty());
+        let in_last = self.optimizer.as_ref().filter(|_| coarsenings(&self.preludes) == 0);
         Some(self.earlier_iterations + in_last?.best_iteration()?)
+    }
+
+    /// That of the design that would be the result now. It is the draft's until the draft is left.
+    pub fn design(&self) -> DesignSettings {
+        let draft = self.preludes.first().filter(|prelude| prelude.coarse.is_none());
+        draft.map_or(self.optimization.design, |draft| draft.optimization.design)
     }
 
     /// Of the responses, in the last iteration.

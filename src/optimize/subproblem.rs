@@ -10,9 +10,10 @@ use std::cell::Cell;
 use super::dual::Concave;
 use super::responses::Responses;
 use crate::analysis::statics::Statics;
-use crate::device::{Channel, Device, Field, Point, Program, ScalarList};
+use crate::device::{Archive, Channel, Device, Field, Point, Program, ScalarList};
 use crate::error::Result;
 use crate::expr::Expr;
+use crate::grid::Layout;
 
 const FIRST_WIDTH: f64 = 0.5;
 const WIDTH_RANGE: [f64; 2] = [2e-3, 1.0];
@@ -63,9 +64,9 @@ pub struct Subproblem {
     /// The free variables.
     count: f64,
     /// Per variable, with the sign of its last step. Zero before the first.
-    pub widths: Field,
+    widths: Field,
     /// Per function, if it is rough: the mean of its recent gradients, and of their sizes.
-    pub memories: Vec<Option<Field>>,
+    memories: Vec<Option<Field>>,
     /// Per function, its scale and its multiplier.
     factors: ScalarList,
     /// Per function, two sums. An evaluation leaves the largest change in place of the objective's first.
@@ -154,6 +155,15 @@ impl Subproblem {
     /// Of a variable, where it was last evaluated.
     pub fn largest_change(&self) -> f64 {
         self.largest_change.get()
+    }
+
+    pub fn persist(&self, layout: &Layout, archive: &mut dyn Archive) -> Result<()> {
+        archive.field("asymptotes.widths", &self.device, layout, &self.widths, 1)?;
+        let mut memories =
+            self.memories.iter().enumerate().filter_map(|(number, memory)| Some((number, memory.as_ref()?)));
+        memories.try_for_each(|(number, memory)| {
+            archive.field(&format!("asymptotes.{number}.memory"), &self.device, layout, memory, 2)
+        })
     }
 
     /// Makes the last evaluation's step the design's trial.
@@ -280,7 +290,7 @@ impl Terms<'_> {
             point.load(&self.subproblem.factors.channel(2 * function)).abs() * point.load(&memory.channel(1))
         });
         [gradient, -gradient]
-            .map(|side| side.max(0.0) + CONVEXITY * (gradient.abs() + 1.0) + crate::tune("SPREAD", 0.0) * spread)
+            .map(|side| side.max(0.0) + CONVEXITY * (gradient.abs() + 1.0) + crate::tune("SPREAD", 3.0) * spread)
     }
 
     fn remember(&self) -> Result<Program> {
@@ -292,7 +302,7 @@ impl Terms<'_> {
                     (self.latest(point, function), [0, 1].map(|c| point.load(&memory.channel(c))));
                 let mean = spread.select(mean, latest);
                 let size = (latest - crate::tune("DEV", 1.0) * mean).abs() + 1e-20 * latest.abs();
-                point.store(&memory.channel(0), latest + crate::tune("MOM", 0.0) * (mean - latest));
+                point.store(&memory.channel(0), latest + crate::tune("MOM", 0.6) * (mean - latest));
                 point.store(&memory.channel(1), size + crate::tune("MOM2", 0.8) * (spread - size));
             })?))
         })
@@ -309,7 +319,7 @@ impl Terms<'_> {
 
     fn width<'p>(&self, point: &'p Point) -> Expr<'p> {
         let signed = point.load(&self.subproblem.widths.channel(0));
-        signed.select(signed.abs(), crate::tune("W0", FIRST_WIDTH))
+        signed.select(signed.abs(), if self.variables.values.is_some() { FIRST_WIDTH } else { crate::tune("W0", 0.05) })
     }
 
     fn moved<'p>(&self, point: &'p Point) -> Expr<'p> {
@@ -328,7 +338,11 @@ impl Terms<'_> {
             1.0,
         );
         let width = (self.width(point) * factor)
-            .max(crate::tune("WMIN", WIDTH_RANGE[0]))
+            .max(if self.subproblem.memories.iter().any(Option::is_some) {
+                crate::tune("WMIN", 0.02)
+            } else {
+                WIDTH_RANGE[0]
+            })
             .min(point.load(&self.subproblem.widest.channel(0)));
         point.store(&widths, step.select(step.less(0.0).select(-width, width), signed));
         self.variables.values.iter().for_each(|values| point.store(values, self.moved(point)));

@@ -107,7 +107,7 @@ impl VelocityField {
         Ok(Self {
             asymptotes: MovingAsymptotes::new(&variables, optimization)?,
             before: vec![0.0; responses.len()],
-            allowed_rise: tune("RISE", settings.allowed_rise),
+            allowed_rise: settings.allowed_rise,
             body: Body { shaping, design, velocity, travel, wariness: 0 },
             optimization: optimization.clone(),
             weights,
@@ -124,6 +124,9 @@ impl VelocityField {
         *wariness = wariness.saturating_sub(1).max(tune("SPARE", 0.0) as usize);
         for share in SHARES {
             velocity.advance(share * *travel, *wariness > 0)?;
+            if tune("CLOSE", 0.0) > 0.0 {
+                design.close_gaps()?;
+            }
             match design.tidy(model)? {
                 Verdict::Vanished => return Err(vanished()),
                 Verdict::Severed => tracing::info!("taking back a step that would cut a load off from the supports"),
@@ -234,7 +237,7 @@ impl Search for VelocityField {
         self.body.design.accept();
         let Shaping { statics, responses, .. } = &mut self.body.shaping;
         solver_iterations += responses.solve_adjoints(statics, tolerance)?;
-        responses.differentiate(statics, Derivative::Density)?;
+        responses.differentiate(statics, Derivative::Boundary)?;
         self.weights.write(|response| self.asymptotes.weight(response))?;
         statics.device.run(&self.pull_back);
         responses.follow(statics);

@@ -16,7 +16,7 @@ pub(super) struct Sensitivity {
     gradient: Channel,
     scale: Scalars<Scale>,
     /// By derivative.
-    programs: [Program; 2],
+    programs: [Program; 3],
     pub adjoints: Vec<System>,
 }
 
@@ -26,7 +26,7 @@ impl Sensitivity {
         Ok(Self {
             gradient: gradient.clone(),
             scale: Scalars::new(&statics.device)?,
-            programs: [clear.clone(), clear],
+            programs: Derivative::ALL.map(|_| clear.clone()),
             adjoints: Vec::new(),
         })
     }
@@ -42,13 +42,13 @@ impl Sensitivity {
         Ok(solution)
     }
 
-    /// Adds a derivative at fixed displacements, which holes share.
-    pub fn add_direct(&mut self, statics: &Statics, direct: &Channel) -> Result<()> {
+    /// Adds a derivative at fixed displacements to some kinds of gradient.
+    pub fn add_direct(&mut self, statics: &Statics, direct: &Channel, to: &[Derivative]) -> Result<()> {
         let add = statics.device.pointwise("add_direct", |point| {
             point
                 .store(&self.gradient, point.load(&self.gradient) + self.scale.load(point).factor * point.load(direct));
         })?;
-        self.programs.iter_mut().for_each(|program| program.push(add.clone()));
+        to.iter().for_each(|&by| self.programs[by as usize].push(add.clone()));
         Ok(())
     }
 
@@ -56,7 +56,8 @@ impl Sensitivity {
     pub fn add(&mut self, statics: &Statics, state: &State, adjoint: &Field, weight: f64, is_work: bool) -> Result<()> {
         let mut operator = statics.operator_of(state);
         let term = self.term(statics, (&operator, &state.forcing.following), (state, adjoint), weight, is_work)?;
-        self.programs[Derivative::Density as usize].push(term);
+        self.programs[Derivative::Density as usize].push(term.clone());
+        self.programs[Derivative::Boundary as usize].push(term);
         let Some(holes) = &state.holes else { return Ok(()) };
         operator.terms.clone_from(&holes.terms);
         let mut term = self.term(statics, (&operator, &holes.following), (state, adjoint), weight, is_work)?;

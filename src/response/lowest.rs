@@ -39,7 +39,7 @@ impl Lowest {
             .expect("the model has its responses' modes");
         let (weighing, mut sensitivity) =
             (Weighing::new(statics, &statics.spectra[number])?, Sensitivity::new(statics, gradient)?);
-        sensitivity.add_direct(statics, &weighing.direct)?;
+        sensitivity.add_direct(statics, &weighing.direct, &Derivative::ALL)?;
         if let Instability::Buckling(case) = self.0 {
             let adjoint = sensitivity.adjoint(statics, weighing.load.clone())?;
             sensitivity.add(statics, &statics.states[case], &adjoint, 1.0, false)?;

@@ -85,6 +85,15 @@ impl Response {
         matches!(self, Self::Lowest(_) | Self::Stress(_))
     }
 
+    /// The limit that it folds into a term of the objective, if it has multipliers of its own. That term is its smooth
+    /// value over the limit, times the objective's size.
+    pub fn folded_limit(&self) -> Option<f64> {
+        match self {
+            Self::Stress(Stress { aggregate: StressAggregate::Local { limit, .. }, .. }) => Some(*limit),
+            _ => None,
+        }
+    }
+
     pub fn as_amount(&self) -> Option<&Amount> {
         if let Self::Amount(amount) = self { Some(amount) } else { None }
     }
@@ -113,8 +122,15 @@ impl Response {
 pub enum Derivative {
     /// A cell's density.
     Density,
+    /// The same, where a sharp boundary moves. It leaves out the easing of a sliver's stress, which belongs to the grid and
+    /// would roughen the boundary.
+    Boundary,
     /// The material in a cell, as small round holes would take it away. The statics must admit those.
     Topological,
+}
+
+impl Derivative {
+    const ALL: [Self; 3] = [Self::Density, Self::Boundary, Self::Topological];
 }
 
 /// A response on the device.
@@ -133,8 +149,9 @@ pub trait Gauge {
     /// Leaves the gradient of the reading's smooth value, and returns the value that counts as 1 in it.
     fn differentiate(&self, statics: &Statics, reading: &Reading, by: Derivative) -> Result<f64>;
 
-    /// Learns from the design last read, which the search has accepted and differentiated.
-    fn follow(&mut self, _: &Statics) {}
+    /// Learns from the design last read, which the search has accepted and differentiated. A `haste` above 1 says that
+    /// iterations are short.
+    fn follow(&mut self, _: &Statics, _: &Reading, _haste: f64) {}
 
     /// Whether it has stopped changing what it asks for.
     fn is_ripe(&self) -> bool {

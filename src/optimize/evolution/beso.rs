@@ -39,7 +39,7 @@ impl Beso {
 
 impl Rule for Beso {
     fn derivatives(&self) -> &'static [Derivative] {
-        if self.is_topological { &[Derivative::Topological] } else { &[Derivative::Density] }
+        if self.is_topological { &[Derivative::Topological] } else { &[Derivative::Boundary] }
     }
 
     fn can_shave(&self) -> bool {

@@ -22,8 +22,8 @@ pub struct Stride {
     pub is_shrinking: bool,
     /// Whether more than the target is better than less.
     pub may_exceed: bool,
-    /// Below it the target is not worth the material.
-    pub least_price: Option<f64>,
+    /// Bounds on the price of material that come before the target.
+    pub prices: Option<[f64; 2]>,
     /// From 0 to 1: how much of a full step to take.
     pub pace: f64,
 }

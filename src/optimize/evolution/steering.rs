@@ -58,6 +58,8 @@ pub struct Steering {
     pub target: f64,
     /// Where material is spent on a stress.
     urgency: Option<Urgency>,
+    /// The responses that fold their limits into the objective, each with its limit.
+    folded: Vec<(usize, f64)>,
     /// By response, in the units of the gradients.
     sums: Vec<f64>,
     totals: ScalarList,
@@ -89,11 +91,18 @@ impl Steering {
                 point.store(gain, if number == 0 { -term } else { point.load(gain) - term });
             })?);
         }
-        let mut limits = Vec::new();
-        for (&Constraint { min, max, .. }, response) in optimization.constraints.iter().zip(1..) {
+        let folded = optimization
+            .responses()
+            .enumerate()
+            .filter_map(|(number, named)| Some((number, named.response.folded_limit()?)));
+        let (folded, mut limits) = (Vec::from_iter(folded), Vec::new());
+        let constraints = optimization.constraints.iter().zip(1..);
+        for (&Constraint { min, max, .. }, response) in
+            constraints.filter(|(own, _)| own.subject.response.folded_limit().is_none())
+        {
             let room = min.zip(max).map_or(f64::MAX, |(min, max)| 0.5 * (max - min));
             let sides = [(1.0, max.filter(|_| response != lead)), (-1.0, min)];
-            let multiplier = f64::from(lead == 0);
+            let multiplier = f64::from(lead == 0 && folded.is_empty());
             limits.extend(
                 sides
                     .into_iter()
@@ -111,7 +120,8 @@ impl Steering {
             gross: vec![0.0; count],
             weights: vec![0.0; count],
             target: 0.0,
-            urgency: (lead == 0 && optimization.has_stress()).then(Urgency::first),
+            urgency: (lead == 0 && folded.is_empty() && optimization.has_stress()).then(Urgency::first),
+            folded,
             sums: vec![0.0; count],
             totals,
             factors,
@@ -145,7 +155,8 @@ impl Steering {
             self.gross[number] = (self.sums[number] * response.true_unit).abs().max(f64::MIN_POSITIVE);
         }
         // Where the amount is minimized it answers for the worst violation, and the multipliers only share out the rest.
-        let common = if self.budget.is_some() { 0.0 } else { self.worst_violation() };
+        let is_sharing = self.budget.is_none() && !self.is_priced();
+        let common = if is_sharing { self.worst_violation() } else { 0.0 };
         let to_go = self.budget.map_or(0.0, |budget| (self.amount() / budget).ln().max(0.0));
         let watch = WATCH / (self.limits.len() as f64).sqrt();
         self.weights.fill(0.0);
@@ -166,7 +177,13 @@ impl Steering {
             let least = if responses[response].is_amount { 0.0 } else { watch };
             self.weights[response] += side * (*multiplier + PROPORTIONAL_GAIN * share * violation).max(least);
         }
-        if self.budget.is_none() {
+        for &(response, limit) in &self.folded {
+            self.weights[response] = self.gross[response] / limit * (self.values[0].abs() / self.gross[0]).max(0.1);
+        }
+        if self.is_priced() {
+            return;
+        }
+        if is_sharing {
             let total: f64 = self.limits.iter().map(|limit| limit.multiplier).sum();
             let count = self.limits.len() as f64;
             self.limits.iter_mut().for_each(|limit| {
@@ -190,6 +207,10 @@ impl Steering {
     /// The amount for a full step, and whether more is to go after it. Unless material `can_grow` elsewhere, an excess in
     /// a region must come off the whole.
     pub fn next_target(&self, responses: &Responses, can_grow: bool) -> (f64, bool) {
+        if self.is_priced() {
+            let is_shrinking = !responses.are_ripe();
+            return (self.amount() * (1.0 - f64::from(is_shrinking) * self.volume_step), is_shrinking);
+        }
         let Some(budget) = self.budget else {
             let change = crate::tune("AG", AMOUNT_GAIN) * self.worst_violation();
             return (
@@ -211,20 +232,25 @@ impl Steering {
         (target, target > budget)
     }
 
-    /// Of material, in the units of a worth.
-    pub fn least_price(&self) -> Option<f64> {
+    /// The bounds on the price of material, in the units of a worth, where they come before the target.
+    pub fn prices(&self) -> Option<[f64; 2]> {
+        if self.is_priced() {
+            return Some([1.0; 2]);
+        }
         let Urgency(urgency) = self.urgency?;
         let terms = self.weights.iter().zip(&self.values).zip(&self.gross);
-        Some(terms.map(|((weight, value), gross)| (weight * value).abs() / gross).sum::<f64>() / urgency)
+        Some([terms.map(|((weight, value), gross)| (weight * value).abs() / gross).sum::<f64>() / urgency, f64::MAX])
     }
 
     /// Takes in the price of a step.
     pub fn pay(&mut self, price: f64) {
-        let used = self.least_price().unwrap_or(0.0) / price;
-        if crate::tune("LOG", 0.0) > 0.0 {
-            eprintln!("price {price} used {used} {:?}", self.urgency.map(|u| u.0));
-        }
+        let used = self.prices().map_or(0.0, |[least, _]| least / price);
         self.urgency.iter_mut().for_each(|urgency| urgency.follow(used));
+    }
+
+    /// Whether the amount is a term of a Lagrangian like any other, and has no target.
+    fn is_priced(&self) -> bool {
+        self.budget.is_none() && !self.folded.is_empty()
     }
 
     /// Whether the amount has a limit, and is not the objective.

@@ -49,10 +49,8 @@ impl Evolver {
             whole: self.whole,
             is_shrinking: is_shrinking || share < 1.0 && target < amount && self.steering.is_over_budget(),
             may_exceed: !self.steering.has_budget() && target > amount,
-            least_price: self.steering.least_price(),
-            pace: share
-                * self.pace
-                * crate::tune("COOL", 0.99).powf((iterations as f64 - crate::tune("COOLAT", 1e9)).max(0.0)),
+            prices: self.steering.prices(),
+            pace: share * self.pace,
         }
     }
 
@@ -133,7 +131,8 @@ impl Evolver {
             true if rise > 0.0 => SLOWING,
             _ => QUICKENING,
         };
-        let slowest = if self.steering.is_near_limits() { SLOWEST_PACE[0] } else { SLOWEST_PACE[1] };
+        let slowest =
+            if self.steering.is_near_limits() { crate::tune("SLOW", SLOWEST_PACE[0]) } else { SLOWEST_PACE[1] };
         self.pace = (self.pace * factor).clamp(slowest, 1.0);
     }
 

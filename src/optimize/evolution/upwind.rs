@@ -116,7 +116,7 @@ fn speed<'p>(worth: Expr<'p>, price: Expr<'p>, scale: Expr<'p>) -> Expr<'p> {
 
 impl Rule for Upwind {
     fn derivatives(&self) -> &'static [Derivative] {
-        &[Derivative::Density, Derivative::Topological][..1 + usize::from(self.nucleator.is_some())]
+        &[Derivative::Boundary, Derivative::Topological][..1 + usize::from(self.nucleator.is_some())]
     }
 
     fn loosest_tolerance(&self) -> f64 {
@@ -143,8 +143,8 @@ impl Rule for Upwind {
         let [mean, harm] = self.mean.read()?;
         self.step.write(Step { travel, scale: LEAST_WORTH + crate::tune("HARM", HARM_SCALE) * harm })?;
         self.device.run(&self.keep);
-        let least = stride.least_price.unwrap_or(if stride.is_shrinking { -harm } else { 0.0 });
-        let range = [least, least.max(HIGHEST_PRICE * mean)];
+        let [least, most] = stride.prices.unwrap_or([if stride.is_shrinking { -harm } else { 0.0 }, f64::MAX]);
+        let range = [least, (HIGHEST_PRICE * mean).clamp(least, most)];
         let predicted = self.price.meet(Aim { tolerance: PREDICTION_TOLERANCE, ..stride.aim(range) }, gauge)?;
         self.device.run(&self.launch);
         self.transport.run(travel)?;

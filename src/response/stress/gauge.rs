@@ -1,4 +1,4 @@
-//! A stress on the device: its peak, its smooth maximum, and the load of its one adjoint.
+//! A stress on the device: its peak, what stands in for that, and the load of its one adjoint.
 
 use std::cell::Cell;
 
@@ -17,6 +17,9 @@ use crate::tune;
 
 const TINY: f64 = 1e-30;
 
+/// The share of a change in the peak over its smooth maximum that the next step answers.
+const RESCALING_GAIN: f64 = 0.3;
+
 scalars! {
     struct Largest { stress }
 }
@@ -26,8 +29,15 @@ scalars! {
 }
 
 enum Smoothing {
-    Local(Multipliers),
-    Sum { maximum: SmoothMaximum, is_rescaled: bool, total: Scalars<Total> },
+    Local {
+        multipliers: Multipliers,
+        limit: f64,
+    },
+    /// With the peak over it as the last step assumed it, which is zero before the first. `None` if it is not rescaled.
+    Maximum {
+        maximum: SmoothMaximum,
+        rescaling: Option<f64>,
+    },
 }
 
 struct StressGauge {
@@ -37,13 +47,10 @@ struct StressGauge {
     /// In the domain.
     cells: f64,
     largest: Scalars<Largest>,
-    find_peak: Program,
-    /// Leaves the slopes by the strains and by the densities, up to `factor`.
-    find_slopes: Program,
+    total: Scalars<Total>,
+    /// Also leaves the slopes by the strains and by the densities, up to `factor`.
+    measure: Program,
     factor: Cell<f64>,
-    /// The peak over the smooth maximum: of the last reading, and as the steps are to assume it.
-    ratio: Cell<f64>,
-    rescaling: f64,
     sensitivity: Sensitivity,
 }
 
@@ -54,69 +61,57 @@ impl Stress {
         statics: &Statics,
         gradient: &Channel,
     ) -> Result<Box<dyn Gauge>> {
-        let (device, layout, cells) = (&statics.device, &statics.solver.operator.layout, model.domain_cells());
+        let (device, layout) = (&statics.device, &statics.solver.operator.layout);
         let (strains, shares) = (Strains::new(statics, model, self.case)?, device.reals(layout, 1)?);
         device.write_cells(&shares, layout, |cell, _| self.share(model, cell))?;
-        let (found, largest) = (device.reals(layout, 3)?, Scalars::<Largest>::new(device)?);
-        let [stresses, sizes, direct] = [0, 1, 2].map(|component| found.channel(component));
+        let (found, largest, total) =
+            (device.reals(layout, 4)?, Scalars::<Largest>::new(device)?, Scalars::<Total>::new(device)?);
+        let [stresses, sizes, by_sizes, by_easing] = [0, 1, 2, 3].map(|component| found.channel(component));
+        let smoothing = match self.aggregate {
+            StressAggregate::Local { limit, first_penalty } => Smoothing::Local {
+                multipliers: Multipliers::new(statics, limit / strains.unit, first_penalty, [&stresses, &sizes])?,
+                limit,
+            },
+            StressAggregate::Smooth { maximum, is_rescaled } => {
+                Smoothing::Maximum { maximum, rescaling: is_rescaled.then_some(0.0) }
+            }
+        };
 
-        let find_peak = strains.measure(statics)?.then(device.pointwise("find_peak_stress", |point| {
+        let mut measure = strains.measure(statics)?;
+        measure.push(device.pointwise("find_peak_stress", |point| {
             let [stress, size] = self.at(point, statics, &strains, &shares);
             point.store(&stresses, stress);
             point.store(&sizes, size);
             point.largest(&largest.channels().stress, stress);
         })?);
-        let peak: &dyn Fn(&Point) -> Expr<'_> = &|point| largest.load(point).stress.max(TINY);
-        let smoothing = match self.aggregate {
-            StressAggregate::Local => {
-                Smoothing::Local(Multipliers::new(statics, cells, |point| point.load(&stresses) / peak(point), &sizes)?)
-            }
-            StressAggregate::Smooth { maximum, is_rescaled } => {
-                Smoothing::Sum { maximum, is_rescaled, total: Scalars::new(device)? }
-            }
-        };
-        let find_slopes = device.pointwise("find_stress_slopes", |point| {
+        measure.push(device.pointwise("sum_stresses", |point| {
             let [stress, size] = self.at(point, statics, &strains, &shares);
-            let [by_stress, by_size] = match &smoothing {
-                Smoothing::Local(multipliers) => {
-                    let [by_ratio, by_size] = multipliers.slopes(point, stress / peak(point));
-                    [by_ratio, by_size * peak(point)]
-                }
-                Smoothing::Sum { maximum, total, .. } => {
-                    let [term, by_stress, by_size] = maximum.term_on_device(stress, peak(point), strains.unit);
-                    point.sum(&total.channels().sum, size * term);
-                    [by_stress, by_size]
+            let [term, by_stress, by_size] = match &smoothing {
+                Smoothing::Local { multipliers, .. } => multipliers.term(point, stress),
+                Smoothing::Maximum { maximum, .. } => {
+                    maximum.term_on_device(stress, largest.load(point).stress.max(TINY), strains.unit)
                 }
             };
-            let (density, slope) = (point.load(&statics.density.channel(0)), size * by_stress);
-            let own = if statics.simp.is_linear() { tune("DIRECT", 1.0) } else { 1.0 };
-            let by_density = own * slope * stress.derivative(density) + by_size * size.derivative(density);
-            // Void has no stress to tell what a little material would have.
-            point.store(&direct, size.select(by_density, 0.0));
+            point.sum(&total.channels().sum, size * term);
+            // Void has no stress that would tell of a little material there.
+            let store = |channel: &Channel, slope: Expr| point.store(channel, size.select(slope, 0.0));
+            let density = point.load(&statics.density.channel(0));
+            store(&by_sizes, by_size * size.derivative(density));
+            store(&by_easing, size * by_stress * stress.derivative(density));
             for strain in (0..strains.field.components()).map(|entry| strains.field.channel(entry)) {
-                point.store(&strain, size.select(slope * stress.derivative(point.load(&strain)), 0.0));
+                store(&strain, size * by_stress * stress.derivative(point.load(&strain)));
             }
-        })?;
+        })?);
         let mut sensitivity = Sensitivity::new(statics, gradient)?;
-        sensitivity.add_direct(statics, &direct)?;
+        sensitivity.add_direct(statics, &by_sizes, &Derivative::ALL)?;
+        sensitivity.add_direct(statics, &by_easing, &[Derivative::Density])?;
         let adjoint = sensitivity.adjoint(statics, strains.pull_back(statics)?)?;
         sensitivity.add(statics, &statics.states[self.case], &adjoint, 1.0, false)?;
-        let (unit, factor, ratio) = (strains.unit, Cell::new(0.0), Cell::new(1.0));
-        Ok(Box::new(StressGauge {
-            smoothing,
-            unit,
-            cells,
-            largest,
-            find_peak,
-            find_slopes,
-            factor,
-            ratio,
-            rescaling: 0.0,
-            sensitivity,
-        }))
+        let (unit, cells, factor) = (strains.unit, model.domain_cells(), Cell::new(0.0));
+        Ok(Box::new(StressGauge { smoothing, unit, cells, largest, total, measure, factor, sensitivity }))
     }
 
-    /// A cell's stress, and its weight in a smooth maximum.
+    /// A cell's stress, and its weight in a sum.
     fn at<'p>(&self, point: &'p Point, statics: &Statics, strains: &Strains, shares: &Field) -> [Expr<'p>; 2] {
         let relaxed = |density: Expr<'p>, relaxation: f64| density / (density + relaxation * (1.0 - density));
         let (share, density) = (point.load(&shares.channel(0)), point.load(&statics.density.channel(0)));
@@ -127,37 +122,32 @@ impl Stress {
     }
 }
 
-impl StressGauge {
-    fn next_rescaling(&self) -> f64 {
-        let ratio = match &self.smoothing {
-            Smoothing::Local(multipliers) => self.ratio.get().powf(multipliers.ripeness().powf(tune("THETA", 2.0))),
-            Smoothing::Sum { .. } => self.ratio.get(),
-        };
-        if self.rescaling > 0.0 { self.rescaling * (ratio / self.rescaling).powf(tune("ALPHA", 0.3)) } else { ratio }
-    }
-}
-
 impl Gauge for StressGauge {
     fn read(&self, statics: &Statics) -> Result<Reading> {
-        statics.device.run(&self.find_peak);
-        let peak = self.unit * self.largest.read()?.stress;
-        let [smooth, factor] = match &self.smoothing {
-            Smoothing::Local(multipliers) => {
-                let share = multipliers.balance(statics)?;
-                statics.device.run(&self.find_slopes);
-                [share * peak, share / self.cells]
+        if let Smoothing::Local { multipliers, .. } = &self.smoothing {
+            multipliers.ready()?;
+        }
+        statics.device.run(&self.measure);
+        let (peak, sum) = (self.unit * self.largest.read()?.stress, self.total.read()?.sum);
+        let (value, smooth, steered) = match self.smoothing {
+            Smoothing::Local { limit, .. } => {
+                self.factor.set(limit / self.cells);
+                let smooth = limit * (1.0 + sum / self.cells);
+                (peak, smooth, smooth)
             }
-            Smoothing::Sum { maximum, total, .. } => {
-                statics.device.run(&self.find_slopes);
-                maximum.of_sum(total.read()?.sum.max(TINY), peak)
+            Smoothing::Maximum { maximum, rescaling } => {
+                let [smooth, factor] = maximum.of_sum(sum.max(TINY), peak);
+                self.factor.set(factor * self.unit);
+                match rescaling {
+                    None => (smooth, smooth, smooth),
+                    Some(before) if before * smooth > 0.0 => {
+                        (peak, smooth, before * smooth * (peak / (before * smooth)).powf(tune("ALPHA", RESCALING_GAIN)))
+                    }
+                    Some(_) => (peak, smooth, peak),
+                }
             }
         };
-        self.factor.set(factor);
-        self.ratio.set(Some(peak / smooth).filter(|&ratio| ratio.is_normal() && ratio > 0.0).unwrap_or(1.0));
-        Ok(match self.smoothing {
-            Smoothing::Sum { is_rescaled: false, .. } => Reading::exact(0.0, smooth),
-            _ => Reading { datum: 0.0, value: peak, smooth, allowance: peak - self.next_rescaling() * smooth },
-        })
+        Ok(Reading { datum: 0.0, value, smooth, allowance: value - steered })
     }
 
     fn adjoints(&self) -> &[System] {
@@ -166,27 +156,29 @@ impl Gauge for StressGauge {
 
     /// The unit is a cell's share of the whole.
     fn differentiate(&self, statics: &Statics, reading: &Reading, by: Derivative) -> Result<f64> {
-        let unit = reading.smooth / self.cells;
-        self.sensitivity.run(statics, by, if unit > 0.0 { self.factor.get() * self.unit / unit } else { 0.0 })?;
+        let whole = if let Smoothing::Local { limit, .. } = self.smoothing { limit } else { reading.smooth.abs() };
+        let unit = whole / self.cells;
+        self.sensitivity.run(statics, by, if unit > 0.0 { self.factor.get() / unit } else { 0.0 })?;
         Ok(unit)
     }
 
-    fn follow(&mut self, statics: &Statics) {
-        self.rescaling = self.next_rescaling();
-        if let Smoothing::Local(multipliers) = &mut self.smoothing {
-            multipliers.follow(statics);
+    fn follow(&mut self, statics: &Statics, reading: &Reading, haste: f64) {
+        match &mut self.smoothing {
+            Smoothing::Local { multipliers, limit } => multipliers.follow(statics, reading.value / *limit, haste),
+            Smoothing::Maximum { rescaling, .. } => *rescaling = rescaling.map(|_| reading.rescaling()),
         }
     }
 
     fn is_ripe(&self) -> bool {
-        !matches!(&self.smoothing, Smoothing::Local(multipliers) if multipliers.ripeness() < 1.0)
+        !matches!(&self.smoothing, Smoothing::Local { multipliers, .. } if !multipliers.is_ripe())
     }
 
     fn persist(&mut self, name: &str, statics: &Statics, archive: &mut dyn Archive) -> Result<()> {
-        archive.number(&format!("{name}.rescaling"), &mut self.rescaling)?;
         match &mut self.smoothing {
-            Smoothing::Local(multipliers) => multipliers.persist(name, statics, archive),
-            Smoothing::Sum { .. } => Ok(()),
+            Smoothing::Local { multipliers, .. } => multipliers.persist(name, statics, archive),
+            Smoothing::Maximum { rescaling, .. } => {
+                rescaling.iter_mut().try_for_each(|ratio| archive.number(&format!("{name}.rescaling"), ratio))
+            }
         }
     }
 }

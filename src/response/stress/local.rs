@@ -1,10 +1,8 @@
-//! A stress constraint for each cell, by an augmented Lagrangian (Pereira, Fancello and Barcellos 2004, eq. 18 and 20;
-//! Emmendoerfer and Fancello 2014).
+//! A stress constraint for each cell, folded into one term of an augmented Lagrangian (Pereira, Fancello and Barcellos 2004,
+//! eq. 18 and 20; Emmendoerfer and Fancello 2014).
 //!
-//! The cells are held below a common level, which is as low as it can be (Bertsekas 1982, section 3.3). With g the logarithm
-//! of a cell's stress over that level, a penalty c, and `pull = max(0, multiplier + c g)`, the level minimizes
-//! `ln level + mean of (pull^2 - multiplier^2) / 2c`. That makes the mean pull 1. The minimum is the logarithm of a smooth
-//! maximum, which becomes the true peak as the multipliers converge, and which any update can treat like another response.
+//! With g the logarithm of a cell's stress over the limit, a penalty c and `pull = max(0, multiplier + c g)`, the term is the
+//! domain's mean of `(pull^2 - multiplier^2) / 2c`. It is added to the logarithm of the objective, so no unit matters.
 
 use crate::analysis::statics::Statics;
 use crate::device::{Archive, Channel, Field, Point, Program, Scalars, scalars};
@@ -12,107 +10,80 @@ use crate::error::Result;
 use crate::expr::Expr;
 use crate::tune;
 
-const MOST_NEWTON_STEPS: usize = 40;
-
-/// Of a stress over the peak.
+/// Of a stress over the limit.
 const LEAST_RATIO: f64 = 1e-20;
 
 scalars! {
-    struct Level {
-        /// The logarithm of the level over the peak.
-        level,
+    struct Terms {
+        /// One over the stress that is aimed at.
+        scale,
         penalty,
     }
 }
 
-scalars! {
-    struct Sums { pull, active, lagrangian }
-}
-
 pub(super) struct Multipliers {
     field: Field,
-    level: Scalars<Level>,
-    sums: Scalars<Sums>,
-    /// In the domain.
-    cells: f64,
+    terms: Scalars<Terms>,
+    /// In the device's unit of stress.
+    limit: f64,
     penalty: f64,
-    measure: Program,
+    /// The limit over the stress that is aimed at.
+    margin: f64,
     update: Program,
 }
 
 impl Multipliers {
-    /// `ratio` is a cell's stress over the peak, and `size` its weight.
-    pub fn new(statics: &Statics, cells: f64, ratio: impl Fn(&Point) -> Expr<'_>, size: &Channel) -> Result<Self> {
+    /// `size` is a cell's weight in the mean.
+    pub fn new(statics: &Statics, limit: f64, first_penalty: f64, [stress, size]: [&Channel; 2]) -> Result<Self> {
         let device = &statics.device;
-        let mut multipliers = Self {
-            field: device.reals(&statics.solver.operator.layout, 1)?,
-            level: Scalars::new(device)?,
-            sums: Scalars::new(device)?,
-            cells,
-            penalty: tune("C0", 10.0),
-            measure: Program::default(),
-            update: Program::default(),
-        };
-        multipliers.measure = device.pointwise("sum_pulls", |point| {
-            let ([pull, lagrangian], size) = (multipliers.terms(point, ratio(point)), point.load(size));
-            let sums = multipliers.sums.channels();
-            point.sum(&sums.pull, size * pull);
-            point.sum(&sums.active, size * pull.greater(0.0));
-            point.sum(&sums.lagrangian, size * lagrangian);
-        })?;
+        let (field, terms) = (device.reals(&statics.solver.operator.layout, 1)?, Scalars::new(device)?);
+        let mut multipliers =
+            Self { field, terms, limit, penalty: first_penalty, margin: 1.0, update: Program::default() };
         multipliers.update = device.pointwise("update_multipliers", |point| {
-            let (own, [pull, _]) = (multipliers.field.channel(0), multipliers.terms(point, ratio(point)));
-            let moved = point.load(&own) + tune("ETA", 0.2) * (pull - point.load(&own));
+            let own = multipliers.field.channel(0);
+            let moved = point.load(&own) + tune("ETA", 0.05) * multipliers.rise(point, point.load(stress));
             point.store(&own, point.load(size).select(moved, 0.0));
         })?;
         Ok(multipliers)
     }
 
-    /// The slopes of the mean's term: by a cell's stress over the peak, and by its weight.
-    pub fn slopes<'p>(&self, point: &'p Point, ratio: Expr<'p>) -> [Expr<'p>; 2] {
-        let [pull, lagrangian] = self.terms(point, ratio);
-        [pull / ratio.max(LEAST_RATIO), lagrangian]
+    /// Comes before the kernels of each design.
+    pub fn ready(&self) -> Result<()> {
+        self.terms.write(Terms { scale: (self.margin / self.limit).min(1e30), penalty: self.penalty })
     }
 
-    /// Finds the level, and returns the smooth maximum over the peak. The pulls are convex in the level and linear in pieces,
-    /// so Newton's steps end exactly.
-    pub fn balance(&self, statics: &Statics) -> Result<f64> {
-        let (mut level, mut before) = (-1e-3, 0.0);
-        for step in 1.. {
-            self.level.write(Level { level, penalty: self.penalty })?;
-            statics.device.run(&self.measure);
-            let Sums { pull, active, lagrangian } = self.sums.read()?;
-            if active == before || step == MOST_NEWTON_STEPS {
-                return Ok((level + lagrangian / self.cells).exp());
-            }
-            // No level lies further below than the whole domain's pull could put it.
-            level += ((pull - self.cells) / (self.penalty * active)).max(-1.0 - level.abs());
-            before = if step > 1 { active } else { -1.0 };
-        }
-        unreachable!("the last step returns")
+    /// A cell's term, and its slopes by the stress and by its weight.
+    pub fn term<'p>(&self, point: &'p Point, stress: Expr<'p>) -> [Expr<'p>; 3] {
+        let (multiplier, rise) = (point.load(&self.field.channel(0)), self.rise(point, stress));
+        let term = rise * (multiplier + 0.5 * rise) / self.terms.load(point).penalty;
+        [term, (multiplier + rise) / stress.max(LEAST_RATIO), term]
     }
 
-    /// Moves the multipliers toward the pulls of the design last balanced.
-    pub fn follow(&mut self, statics: &Statics) {
+    /// Learns from the last design, whose peak was this share of the limit. A `haste` above 1 shortens the way.
+    pub fn follow(&mut self, statics: &Statics, peak: f64, haste: f64) {
         statics.device.run(&self.update);
-        self.penalty = (self.penalty * tune("CG", 1.03)).min(tune("C1", 300.0));
+        // The peak swings about the aim, which therefore moves until it is below the limit half the time.
+        if self.is_ripe() {
+            let miss = (peak - 1.0).clamp(-0.02, 0.02);
+            self.margin = (self.margin * (1.0 + tune("MG", 0.02) * haste * miss)).clamp(1.0, tune("MM", 1.05));
+        }
+        self.penalty = (self.penalty * tune("CG", 1.04).powf(haste)).min(tune("C1", 1e4));
     }
 
-    /// From 0 to 1, how far the penalty has come.
-    pub fn ripeness(&self) -> f64 {
-        (self.penalty / tune("C0", 10.0)).ln() / (tune("C1", 300.0) / tune("C0", 10.0)).ln()
+    pub fn is_ripe(&self) -> bool {
+        self.penalty >= tune("C1", 1e4)
     }
 
     pub fn persist(&mut self, name: &str, statics: &Statics, archive: &mut dyn Archive) -> Result<()> {
         archive.number(&format!("{name}.penalty"), &mut self.penalty)?;
+        archive.number(&format!("{name}.margin"), &mut self.margin)?;
         let layout = &statics.solver.operator.layout;
         archive.field(&format!("{name}.multipliers"), &statics.device, layout, &self.field, 1)
     }
 
-    /// The pull, and the term of the mean.
-    fn terms<'p>(&self, point: &'p Point, ratio: Expr<'p>) -> [Expr<'p>; 2] {
-        let (Level { level, penalty }, multiplier) = (self.level.load(point), point.load(&self.field.channel(0)));
-        let rise = (penalty * (ratio.max(LEAST_RATIO).ln() - level)).max(-multiplier);
-        [multiplier + rise, rise * (multiplier + 0.5 * rise) / penalty]
+    /// The pull less the multiplier.
+    fn rise<'p>(&self, point: &'p Point, stress: Expr<'p>) -> Expr<'p> {
+        let Terms { scale, penalty } = self.terms.load(point);
+        (penalty * (scale * stress).max(LEAST_RATIO).ln()).max(-point.load(&self.field.channel(0)))
     }
 }

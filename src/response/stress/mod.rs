@@ -1,4 +1,5 @@
-//! The peak stress in a region. A smooth maximum stands in for it in the gradient, and is rescaled to it (Le et al. 2010).
+//! The peak stress in a region. In the gradient, a term with a multiplier for each cell stands in for it, or a smooth maximum
+//! that is rescaled to it (Le et al. 2010).
 //!
 //! A cell's stress is that of the solid under the cell's strain. It is relaxed, so that a cell can vanish however much it
 //! strains (Cheng and Guo 1997).
@@ -27,7 +28,7 @@ pub struct Stress {
 #[derive(Clone, Copy, Debug)]
 pub enum StressAggregate {
     /// A multiplier for each cell.
-    Local,
+    Local { limit: f64, first_penalty: f64 },
     Smooth {
         maximum: SmoothMaximum,
         /// Whether the response is the true peak, or else the smooth maximum itself.
