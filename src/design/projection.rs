@@ -7,6 +7,8 @@ use crate::expr::Expr;
 
 const FIRST_SHARPNESS: f64 = 1.0;
 const LAST_SHARPNESS: f64 = 16.0;
+/// A stress needs the gray that smooths an edge over about one cell (da Silva, Beck and Sigmund 2019).
+const LAST_STRESSED_SHARPNESS: f64 = 8.0;
 const MOST_ITERATIONS_PER_DOUBLING: f64 = 20.0;
 
 /// Wang, Lazarov and Sigmund 2011, eq. 9. In this logistic form both the value near zero and the slope near one keep
@@ -29,12 +31,14 @@ pub struct Continuation {
 
 impl Continuation {
     /// It reaches the last sharpness within two thirds of `max_iterations`.
-    pub fn new(projection: Projection, max_iterations: usize) -> Self {
-        let last =
-            if projection == Projection::Heaviside { crate::tune("BETA", LAST_SHARPNESS) } else { FIRST_SHARPNESS };
+    pub fn new(projection: Projection, max_iterations: usize, has_stress: bool) -> Self {
+        let last = match projection {
+            Projection::Heaviside if has_stress => LAST_STRESSED_SHARPNESS,
+            Projection::Heaviside => LAST_SHARPNESS,
+            Projection::None => FIRST_SHARPNESS,
+        };
         let doublings = (LAST_SHARPNESS / FIRST_SHARPNESS).log2();
-        let per_doubling = (max_iterations as f64 / (1.5 * doublings))
-            .clamp(1.0, crate::tune("DOUBLING", MOST_ITERATIONS_PER_DOUBLING));
+        let per_doubling = (max_iterations as f64 / (1.5 * doublings)).clamp(1.0, MOST_ITERATIONS_PER_DOUBLING);
         Self { sharpness: FIRST_SHARPNESS, last, factor: per_doubling.recip().exp2() }
     }
 

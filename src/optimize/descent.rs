@@ -32,7 +32,11 @@ impl Descent {
                 Method::Criteria(constraint) => Box::new(Criteria::new(&problem, optimization, constraint)?),
                 _ => Box::new(asymptotes(&problem, optimization)?),
             },
-            continuation: Continuation::new(problem.settings.projection, optimization.optimizer.max_iterations),
+            continuation: Continuation::new(
+                problem.settings.projection,
+                optimization.optimizer.max_iterations,
+                optimization.has_stress(),
+            ),
             problem,
         })
     }

@@ -2,6 +2,7 @@
 
 use crate::analysis::model::Model;
 use crate::analysis::solution::Solution;
+use crate::design::crisp::{CrispSettings, Evolution};
 use crate::design::settings::DesignSettings;
 use crate::response::{Amount, Measure, Response};
 
@@ -168,11 +169,12 @@ impl OptimizerSettings {
         Self {
             method: Method::MovingAsymptotes,
             max_iterations: if has_stress { 500 } else { 300 },
-            move_limit: match (is_density, has_stress) {
-                (true, false) => 0.2,
-                (true, true) => 0.05,
-                (false, false) => 0.35,
-                (false, true) => crate::tune("MOVE", 0.1),
+            move_limit: match design {
+                DesignSettings::Density(_) if has_stress => 0.05,
+                DesignSettings::Crisp(_) if has_stress => crate::tune("MOVE", 0.1),
+                DesignSettings::Density(_)
+                | DesignSettings::Crisp(CrispSettings { evolution: Evolution::Spline, .. }) => 0.2,
+                DesignSettings::Crisp(_) => 0.35,
             },
             tolerance: 0.01,
             objective_tolerance: 2e-3,

@@ -105,10 +105,6 @@ pub fn needed_nodes(model: &Model, optimization: &Optimization) -> Vec<usize> {
     nodes
 }
 
-pub fn warn_of_gaps() {
-    tracing::warn!("the design may have gaps narrower than a cell that carry load; smaller cells would resolve them");
-}
-
 pub fn vanished() -> Error {
     Error::Failed(
         "the design has vanished: nothing in the case asks for material. Loads that follow the design, such as gravity, go \

@@ -1,11 +1,10 @@
 //! The search of Deng and Saitou (2023): moving asymptotes choose the velocity of a level set's boundary.
 
 use super::asymptotes::{Movable, MovingAsymptotes};
-use super::optimizer::REPORTED_TOLERANCE;
 use super::responses::Responses;
 use super::search::{Advance, Finished, Search, Stage, Standing};
-use super::settings::{Constraint, Optimization};
-use super::shaping::{Shaping, needed_nodes, vanished, warn_of_gaps};
+use super::settings::Optimization;
+use super::shaping::{Shaping, needed_nodes, vanished};
 use super::start::Start;
 use super::subproblem::{REACH, Variables};
 use crate::analysis::model::Model;
@@ -16,7 +15,6 @@ use crate::design::level_set::{LevelSet, Velocity, Verdict};
 use crate::device::{Archive, Device, Field, Program, ScalarList};
 use crate::error::Result;
 use crate::response::{Derivative, FillGauge};
-use crate::tune;
 
 /// The shares of a step that are tried, before the design stays as it is for an iteration.
 const SHARES: [f64; 4] = [1.0, 0.5, 0.25, 0.125];
@@ -24,11 +22,11 @@ const SHARES: [f64; 4] = [1.0, 0.5, 0.25, 0.125];
 /// Iterations in a row without a step, after which there is none to be had.
 const MOST_REFUSALS: usize = 10;
 
+/// The iterations for which thin members are spared after a step was taken back.
+const WARINESS: usize = 10;
+
 /// In cells, how far beyond a step the level is a distance.
 const BAND: f64 = 2.0;
-
-/// The most that closing the gaps may cost.
-const CLOSING_RISE: f64 = 0.005;
 
 pub struct VelocityField {
     body: Body,
@@ -118,15 +116,12 @@ impl VelocityField {
 
     /// Leaves a design analyzed, and returns the Krylov steps that it took.
     fn step(&mut self, model: &Model, tolerance: f64) -> Result<usize> {
-        self.asymptotes.take(&mut self.body, tune("WIDESTS", 1.0))?;
+        self.asymptotes.take(&mut self.body, 1.0)?;
         let (Body { shaping, design, velocity, travel, wariness }, mut steps) = (&mut self.body, 0);
         self.before.iter_mut().zip(shaping.responses.iter()).for_each(|(before, now)| *before = now.reading.smooth);
-        *wariness = wariness.saturating_sub(1).max(tune("SPARE", 0.0) as usize);
+        *wariness = wariness.saturating_sub(1);
         for share in SHARES {
             velocity.advance(share * *travel, *wariness > 0)?;
-            if tune("CLOSE", 0.0) > 0.0 {
-                design.close_gaps()?;
-            }
             match design.tidy(model)? {
                 Verdict::Vanished => return Err(vanished()),
                 Verdict::Severed => tracing::info!("taking back a step that would cut a load off from the supports"),
@@ -141,32 +136,10 @@ impl VelocityField {
                     }
                 }
             }
-            *wariness = tune("WARY", 10.0) as usize;
+            *wariness = WARINESS;
         }
         self.refusals += 1;
         Ok(steps + shaping.go_back(design, model, tolerance)?)
-    }
-
-    /// Makes the shape hold together wherever its analysis does, unless that makes it worse.
-    fn close_gaps(&mut self, model: &Model) -> Result<bool> {
-        let (Body { shaping, design, .. }, goals) = (&mut self.body, &self.optimization);
-        let standing =
-            |responses: &Responses| (responses[0].reading.total(), goals.allows(responses.values(), Constraint::SLACK));
-        let (objective, was_feasible) = standing(&shaping.responses);
-        if !design.close_gaps()? {
-            return Ok(false);
-        }
-        let is_analyzed = matches!(design.tidy(model)?, Verdict::Whole | Verdict::Islands)
-            && shaping.try_to_analyze(design, model, REPORTED_TOLERANCE)?.is_some();
-        let (closed, is_feasible) = standing(&shaping.responses);
-        let rise = if goals.is_maximized { objective - closed } else { closed - objective };
-        if is_analyzed && (is_feasible || !was_feasible) && rise <= CLOSING_RISE * objective.abs() {
-            design.accept();
-        } else {
-            warn_of_gaps();
-            design.restore(model)?;
-        }
-        Ok(true)
     }
 }
 
@@ -264,13 +237,12 @@ impl Search for VelocityField {
         self.asymptotes.persist(statics, archive)
     }
 
-    fn finish(mut self: Box<Self>, model: &Model, is_analyzed: bool) -> Result<Finished> {
-        self.body.design.restore(model)?;
-        let has_changed = self.close_gaps(model)?;
+    fn finish(self: Box<Self>, model: &Model, is_analyzed: bool) -> Result<Finished> {
         let Body { shaping: Shaping { mut statics, .. }, mut design, .. } = self.body;
-        if has_changed || !is_analyzed {
+        if !is_analyzed {
+            design.restore(model)?;
             design.shape(model, &mut statics)?;
         }
-        Ok(Finished { level_set: design.level_set(model)?, statics, has_changed })
+        Ok(Finished { level_set: design.level_set(model)?, statics, has_changed: false })
     }
 }

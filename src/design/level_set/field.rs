@@ -40,7 +40,7 @@ pub struct LevelSet {
     /// From a level that keeps its bounds to the density.
     rasterize: Program,
     confine: Program,
-    close_gaps: Program,
+    pub(super) close_gaps: Program,
     accept: Program,
     revert: Program,
     compare: Program,

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::optimize::REPORTED_TOLERANCE;
 use crate::optimize::search::Standing;
 use crate::optimize::settings::Constraint;
-use crate::optimize::shaping::{Shaping, vanished, warn_of_gaps};
+use crate::optimize::shaping::{Shaping, vanished};
 
 /// What is tried in turn, before the design stays as it is for an iteration: a share of a full step, and whether it only
 /// shaves the thick members. That goes on where the update would break a thin one.
@@ -153,7 +153,9 @@ impl Evolver {
         if is_sound {
             self.design.accept();
         } else {
-            warn_of_gaps();
+            tracing::warn!(
+                "the design may have gaps narrower than a cell that carry load; smaller cells would resolve them"
+            );
             self.design.restore(model)?;
         }
         Ok(true)
