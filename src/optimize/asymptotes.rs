@@ -28,11 +28,16 @@ pub trait Movable {
     fn realize(&mut self) -> Result<()>;
 }
 
+/// The limits' weight while none binds. With none, a boundary would retreat everywhere alike, and cut the loads' paths.
+const WATCH: f64 = 0.5;
+
 pub struct MovingAsymptotes {
     subproblem: Subproblem,
     dual: Dual,
     /// Per function after the objective.
     limits: Vec<Limit>,
+    /// Whether the limits keep some weight while none binds.
+    is_watchful: bool,
 }
 
 /// A constraint with two limits is one function, which faces the limit that binds. Two convex approximations of
@@ -76,7 +81,12 @@ impl MovingAsymptotes {
             function.is_rough = matches!(named.response, Response::Stress(_))
                 || named.response.is_erratic() && crate::tune("ROUGHB", 0.0) > 0.0;
         }
-        Ok(Self { subproblem: Subproblem::new(variables, functions)?, dual: Dual::new(limits.len()), limits })
+        Ok(Self {
+            subproblem: Subproblem::new(variables, functions)?,
+            dual: Dual::new(limits.len()),
+            limits,
+            is_watchful: variables.values.is_none() && variables.responses[0].is_amount,
+        })
     }
 
     /// Finds a step from the readings and the gradients, and returns its largest change of a variable.
@@ -143,6 +153,16 @@ impl MovingAsymptotes {
         let (functions, objective) = (&self.subproblem.functions, &responses[0]);
         let worth = unit(&functions[0], objective)
             / objective.reading.steered().abs().max(0.1 * unit(&functions[0], objective));
+        let is_watched = |i: &usize| !responses[i + 1].is_amount && !self.limits[*i].is_folded;
+        let watched = (0..self.limits.len()).filter(is_watched);
+        let are_slack = watched.clone().all(|i| {
+            let (limit, value) = (&self.limits[i], responses[i + 1].reading.total());
+            [(1.0, limit.max), (-1.0, limit.min)]
+                .iter()
+                .all(|(side, limit)| limit.is_none_or(|limit| side * (limit - value) > 0.1 * limit.abs()))
+        });
+        let is_watching = self.is_watchful && are_slack && self.limits.iter().all(|limit| !limit.is_folded);
+        let watch = if is_watching { crate::tune("WATCH", WATCH) / watched.count() as f64 } else { 0.0 };
         for (i, limit) in self.limits.iter().enumerate() {
             let response = &responses[i + 1];
             let weight = |size: f64| {
@@ -155,6 +175,9 @@ impl MovingAsymptotes {
                 }
                 _ => (0.0, HIGHEST_MULTIPLIER),
             };
+            if is_watching && !response.is_amount {
+                self.dual.floors[i] = watch.min(self.dual.ceilings[i]);
+            }
         }
         for (function, limit) in self.subproblem.functions[1..].iter_mut().zip(&mut self.limits) {
             let response = &responses[function.response];

@@ -14,7 +14,7 @@ use crate::grid::Grid;
 
 /// The penalty on gray is concave and would lock the first layout in, so it grows over at most so many iterations, and
 /// this share of all.
-const RAMP: f64 = 100.0;
+const RAMP: f64 = 200.0;
 const RAMP_SHARE: f64 = 0.5;
 
 scalars! {

@@ -59,7 +59,7 @@ struct Aggregate {
 
 impl Gauge for Aggregate {
     fn prepare(&self, statics: &Statics) -> Result<usize> {
-        statics.spectra[self.number].find(statics)
+        statics.spectra[self.number].find(statics, 0.5 * SHARPNESS)
     }
 
     fn read(&self, statics: &Statics) -> Result<Reading> {

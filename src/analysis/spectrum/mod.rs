@@ -19,7 +19,7 @@ use crate::solver::{Blocks, Eigensolver};
 use couplings::Couplings;
 
 /// An eigenvalue is right to the square of its residual, so that may be this much looser than a linear solve's.
-const LOOSENING: f64 = 100.0;
+const LOOSENING: f64 = 300.0;
 const LOOSEST: f64 = 1e-2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,12 +80,13 @@ impl Spectrum {
     }
 
     /// Follows the last solve, and returns the cycles of the multigrid that it took. It uses the whole workspace.
-    pub fn find(&self, statics: &Statics) -> Result<usize> {
+    /// Only a `focus` of zero finds all modes equally well: see [`Eigensolver::solve`].
+    pub fn find(&self, statics: &Statics, focus: f64) -> Result<usize> {
         if self.is_current.get() {
             return Ok(0);
         }
         statics.device.run(&self.assemble);
-        let cycles = self.solver.solve(&statics.solver, (LOOSENING * statics.tolerance).min(LOOSEST))?;
+        let cycles = self.solver.solve(&statics.solver, (LOOSENING * statics.tolerance).min(LOOSEST), focus)?;
         self.is_current.set(true);
         Ok(cycles)
     }
@@ -102,7 +103,7 @@ impl Spectrum {
 
     /// Ascending. Nodes that are not `is_solid` stand still, and the largest displacement of the others is 1.
     pub(super) fn modes(&self, statics: &Statics, is_solid: &[bool]) -> Result<Vec<Mode>> {
-        self.find(statics)?;
+        self.find(statics, 0.0)?;
         let (layout, components) = (&statics.solver.operator.layout, statics.solver.operator.components());
         let blank = |eigenvalue| Mode { value: self.figure(eigenvalue), shape: vec![[0.0; 3]; is_solid.len()] };
         let mut modes: Vec<Mode> = self.eigenvalues().map(blank).collect();

@@ -1,16 +1,15 @@
 //! Blocks of vectors on the device, with their products, their Gram matrices and their combinations.
 
+use super::combine::{PAIR, combine};
+use super::gram::gram;
 use super::ritz::Ritz;
-use crate::device::{Channel, Device, Field, Program, ScalarList};
+use crate::device::{Channel, Device, Field, Program, Shape};
 use crate::error::Result;
 use crate::grid::Layout;
 use crate::solver::{Action, Operator, Solver};
 
 /// The modes, their preconditioned residuals, and their last steps.
 pub(super) const SETS: usize = 3;
-
-/// A kernel sums the products of so many vectors with as many, in both matrices.
-const TILE: usize = 2;
 
 /// The working memory of an eigensolver. A block is one field, which holds its vectors' components in turn.
 pub struct Blocks {
@@ -27,7 +26,7 @@ pub struct Blocks {
 impl Blocks {
     /// For so many modes and a few more, which keep a cluster at their end from slowing them.
     pub fn new(solver: &Solver, wanted: usize) -> Result<Self> {
-        let (count, components) = ((wanted + 2).next_multiple_of(TILE), solver.operator.components());
+        let (count, components) = ((wanted + 2).next_multiple_of(PAIR), solver.operator.components());
         let block = || solver.operator.device.reals(&solver.operator.layout, count * components);
         let sets = || Ok([block()?, block()?, block()?]);
         Ok(Self { count, components, steps: [block()?, block()?], stiffnesses: sets()?, others: sets()? })
@@ -48,12 +47,11 @@ pub(super) struct Kernels {
     clear_steps: Program,
     /// By vector of the first two sets.
     multiply: Vec<Program>,
-    /// Each with the first of its rows and of its columns.
-    tiles: Vec<([usize; 2], Program)>,
-    /// By row, column and matrix.
-    gram: ScalarList,
-    /// By vector of the basis, and by mode.
-    weights: ScalarList,
+    measure: Program,
+    /// A list for each matrix.
+    grams: Field,
+    /// A list, by vector of the basis and by mode.
+    weights: Field,
     combine: Program,
 }
 
@@ -64,7 +62,8 @@ impl Kernels {
         let families = [&vectors, &blocks.stiffnesses, &blocks.others];
         let channel =
             |sets: &[Field; SETS], vector: usize, c: usize| blocks.channel(&sets[vector / count], vector % count, c);
-        let (gram, weights) = (ScalarList::new(&device, 2 * size * size)?, ScalarList::new(&device, size * count)?);
+        let grams = device.field(Shape { components: 2, ..Shape::list(size * size) }, device.traits().real)?;
+        let weights = device.field(Shape::list(size * count), device.traits().real)?;
 
         let (input, output, held) = (&solver.workspace.direction, &solver.workspace.spare, &solver.operator.held);
         let mut stiffness = solver.operator.apply(input, Action::Product, output)?;
@@ -91,42 +90,18 @@ impl Kernels {
                 .then(keep(&blocks.others)?))
         };
 
-        let mut tiles = Vec::new();
-        for [top, left] in
-            (0..size).step_by(TILE).flat_map(|top| (top..size).step_by(TILE).map(move |left| [top, left]))
-        {
-            let sum = device.pointwise("gram", |point| {
-                for (i, j) in (top..top + TILE).flat_map(|i| (left..left + TILE).map(move |j| (i, j))) {
-                    for (matrix, products) in families[1..].iter().enumerate() {
-                        let term = |c| point.load(&channel(&vectors, i, c)) * point.load(&channel(products, j, c));
-                        point.sum(&gram.channel(2 * (i * size + j) + matrix), point.total(blocks.components, term));
-                    }
-                }
-            })?;
-            tiles.push(([top, left], sum));
-        }
-
-        let mut combine = Program::default();
-        for (sets, c) in families.into_iter().flat_map(|sets| (0..blocks.components).map(move |c| (sets, c))) {
-            combine.push(device.pointwise("combine_block", |point| {
-                for mode in 0..count {
-                    let term = |vector| {
-                        point.load(&weights.channel(vector * count + mode)) * point.load(&channel(sets, vector, c))
-                    };
-                    let step = point.total(size - count, |later| term(count + later));
-                    point.store(&channel(sets, 2 * count + mode, c), step);
-                    point.store(&channel(sets, mode, c), step + point.total(count, term));
-                }
-            })?);
-        }
+        let measure = |matrix: usize| gram(&device, count, [&vectors, families[1 + matrix]], &grams.channel(matrix));
+        let combine = families
+            .into_iter()
+            .try_fold(Program::default(), |program, sets| Ok(program.then(combine(&device, count, sets, &weights)?)))?;
         let mut steps = families.into_iter().flat_map(|sets| &sets[1..]);
         Ok(Self {
             clear_steps: steps.try_fold(Program::default(), |program, block| Ok(program.then(device.clear(block)?)))?,
             multiply: (0..2 * count).map(multiply).collect::<Result<_>>()?,
+            measure: measure(0)?.then(measure(1)?),
             device,
             count,
-            tiles,
-            gram,
+            grams,
             weights,
             combine,
         })
@@ -151,16 +126,15 @@ impl Kernels {
         let (count, size) = (self.count, SETS * self.count);
         let fresh = if is_first { 0..count } else { count..2 * count };
         fresh.filter(|&vector| is_used[vector]).for_each(|vector| self.device.run(&self.multiply[vector]));
-        let is_needed = |ends: &[usize; 2]| ends.iter().all(|&first| is_used[first..first + TILE].contains(&true));
-        self.tiles.iter().filter(|(ends, _)| is_needed(ends)).for_each(|(_, sum)| self.device.run(sum));
-        self.gram.read(|slot, sum| {
-            let [i, j] = [slot / 2 / size, slot / 2 % size];
-            if i <= j {
-                ritz.set(slot % 2, [i, j], if is_used[i] && is_used[j] { sum } else { 0.0 });
+        self.device.run(&self.measure);
+        self.device.read(&self.grams, |row| {
+            for (i, j) in (0..size).flat_map(|i| (i..size).map(move |j| (i, j))) {
+                ritz.set(row.component, [i, j], if is_used[i] && is_used[j] { row.get(i * size + j) } else { 0.0 });
             }
         })?;
         ritz.solve();
-        self.weights.write(|slot| ritz.weights[(slot / count, slot % count)])?;
+        let weights = (0..size * count).map(|slot| ritz.weights[(slot / count, slot % count)]);
+        self.device.write(&self.weights, |mut row| row.set_from(0, weights.clone()))?;
         self.device.run(&self.combine);
         Ok(())
     }

@@ -2,6 +2,8 @@
 //! multigrid preconditions. A need not be definite.
 
 mod blocks;
+mod combine;
+mod gram;
 mod jacobi;
 mod ritz;
 
@@ -27,6 +29,9 @@ const MOST_STALLS: usize = 25;
 
 /// A value is right to the square of its residual, so one at its floor is accepted up to here.
 const HIGHEST_FLOOR: f64 = 1e-2;
+
+/// A value with a larger residual could still rise past the others.
+const LOOSEST: f64 = 0.05;
 
 scalars! {
     struct Shift { value, scale }
@@ -104,10 +109,10 @@ impl Eigensolver {
         Ok(eigensolver)
     }
 
-    /// Until the residuals, in the norm of the preconditioner, are within this share of their values. Returns the cycles
-    /// of the multigrid that it took.
-    pub fn solve(&self, solver: &Solver, tolerance: f64) -> Result<usize> {
-        let outcome = self.iterate(solver, tolerance);
+    /// Until the residuals, in the norm of the preconditioner, are within this share of their values. That of a lesser
+    /// value grows as the largest over it to the power `focus`. Returns the cycles of the multigrid that it took.
+    pub fn solve(&self, solver: &Solver, tolerance: f64, focus: f64) -> Result<usize> {
+        let outcome = self.iterate(solver, tolerance, focus);
         if outcome.is_err() {
             self.kernels.seed(&self.vectors, &solver.operator.layout)?;
         }
@@ -128,7 +133,7 @@ impl Eigensolver {
         archive.field(name, &self.device, layout, &self.vectors, self.vectors.components())
     }
 
-    fn iterate(&self, solver: &Solver, tolerance: f64) -> Result<usize> {
+    fn iterate(&self, solver: &Solver, tolerance: f64, focus: f64) -> Result<usize> {
         let (state, count) = (&mut *self.state.borrow_mut(), self.residuals.len());
         state.is_used.iter_mut().enumerate().for_each(|(vector, is_used)| *is_used = vector < count);
         state.residuals.fill(f64::INFINITY);
@@ -142,7 +147,14 @@ impl Eigensolver {
                 return Ok(cycles);
             }
             let size = |value: f64| value.abs().max(NEGLIGIBLE * state.scale);
-            for mode in (0..count).filter(|&mode| state.residuals[mode] > tolerance) {
+            let values = &state.ritz.values;
+            // The residual of a mode, over what it may be.
+            let miss = |mode: usize, residual: f64| {
+                residual
+                    / (tolerance * (size(values[0]) / size(values[mode].max(0.0))).max(1.0).powf(focus))
+                        .min(LOOSEST.max(tolerance))
+            };
+            for mode in (0..count).filter(|&mode| miss(mode, state.residuals[mode]) > 1.0) {
                 let value = state.ritz.values[mode];
                 self.shift.write(Shift { value, scale: size(value) })?;
                 self.device.run(&self.residuals[mode][0]);
@@ -158,13 +170,14 @@ impl Eigensolver {
             }
 
             let counts = |&mode: &usize| step < PATIENCE || state.ritz.values[mode] > NEGLIGIBLE * state.scale;
-            let worst = (0..self.wanted).filter(counts).map(|mode| state.residuals[mode]).fold(0.0, f64::max);
+            let worst =
+                (0..self.wanted).filter(counts).map(|mode| miss(mode, state.residuals[mode])).fold(0.0, f64::max);
             (least, stalls) = if worst < 0.8 * least { (worst, 0) } else { (least, stalls + 1) };
-            if worst <= tolerance || stalls >= MOST_STALLS && worst <= HIGHEST_FLOOR {
+            if worst <= 1.0 || stalls >= MOST_STALLS && worst * tolerance <= HIGHEST_FLOOR {
                 return Ok(cycles);
             }
             for mode in 0..count {
-                let is_active = state.residuals[mode] > tolerance;
+                let is_active = miss(mode, state.residuals[mode]) > 1.0;
                 (state.is_used[count + mode], state.is_used[2 * count + mode]) = (is_active, is_active && step > 0);
             }
         }
