@@ -96,6 +96,7 @@ fn settings(root: &Node, model: &Model, choices: &[&str], rules: Rules) -> Resul
         } else {
             allowed_rise
         }),
+        rounds_corners: is_named(root, "stress"),
         rules,
     })
 }

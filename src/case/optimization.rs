@@ -20,6 +20,9 @@ const GRAY_PENALTY: f64 = 0.95;
 /// A solid start leaves a sharp corner no gray in which to round.
 const STRESSED_START: f64 = 0.5;
 
+/// In cells. A grid knows little of the stress in a thinner member.
+const STRESSED_RADIUS: f64 = 3.5;
+
 pub fn read(reader: &mut ResponseReader) -> Result<Optimization> {
     let (root, model) = (reader.root, reader.model);
     let (objective, is_maximized) = goals::objective(reader)?;
@@ -33,11 +36,10 @@ pub fn read(reader: &mut ResponseReader) -> Result<Optimization> {
     let has_stress = responses().any(|named| matches!(named.response, Response::Stress(_)));
     let design = match crisp::read(root, model)? {
         Some(crisp) => DesignSettings::Crisp(with_floor(crisp, model, responses())),
-        None => DesignSettings::Density(manufacturing::impose(
-            root,
-            model,
-            design(root, model, fullest(&constraints, model).min(if has_stress { STRESSED_START } else { 1.0 })),
-        )?),
+        None => {
+            let default = defaults(model, fullest(&constraints, model), has_stress);
+            DesignSettings::Density(manufacturing::impose(root, model, design(root, model, default))?)
+        }
     };
     let mut optimization = Optimization {
         design,
@@ -151,11 +153,20 @@ fn fullest(constraints: &[Constraint], model: &Model) -> f64 {
     shares.fold(1.0, f64::min)
 }
 
-fn design(root: &Node, model: &Model, volume_fraction: f64) -> DensitySettings {
-    let (grid, mut default) = (&model.grid, DensitySettings::defaults(&model.grid, volume_fraction));
+fn defaults(model: &Model, volume_fraction: f64, has_stress: bool) -> DensitySettings {
+    let mut default = DensitySettings::defaults(&model.grid, volume_fraction);
     if model.physics == Physics::Heat {
         default.simp.floor = HEAT_FLOOR;
     }
+    if has_stress {
+        default.initial = default.initial.min(STRESSED_START);
+        default.radius = crate::tune("RAD", STRESSED_RADIUS) * model.grid.longest_edge();
+    }
+    default
+}
+
+fn design(root: &Node, model: &Model, default: DensitySettings) -> DensitySettings {
+    let grid = &model.grid;
     let (filter, radius) = (filter(root, model), root.number("design.radius").unwrap_or(default.radius));
     if matches!(filter, FilterKind::Density | FilterKind::Sensitivity)
         && grid.spacing[..grid.dimension].iter().all(|&edge| radius <= edge)

@@ -6,8 +6,8 @@ use crate::error::Result;
 use crate::material::Failure;
 use crate::response::{Response, SmoothMaximum, Stress, StressAggregate};
 
-const POWER: f64 = 16.0;
-const SHARPNESS: f64 = 20.0;
+const POWER: f64 = 32.0;
+const SHARPNESS: f64 = 32.0;
 const RELAXATION: f64 = 0.2;
 
 impl<'a> ResponseReader<'a> {

@@ -11,13 +11,13 @@ pub struct Urgency(pub f64);
 
 impl Urgency {
     pub fn first() -> Self {
-        Self(tune("U0", 1.0))
+        Self(tune("U0", 1.5))
     }
 
     /// `used` is the share of it that the last step took.
     pub fn follow(&mut self, used: f64) {
         let factor = if used > 0.99 {
-            tune("UG", 1.01)
+            tune("UG", 1.02)
         } else if used < 0.5 {
             tune("UD", 0.98)
         } else {

@@ -18,6 +18,8 @@ pub struct CrispSettings {
     pub volume_step: f64,
     /// A step is taken back if the objective rises by this share more than the loss of material explains.
     pub allowed_rise: f64,
+    /// Whether a level set keeps clear of the domain's inner corners.
+    pub rounds_corners: bool,
     pub rules: Rules,
 }
 

@@ -1,6 +1,6 @@
 //! Makes a level set the signed distance to its boundary again (Sussman, Smereka and Osher 1994), and rounds that boundary.
 
-use super::nodes::Nodes;
+use super::nodes::{Nodes, along};
 use super::transport::slope;
 use crate::design::crisp::Scheme;
 use crate::device::{Channel, Device, Point, Program};
@@ -38,6 +38,26 @@ pub fn curvature<'p>(nodes: &Nodes, point: &'p Point, level: &Channel) -> Expr<'
         nodes.has_both(point, axis) * rises * nodes.spacing[axis].powi(-2)
     };
     point.total(nodes.layout.dimension, bend).clamp(-1.0, 1.0)
+}
+
+/// Like [`curvature`], but of the boundary alone, and zero on the ridge of a member. It leaves a straight one as it is.
+pub fn bending<'p>(nodes: &Nodes, point: &'p Point, level: &Channel) -> Expr<'p> {
+    let (axes, at) = (nodes.layout.dimension, |step| point.beside(level, step));
+    let slope = |axis: usize| (at(along(axis, 1)) - at(along(axis, -1))) * (0.5 / nodes.spacing[axis]);
+    let second = |a: usize, b: usize| {
+        let corner = |[i, j]: [isize; 2]| at(std::array::from_fn(|axis| along(a, i)[axis] + along(b, j)[axis]));
+        let sum = match a == b {
+            true => corner([1, 0]) + corner([-1, 0]) - 2.0 * corner([0, 0]),
+            false => 0.25 * (corner([1, 1]) + corner([-1, -1]) - corner([1, -1]) - corner([-1, 1])),
+        };
+        sum / (nodes.spacing[a] * nodes.spacing[b])
+    };
+    let square = point.total(axes, |axis| slope(axis) * slope(axis));
+    let normal =
+        point.total(axes * axes, |pair| slope(pair / axes) * slope(pair % axes) * second(pair / axes, pair % axes));
+    let inside = (point.total(axes, |axis| second(axis, axis)) - normal / square.max(1e-6))
+        * (4.0 * square - 1.0).clamp(0.0, 1.0);
+    nodes.is_inner(point).select(inside.clamp(-1.0, 1.0), curvature(nodes, point, level))
 }
 
 /// The highest level at a node and its neighbors. Where it is near zero the member is thin, and a small step would cut it.

@@ -4,6 +4,7 @@ use super::boundary::{Boundary, Verdict};
 use super::fill::fill;
 use super::gaps::bridged;
 use super::nodes::Nodes;
+use super::notches::reliefs;
 use crate::analysis::model::Model;
 use crate::analysis::statics::Statics;
 use crate::design::crisp::{Crisp, CrispSettings, Scratch, with_kept};
@@ -31,6 +32,8 @@ pub struct LevelSet {
     pub accepted: Field,
     /// No level is larger in size.
     pub band: f64,
+    /// The highest level, where material must keep clear of corners.
+    ceiling: Option<Field>,
     boundary: Boundary,
     is_cut: bool,
     has_overflowed: bool,
@@ -72,9 +75,15 @@ impl LevelSet {
                 let earlier = with_kept(&statics.roles, point, point.load(&shares));
                 point.largest(&change.channels().largest, (point.load(&density) - earlier).abs());
             })?);
+        let reliefs = settings.rounds_corners.then(|| reliefs(model)).filter(|reliefs| !reliefs.is_empty());
+        let ceiling = reliefs.as_ref().map(|_| device.reals(&nodes.layout, 1)).transpose()?;
+        if let Some((field, reliefs)) = ceiling.as_ref().zip(reliefs) {
+            device.write_nodes(field, &nodes.layout, |node, _| reliefs.get(&node).copied().unwrap_or(band))?;
+        }
         let mut level_set = Self {
             device: device.clone(),
             boundary: Boundary::new(device, model, &level, settings.is_cut)?,
+            ceiling,
             is_cut: settings.is_cut,
             has_overflowed: false,
             confine: Program::default(),
@@ -120,7 +129,8 @@ impl LevelSet {
     fn bounds<'p>(&self, point: &'p Point) -> [Expr<'p>; 2] {
         let nodes = &self.nodes;
         let least = nodes.is_loaded(point).select(EDGE_LEVEL, nodes.is_kept(point).select(KEPT_LEVEL, -self.band));
-        [least, nodes.is_inner(point).select(self.band, EDGE_LEVEL)]
+        let most = nodes.is_inner(point).select(self.band, EDGE_LEVEL);
+        [least, self.ceiling.as_ref().map_or(most, |ceiling| point.load(&ceiling.channel(0)).clamp(least, most))]
     }
 }
 

@@ -9,7 +9,9 @@ mod field;
 mod fill;
 mod fill_slopes;
 mod gaps;
+mod links;
 mod nodes;
+mod notches;
 mod perforation;
 mod spline;
 #[cfg(test)]

@@ -1,7 +1,9 @@
 //! A level set that a spline of normal velocities moves, and the chain rule from the cells' fills to the spline's
 //! coefficients (Deng and Saitou 2023). The level is a signed distance, so a velocity simply adds to it.
 
+use super::distance::bending;
 use super::fill_slopes::fill_slopes;
+use super::links::frailty;
 use super::spline::Spline;
 use super::{LevelSet, reinitialize, ridge};
 use crate::analysis::model::Role;
@@ -14,8 +16,8 @@ use crate::error::Result;
 use crate::expr::Expr;
 use crate::grid::Grid;
 
-/// In cells. A member whose level stays below it is thin.
-const THIN: f64 = 0.75;
+/// The velocity for a curvature of one over a cell. It smooths the ripples that are too short for the spline.
+const ROUNDING: f64 = 0.1;
 
 /// The most by which the level at a support lies below its neighbors'.
 const FOOTING: f64 = 0.75;
@@ -53,8 +55,9 @@ impl Velocity {
         let mut advance = device.stencil("advance_level", &nodes.layout, |point| {
             let (accepted, speed, Step { travel, sparing }) =
                 (design.accepted.channel(0), point.load(&speeds), step.load(point));
-            let thinness = (4.0 * (THIN - ridge(nodes, point, &accepted))).clamp(0.0, 1.0);
-            let moved = point.load(&accepted) + travel * (speed - sparing * thinness * speed.min(0.0));
+            let speed = speed + crate::tune("ROUNDS", ROUNDING) * bending(nodes, point, &accepted);
+            let moved =
+                point.load(&accepted) + travel * (speed - sparing * frailty(nodes, point, &accepted) * speed.min(0.0));
             point.store(&passing[0], nodes.is_open(point) * moved);
         })?;
         // Material that left a support would lose its hold at once, with no gradient to warn of it.

@@ -35,6 +35,7 @@ pub struct Evolver {
     rule: Box<dyn Rule>,
     steering: Steering,
     allowed_rise: f64,
+    is_erratic: bool,
     /// The leading amount of the solid domain.
     whole: f64,
     pool: Program,
@@ -63,6 +64,7 @@ impl Evolver {
         Ok(Self {
             steering: Steering::new(statics, responses, optimization, (lead, settings.volume_step), &gain)?,
             allowed_rise: settings.allowed_rise,
+            is_erratic: optimization.is_erratic(),
             whole: amount.map_or(1.0, |amount| amount.of(model, |_| 1.0)),
             pool: ledger.pool()?,
             pace: 1.0,

@@ -64,8 +64,11 @@ impl Evolver {
         } else {
             rule.step(stride, &gauge)?
         }
-        let (amount, mut verdict) = (gauge()?, design.tidy(model)?);
-        if verdict == Verdict::Islands && rule.can_grow() {
+        let amount = gauge()?;
+        // Closing the gaps only at the end would break a limit on an erratic response.
+        let had_gaps = self.is_erratic && rule.can_grow() && design.close_gaps()?;
+        let mut verdict = design.tidy(model)?;
+        if (had_gaps || verdict == Verdict::Islands) && rule.can_grow() {
             rule.make_up(amount, &gauge)?;
             verdict = design.tidy(model)?;
         }
@@ -131,8 +134,7 @@ impl Evolver {
             true if rise > 0.0 => SLOWING,
             _ => QUICKENING,
         };
-        let slowest =
-            if self.steering.is_near_limits() { crate::tune("SLOW", SLOWEST_PACE[0]) } else { SLOWEST_PACE[1] };
+        let slowest = if self.steering.is_near_limits() { SLOWEST_PACE[0] } else { SLOWEST_PACE[1] };
         self.pace = (self.pace * factor).clamp(slowest, 1.0);
     }
 
@@ -140,7 +142,7 @@ impl Evolver {
     /// it worse.
     pub(super) fn close_gaps(&mut self, model: &Model) -> Result<bool> {
         let Self { shaping: Shaping { statics, responses, .. }, design, rule, steering, .. } = self;
-        if steering.amount() == 0.0 || !design.close_gaps()? {
+        if self.is_erratic && rule.can_grow() || steering.amount() == 0.0 || !design.close_gaps()? {
             return Ok(false);
         }
         let gauge = || responses.measure(steering.lead, statics);

@@ -33,6 +33,9 @@ const HIGHEST_PRICE: f64 = 2.0;
 /// A linear step meets its amount only so well, as the transport will change it again.
 const PREDICTION_TOLERANCE: f64 = 5e-4;
 
+/// The worth that a stress gives swings from step to step, so the latest counts only so much.
+const SHARE_OF_ROUGH_WORTH: f64 = 0.4;
+
 scalars! {
     struct Step {
         travel,
@@ -76,7 +79,7 @@ impl Upwind {
         let (step, mut launch) = (Scalars::<Step>::new(device)?, Program::default());
         let keep = device.stencil("keep_level", &nodes.layout, |point| {
             point.store(&base, point.load(&level));
-            point.store(&speeds, crate::tune("ROUND", ROUNDING) * curvature(nodes, point, &level));
+            point.store(&speeds, ROUNDING * curvature(nodes, point, &level));
         })?;
         let price = Multiplier::new(device, Scale::Logarithmic, 0.1, |price| {
             let speed: &dyn Fn(&Point) -> Expr<'_> = &|point| {
@@ -130,7 +133,7 @@ impl Rule for Upwind {
     fn weigh(&mut self, derivative: Derivative, stride: &Stride) -> Result<()> {
         match (derivative, &self.nucleator) {
             (Derivative::Topological, Some(nucleator)) => nucleator.weigh(stride),
-            _ => self.memory.take_in(crate::tune("MEM", 1.0)),
+            _ => self.memory.take_in(if stride.prices.is_some() { SHARE_OF_ROUGH_WORTH } else { 1.0 }),
         }
     }
 
@@ -141,7 +144,8 @@ impl Rule for Upwind {
         let travel = stride.pace * self.travel;
         // Where material can do harm, as under its own weight, the price may be zero and then sets no scale.
         let [mean, harm] = self.mean.read()?;
-        self.step.write(Step { travel, scale: LEAST_WORTH + crate::tune("HARM", HARM_SCALE) * harm })?;
+        let scale = LEAST_WORTH + if stride.prices.is_some() { 0.0 } else { HARM_SCALE * harm };
+        self.step.write(Step { travel, scale })?;
         self.device.run(&self.keep);
         let [least, most] = stride.prices.unwrap_or([if stride.is_shrinking { -harm } else { 0.0 }, f64::MAX]);
         let range = [least, (HIGHEST_PRICE * mean).clamp(least, most)];
