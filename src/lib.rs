@@ -36,8 +36,3 @@ mod cli;
 mod tests;
 
 pub use cli::main;
-
-#[doc(hidden)]
-pub(crate) fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|text| text.parse().ok()).unwrap_or(default)
-}

@@ -16,6 +16,7 @@ const ERSATZ_FLOOR: f64 = 1e-3;
 /// In cells. A smaller ball may hold no node but its center, and a larger one makes the kernels long.
 const BALL_RADII: [f64; 2] = [1.0, 32.0];
 const LEAST_HOLE_SPACING: f64 = 4.0;
+const KNOT_SPACING: f64 = 3.0;
 
 const DENSITY: &str = "method = \"density\"";
 const LEVEL_SET: &str = "method = \"level_set\"";
@@ -31,8 +32,8 @@ const NUCLEATION: &str = "nucleation = true";
 const OWNERS: [(&[&str], &[&str]); 11] = [
     (&["filter", "penalty", "initial", "projection", "finish"], &[DENSITY]),
     (&["gradient_penalty", "gray_penalty"], &[NODAL]),
-    (&["start", "hole_spacing"], &[LEVEL_SET, BESO]),
-    (&["volume_step", "allowed_rise"], &[UPWIND, REACTION, CUTTING, BESO]),
+    (&["start", "hole_spacing", "allowed_rise"], &[LEVEL_SET, BESO]),
+    (&["volume_step"], &[UPWIND, REACTION, CUTTING, BESO]),
     (&["knot_spacing"], &[SPLINE]),
     (&["update"], &[LEVEL_SET]),
     (&["scheme", "nucleation"], &[UPWIND]),
@@ -56,7 +57,7 @@ pub fn read(root: &Node, model: &Model) -> Result<Option<CrispSettings>> {
 pub fn finishing(root: &Node, model: &Model, rules: Rules) -> Result<CrispSettings> {
     let settings = settings(root, model, &[LEVEL_SET, SPLINE], rules);
     let edge = model.grid.longest_edge();
-    Ok(CrispSettings { perforation: None, radius: crate::tune("KNOT", 3.0) * edge, ..settings? })
+    Ok(CrispSettings { perforation: None, radius: KNOT_SPACING * edge, ..settings? })
 }
 
 fn settings(root: &Node, model: &Model, choices: &[&str], rules: Rules) -> Result<CrispSettings> {
@@ -64,13 +65,13 @@ fn settings(root: &Node, model: &Model, choices: &[&str], rules: Rules) -> Resul
     let is_cut = choices != [BESO] && cuts_cells(root);
     let (radius, volume_step, allowed_rise) = match evolution {
         Evolution::Upwind(_) | Evolution::Beso { .. } => (3.0, 0.02, 0.5),
-        Evolution::Spline => (3.0, 0.02, 0.5),
+        Evolution::Spline => (KNOT_SPACING, 0.02, 0.5),
         Evolution::ReactionDiffusion(_) => (1.0, 0.02, 0.5),
         Evolution::BallCutting { .. } => (1.5, 0.03, 0.15),
     };
     // A load throughout the domain acts on void too, which must then carry it. A mechanism must not come apart for good.
     let floor = if is_cut && !has_filling_load(model) && model.springs.is_empty() { 0.0 } else { ERSATZ_FLOOR };
-    let is_spline = choices.contains(&SPLINE);
+    let (is_spline, has_stress) = (choices.contains(&SPLINE), is_named(root, "stress"));
     let key =
         if is_spline && root.get("design.knot_spacing").is_some() { "design.knot_spacing" } else { "design.radius" };
     let radius = root.number(key).unwrap_or(radius * edge);
@@ -91,12 +92,13 @@ fn settings(root: &Node, model: &Model, choices: &[&str], rules: Rules) -> Resul
             is_spline || choices == [LEVEL_SET, UPWIND] || !model.springs.is_empty(),
         )?,
         volume_step: root.number("design.volume_step").unwrap_or(volume_step),
-        allowed_rise: root.number("design.allowed_rise").unwrap_or(if is_named(root, "stress") {
-            crate::tune("RISE", 1e9)
+        // A member that is no longer needed leaves with a peak of stress.
+        allowed_rise: root.number("design.allowed_rise").unwrap_or(if has_stress {
+            f64::INFINITY
         } else {
             allowed_rise
         }),
-        rounds_corners: is_named(root, "stress"),
+        rounds_corners: has_stress,
         rules,
     })
 }

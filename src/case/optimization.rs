@@ -2,6 +2,7 @@
 
 use super::document::Node;
 use super::responses::ResponseReader;
+use super::stresses::FIRST_PENALTIES;
 use super::{crisp, goals, manufacturing};
 use crate::analysis::model::{Model, Physics, Role};
 use crate::design::crisp::{CrispSettings, Evolution};
@@ -33,7 +34,7 @@ pub fn read(reader: &mut ResponseReader) -> Result<Optimization> {
             .refuse("every cell of the domain is kept, so there is nothing to design"));
     }
     let responses = || constraints.iter().map(|constraint| &constraint.subject).chain([&objective]);
-    let has_stress = responses().any(|named| matches!(named.response, Response::Stress(_)));
+    let has_stress = responses().any(|named| named.response.is_stress());
     let design = match crisp::read(root, model)? {
         Some(crisp) => DesignSettings::Crisp(with_floor(crisp, model, responses())),
         None => {
@@ -86,7 +87,7 @@ fn finish(root: &Node, model: &Model, draft: Optimization) -> Result<Optimizatio
         if let Response::Stress(Stress { aggregate: StressAggregate::Local { first_penalty, .. }, .. }) =
             &mut subject.response
         {
-            *first_penalty = crate::tune("C0F", 1000.0);
+            *first_penalty = FIRST_PENALTIES[2];
         }
     }
     Ok(finish)
@@ -160,7 +161,7 @@ fn defaults(model: &Model, volume_fraction: f64, has_stress: bool) -> DensitySet
     }
     if has_stress {
         default.initial = default.initial.min(STRESSED_START);
-        default.radius = crate::tune("RAD", STRESSED_RADIUS) * model.grid.longest_edge();
+        default.radius = STRESSED_RADIUS * model.grid.longest_edge();
     }
     default
 }

@@ -10,6 +10,10 @@ const POWER: f64 = 32.0;
 const SHARPNESS: f64 = 32.0;
 const RELAXATION: f64 = 0.2;
 
+/// Of densities; of a level set, which cannot bring back a member that a soft start lets go; and of one that finishes a
+/// design whose members are sized already.
+pub const FIRST_PENALTIES: [f64; 3] = [30.0, 100.0, 1000.0];
+
 impl<'a> ResponseReader<'a> {
     pub(super) fn stresses(&mut self, table: &'a Node) -> Result<Vec<Response>> {
         let cells = table.get("region").map(|_| self.regions.selector(table)?.cells(self.solid)).transpose()?;
@@ -57,12 +61,7 @@ impl<'a> ResponseReader<'a> {
         }
     }
 
-    /// A level set cannot bring back a member that a soft start has let go.
     fn first_penalty(&self) -> f64 {
-        if self.root.text("design.method") == Some("level_set") {
-            crate::tune("C0S", 100.0)
-        } else {
-            crate::tune("C0", 30.0)
-        }
+        FIRST_PENALTIES[usize::from(self.root.text("design.method") == Some("level_set"))]
     }
 }

@@ -47,7 +47,10 @@ impl Shaders {
 fn modules(case: &Case, model: &Model, traits: &Traits) -> Result<Vec<Module>> {
     let (plan, device) = Plan::like(traits);
     if case.is_optimization() {
-        Optimizer::new(&device, model, &case.optimization(model)?, &case.solver())?;
+        let optimization = case.optimization(model)?;
+        for stage in optimization.draft.as_deref().into_iter().chain([&optimization]) {
+            Optimizer::new(&device, model, stage, &case.solver())?;
+        }
     } else {
         Statics::new(&device, model, &case.solver(), Simp::NONE)?;
     }

@@ -11,6 +11,9 @@ pub fn announce(summary: &Value, pieces: Option<usize>) {
     let words = if summary["status"] == "converged" { "converged" } else { "stopped at the limit" };
     let objective = summary["goal"]["name"].as_str().unwrap_or_default();
     tracing::info!("{words} after {} iterations: {}", summary["iterations"], describe(summary, objective));
+    if let Some(best) = summary.get("best_iteration") {
+        tracing::info!("that is the design of iteration {best}, the best that meets its limits");
+    }
     warn_of_excess("design", summary);
     if let Some(exported) = summary.get("exported") {
         tracing::info!("the exported shape has {}", describe(exported, objective));
@@ -40,7 +43,9 @@ fn warn_of_excess(subject: &str, figures: &Value) {
         let limit = constraint["max"].as_f64().filter(|&max| value > max).unwrap_or(number(&constraint["min"]));
         let axes = constraint["at"].as_array().map(|at| Vec::from_iter(at.iter().map(|value| figure(number(value)))));
         let place = axes.map_or(String::new(), |axes| format!(" at [{}]", axes.join(", ")));
-        tracing::warn!("the {subject} has {name} {}{place}, and the limit is {}", figure(value), figure(limit));
+        let miss = 100.0 * number(&constraint["excess"]) / limit.abs();
+        let miss = if miss.is_finite() { format!(": it misses by {miss:.1} %") } else { String::new() };
+        tracing::warn!("the {subject} has {name} {}{place}, and the limit is {}{miss}", figure(value), figure(limit));
     }
 }
 

@@ -1,6 +1,6 @@
 //! The search among densities: an update rule, and a projection that sharpens.
 
-use super::asymptotes::MovingAsymptotes;
+use super::asymptotes::{MovingAsymptotes, Variables};
 use super::criteria::Criteria;
 use super::problem::Problem;
 use super::responses::Responses;
@@ -8,7 +8,6 @@ use super::roughness::Roughness;
 use super::search::{Advance, Finished, Search, Stage, Standing};
 use super::settings::{Method, Optimization};
 use super::start::Start;
-use super::subproblem::Variables;
 use super::update::Update;
 use crate::analysis::model::{Model, Role};
 use crate::analysis::settings::SolverSettings;

@@ -201,11 +201,7 @@ impl Optimizer {
     /// A gradient need only be as accurate as the steps are small. A compliance is right to the tolerance squared, but
     /// a displacement only to the tolerance.
     fn tolerance(&self) -> f64 {
-        let loosest = self.search.loosest_tolerance().min(if self.optimization.is_first_order() {
-            crate::tune("TOL", 1e-3)
-        } else {
-            1.0
-        });
+        let loosest = self.search.loosest_tolerance().min(if self.optimization.is_first_order() { 1e-3 } else { 1.0 });
         let following = (0.1 * self.change).clamp(1e-4, loosest);
         self.solver.tolerance.unwrap_or(if self.iterations == 0 { REPORTED_TOLERANCE } else { following })
     }

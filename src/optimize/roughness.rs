@@ -57,7 +57,7 @@ impl Roughness {
             point.store(gradient, point.load(gradient) + design.sites.roles.is(point, Role::Free) * slope);
         })?;
         let penalties = Penalties { gradient: penalties.gradient / grid.shortest_edge().powi(2), ..penalties };
-        let rise = crate::tune("RAMP", RAMP).min(RAMP_SHARE * max_iterations as f64).recip();
+        let rise = RAMP.min(RAMP_SHARE * max_iterations as f64).recip();
         Ok(Self { device, penalties, ripeness: 0.0, rise, prices, add })
     }
 

@@ -71,8 +71,7 @@ impl<'a> Sequence<'a> {
         let mut preludes = if start.is_none() { preludes(model, optimization) } else { Vec::new() };
         let iterations = optimization.optimizer.max_iterations as f64;
         let share = if iterations < LEAST_ITERATIONS_TO_FINISH { 1.0 } else { DRAFT_SHARE };
-        let draft_iterations =
-            ((share * iterations) as usize).min(crate::tune("DRAFT", MOST_DRAFT_ITERATIONS as f64) as usize);
+        let draft_iterations = ((share * iterations) as usize).min(MOST_DRAFT_ITERATIONS);
         let left = if optimization.draft.is_some() { draft_iterations as f64 } else { iterations };
         let share = COARSE_SHARE * left / coarsenings(&preludes).max(1) as f64;
         let coarse_iterations = (share as usize).min(MOST_COARSE_ITERATIONS);

@@ -49,6 +49,11 @@ impl Constraint {
         self.limits().all(|(limit, side)| side * (value - limit) <= slack * (limit - self.datum).abs())
     }
 
+    /// By how much a value passes a limit, in the response's units.
+    pub fn excess(&self, value: f64) -> f64 {
+        self.limits().map(|(limit, side)| side * (value - limit)).fold(0.0, f64::max)
+    }
+
     /// The amount and its greatest value, if that is all that it limits.
     pub fn as_budget(&self) -> Option<(&Amount, f64)> {
         self.subject.response.as_amount().zip(self.max).filter(|_| self.min.is_none())
@@ -72,7 +77,7 @@ impl Optimization {
     }
 
     pub fn has_stress(&self) -> bool {
-        self.responses().any(|named| matches!(named.response, Response::Stress(_)))
+        self.responses().any(|named| named.response.is_stress())
     }
 
     pub fn is_erratic(&self) -> bool {
@@ -171,7 +176,7 @@ impl OptimizerSettings {
             max_iterations: if has_stress { 500 } else { 300 },
             move_limit: match design {
                 DesignSettings::Density(_) if has_stress => 0.05,
-                DesignSettings::Crisp(_) if has_stress => crate::tune("MOVE", 0.1),
+                DesignSettings::Crisp(_) if has_stress => 0.1,
                 DesignSettings::Density(_)
                 | DesignSettings::Crisp(CrispSettings { evolution: Evolution::Spline, .. }) => 0.2,
                 DesignSettings::Crisp(_) => 0.35,

@@ -44,8 +44,7 @@ impl Update for MovingAsymptotes {
     }
 
     fn take(&mut self, problem: &mut Problem, sharpness: f64) -> Result<()> {
-        let widest = (crate::tune("WBS", WIDTH_BY_SHARPNESS) / sharpness).min(crate::tune("WIDEST", 1.0));
-        self.take(&mut Projected(problem, sharpness), widest)
+        self.take(&mut Projected(problem, sharpness), WIDTH_BY_SHARPNESS / sharpness)
     }
 
     fn persist(&mut self, problem: &Problem, archive: &mut dyn Archive) -> Result<()> {

@@ -1,12 +1,11 @@
 //! The search of Deng and Saitou (2023): moving asymptotes choose the velocity of a level set's boundary.
 
-use super::asymptotes::{Movable, MovingAsymptotes};
+use super::asymptotes::{Movable, MovingAsymptotes, REACH, Variables};
 use super::responses::Responses;
 use super::search::{Advance, Finished, Search, Stage, Standing};
 use super::settings::Optimization;
 use super::shaping::{Shaping, needed_nodes, vanished};
 use super::start::Start;
-use super::subproblem::{REACH, Variables};
 use crate::analysis::model::Model;
 use crate::analysis::settings::SolverSettings;
 use crate::analysis::statics::Statics;

@@ -49,7 +49,7 @@ fn constraint(constraint: &Constraint, value: f64, at: Option<Value>, slack: f64
     let Constraint { subject, min, max, .. } = constraint;
     let satisfied = constraint.allows(value, slack);
     present(
-        json!({ "response": subject.kind, "value": value, "at": at, "min": min, "max": max, "satisfied": satisfied }),
+        json!({ "response": subject.kind, "value": value, "at": at, "min": min, "max": max, "satisfied": satisfied, "excess": (!satisfied).then(|| constraint.excess(value)) }),
     )
     .into()
 }

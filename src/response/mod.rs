@@ -80,6 +80,10 @@ impl Response {
         matches!(self, Self::Displacement(_)) && self.needed_nodes(model).is_none()
     }
 
+    pub fn is_stress(&self) -> bool {
+        matches!(self, Self::Stress(_))
+    }
+
     /// Whether it can jump from one design to the next, so that the last design may not be the best.
     pub fn is_erratic(&self) -> bool {
         matches!(self, Self::Lowest(_) | Self::Stress(_))

@@ -40,6 +40,9 @@ fn design_iterations_allocate_nothing() {
             "design={ method = 'level_set', update = 'reaction_diffusion' }",
             "design={ method = 'level_set', update = 'ball_cutting' }",
             "design.method='beso'",
+            "design={ method = 'level_set', update = 'spline' }",
+            "constraint.1={ response = 'stress', max = 50 }",
+            "constraint.1={ response = 'buckling_factor', min = 1e-3 }",
         ] {
             let (case, model) = case(CANTILEVER, &["grid.cells=[44, 23, 22]", setting]);
             let mut optimizer =

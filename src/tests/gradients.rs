@@ -40,6 +40,10 @@ const CUT: [&str; 4] = [
 
 const MODES: [&str; 2] = ["constraint.1={ response = 'buckling_factor', min = 9 }", "analysis.buckling_modes=3"];
 
+/// Each with cells that are active and cells that are not.
+const STRESSES: &str = "constraint=[{ response = 'stress', max = 150 }, { response = 'stress', max = 150, strength_ratio = 3 }, \
+    { response = 'stress', max = 300, aggregate = 'ks', exponent = 8 }, { response = 'stress', max = 9, exponent = 8, region = { x = [0, 1] } }]";
+
 const TEMPERATURES: &str = "constraint=[{ response = 'temperature', max = 900 }, \
     { response = 'temperature', region = { x = 2 }, aggregate = 'mean', max = 900 }]";
 
@@ -62,6 +66,11 @@ fn variants() -> Vec<Vec<&'static str>> {
         [&RICH[..3], &MODES, &["load.1={ residual_strain = { xx = 9, xz = 2 } }"]].concat(),
         [&CUT[..], &["design.method='level_set'", "support.1={ region = { x = 0 }, displacement = { z = 9 } }"]]
             .concat(),
+        vec![STRESSES],
+        [&FLAT[..], &[STRESSES, "design.filter='nodal'"]].concat(),
+        [&RICH[..3], &[STRESSES, "design.filter='nodal'"]].concat(),
+        [&CUT[..], &[STRESSES]].concat(),
+        [&FLAT[..], &[STRESSES, "design.method='level_set'"]].concat(),
         [&SWELLING[..], &[driven]].concat(),
         [&HEATED[..], &[TEMPERATURES]].concat(),
         [&FLAT[..], &HEATED, &["support.1={ region = { x = 2, y = 0 }, temperature = 301 }", TEMPERATURES]].concat(),
@@ -77,6 +86,9 @@ fn gradients_match_central_differences() {
                 check_gradients(&device, &model, &case.optimization(&model).unwrap(), &case.solver()).unwrap();
             assert!(!comparisons.is_empty());
             for row in comparisons {
+                // A mode, and a stress times its penalty, are less exact than the solves.
+                let is_erratic = ["buckling", "frequency", "stress"].iter().any(|name| row.response.starts_with(name));
+                let bound = if is_erratic && bound > 1e-6 { 1e-3 } else { bound };
                 assert!(
                     row.difference != 0.0 && row.error < bound,
                     "{overrides:?}: {} is off by {:e}",

@@ -15,7 +15,9 @@ mod modes;
 mod operator;
 mod precision;
 mod shaders;
+mod spline;
 mod starts;
+mod stress;
 
 use crate::analysis::model::Model;
 use crate::analysis::solution::{Reading, Solution};

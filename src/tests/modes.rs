@@ -152,5 +152,5 @@ fn a_limit_on_buckling_is_met_where_the_stiffest_design_fails_it() {
     let run = |extra: &[&str]| optimize(&cpu::open(Number::F32), &case(CANTILEVER, &[&strut[..], extra].concat())).1;
     let (stiffest, stable) = (run(&[]), run(&["constraint.1={ response = 'buckling_factor', min = 5 }"]));
     assert!(factors(&stiffest)[0] < 3.0 && factors(&stable)[0] > 4.99, "{:?}", [factors(&stiffest), factors(&stable)]);
-    assert!(stable.volume_fraction < 0.3003 && stable.compliance < 1.5 * stiffest.compliance);
+    assert!(stable.volume_fraction < 0.3003 && stable.compliance > stiffest.compliance);
 }

@@ -50,6 +50,8 @@ fn variants() -> Vec<Module> {
             ],
             vec!["design.method='beso'"],
             vec!["constraint.1={ response = 'buckling_factor', min = 1 }", "analysis.buckling_modes=1"],
+            vec!["constraint.1={ response = 'stress', max = 1 }", "design.filter='nodal'"],
+            vec!["constraint.1={ response = 'stress', max = 1, aggregate = 'ks' }"],
             [&HEATED[..], &["constraint.1={ response = 'temperature', max = 400 }"]].concat(),
         ];
         for (design, has_f64, is_split) in

@@ -10,7 +10,7 @@ use crate::analysis::model::{Model, Role};
 use crate::analysis::selection::indices;
 
 /// In cells: that of a relief, and how far it reaches past the corner.
-const RADIUS: f64 = 3.5;
+const RADIUS: f64 = 4.0;
 const CLEARANCE: f64 = 0.25;
 
 /// In cells. Only a corner with nothing else so near has the room for a relief.
@@ -20,7 +20,6 @@ const ROOM: usize = 5;
 pub fn reliefs(model: &Model) -> BTreeMap<usize, f64> {
     let (grid, mut distances) = (&model.grid, BTreeMap::new());
     let edges = Vector3::from(grid.spacing) / grid.longest_edge();
-    let (radius, clearance) = (crate::tune("NR", RADIUS), crate::tune("NC", CLEARANCE));
     for (corner, outward) in (0..grid.node_count()).filter_map(|node| Some((grid.node_at(node), outward(model, node)?)))
     {
         let last = |axis: usize| if axis < grid.dimension { grid.cells[axis] } else { 0 };
@@ -28,7 +27,7 @@ pub fn reliefs(model: &Model) -> BTreeMap<usize, f64> {
             corner[axis].saturating_sub(2 * ROOM)..(corner[axis] + 2 * ROOM).min(last(axis)) + 1
         })) {
             let offset = Vector3::from_fn(|axis, _| (node[axis] as f64 - corner[axis] as f64) * edges[axis]);
-            let distance = (offset - (radius - clearance) * outward).norm() - radius;
+            let distance = (offset - (RADIUS - CLEARANCE) * outward).norm() - RADIUS;
             distances
                 .entry(grid.node_index(node))
                 .and_modify(|least: &mut f64| *least = least.min(distance))

@@ -17,7 +17,7 @@ use crate::expr::Expr;
 use crate::grid::Grid;
 
 /// The velocity for a curvature of one over a cell. It smooths the ripples that are too short for the spline.
-const ROUNDING: f64 = 0.1;
+const ROUNDING: f64 = 0.05;
 
 /// The most by which the level at a support lies below its neighbors'.
 const FOOTING: f64 = 0.75;
@@ -55,7 +55,7 @@ impl Velocity {
         let mut advance = device.stencil("advance_level", &nodes.layout, |point| {
             let (accepted, speed, Step { travel, sparing }) =
                 (design.accepted.channel(0), point.load(&speeds), step.load(point));
-            let speed = speed + crate::tune("ROUNDS", ROUNDING) * bending(nodes, point, &accepted);
+            let speed = speed + ROUNDING * bending(nodes, point, &accepted);
             let moved =
                 point.load(&accepted) + travel * (speed - sparing * frailty(nodes, point, &accepted) * speed.min(0.0));
             point.store(&passing[0], nodes.is_open(point) * moved);

@@ -3,6 +3,7 @@
 mod beso;
 mod boundary_mean;
 mod cutting;
+mod gains;
 mod memory;
 mod multiplier;
 mod nucleation;

@@ -3,11 +3,12 @@
 //!
 //! One amount is met exactly by the update. Any other limit has a multiplier of an augmented Lagrangian. Each response
 //! is measured in its gross sensitivity, the sum over the material of its gradient's size, so no unit or scale matters.
+//! A minimized amount under local stress limits has a fixed price instead, as in Emmendoerfer and Fancello (2014).
 
+use super::gains::Gains;
 use crate::analysis::statics::Statics;
-use crate::device::{Archive, Channel, Device, Point, Program, ScalarList};
+use crate::device::{Archive, Channel};
 use crate::error::Result;
-use crate::expr::Expr;
 use crate::optimize::responses::Responses;
 use crate::optimize::settings::{Constraint, Optimization};
 use crate::optimize::urgency::Urgency;
@@ -43,7 +44,6 @@ struct Limit {
 }
 
 pub struct Steering {
-    device: Device,
     /// The number of the amount among the responses, and its limit unless it is the objective.
     pub lead: usize,
     budget: Option<f64>,
@@ -62,10 +62,7 @@ pub struct Steering {
     folded: Vec<(usize, f64)>,
     /// By response, in the units of the gradients.
     sums: Vec<f64>,
-    totals: ScalarList,
-    factors: ScalarList,
-    measure: Program,
-    combine: Program,
+    gains: Gains,
 }
 
 impl Steering {
@@ -77,20 +74,7 @@ impl Steering {
         (lead, volume_step): (usize, f64),
         gain: &Channel,
     ) -> Result<Self> {
-        let (device, density, count) = (statics.device.clone(), statics.density.channel(0), responses.len());
-        let (totals, factors) = (ScalarList::new(&device, count)?, ScalarList::new(&device, count)?);
-        // Void would strain without bound if it were solid, so it counts by the energy that it does hold.
-        let stiffness: &dyn Fn(&Point) -> Expr<'_> = &|point| statics.simp.stiffness(point.load(&density));
-        let (mut measure, mut combine) = (Program::default(), Program::default());
-        for (number, response) in responses.iter().enumerate() {
-            measure.push(device.pointwise("measure_gradient", |point| {
-                point.sum(&totals.channel(number), stiffness(point) * point.load(&response.gradient).abs());
-            })?);
-            combine.push(device.pointwise("add_gain", |point| {
-                let term = point.load(&factors.channel(number)) * stiffness(point) * point.load(&response.gradient);
-                point.store(gain, if number == 0 { -term } else { point.load(gain) - term });
-            })?);
-        }
+        let count = responses.len();
         let folded = optimization
             .responses()
             .enumerate()
@@ -110,7 +94,6 @@ impl Steering {
             );
         }
         Ok(Self {
-            device,
             lead,
             budget: lead.checked_sub(1).and_then(|constraint| optimization.constraints[constraint].max),
             sense: if optimization.is_maximized { -1.0 } else { 1.0 },
@@ -120,13 +103,10 @@ impl Steering {
             gross: vec![0.0; count],
             weights: vec![0.0; count],
             target: 0.0,
-            urgency: (lead == 0 && folded.is_empty() && optimization.has_stress()).then(Urgency::first),
+            urgency: (lead == 0 && folded.is_empty() && optimization.has_stress()).then_some(Urgency::FIRST),
             folded,
             sums: vec![0.0; count],
-            totals,
-            factors,
-            measure,
-            combine,
+            gains: Gains::new(statics, responses, gain)?,
         })
     }
 
@@ -137,8 +117,7 @@ impl Steering {
 
     /// Measures the gradients that the responses now hold.
     pub fn measure(&mut self) -> Result<()> {
-        self.device.run(&self.measure);
-        self.totals.read(|number, sum| self.sums[number] = sum)
+        self.gains.measure(&mut self.sums)
     }
 
     /// Takes in the values of a design that is accepted.
@@ -196,12 +175,9 @@ impl Steering {
 
     /// From the gradients as last measured. Over the cost, the gains then have a mean size of about 1.
     pub fn write_gains(&self, responses: &Responses) -> Result<()> {
-        let factor = |number: usize| {
+        self.gains.write(|number| {
             self.weights[number] * responses[number].true_unit.signum() * self.sums[self.lead] / self.sums[number]
-        };
-        self.factors.write(|number| Some(factor(number)).filter(|factor| factor.abs() < 1e30).unwrap_or(0.0))?;
-        self.device.run(&self.combine);
-        Ok(())
+        })
     }
 
     /// The amount for a full step, and whether more is to go after it. Unless material `can_grow` elsewhere, an excess in
@@ -212,7 +188,7 @@ impl Steering {
             return (self.amount() * (1.0 - f64::from(is_shrinking) * self.volume_step), is_shrinking);
         }
         let Some(budget) = self.budget else {
-            let change = crate::tune("AG", AMOUNT_GAIN) * self.worst_violation();
+            let change = AMOUNT_GAIN * self.worst_violation();
             return (
                 self.amount() * (1.0 + change.clamp(-self.volume_step, self.volume_step)),
                 change < -self.volume_step,
@@ -263,9 +239,10 @@ impl Steering {
         self.budget.is_some_and(|budget| self.amount() > budget * (1.0 + Constraint::SLACK))
     }
 
-    /// Whether the design last accepted was near enough to its limits for the steps to shorten.
+    /// Whether the design last accepted was near enough to its limits for the steps to shorten. Cells with multipliers of their own
+    /// never let it rest.
     pub fn is_near_limits(&self) -> bool {
-        self.worst_violation() < NEAR
+        self.folded.is_empty() && self.worst_violation() < NEAR
     }
 
     /// Whether the limits that have multipliers hold, in the design last accepted and in the responses' own.

@@ -34,6 +34,9 @@ const QUICKENING: f64 = 1.1;
 /// Near the limits, and while there is still a way to go to them.
 const SLOWEST_PACE: [f64; 2] = [1.0 / 128.0, 0.2];
 
+/// At less, the drift of reinitialization would raise a stress faster than the steps lower it.
+const SLOWEST_STRESSED_PACE: f64 = 0.1;
+
 /// A design with less than this share of the domain's material has vanished.
 const LEAST_SHARE: f64 = 1e-3;
 
@@ -134,7 +137,13 @@ impl Evolver {
             true if rise > 0.0 => SLOWING,
             _ => QUICKENING,
         };
-        let slowest = if self.steering.is_near_limits() { SLOWEST_PACE[0] } else { SLOWEST_PACE[1] };
+        let slowest = if stride.prices.is_some() {
+            SLOWEST_STRESSED_PACE
+        } else if self.steering.is_near_limits() {
+            SLOWEST_PACE[0]
+        } else {
+            SLOWEST_PACE[1]
+        };
         self.pace = (self.pace * factor).clamp(slowest, 1.0);
     }
 

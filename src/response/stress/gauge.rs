@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::local::Multipliers;
-use super::{SmoothMaximum, Stress, StressAggregate, sharp_relaxation};
+use super::{SHARP_RELAXATION, SmoothMaximum, Stress, StressAggregate};
 use crate::analysis::model::Model;
 use crate::analysis::statics::Statics;
 use crate::analysis::strain::Strains;
@@ -13,7 +13,6 @@ use crate::expr::Expr;
 use crate::response::adjoint::Sensitivity;
 use crate::response::{Derivative, Gauge, Reading};
 use crate::solver::System;
-use crate::tune;
 
 const TINY: f64 = 1e-30;
 
@@ -116,7 +115,7 @@ impl Stress {
         let relaxed = |density: Expr<'p>, relaxation: f64| density / (density + relaxation * (1.0 - density));
         let (share, density) = (point.load(&shares.channel(0)), point.load(&statics.density.channel(0)));
         let is_sharp = statics.simp.is_linear();
-        let easing = relaxed(share, sharp_relaxation()) * relaxed(density, self.relaxation(is_sharp));
+        let easing = relaxed(share, SHARP_RELAXATION) * relaxed(density, self.relaxation(is_sharp));
         let stress = easing * self.failure.of_stress(strains.stress(statics, point));
         [stress, if is_sharp { share * density } else { share }]
     }
@@ -141,7 +140,7 @@ impl Gauge for StressGauge {
                 match rescaling {
                     None => (smooth, smooth, smooth),
                     Some(before) if before * smooth > 0.0 => {
-                        (peak, smooth, before * smooth * (peak / (before * smooth)).powf(tune("ALPHA", RESCALING_GAIN)))
+                        (peak, smooth, before * smooth * (peak / (before * smooth)).powf(RESCALING_GAIN))
                     }
                     Some(_) => (peak, smooth, peak),
                 }

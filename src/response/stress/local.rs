@@ -8,7 +8,18 @@ use crate::analysis::statics::Statics;
 use crate::device::{Archive, Channel, Field, Point, Program, Scalars, scalars};
 use crate::error::Result;
 use crate::expr::Expr;
-use crate::tune;
+
+/// On the penalty in each iteration, and its last value.
+const GROWTH: f64 = 1.04;
+const LAST_PENALTY: f64 = 1e4;
+
+/// The share of the way to its pull that a multiplier goes in an iteration. It stands for an update every twenty.
+const PACE: f64 = 0.05;
+
+/// What a miss of the peak moves the aim by in an iteration, the largest miss that counts, and the largest margin.
+const MARGIN_GAIN: f64 = 0.02;
+const LARGEST_MISS: f64 = 0.02;
+const LARGEST_MARGIN: f64 = 1.05;
 
 /// Of a stress over the limit.
 const LEAST_RATIO: f64 = 1e-20;
@@ -41,7 +52,7 @@ impl Multipliers {
             Self { field, terms, limit, penalty: first_penalty, margin: 1.0, update: Program::default() };
         multipliers.update = device.pointwise("update_multipliers", |point| {
             let own = multipliers.field.channel(0);
-            let moved = point.load(&own) + tune("ETA", 0.05) * multipliers.rise(point, point.load(stress));
+            let moved = point.load(&own) + PACE * multipliers.rise(point, point.load(stress));
             point.store(&own, point.load(size).select(moved, 0.0));
         })?;
         Ok(multipliers)
@@ -64,14 +75,14 @@ impl Multipliers {
         statics.device.run(&self.update);
         // The peak swings about the aim, which therefore moves until it is below the limit half the time.
         if self.is_ripe() {
-            let miss = (peak - 1.0).clamp(-0.02, 0.02);
-            self.margin = (self.margin * (1.0 + tune("MG", 0.02) * haste * miss)).clamp(1.0, tune("MM", 1.05));
+            let miss = (peak - 1.0).clamp(-LARGEST_MISS, LARGEST_MISS);
+            self.margin = (self.margin * (1.0 + MARGIN_GAIN * haste * miss)).clamp(1.0, LARGEST_MARGIN);
         }
-        self.penalty = (self.penalty * tune("CG", 1.04).powf(haste)).min(tune("C1", 1e4));
+        self.penalty = (self.penalty * GROWTH.powf(haste)).min(LAST_PENALTY);
     }
 
     pub fn is_ripe(&self) -> bool {
-        self.penalty >= tune("C1", 1e4)
+        self.penalty >= LAST_PENALTY
     }
 
     pub fn persist(&mut self, name: &str, statics: &Statics, archive: &mut dyn Archive) -> Result<()> {

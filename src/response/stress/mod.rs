@@ -14,6 +14,9 @@ use crate::analysis::model::Model;
 use crate::analysis::solution::Solution;
 use crate::material::Failure;
 
+/// The relaxation of a cell that is solid in part. It only hides slivers.
+const SHARP_RELAXATION: f64 = 0.05;
+
 #[derive(Clone, Debug)]
 pub struct Stress {
     pub case: usize,
@@ -77,7 +80,7 @@ impl Stress {
         let relaxation = self.relaxation(solution.is_sharp);
         solution.load_cases[self.case].invariants.iter().enumerate().filter_map(move |(cell, &[von_mises, trace])| {
             let (share, density) = (self.share(model, cell), f64::from(solution.density[cell]).min(1.0));
-            let easing = relaxed(share, sharp_relaxation()) * relaxed(density, relaxation);
+            let easing = easing(share) * relaxed(density, relaxation);
             (share > 0.0).then(|| Stressed {
                 cell,
                 stress: easing * self.failure.of_invariants(von_mises, trace),
@@ -87,17 +90,13 @@ impl Stress {
     }
 
     fn relaxation(&self, is_sharp: bool) -> f64 {
-        if is_sharp { sharp_relaxation() } else { self.relaxation }
+        if is_sharp { SHARP_RELAXATION } else { self.relaxation }
     }
 }
 
 /// On the stress of a cell of which this share is solid. A sliver's strain is more the grid's than its own.
 pub fn easing(share: f64) -> f64 {
-    relaxed(share.min(1.0), sharp_relaxation())
-}
-
-fn sharp_relaxation() -> f64 {
-    crate::tune("SHARP", 0.05)
+    relaxed(share.min(1.0), SHARP_RELAXATION)
 }
 
 fn relaxed(density: f64, relaxation: f64) -> f64 {

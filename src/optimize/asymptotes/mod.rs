@@ -1,15 +1,23 @@
 //! The method of moving asymptotes (Svanberg 1987), for any objective and any number of constraints.
 
-use super::dual::{Dual, HIGHEST_MULTIPLIER};
+mod dual;
+mod momentum;
+mod subproblem;
+mod terms;
+mod weights;
+
+pub use subproblem::Variables;
+pub use terms::REACH;
+
 use super::responses::{Responses, Tracked};
 use super::settings::{Constraint, Optimization};
-use super::subproblem::{Function, Subproblem, Variables};
 use super::update::AMOUNT_TOLERANCE;
-use super::urgency::Urgency;
 use crate::analysis::statics::Statics;
 use crate::device::Archive;
 use crate::error::Result;
-use crate::response::Response;
+use dual::Dual;
+use subproblem::{Function, Subproblem};
+use weights::Weights;
 
 const MOST_CORRECTIONS: usize = 6;
 
@@ -28,16 +36,12 @@ pub trait Movable {
     fn realize(&mut self) -> Result<()>;
 }
 
-/// The limits' weight while none binds. With none, a boundary would retreat everywhere alike, and cut the loads' paths.
-const WATCH: f64 = 0.5;
-
 pub struct MovingAsymptotes {
     subproblem: Subproblem,
     dual: Dual,
     /// Per function after the objective.
     limits: Vec<Limit>,
-    /// Whether the limits keep some weight while none binds.
-    is_watchful: bool,
+    weights: Weights,
 }
 
 /// A constraint with two limits is one function, which faces the limit that binds. Two convex approximations of
@@ -47,10 +51,6 @@ struct Limit {
     min: Option<f64>,
     max: Option<f64>,
     datum: f64,
-    /// For a stress.
-    urgency: Option<Urgency>,
-    /// Whether it has multipliers of its own, and so a fixed weight.
-    is_folded: bool,
     /// The response before the step.
     start: f64,
     /// While a step is corrected: what the approximation last missed, and the share of that to make up for.
@@ -60,32 +60,20 @@ struct Limit {
 
 impl MovingAsymptotes {
     pub fn new(variables: &Variables, optimization: &Optimization) -> Result<Self> {
-        let function =
-            |response, is_upper| Function { response, sign: if is_upper { 1.0 } else { -1.0 }, ..Function::default() };
-        let (mut functions, mut limits) = (vec![function(0, !optimization.is_maximized)], Vec::new());
-        for (&Constraint { ref subject, min, max, datum }, response) in optimization.constraints.iter().zip(1..) {
-            functions.push(function(response, max.is_some()));
-            let urgency = (matches!(subject.response, Response::Stress(_))
-                && subject.response.folded_limit().is_none())
-            .then(Urgency::first);
-            limits.push(Limit {
-                min,
-                max,
-                datum,
-                urgency,
-                is_folded: subject.response.folded_limit().is_some(),
-                ..Limit::default()
-            });
-        }
-        for (function, named) in functions.iter_mut().zip(optimization.responses()) {
-            function.is_rough = matches!(named.response, Response::Stress(_))
-                || named.response.is_erratic() && crate::tune("ROUGHB", 0.0) > 0.0;
-        }
+        let uppers = optimization.constraints.iter().map(|constraint| constraint.max.is_some());
+        let functions = std::iter::once(!optimization.is_maximized).chain(uppers).zip(optimization.responses()).map(
+            |(is_upper, named)| Function {
+                is_rough: named.response.is_stress(),
+                sign: if is_upper { 1.0 } else { -1.0 },
+                ..Function::default()
+            },
+        );
+        let limit = |&Constraint { min, max, datum, .. }: &Constraint| Limit { min, max, datum, ..Limit::default() };
         Ok(Self {
-            subproblem: Subproblem::new(variables, functions)?,
-            dual: Dual::new(limits.len()),
-            limits,
-            is_watchful: variables.values.is_none() && variables.responses[0].is_amount,
+            subproblem: Subproblem::new(variables, functions.collect())?,
+            dual: Dual::new(optimization.constraints.len()),
+            limits: optimization.constraints.iter().map(limit).collect(),
+            weights: Weights::new(optimization, variables.values.is_none()),
         })
     }
 
@@ -117,12 +105,7 @@ impl MovingAsymptotes {
             let after = self.subproblem.functions[1];
             shift = (after.sign == before.sign).then_some(after.value - before.value);
         }
-        for (i, limit) in self.limits.iter_mut().enumerate() {
-            limit
-                .urgency
-                .iter_mut()
-                .for_each(|urgency| urgency.follow(self.dual.multipliers[i] / self.dual.ceilings[i]));
-        }
+        self.weights.follow(&self.dual);
         self.subproblem.accept(widest)
     }
 
@@ -139,48 +122,16 @@ impl MovingAsymptotes {
             archive.number(&format!("asymptotes.{number}.size"), &mut function.size)?;
             archive.number(&format!("asymptotes.{number}.sign"), &mut function.sign)?;
         }
-        for (number, limit) in self.limits.iter_mut().enumerate() {
-            if let Some(Urgency(urgency)) = &mut limit.urgency {
-                archive.number(&format!("asymptotes.{}.urgency", number + 1), urgency)?;
-            }
-        }
+        self.weights.persist(archive)?;
         self.subproblem.persist(&statics.solver.operator.layout, archive)
     }
 
     /// Makes the approximations pass through the present design.
     fn anchor(&mut self, responses: &Responses) {
-        // The relative change of the objective that counts as 1. One near zero is measured by its gradient.
-        let (functions, objective) = (&self.subproblem.functions, &responses[0]);
-        let worth = unit(&functions[0], objective)
-            / objective.reading.steered().abs().max(0.1 * unit(&functions[0], objective));
-        let is_watched = |i: &usize| !responses[i + 1].is_amount && !self.limits[*i].is_folded;
-        let watched = (0..self.limits.len()).filter(is_watched);
-        let are_slack = watched.clone().all(|i| {
-            let (limit, value) = (&self.limits[i], responses[i + 1].reading.total());
-            [(1.0, limit.max), (-1.0, limit.min)]
-                .iter()
-                .all(|(side, limit)| limit.is_none_or(|limit| side * (limit - value) > 0.1 * limit.abs()))
-        });
-        let is_watching = self.is_watchful && are_slack && self.limits.iter().all(|limit| !limit.is_folded);
-        let watch = if is_watching { crate::tune("WATCH", WATCH) / watched.count() as f64 } else { 0.0 };
-        for (i, limit) in self.limits.iter().enumerate() {
+        self.weights
+            .bound(&mut self.dual, responses, |number| unit(&self.subproblem.functions[number], &responses[number]));
+        for (i, (function, limit)) in self.subproblem.functions[1..].iter_mut().zip(&mut self.limits).enumerate() {
             let response = &responses[i + 1];
-            let weight = |size: f64| {
-                Some(unit(&functions[i + 1], response) / size.abs() / worth).filter(|weight| weight.is_finite())
-            };
-            (self.dual.floors[i], self.dual.ceilings[i]) = match (limit.is_folded, limit.urgency) {
-                (true, _) => [limit.max.and_then(weight).unwrap_or(0.0); 2].into(),
-                (_, Some(Urgency(urgency))) => {
-                    (0.0, weight(response.reading.steered() / urgency).unwrap_or(f64::MAX).min(HIGHEST_MULTIPLIER))
-                }
-                _ => (0.0, HIGHEST_MULTIPLIER),
-            };
-            if is_watching && !response.is_amount {
-                self.dual.floors[i] = watch.min(self.dual.ceilings[i]);
-            }
-        }
-        for (function, limit) in self.subproblem.functions[1..].iter_mut().zip(&mut self.limits) {
-            let response = &responses[function.response];
             limit.start = response.reading.steered();
             limit.face(function.sign, function, response);
         }
@@ -190,7 +141,7 @@ impl MovingAsymptotes {
     fn turn(&mut self, responses: &Responses) -> bool {
         let mut has_turned = false;
         for (i, (function, limit)) in self.subproblem.functions[1..].iter_mut().zip(&mut self.limits).enumerate() {
-            let response = &responses[function.response];
+            let response = &responses[i + 1];
             let change = function.sign * (self.dual.slopes[i] - function.value) * unit(function, response);
             if self.dual.multipliers[i] == 0.0 && limit.passes(-function.sign, limit.start + change) {
                 limit.face(-function.sign, function, response);
@@ -204,7 +155,7 @@ impl MovingAsymptotes {
     fn correct(&mut self, responses: &Responses) -> bool {
         let mut is_off = false;
         for (i, (function, limit)) in self.subproblem.functions[1..].iter_mut().zip(&mut self.limits).enumerate() {
-            let (response, is_idle) = (&responses[function.response], self.dual.multipliers[i] == 0.0);
+            let (response, is_idle) = (&responses[i + 1], self.dual.multipliers[i] == 0.0);
             let amount = response.reading.total();
             if response.is_amount && is_idle && limit.passes(-function.sign, amount) {
                 limit.face(-function.sign, function, response);

@@ -1,0 +1,188 @@
+//! The convex, separable subproblem of the method of moving asymptotes, on the device (Svanberg 1987, sections 2 to 4,
+//! with the strictly convex terms of Svanberg 2007, eq. 3.2 to 3.4).
+
+use std::cell::Cell;
+
+use super::dual::Concave;
+use super::momentum::Momentum;
+use super::terms::{BATCH, Terms, WIDEST};
+use crate::analysis::statics::Statics;
+use crate::device::{Archive, Channel, Device, Field, Point, Program, ScalarList};
+use crate::error::Result;
+use crate::expr::Expr;
+use crate::grid::Layout;
+use crate::optimize::responses::Responses;
+
+/// Keeps the scale of a gradient that vanishes within single precision.
+const LEAST_SIZE: f64 = 1e-25;
+
+/// The objective or a constraint, as a function to be kept low.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Function {
+    /// Whether its gradient swings from step to step.
+    pub is_rough: bool,
+    /// 1 or -1, on the response.
+    pub sign: f64,
+    /// The sum of the sizes in the response's gradient. Functions are divided by it, which makes them all alike.
+    pub size: f64,
+    /// Before the step, and so divided.
+    pub value: f64,
+}
+
+/// What is moved.
+pub struct Variables<'a> {
+    pub statics: &'a Statics,
+    /// Their gradients are by the variables.
+    pub responses: &'a Responses,
+    /// From 0 to 1. With none, each step is a velocity that begins at zero.
+    pub values: Option<Channel>,
+    /// Where the variables after a step are proposed.
+    pub trial: Channel,
+    /// 1 or 0.
+    pub is_free: &'a dyn Fn(&Point) -> Expr<'_>,
+    pub free_count: usize,
+    pub move_limit: f64,
+}
+
+pub struct Subproblem {
+    pub device: Device,
+    /// The objective first.
+    pub functions: Vec<Function>,
+    /// The free variables.
+    count: f64,
+    /// Per variable, with the sign of its last step. Zero before the first.
+    pub widths: Field,
+    /// Per function, if it is rough.
+    pub momenta: Vec<Option<Momentum>>,
+    /// Per function, its scale and its multiplier.
+    pub factors: ScalarList,
+    /// Per function, two sums. An evaluation leaves the largest change in place of the objective's first.
+    pub sums: ScalarList,
+    largest_change: Cell<f64>,
+    pub widest: ScalarList,
+    measure_gradients: Program,
+    /// Leaves each variable's step and its give, which is one over the Lagrangian's curvature.
+    /// Then it measures the constraints.
+    evaluate: Program,
+    /// Per constraint.
+    measure_couplings: Vec<Program>,
+    propose: Program,
+    accept: Program,
+}
+
+impl Subproblem {
+    /// It uses the workspace's fields but for the residual.
+    pub fn new(variables: &Variables, functions: Vec<Function>) -> Result<Self> {
+        let (device, solver) = (&variables.statics.device, &variables.statics.solver);
+        let workspace = &solver.workspace;
+        let momenta = functions.iter().zip(variables.responses.iter()).map(|(function, response)| {
+            function.is_rough.then(|| Momentum::new(device, &solver.operator.layout, &response.gradient)).transpose()
+        });
+        let subproblem = Self {
+            device: device.clone(),
+            count: variables.free_count as f64,
+            widths: device.reals(&solver.operator.layout, 1)?,
+            factors: ScalarList::new(device, 2 * functions.len())?,
+            sums: ScalarList::new(device, 2 * functions.len())?,
+            largest_change: Cell::new(0.0),
+            widest: ScalarList::new(device, 1)?,
+            momenta: momenta.collect::<Result<_>>()?,
+            functions,
+            measure_gradients: Program::default(),
+            evaluate: Program::default(),
+            measure_couplings: Vec::new(),
+            propose: Program::default(),
+            accept: Program::default(),
+        };
+        let (step, give) = (workspace.spare.channel(0), workspace.preconditioned.channel(0));
+        let terms = Terms { variables, subproblem: &subproblem, step, give };
+        let updates = subproblem.momenta.iter().flatten().map(|momentum| momentum.update.clone());
+        let remember = updates.fold(Program::default(), Program::then);
+        let measure_gradients =
+            remember.then(terms.sum("measure_gradients", 0, |point, i| [terms.gradient(point, i).abs()])?);
+        let measure =
+            terms.sum("measure_functions", BATCH, |point, i| terms.measures(point, i, terms.stored(point)))?;
+        let evaluate = terms.minimize(true)?.then(measure);
+        let (shift, mut measure_couplings) = (workspace.direction.channel(0), Vec::new());
+        if subproblem.functions.len() > 2 {
+            let sum = terms.sum("measure_couplings", 1, |point, i| {
+                [terms.approximation(point, i, point.load(&terms.step))[1] * point.load(&shift)]
+            })?;
+            for i in 1..subproblem.functions.len() {
+                let find = device.pointwise("shift_variables", |point| {
+                    point.store(
+                        &shift,
+                        terms.approximation(point, i, point.load(&terms.step))[1] * point.load(&terms.give),
+                    );
+                })?;
+                measure_couplings.push(find.then(sum.clone()));
+            }
+        }
+        let propose = device.pointwise("propose_step", |point| point.store(&variables.trial, terms.moved(point)))?;
+        let accept = terms.minimize(false)?.then(device.pointwise("accept_step", |point| terms.accept(point))?);
+        Ok(Self { measure_gradients, evaluate, measure_couplings, propose, accept, ..subproblem })
+    }
+
+    /// Takes the sizes of new gradients.
+    pub fn measure_gradients(&mut self) -> Result<()> {
+        self.device.run(&self.measure_gradients);
+        self.sums.read(|slot, size| {
+            if slot % 2 == 0 {
+                self.functions[slot / 2].size = size.max(LEAST_SIZE);
+            }
+        })
+    }
+
+    /// Of a variable, where it was last evaluated.
+    pub fn largest_change(&self) -> f64 {
+        self.largest_change.get()
+    }
+
+    pub fn persist(&self, layout: &Layout, archive: &mut dyn Archive) -> Result<()> {
+        archive.field("asymptotes.widths", &self.device, layout, &self.widths, 1)?;
+        for (number, momentum) in self.momenta.iter().enumerate() {
+            if let Some(Momentum { field, .. }) = momentum {
+                archive.field(&format!("asymptotes.{number}.momentum"), &self.device, layout, field, 2)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes the last evaluation's step the design's trial.
+    pub fn propose(&self) {
+        self.device.run(&self.propose);
+    }
+
+    /// Takes the last evaluation's step, and moves the asymptotes no further away than `widest`.
+    pub fn accept(&self, widest: f64) -> Result<()> {
+        self.widest.write(|_| widest.min(WIDEST))?;
+        self.device.run(&self.accept);
+        Ok(())
+    }
+}
+
+impl Concave for Subproblem {
+    fn evaluate(&self, multipliers: &[f64], slopes: &mut [f64], curvatures: &mut [f64]) -> Result<()> {
+        self.factors.write(|slot| match (slot / 2, slot % 2) {
+            (i, 0) => self.functions[i].sign * self.count / self.functions[i].size,
+            (0, _) => 1.0,
+            (i, _) => multipliers[i - 1],
+        })?;
+        self.device.run(&self.evaluate);
+        self.sums.read(|slot, sum| match (slot / 2, slot % 2) {
+            (0, 0) => self.largest_change.set(sum),
+            (0, _) => {}
+            (i, 0) => slopes[i - 1] = self.functions[i].value + sum / self.count,
+            (i, _) => curvatures[i - 1] = sum / self.count,
+        })
+    }
+
+    fn curvatures_along(&self, multiplier: usize, curvatures: &mut [f64]) -> Result<()> {
+        self.device.run(&self.measure_couplings[multiplier]);
+        self.sums.read(|slot, sum| {
+            if slot >= 2 && slot % 2 == 0 {
+                curvatures[slot / 2 - 1] = sum / self.count;
+            }
+        })
+    }
+}

@@ -1,0 +1,148 @@
+//! The subproblem's kernels.
+//!
+//! A variable's asymptotes lie at the same distance `width` on both sides. A function whose gradient is
+//! `rise - fall`, both positive, then changes by `width step (rise / (width - step) - fall / (width + step))`. In this
+//! form no large terms cancel, so single precision is enough.
+
+use super::subproblem::{Subproblem, Variables};
+use crate::device::{Channel, Point, Program};
+use crate::error::Result;
+use crate::expr::Expr;
+
+/// For values, and for velocities. Those begin gently, since a boundary cannot bring back what it has cut.
+const FIRST_WIDTHS: [f64; 2] = [0.5, 0.05];
+/// Without momentum and with it, whose curvature then damps the swings.
+const NARROWEST: [f64; 2] = [2e-3, 0.02];
+pub const WIDEST: f64 = 1.0;
+/// On a width, after its variable has turned back and after it has gone on.
+const WIDTH_FACTORS: [f64; 2] = [0.7, 1.2];
+/// How much of the way to an asymptote a step may go.
+pub const REACH: f64 = 0.9;
+/// Added to both sides of a gradient, relative to its own size and to its mean size.
+const CONVEXITY: f64 = 1e-3;
+/// Functions per kernel, within the limits on bindings and on sums.
+pub const BATCH: usize = 4;
+
+/// Scratch memory, and the expressions that the kernels share.
+pub(super) struct Terms<'a> {
+    pub variables: &'a Variables<'a>,
+    pub subproblem: &'a Subproblem,
+    pub step: Channel,
+    pub give: Channel,
+}
+
+impl Terms<'_> {
+    /// Sums of `N` terms for each function from the `first` on.
+    pub fn sum<const N: usize>(
+        &self,
+        name: &'static str,
+        first: usize,
+        terms: impl for<'p> Fn(&'p Point, usize) -> [Expr<'p>; N],
+    ) -> Result<Program> {
+        let (Subproblem { device, functions, sums, .. }, mut program) = (self.subproblem, Program::default());
+        for start in (first..functions.len()).step_by(BATCH) {
+            program.push(device.pointwise(name, |point| {
+                for i in start..functions.len().min(start + BATCH) {
+                    (2 * i..).zip(terms(point, i)).for_each(|(slot, term)| point.sum(&sums.channel(slot), term));
+                }
+            })?);
+        }
+        Ok(program)
+    }
+
+    /// Until the last batch, the two scratch fields hold the Lagrangian's rise and fall so far. That batch can also
+    /// measure the first constraints, which for a few of them makes an evaluation one kernel.
+    pub fn minimize(&self, is_measured: bool) -> Result<Program> {
+        let (Subproblem { device, functions, factors, sums, .. }, mut program) = (self.subproblem, Program::default());
+        for start in (0..functions.len()).step_by(BATCH) {
+            program.push(device.pointwise("minimize_lagrangian", |point| {
+                let is_free = (self.variables.is_free)(point);
+                let mut sides =
+                    [&self.step, &self.give].map(|sum| if start > 0 { point.load(sum) } else { point.constant(0.0) });
+                for i in start..functions.len().min(start + BATCH) {
+                    let (multiplier, own) = (point.load(&factors.channel(2 * i + 1)), self.sides(point, i));
+                    sides = [0, 1].map(|side| sides[side] + multiplier * own[side]);
+                }
+                let is_last = start + BATCH >= functions.len();
+                let results =
+                    if is_last { self.minimum(point, sides) } else { sides }.map(|result| is_free.select(result, 0.0));
+                point.store(&self.step, results[0]);
+                point.store(&self.give, results[1]);
+                if is_last && is_measured {
+                    point.largest(&sums.channel(0), results[0].abs());
+                    for i in 1..functions.len().min(BATCH) {
+                        (2 * i..)
+                            .zip(self.measures(point, i, results))
+                            .for_each(|(slot, term)| point.sum(&sums.channel(slot), term));
+                    }
+                }
+            })?);
+        }
+        Ok(program)
+    }
+
+    /// The step and the give (Svanberg 1987, eq. 17 to 19).
+    fn minimum<'p>(&self, point: &'p Point, [rise, fall]: [Expr<'p>; 2]) -> [Expr<'p>; 2] {
+        let (width, up, down) = (self.width(point), rise.sqrt(), fall.sqrt());
+        let (wanted, reach) = (width * (down - up) / (down + up), (REACH * width).min(self.variables.move_limit));
+        let value = self.variables.values.as_ref().map(|values| point.load(values));
+        let [low, high] = value.map_or([-reach, reach], |value| [-reach.min(value), reach.min(1.0 - value)]);
+        let give = 2.0 * width * up * down / (up + down).powf(4.0);
+        [wanted.clamp(low, high), (wanted.greater(low) * wanted.less(high)).select(give, 0.0)]
+    }
+
+    /// The step and the give.
+    pub fn stored<'p>(&self, point: &'p Point) -> [Expr<'p>; 2] {
+        [&self.step, &self.give].map(|channel| point.load(channel))
+    }
+
+    /// A variable's part in the dual's slope and curvature along a function's multiplier.
+    pub fn measures<'p>(&self, point: &'p Point, function: usize, [step, give]: [Expr<'p>; 2]) -> [Expr<'p>; 2] {
+        let [change, slope] = self.approximation(point, function, step);
+        [change, slope * slope * give]
+    }
+
+    /// What the step adds to a function, and the slope of that.
+    pub fn approximation<'p>(&self, point: &'p Point, function: usize, step: Expr<'p>) -> [Expr<'p>; 2] {
+        let (width, [rise, fall]) = (self.width(point), self.sides(point, function));
+        let (upper, lower) = (width / (width - step), width / (width + step));
+        [step * (rise * upper - fall * lower), rise * upper * upper - fall * lower * lower]
+    }
+
+    /// A function's rise and fall.
+    fn sides<'p>(&self, point: &'p Point, function: usize) -> [Expr<'p>; 2] {
+        let factor = point.load(&self.subproblem.factors.channel(2 * function));
+        let (gradient, momentum) =
+            (factor * self.gradient(point, function), self.subproblem.momenta[function].as_ref());
+        let own = momentum.map_or(point.constant(0.0), |momentum| factor.abs() * momentum.convexity(point));
+        [gradient, -gradient].map(|side| side.max(0.0) + CONVEXITY * (gradient.abs() + 1.0) + own)
+    }
+
+    pub fn gradient<'p>(&self, point: &'p Point, function: usize) -> Expr<'p> {
+        match &self.subproblem.momenta[function] {
+            Some(momentum) => momentum.mean(point),
+            None => point.load(&self.variables.responses[function].gradient),
+        }
+    }
+
+    fn width<'p>(&self, point: &'p Point) -> Expr<'p> {
+        let signed = point.load(&self.subproblem.widths.channel(0));
+        signed.select(signed.abs(), FIRST_WIDTHS[usize::from(self.variables.values.is_none())])
+    }
+
+    pub fn moved<'p>(&self, point: &'p Point) -> Expr<'p> {
+        let step = point.load(&self.step);
+        self.variables.values.as_ref().map_or(step, |values| (point.load(values) + step).clamp(0.0, 1.0))
+    }
+
+    /// Svanberg 1987, eq. 12 and 13, with the factors of Svanberg 2007, eq. 3.13.
+    pub fn accept(&self, point: &Point) {
+        let widths = self.subproblem.widths.channel(0);
+        let (step, signed) = (point.load(&self.step), point.load(&widths));
+        let factor = signed.select((step * signed).less(0.0).select(WIDTH_FACTORS[0], WIDTH_FACTORS[1]), 1.0);
+        let narrowest = NARROWEST[usize::from(self.subproblem.momenta.iter().any(Option::is_some))];
+        let width = (self.width(point) * factor).max(narrowest).min(point.load(&self.subproblem.widest.channel(0)));
+        point.store(&widths, step.select(step.less(0.0).select(-width, width), signed));
+        self.variables.values.iter().for_each(|values| point.store(values, self.moved(point)));
+    }
+}
