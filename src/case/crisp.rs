@@ -55,28 +55,23 @@ pub fn read(root: &Node, model: &Model) -> Result<Option<CrispSettings>> {
 
 /// The level set that takes over from densities. The keys of `[design]` are theirs.
 pub fn finishing(root: &Node, model: &Model, rules: Rules) -> Result<CrispSettings> {
-    let settings = settings(root, model, &[LEVEL_SET, SPLINE], rules);
-    let edge = model.grid.longest_edge();
-    Ok(CrispSettings { perforation: None, radius: KNOT_SPACING * edge, ..settings? })
+    Ok(CrispSettings { perforation: None, ..settings(root, model, &[LEVEL_SET, SPLINE], rules)? })
 }
 
 fn settings(root: &Node, model: &Model, choices: &[&str], rules: Rules) -> Result<CrispSettings> {
     let (evolution, edge) = (evolution(root, &model.grid, choices)?, model.grid.longest_edge());
     let is_cut = choices != [BESO] && cuts_cells(root);
     let (radius, volume_step, allowed_rise) = match evolution {
-        Evolution::Upwind(_) | Evolution::Beso { .. } => (3.0, 0.02, 0.5),
-        Evolution::Spline => (KNOT_SPACING, 0.02, 0.5),
+        Evolution::Upwind(_) | Evolution::Spline { .. } | Evolution::Beso { .. } => (3.0, 0.02, 0.5),
         Evolution::ReactionDiffusion(_) => (1.0, 0.02, 0.5),
         Evolution::BallCutting { .. } => (1.5, 0.03, 0.15),
     };
     // A load throughout the domain acts on void too, which must then carry it. A mechanism must not come apart for good.
     let floor = if is_cut && !has_filling_load(model) && model.springs.is_empty() { 0.0 } else { ERSATZ_FLOOR };
     let (is_spline, has_stress) = (choices.contains(&SPLINE), is_named(root, "stress"));
-    let key =
-        if is_spline && root.get("design.knot_spacing").is_some() { "design.knot_spacing" } else { "design.radius" };
-    let radius = root.number(key).unwrap_or(radius * edge);
-    if radius < (1.0 - 1e-9) * edge {
-        return Err(root.nearest_place(key).reject(format_args!(
+    let radius = root.number("design.radius").filter(|_| choices == self::choices(root)).unwrap_or(radius * edge);
+    if radius < edge {
+        return Err(root.nearest_place("design.radius").reject(format_args!(
             "must be at least a cell's longest edge, {}, to reach across a boundary",
             rounded(edge)
         )));
@@ -154,7 +149,16 @@ fn evolution(root: &Node, grid: &Grid, choices: &[&str]) -> Result<Evolution> {
     };
     Ok(match choices {
         [BESO] => Evolution::Beso { is_topological: root.text("design.sensitivity") != Some("energy") },
-        [_, SPLINE] => Evolution::Spline,
+        [_, SPLINE] => match number("knot_spacing", KNOT_SPACING * grid.longest_edge()) {
+            knot_spacing if knot_spacing >= 0.5 * grid.longest_edge() => Evolution::Spline { knot_spacing },
+            _ => {
+                let reason = format_args!(
+                    "is rounded to whole cells, and so must be at least {}",
+                    rounded(0.5 * grid.longest_edge())
+                );
+                return Err(root.nearest_place("design.knot_spacing").reject(reason));
+            }
+        },
         [_, CUTTING] => Evolution::BallCutting { ball_radius: ball_radius()? },
         [_, REACTION] => Evolution::ReactionDiffusion(ReactionSettings {
             regularization: number("regularization", 2e-4),

@@ -2,7 +2,7 @@
 
 use super::document::Node;
 use super::responses::ResponseReader;
-use super::stresses::FIRST_PENALTIES;
+use super::stresses::FINISHING_PENALTY;
 use super::{crisp, goals, manufacturing};
 use crate::analysis::model::{Model, Physics, Role};
 use crate::design::crisp::{CrispSettings, Evolution};
@@ -10,7 +10,6 @@ use crate::design::settings::{DensitySettings, DesignSettings, FLOOR, FilterKind
 use crate::error::Result;
 use crate::material::Simp;
 use crate::optimize::settings::{Constraint, Method, NamedResponse, Optimization, OptimizerSettings};
-use crate::response::{Response, Stress, StressAggregate};
 
 /// A heat source acts in void too, which must then conduct about as well as a real insulator does beside a metal.
 const HEAT_FLOOR: f64 = 1e-3;
@@ -52,7 +51,7 @@ pub fn read(reader: &mut ResponseReader) -> Result<Optimization> {
     };
     optimization.optimizer.method = match &design {
         DesignSettings::Density(density) => method(root, &optimization, density, model)?,
-        DesignSettings::Crisp(CrispSettings { evolution: Evolution::Spline, .. }) => {
+        DesignSettings::Crisp(CrispSettings { evolution: Evolution::Spline { .. }, .. }) => {
             match root.text("optimizer.method") {
                 Some("oc") => return Err(root.nearest_place("optimizer.method").reject("must be `mma` for a spline")),
                 _ => Method::MovingAsymptotes,
@@ -83,12 +82,10 @@ fn finish(root: &Node, model: &Model, draft: Optimization) -> Result<Optimizatio
         OptimizerSettings::defaults(&design, draft.has_stress());
     let optimizer = OptimizerSettings { method, move_limit, coarse_start, ..draft.optimizer };
     let mut finish = Optimization { design, optimizer, draft: Some(Box::new(draft.clone())), ..draft };
-    for Constraint { subject, .. } in &mut finish.constraints {
-        if let Response::Stress(Stress { aggregate: StressAggregate::Local { first_penalty, .. }, .. }) =
-            &mut subject.response
-        {
-            *first_penalty = FIRST_PENALTIES[2];
-        }
+    for (_, first_penalty) in
+        finish.constraints.iter_mut().filter_map(|constraint| constraint.subject.response.local_terms())
+    {
+        *first_penalty = FINISHING_PENALTY;
     }
     Ok(finish)
 }
@@ -98,7 +95,11 @@ fn with_floor<'a>(
     model: &Model,
     mut responses: impl Iterator<Item = &'a NamedResponse>,
 ) -> CrispSettings {
-    let needs_floor = crisp.floor == 0.0 && responses.any(|named| named.response.reaches_void(model));
+    // A design may leave a roller that its loads do not need, and no adjoint or mode could then be solved for.
+    let has_rollers = model.supports.iter().any(|support| support.prescribed[..model.components()].contains(&None));
+    let needs_floor = crisp.floor == 0.0
+        && responses
+            .any(|NamedResponse { response, .. }| response.reaches_void(model) || has_rollers && response.is_erratic());
     CrispSettings { floor: if needs_floor { FLOOR } else { crisp.floor }, ..crisp }
 }
 

@@ -39,23 +39,17 @@ pub fn check_gradients(
     optimization: &Optimization,
     solver: &SolverSettings,
 ) -> Result<Vec<Comparison>> {
-    let optimization = optimization.draft.as_deref().unwrap_or(optimization);
-    // Realizes the design that lies some way along a direction.
-    let visit = |problem: &mut Problem, seed: u64, distance: f64| {
-        let value = |site, _| 0.25 + 0.5 * random(site, u64::MAX) + distance * direction(site, seed);
-        problem.design.sites.write(model, &problem.design.variables, value)?;
-        problem.realize_variables(SHARPNESS)
-    };
+    let optimization = &with_active_cells(model, optimization.draft.as_deref().unwrap_or(optimization), solver)?;
     let tolerance =
         |device: &Device| if device.traits().real == Number::F64 { DOUBLE_TOLERANCE } else { MIXED_TOLERANCE };
-    let is_local = optimization.responses().any(|named| named.response.folded_limit().is_some());
+    let is_local = optimization.folded_limits().next().is_some();
     let step = if is_local { STEP_AMONG_KINKS } else { STEP };
     let open = |device: &Device| -> Result<Problem> {
         let mut problem = Problem::new(device, model, optimization, solver, true)?;
         problem.design.start()?;
         // Another design gives the cells multipliers other than zero.
         if is_local {
-            visit(&mut problem, DIRECTIONS, 0.2)?;
+            visit(model, &mut problem, DIRECTIONS, 0.2)?;
             problem.analyze(tolerance(device))?;
             problem.follow();
         }
@@ -63,7 +57,7 @@ pub fn check_gradients(
     };
 
     let mut problem = open(device)?;
-    visit(&mut problem, 0, 0.0)?;
+    visit(model, &mut problem, 0, 0.0)?;
     problem.analyze(tolerance(device))?;
     problem.differentiate(tolerance(device))?;
     // By response and direction: the sum of the terms, and that of their squares.
@@ -82,16 +76,19 @@ pub fn check_gradients(
 
     let (mut problem, mut comparisons) = (open(&cpu::open(Number::F64))?, Vec::new());
     for seed in 0..DIRECTIONS {
-        let mut differences = vec![0.0; sums.len()];
+        // Without the first value taken off, a constant would have a slope of rounding.
+        let (mut differences, mut firsts) = (vec![0.0; sums.len()], vec![None; sums.len()]);
         for (multiple, weight) in STENCIL {
-            visit(&mut problem, seed, multiple * step)?;
+            visit(model, &mut problem, seed, multiple * step)?;
             problem.analyze(DOUBLE_TOLERANCE)?;
             if optimization.is_first_order() {
                 problem.statics.solve(UTMOST_TOLERANCE).ok();
                 problem.analyze(DOUBLE_TOLERANCE)?;
             }
-            for (difference, response) in differences.iter_mut().zip(problem.responses.iter()) {
-                *difference += weight / step * response.reading.smooth;
+            for ((difference, first), response) in differences.iter_mut().zip(&mut firsts).zip(problem.responses.iter())
+            {
+                *difference +=
+                    weight / step * (response.reading.smooth - *first.get_or_insert(response.reading.smooth));
             }
         }
         for ((named, sums), difference) in optimization.responses().zip(&sums).zip(differences) {
@@ -102,6 +99,30 @@ pub fn check_gradients(
         }
     }
     Ok(comparisons)
+}
+
+/// Realizes the design that lies some way along a direction.
+fn visit(model: &Model, problem: &mut Problem, seed: u64, distance: f64) -> Result<()> {
+    let value = |site, _| 0.25 + 0.5 * random(site, u64::MAX) + distance * direction(site, seed);
+    problem.design.sites.write(model, &problem.design.variables, value)?;
+    problem.realize_variables(SHARPNESS)
+}
+
+/// With each local limit on stress where some cells of the random design pass it, and others do not.
+fn with_active_cells(model: &Model, optimization: &Optimization, solver: &SolverSettings) -> Result<Optimization> {
+    let mut active = optimization.clone();
+    if optimization.folded_limits().next().is_some() {
+        let mut problem = Problem::new(&cpu::open(Number::F64), model, optimization, solver, true)?;
+        problem.design.start()?;
+        visit(model, &mut problem, 0, 0.0)?;
+        problem.analyze(MIXED_TOLERANCE)?;
+        for (constraint, peak) in active.constraints.iter_mut().zip(problem.responses.values().skip(1)) {
+            if let Some((limit, _)) = constraint.subject.response.local_terms().filter(|_| peak > 0.0) {
+                *limit = 0.3 * peak;
+            }
+        }
+    }
+    Ok(active)
 }
 
 /// The first only adds material, and the others have both signs.

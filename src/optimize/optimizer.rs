@@ -45,7 +45,7 @@ impl Optimizer {
     pub fn new(device: &Device, model: &Model, optimization: &Optimization, solver: &SolverSettings) -> Result<Self> {
         let search: Box<dyn Search> = match &optimization.design {
             DesignSettings::Density(_) => Box::new(Descent::new(device, model, optimization, solver)?),
-            DesignSettings::Crisp(settings @ CrispSettings { evolution: Evolution::Spline, .. }) => {
+            DesignSettings::Crisp(settings @ CrispSettings { evolution: Evolution::Spline { .. }, .. }) => {
                 Box::new(VelocityField::new(device, model, optimization, settings, solver)?)
             }
             DesignSettings::Crisp(settings) => Box::new(Evolver::new(device, model, optimization, settings, solver)?),

@@ -80,6 +80,11 @@ impl Optimization {
         self.responses().any(|named| named.response.is_stress())
     }
 
+    /// Each with the number of its response.
+    pub fn folded_limits(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.responses().enumerate().filter_map(|(number, named)| Some((number, named.response.folded_limit()?)))
+    }
+
     pub fn is_erratic(&self) -> bool {
         self.responses().any(|named| named.response.is_erratic())
     }
@@ -178,7 +183,7 @@ impl OptimizerSettings {
                 DesignSettings::Density(_) if has_stress => 0.05,
                 DesignSettings::Crisp(_) if has_stress => 0.1,
                 DesignSettings::Density(_)
-                | DesignSettings::Crisp(CrispSettings { evolution: Evolution::Spline, .. }) => 0.2,
+                | DesignSettings::Crisp(CrispSettings { evolution: Evolution::Spline { .. }, .. }) => 0.2,
                 DesignSettings::Crisp(_) => 0.35,
             },
             tolerance: 0.01,

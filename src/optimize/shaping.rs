@@ -31,7 +31,7 @@ impl Shaping {
         let is_shaped = settings.is_cut && !matches!(settings.evolution, Evolution::Beso { .. });
         let room = if is_shaped { Boundary::room(&model.grid) } else { 0 };
         let mut statics = Statics::shaped(device, model, solver, settings.simp(), room)?;
-        if !matches!(settings.evolution, Evolution::Spline) {
+        if !matches!(settings.evolution, Evolution::Spline { .. }) {
             statics.admit_holes(model)?;
         }
         Ok(Self {

@@ -9,7 +9,7 @@ use super::start::Start;
 use crate::analysis::model::Model;
 use crate::analysis::settings::SolverSettings;
 use crate::analysis::statics::Statics;
-use crate::design::crisp::{Crisp, CrispSettings};
+use crate::design::crisp::{Crisp, CrispSettings, Evolution};
 use crate::design::level_set::{LevelSet, Velocity, Verdict};
 use crate::device::{Archive, Device, Field, Program, ScalarList};
 use crate::error::Result;
@@ -72,11 +72,14 @@ impl VelocityField {
     ) -> Result<Self> {
         let (grid, shaping) = (&model.grid, Shaping::new(device, model, optimization, settings, solver)?);
         let Shaping { statics, responses, .. } = &shaping;
+        let Evolution::Spline { knot_spacing } = settings.evolution else {
+            unreachable!("this is the search of a spline")
+        };
         let longest = grid.cells.into_iter().max().unwrap_or(1) as f64;
         let travel = (optimization.optimizer.move_limit * settings.radius / grid.longest_edge()).min(longest) / REACH;
         let design = LevelSet::new(model, statics, settings, &needed_nodes(model, optimization), travel + BAND)?;
         let (velocity, weights) =
-            (Velocity::new(&design, statics, grid, settings.radius)?, ScalarList::new(device, responses.len())?);
+            (Velocity::new(&design, statics, grid, knot_spacing)?, ScalarList::new(device, responses.len())?);
 
         let mut pull_back = Program::default();
         for (number, response) in responses.iter().enumerate() {

@@ -98,6 +98,16 @@ impl Response {
         }
     }
 
+    /// That limit, and the first penalty on it.
+    pub fn local_terms(&mut self) -> Option<(&mut f64, &mut f64)> {
+        match self {
+            Self::Stress(Stress { aggregate: StressAggregate::Local { limit, first_penalty }, .. }) => {
+                Some((limit, first_penalty))
+            }
+            _ => None,
+        }
+    }
+
     pub fn as_amount(&self) -> Option<&Amount> {
         if let Self::Amount(amount) = self { Some(amount) } else { None }
     }

@@ -30,7 +30,7 @@ impl Bench {
         let (statics, layout) =
             (Statics::new(device, model, &case.solver(), settings.simp()).unwrap(), Layout::of(&model.grid));
         let design = LevelSet::new(model, &statics, &settings, &[], 4.0).unwrap();
-        let velocity = Velocity::new(&design, &statics, &model.grid, settings.radius).unwrap();
+        let velocity = Velocity::new(&design, &statics, &model.grid, 3.0 * model.grid.longest_edge()).unwrap();
         Self { device: device.clone(), field: device.reals(&layout, 1).unwrap(), layout, statics, design, velocity }
     }
 
@@ -67,7 +67,7 @@ fn the_basis_sums_to_one_and_has_its_transpose() {
 /// The column is square and its hole is on its axis, so in 3D its lowest factor is double.
 #[test]
 fn gradients_by_the_coefficients_match_central_differences() {
-    const STEP: f64 = 2e-3;
+    const STEP: f64 = 5e-3;
     let limits = "constraint=[{ response = 'stress', max = 9, exponent = 8, rescale = false }, { response = 'buckling_factor', min = 9 }]";
     let goals =
         [SPLINE, "objective.minimize='volume'", limits, "analysis={ discretization = 'voxel', buckling_modes = 2 }"];
@@ -96,7 +96,9 @@ fn gradients_by_the_coefficients_match_central_differences() {
             let of_response = |named: &crate::optimize::settings::NamedResponse| {
                 let gauge = named.response.gauge(model, statics, [&statics.density; 2], &field.channel(0)).unwrap();
                 let reading = gauge.prepare(statics).and_then(|_| gauge.read(statics)).unwrap();
-                gauge.adjoints().iter().for_each(|system| drop(statics.solver.solve(system, tolerance).unwrap()));
+                for system in gauge.adjoints() {
+                    statics.solver.solve(system, tolerance).unwrap();
+                }
                 let unit = gauge.differentiate(statics, &reading, Derivative::Density).unwrap();
                 // With this Lagrangian no wall opens.
                 let close = device

@@ -1,6 +1,7 @@
 //! The command, run as its users run it.
 
 mod commands;
+mod limits;
 mod pages;
 mod reference;
 mod results;

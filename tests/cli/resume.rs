@@ -100,6 +100,30 @@ fn a_crisp_design_resumes_as_if_unbroken() {
 }
 
 #[test]
+fn limits_on_stress_and_buckling_resume_as_if_unbroken() {
+    let limits = "constraint=[{ response = 'stress', max = 90, case = 'down' }, { response = 'stress', max = 90, case = 'up', \
+        aggregate = 'ks' }, { response = 'buckling_factor', min = 1e-3, case = 'down' }]";
+    let goals = [
+        "objective.minimize='volume'",
+        limits,
+        "grid.cells=[32, 16]",
+        "analysis.buckling_modes=2",
+        "optimizer.max_iterations=100",
+    ];
+    for design in ["design={}", "design={ filter = 'nodal' }", "design={ method = 'level_set' }"] {
+        let settings = goals.into_iter().chain([design]).flat_map(|setting| ["--set", setting]);
+        let (desk, extra) = (desk(), Vec::from_iter(settings.chain(["--device", "cpu", "--resume"])));
+        desk.ok(&run("whole", &extra));
+        for rows in [1, 5, 39, 40, 41, 42, 90] {
+            let mut child = start(&desk, &run("out", &extra), rows);
+            child.kill().and(child.wait()).unwrap();
+        }
+        desk.ok(&run("out", &extra));
+        assert_same(&desk);
+    }
+}
+
+#[test]
 fn a_level_set_starts_from_densities_and_is_analyzed_again_as_it_was() {
     let (desk, level_set) = (desk(), ["--set", "design.method='level_set'"]);
     desk.ok(&run("first", &["--set", "optimizer.max_iterations=100"]));

@@ -8,7 +8,7 @@ pub struct CrispSettings {
     pub evolution: Evolution,
     /// Whether the cells that a level set cuts are integrated exactly. Otherwise they hold an ersatz material.
     pub is_cut: bool,
-    /// Of the filter on the sensitivities.
+    /// Of the filter on the sensitivities, and the unit of a boundary's move limit.
     pub radius: f64,
     /// Void stiffness over solid stiffness.
     pub floor: f64,
@@ -38,8 +38,10 @@ pub enum Evolution {
     BallCutting {
         ball_radius: f64,
     },
-    /// A velocity field, whose knots lie the radius apart.
-    Spline,
+    /// A velocity field.
+    Spline {
+        knot_spacing: f64,
+    },
     /// Whole cells, with no level set.
     Beso {
         is_topological: bool,

@@ -2,6 +2,7 @@
 
 mod dual;
 mod momentum;
+mod settling;
 mod subproblem;
 mod terms;
 mod weights;
@@ -16,6 +17,7 @@ use crate::analysis::statics::Statics;
 use crate::device::Archive;
 use crate::error::Result;
 use dual::Dual;
+use settling::Settling;
 use subproblem::{Function, Subproblem};
 use weights::Weights;
 
@@ -42,6 +44,7 @@ pub struct MovingAsymptotes {
     /// Per function after the objective.
     limits: Vec<Limit>,
     weights: Weights,
+    settling: Settling,
 }
 
 /// A constraint with two limits is one function, which faces the limit that binds. Two convex approximations of
@@ -73,6 +76,7 @@ impl MovingAsymptotes {
             subproblem: Subproblem::new(variables, functions.collect())?,
             dual: Dual::new(optimization.constraints.len()),
             limits: optimization.constraints.iter().map(limit).collect(),
+            settling: Settling::new(optimization, variables.move_limit),
             weights: Weights::new(optimization, variables.values.is_none()),
         })
     }
@@ -105,8 +109,8 @@ impl MovingAsymptotes {
             let after = self.subproblem.functions[1];
             shift = (after.sign == before.sign).then_some(after.value - before.value);
         }
-        self.weights.follow(&self.dual);
-        self.subproblem.accept(widest)
+        self.weights.follow(&self.dual, design.responses());
+        self.subproblem.accept(self.settling.follow(design.responses(), widest))
     }
 
     /// Of a response's gradient, in that of the last step's Lagrangian. Zero before the first.
@@ -122,6 +126,7 @@ impl MovingAsymptotes {
             archive.number(&format!("asymptotes.{number}.size"), &mut function.size)?;
             archive.number(&format!("asymptotes.{number}.sign"), &mut function.sign)?;
         }
+        self.settling.persist(archive)?;
         self.weights.persist(archive)?;
         self.subproblem.persist(&statics.solver.operator.layout, archive)
     }

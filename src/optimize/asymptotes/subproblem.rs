@@ -5,7 +5,7 @@ use std::cell::Cell;
 
 use super::dual::Concave;
 use super::momentum::Momentum;
-use super::terms::{BATCH, Terms, WIDEST};
+use super::terms::{BATCH, Terms};
 use crate::analysis::statics::Statics;
 use crate::device::{Archive, Channel, Device, Field, Point, Program, ScalarList};
 use crate::error::Result;
@@ -59,7 +59,8 @@ pub struct Subproblem {
     /// Per function, two sums. An evaluation leaves the largest change in place of the objective's first.
     pub sums: ScalarList,
     largest_change: Cell<f64>,
-    pub widest: ScalarList,
+    /// Of the widths.
+    pub range: ScalarList,
     measure_gradients: Program,
     /// Leaves each variable's step and its give, which is one over the Lagrangian's curvature.
     /// Then it measures the constraints.
@@ -85,7 +86,7 @@ impl Subproblem {
             factors: ScalarList::new(device, 2 * functions.len())?,
             sums: ScalarList::new(device, 2 * functions.len())?,
             largest_change: Cell::new(0.0),
-            widest: ScalarList::new(device, 1)?,
+            range: ScalarList::new(device, 2)?,
             momenta: momenta.collect::<Result<_>>()?,
             functions,
             measure_gradients: Program::default(),
@@ -153,9 +154,9 @@ impl Subproblem {
         self.device.run(&self.propose);
     }
 
-    /// Takes the last evaluation's step, and moves the asymptotes no further away than `widest`.
-    pub fn accept(&self, widest: f64) -> Result<()> {
-        self.widest.write(|_| widest.min(WIDEST))?;
+    /// Takes the last evaluation's step, and moves the asymptotes to distances in this range.
+    pub fn accept(&self, range: [f64; 2]) -> Result<()> {
+        self.range.write(|end| range[end])?;
         self.device.run(&self.accept);
         Ok(())
     }

@@ -11,8 +11,6 @@ use crate::expr::Expr;
 
 /// For values, and for velocities. Those begin gently, since a boundary cannot bring back what it has cut.
 const FIRST_WIDTHS: [f64; 2] = [0.5, 0.05];
-/// Without momentum and with it, whose curvature then damps the swings.
-const NARROWEST: [f64; 2] = [2e-3, 0.02];
 pub const WIDEST: f64 = 1.0;
 /// On a width, after its variable has turned back and after it has gone on.
 const WIDTH_FACTORS: [f64; 2] = [0.7, 1.2];
@@ -140,8 +138,8 @@ impl Terms<'_> {
         let widths = self.subproblem.widths.channel(0);
         let (step, signed) = (point.load(&self.step), point.load(&widths));
         let factor = signed.select((step * signed).less(0.0).select(WIDTH_FACTORS[0], WIDTH_FACTORS[1]), 1.0);
-        let narrowest = NARROWEST[usize::from(self.subproblem.momenta.iter().any(Option::is_some))];
-        let width = (self.width(point) * factor).max(narrowest).min(point.load(&self.subproblem.widest.channel(0)));
+        let [narrowest, widest] = [0, 1].map(|end| point.load(&self.subproblem.range.channel(end)));
+        let width = (self.width(point) * factor).max(narrowest).min(widest);
         point.store(&widths, step.select(step.less(0.0).select(-width, width), signed));
         self.variables.values.iter().for_each(|values| point.store(values, self.moved(point)));
     }

@@ -65,7 +65,7 @@ impl Weights {
             dual.ceilings[i] = match *kind {
                 Kind::Plain => highest,
                 Kind::Folded(_) => dual.floors[i],
-                Kind::Capped(Urgency(urgency)) => weight(i, responses[i + 1].reading.steered() / urgency)
+                Kind::Capped(urgency) => weight(i, responses[i + 1].reading.steered() / urgency.cap)
                     .map_or(highest, |weight| weight.min(highest)),
             };
         }
@@ -77,18 +77,18 @@ impl Weights {
     }
 
     /// Takes in the multipliers of a step.
-    pub fn follow(&mut self, dual: &Dual) {
+    pub fn follow(&mut self, dual: &Dual, responses: &Responses) {
         for (i, kind) in self.kinds.iter_mut().enumerate() {
             if let Kind::Capped(urgency) = kind {
-                urgency.follow(dual.multipliers[i] / dual.ceilings[i]);
+                urgency.follow(dual.multipliers[i] / dual.ceilings[i], responses[i + 1].reading.steered());
             }
         }
     }
 
     pub fn persist(&mut self, archive: &mut dyn Archive) -> Result<()> {
         for (kind, number) in self.kinds.iter_mut().zip(1..) {
-            if let Kind::Capped(Urgency(urgency)) = kind {
-                archive.number(&format!("asymptotes.{number}.urgency"), urgency)?;
+            if let Kind::Capped(urgency) = kind {
+                urgency.persist(&format!("asymptotes.{number}.urgency"), archive)?;
             }
         }
         Ok(())

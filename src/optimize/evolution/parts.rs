@@ -42,7 +42,7 @@ pub fn assemble(
             let rule = BallCutting::new(&design, ledger, radius, ball_radius)?;
             (Box::new(design), Box::new(rule))
         }
-        Evolution::Spline => unreachable!("a spline has a search of its own"),
+        Evolution::Spline { .. } => unreachable!("a spline has a search of its own"),
         Evolution::Beso { is_topological } => {
             let design = Binary::new(ledger.statics)?;
             let rule = Beso::new(&design, ledger, radius, model.domain_cells(), is_topological)?;

@@ -75,11 +75,7 @@ impl Steering {
         gain: &Channel,
     ) -> Result<Self> {
         let count = responses.len();
-        let folded = optimization
-            .responses()
-            .enumerate()
-            .filter_map(|(number, named)| Some((number, named.response.folded_limit()?)));
-        let (folded, mut limits) = (Vec::from_iter(folded), Vec::new());
+        let (folded, mut limits) = (Vec::from_iter(optimization.folded_limits()), Vec::new());
         let constraints = optimization.constraints.iter().zip(1..);
         for (&Constraint { min, max, .. }, response) in
             constraints.filter(|(own, _)| own.subject.response.folded_limit().is_none())
@@ -213,15 +209,20 @@ impl Steering {
         if self.is_priced() {
             return Some([1.0; 2]);
         }
-        let Urgency(urgency) = self.urgency?;
+        let Urgency { cap, .. } = self.urgency?;
         let terms = self.weights.iter().zip(&self.values).zip(&self.gross);
-        Some([terms.map(|((weight, value), gross)| (weight * value).abs() / gross).sum::<f64>() / urgency, f64::MAX])
+        Some([terms.map(|((weight, value), gross)| (weight * value).abs() / gross).sum::<f64>() / cap, f64::MAX])
     }
 
     /// Takes in the price of a step.
     pub fn pay(&mut self, price: f64) {
         let used = self.prices().map_or(0.0, |[least, _]| least / price);
-        self.urgency.iter_mut().for_each(|urgency| urgency.follow(used));
+        let worst = self
+            .limits
+            .iter()
+            .map(|limit| (self.values[limit.response] / limit.value).powf(limit.side))
+            .fold(0.0, f64::max);
+        self.urgency.iter_mut().for_each(|urgency| urgency.follow(used, worst));
     }
 
     /// Whether the amount is a term of a Lagrangian like any other, and has no target.
@@ -275,7 +276,7 @@ impl Steering {
         archive.numbers("steering.weights", &mut self.weights)?;
         archive.numbers("steering.sums", &mut self.sums)?;
         archive.number("steering.target", &mut self.target)?;
-        self.urgency.iter_mut().try_for_each(|Urgency(urgency)| archive.number("steering.urgency", urgency))?;
+        self.urgency.iter_mut().try_for_each(|urgency| urgency.persist("steering.urgency", archive))?;
         (self.limits.iter_mut().enumerate()).try_for_each(|(number, limit)| {
             archive.number(&format!("steering.multiplier.{number}"), &mut limit.multiplier)
         })

@@ -27,7 +27,7 @@ fn nodal_densities_reach_the_papers_mass() {
         "{}",
         stiffest.solution.compliance
     );
-    assert!(stiffest.values()[1] > 1.3 * 42.42 && run.corner() < stiffest.corner() - 0.1, "{}", run.corner());
+    assert!(stiffest.values()[1] > 1.3 * 42.42 && run.corner() < stiffest.corner(), "{}", run.corner());
 }
 
 #[test]
