@@ -10,9 +10,8 @@ const POWER: f64 = 32.0;
 const SHARPNESS: f64 = 32.0;
 const RELAXATION: f64 = 0.2;
 
-/// The first penalty on local limits. Without a filter a hard start locks a layout in. A level set cannot bring back a member
+/// The first penalty on local limits. A level set cannot bring back a member
 /// that a soft start lets go, and one that finishes densities finds its members sized already.
-const NODAL_PENALTY: f64 = 10.0;
 const DENSITY_PENALTY: f64 = 30.0;
 const LEVEL_SET_PENALTY: f64 = 100.0;
 pub const FINISHING_PENALTY: f64 = 1000.0;
@@ -65,10 +64,6 @@ impl<'a> ResponseReader<'a> {
     }
 
     fn first_penalty(&self) -> f64 {
-        match (self.root.text("design.method"), self.root.text("design.filter")) {
-            (Some("level_set"), _) => LEVEL_SET_PENALTY,
-            (_, Some("nodal")) => NODAL_PENALTY,
-            _ => DENSITY_PENALTY,
-        }
+        if self.root.text("design.method") == Some("level_set") { LEVEL_SET_PENALTY } else { DENSITY_PENALTY }
     }
 }

@@ -79,6 +79,10 @@ impl Search for Descent {
         }
     }
 
+    fn is_ripe(&self) -> bool {
+        self.update.has_settled()
+    }
+
     fn loosest_tolerance(&self) -> f64 {
         1e-2
     }

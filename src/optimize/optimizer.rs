@@ -104,10 +104,7 @@ impl Optimizer {
     pub fn ending(&self) -> Option<Ending> {
         let has_converged = match self.search.stage() {
             Stage::Early => false,
-            Stage::Last => {
-                let is_ripe = self.search.responses().are_ripe();
-                is_ripe && self.has_settled() && self.cost(self.slack()).is_some()
-            }
+            Stage::Last => self.search.is_ripe() && self.has_settled() && self.cost(self.slack()).is_some(),
             Stage::Spent => true,
         };
         if has_converged {

@@ -48,6 +48,11 @@ pub trait Search {
 
     fn stage(&self) -> Stage;
 
+    /// Whether, in the last stage, it has stopped changing its own terms.
+    fn is_ripe(&self) -> bool {
+        self.responses().are_ripe()
+    }
+
     /// The loosest tolerance of a solve that does its steps no harm.
     fn loosest_tolerance(&self) -> f64;
 

@@ -21,6 +21,11 @@ pub trait Update {
     /// plan missed of them.
     fn take(&mut self, problem: &mut Problem, sharpness: f64) -> Result<()>;
 
+    /// Whether its steps have shortened as far as they must before a run converges.
+    fn has_settled(&self) -> bool {
+        true
+    }
+
     /// Its state between planning and taking.
     fn persist(&mut self, problem: &Problem, archive: &mut dyn Archive) -> Result<()>;
 }
@@ -45,6 +50,10 @@ impl Update for MovingAsymptotes {
 
     fn take(&mut self, problem: &mut Problem, sharpness: f64) -> Result<()> {
         self.take(&mut Projected(problem, sharpness), WIDTH_BY_SHARPNESS / sharpness)
+    }
+
+    fn has_settled(&self) -> bool {
+        self.has_settled()
     }
 
     fn persist(&mut self, problem: &Problem, archive: &mut dyn Archive) -> Result<()> {

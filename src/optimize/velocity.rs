@@ -187,6 +187,10 @@ impl Search for VelocityField {
         if self.refusals >= MOST_REFUSALS { Stage::Spent } else { Stage::Last }
     }
 
+    fn is_ripe(&self) -> bool {
+        self.asymptotes.has_settled()
+    }
+
     fn loosest_tolerance(&self) -> f64 {
         3e-3
     }

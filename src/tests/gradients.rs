@@ -70,7 +70,7 @@ fn variants() -> Vec<Vec<&'static str>> {
         [&FLAT[..], &[STRESSES, "design.filter='nodal'"]].concat(),
         [&RICH[..3], &[STRESSES, "design.filter='nodal'"]].concat(),
         [&CUT[..], &[STRESSES]].concat(),
-        [&FLAT[..], &[STRESSES, "design.method='level_set'"]].concat(),
+        [&FLAT[..], &[STRESSES, "design={ method = 'level_set', update = 'spline' }"]].concat(),
         [&SWELLING[..], &[driven]].concat(),
         [&HEATED[..], &[TEMPERATURES]].concat(),
         [&FLAT[..], &HEATED, &["support.1={ region = { x = 2, y = 0 }, temperature = 301 }", TEMPERATURES]].concat(),

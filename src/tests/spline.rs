@@ -67,7 +67,7 @@ fn the_basis_sums_to_one_and_has_its_transpose() {
 /// The column is square and its hole is on its axis, so in 3D its lowest factor is double.
 #[test]
 fn gradients_by_the_coefficients_match_central_differences() {
-    const STEP: f64 = 5e-3;
+    const STEP: f64 = 2e-3;
     let limits = "constraint=[{ response = 'stress', max = 9, exponent = 8, rescale = false }, { response = 'buckling_factor', min = 9 }]";
     let goals =
         [SPLINE, "objective.minimize='volume'", limits, "analysis={ discretization = 'voxel', buckling_modes = 2 }"];

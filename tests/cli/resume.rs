@@ -220,6 +220,7 @@ fn a_checkpoint_in_format_1_is_resumed() {
         ("upwind", level_set("upwind")),
         ("reaction", level_set("reaction_diffusion")),
         ("cutting", level_set("ball_cutting")),
+        ("spline", level_set("spline")),
     ];
     for (method, choice) in choices {
         let settings = ["--set", "optimizer.max_iterations=8", "--set", &choice, "--resume"];
@@ -232,6 +233,23 @@ fn a_checkpoint_in_format_1_is_resumed() {
         // On so few cells a crisp design changes in lumps.
         let bound = if choice.starts_with("design") { 1e-2 } else { 1e-3 };
         assert!((resumed / whole - 1.0).abs() < bound, "{method}: {resumed} against {whole}");
+    }
+}
+
+#[test]
+fn stored_checkpoints_with_stresses_and_modes_still_resume() {
+    let (desk, samples) = (Desk::new(), repository("tests/formats/1"));
+    fs::copy(samples.join("stressed.toml"), desk.path("case.toml")).unwrap();
+    for (name, choice) in
+        [("draft", "design={}"), ("nodal", "design.filter='nodal'"), ("priced", "design.method='level_set'")]
+    {
+        fs::create_dir_all(desk.path("out")).unwrap();
+        fs::copy(samples.join(format!("checkpoint-{name}.trabec")), desk.path(CHECKPOINT)).unwrap();
+        let ended = desk.ok(&run("out", &["--set", "optimizer.max_iterations=8", "--set", choice, "--resume"]));
+        assert!(ended.stderr.contains("resuming after iteration 4"), "{name}: {}", ended.stderr);
+        let results = desk.results("out");
+        let [before, after] = [3, 4].map(|row| number(&results, &format!("history.{row}.objective")));
+        assert!(results["iterations"] == 8 && (after / before - 1.0).abs() < 0.3, "{name}: {before} and then {after}");
     }
 }
 

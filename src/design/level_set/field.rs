@@ -113,10 +113,10 @@ impl LevelSet {
         Ok(self.bound(name, level)?.then(self.impose.clone()).then(self.rasterize.clone()))
     }
 
-    /// 1 where the level can both rise and fall, and otherwise 0.
-    pub fn is_unbounded<'p>(&self, point: &'p Point) -> Expr<'p> {
+    /// Whether the level has room to rise, or else to fall. Both are 1 or 0.
+    pub fn can_move<'p>(&self, point: &'p Point, is_rising: Expr<'p>) -> Expr<'p> {
         let (level, [least, most]) = (point.load(&self.level.channel(0)), self.bounds(point));
-        self.nodes.is_open(point) * level.greater(least) * level.less(most)
+        self.nodes.is_open(point) * is_rising.select(level.less(most), level.greater(least))
     }
 
     fn bound(&self, name: &'static str, level: impl Fn(&Point) -> Expr<'_>) -> Result<Program> {

@@ -12,7 +12,7 @@ use crate::geometry::cube::share;
 use crate::grid::Layout;
 
 /// Of the central differences, over the largest level in the cell. Their error and single precision's are then alike.
-const STEP: f32 = 1.0 / 256.0;
+const STEP: f32 = 1.0 / 1024.0;
 
 /// `output` has a component for each corner.
 pub fn fill_slopes(device: &Device, layout: &Layout, level: &Channel, output: &Field) -> Result<Program> {

@@ -113,25 +113,25 @@ impl Velocity {
     }
 }
 
-/// Prepares dropping the slopes by levels that cannot move, and adding some for walls. Material leaves a wall of the domain
+/// Prepares dropping the slopes by levels that cannot move as the Lagrangian asks, and adding some for walls. Material leaves a wall of the domain
 /// only once the level there has fallen to zero, so the fills know nothing of it. Where it would pay, the wall counts as a
 /// boundary already.
 fn open_walls(design: &LevelSet, statics: &Statics, lagrangian: &Channel, slopes: &Field) -> Result<Program> {
     let (device, nodes, corners) = (&statics.device, &design.nodes, slopes.components());
-    let Scratch { passing: [opening, unbounded], .. } = Scratch::of(statics);
+    let Scratch { passing: [opening, movable], .. } = Scratch::of(statics);
     let find = device.stencil("find_opening_walls", &nodes.layout, |point| {
         let stays = nodes.is_inner(point).max(nodes.is_fixed(point)).max(is_held(statics, point));
         let cost = point.total(corners, |corner| point.beside(lagrangian, to_cell(corner)));
         point.store(&opening, point.load(&design.level.channel(0)).greater(0.0) * (1.0 - stays.max(cost.less(0.0))));
-        point.store(&unbounded, design.is_unbounded(point));
+        point.store(&movable, design.can_move(point, cost.less(0.0)));
     })?;
     Ok(find.then(device.stencil("open_walls", &nodes.layout, |point| {
         let is_full = 1.0 - point.load(&statics.density.channel(0)).less(1.0);
         for corner in 0..corners {
-            let [is_opening, is_unbounded] =
-                [&opening, &unbounded].map(|of| point.beside(of, to_cell(corner).map(|step| -step)));
+            let [is_opening, is_movable] =
+                [&opening, &movable].map(|of| point.beside(of, to_cell(corner).map(|step| -step)));
             let slope =
-                is_unbounded * point.load(&slopes.channel(corner)) + is_full * is_opening * (2.0 / corners as f64);
+                is_movable * point.load(&slopes.channel(corner)) + is_full * is_opening * (2.0 / corners as f64);
             point.store(&slopes.channel(corner), statics.roles.is(point, Role::Free) * slope);
         }
     })?))

@@ -113,6 +113,10 @@ impl MovingAsymptotes {
         self.subproblem.accept(self.settling.follow(design.responses(), widest))
     }
 
+    pub fn has_settled(&self) -> bool {
+        self.settling.is_done()
+    }
+
     /// Of a response's gradient, in that of the last step's Lagrangian. Zero before the first.
     pub fn weight(&self, response: usize) -> f64 {
         let Function { sign, size, .. } = self.subproblem.functions[response];

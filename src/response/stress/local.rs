@@ -17,9 +17,9 @@ const LAST_PENALTY: f64 = 1e4;
 const PACE: f64 = 0.05;
 
 /// What a miss of the peak moves the aim by in an iteration, the largest miss that counts, and the largest margin.
-const MARGIN_GAIN: f64 = 0.02;
+const MARGIN_GAIN: f64 = 0.04;
 const LARGEST_MISS: f64 = 0.02;
-const LARGEST_MARGIN: f64 = 1.05;
+const LARGEST_MARGIN: f64 = 1.04;
 
 /// Of a stress over the limit.
 const LEAST_RATIO: f64 = 1e-20;

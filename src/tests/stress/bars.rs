@@ -17,7 +17,7 @@ const PULLED: &str = r#"
     constraint = [{ response = "stress", max = 60 }]
 "#;
 
-/// The moment gives a solid section 30 at its outer fibers.
+/// The moment gives a solid section 30 at its outer fibers. Only the designed part is limited.
 const BENT: &str = r#"
     grid = { size = [3.0, 2.0], cells = [90, 90] }
     material = [{ young = 100.0, poisson = 0.3 }]
@@ -25,7 +25,7 @@ const BENT: &str = r#"
     load = [{ region = { x = 3 }, moment = 20.0 }]
     keep = [{ region = { x = [2, 3] }, as = "solid" }]
     objective.minimize = "volume"
-    constraint = [{ response = "stress", max = 35 }]
+    constraint = [{ response = "stress", max = 35, region = { x = [0, 2] } }]
 "#;
 
 fn mean(values: impl Iterator<Item = f64>) -> f64 {
