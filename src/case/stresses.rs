@@ -18,17 +18,19 @@ pub const FINISHING_PENALTY: f64 = 1000.0;
 
 impl<'a> ResponseReader<'a> {
     pub(super) fn stresses(&mut self, table: &'a Node) -> Result<Vec<Response>> {
+        self.check_design()?;
         let cells = table.get("region").map(|_| self.regions.selector(table)?.cells(self.solid)).transpose()?;
         let (exponent, place) = (table.number("exponent"), table.nearest_place("aggregate"));
         let is_rescaled = table.flag("rescale").unwrap_or(true);
         let smooth = |maximum| StressAggregate::Smooth { maximum, is_rescaled };
         let tuning = table.get("exponent").or(table.get("rescale"));
         let aggregate = match (table.text("aggregate"), table.number("max"), tuning) {
-            (None | Some("local"), Some(limit), None) if self.bar_to_local(table).is_none() => {
+            (None | Some("local"), Some(limit), None) if table.get("min").is_none() => {
                 StressAggregate::Local { limit, first_penalty: self.first_penalty() }
             }
             (Some("local"), ..) => {
-                let reason = self.bar_to_local(table).unwrap_or("takes neither `exponent` nor `rescale`");
+                let reason = tuning
+                    .map_or("is for a constraint with only a `max`", |_| "takes neither `exponent` nor `rescale`");
                 return Err(place.reject(format_args!("= \"local\" {reason}; `p_norm` fits here")));
             }
             (None | Some("p_norm"), ..) => smooth(SmoothMaximum::PowerNorm { exponent: exponent.unwrap_or(POWER) }),
@@ -50,17 +52,16 @@ impl<'a> ResponseReader<'a> {
         Ok(self.cases(table)?.map(|case| Response::Stress(Stress { case, ..stress.clone() })).collect())
     }
 
-    /// Why the cells cannot have a multiplier each.
-    fn bar_to_local(&self, table: &Node) -> Option<&'static str> {
-        match (self.root.text("design.method"), self.root.text("design.update")) {
-            _ if table.get("max").is_none() || table.get("min").is_some() => {
-                Some("is for a constraint with only a `max`")
-            }
-            (Some("beso"), _) | (Some("level_set"), Some("reaction_diffusion" | "ball_cutting")) => {
-                Some("needs densities, or a level set whose `update` is `upwind` or `spline`")
-            }
-            _ => None,
-        }
+    /// Updates that take whole cells or balls away make notches as they go, and chase their peaks for ever.
+    fn check_design(&self) -> Result<()> {
+        let key = match (self.root.text("design.method"), self.root.text("design.update")) {
+            (Some("beso"), _) => "design.method",
+            (Some("level_set"), Some("reaction_diffusion" | "ball_cutting")) => "design.update",
+            _ => return Ok(()),
+        };
+        let reason =
+            "cuts notches, and so cannot follow a stress; densities can, and the updates `upwind` and `spline`";
+        Err(self.root.nearest_place(key).reject(reason))
     }
 
     fn first_penalty(&self) -> f64 {

@@ -133,8 +133,16 @@ impl Optimizer {
         self.search.keep_blunt();
     }
 
-    pub fn into_start(self, model: &Model) -> Result<Start> {
+    /// For the same kind of design on a finer grid.
+    pub fn into_start(mut self, model: &Model) -> Result<Start> {
+        self.catch_up(model)?;
         self.search.hand_on(model)
+    }
+
+    /// For another kind of design.
+    pub fn into_design(mut self, model: &Model) -> Result<Start> {
+        self.catch_up(model)?;
+        Ok(Start::of_design(model.grid, self.density(model)?, None))
     }
 
     /// That of the last iteration, per cell.
@@ -174,6 +182,11 @@ impl Optimizer {
             statics.solve(tolerance)?;
         }
         Ok(Solution { level_set, ..statics.into_solution(model, tolerance)? })
+    }
+
+    /// A checkpoint holds only the variables.
+    fn catch_up(&mut self, model: &Model) -> Result<()> {
+        if self.is_analyzed { Ok(()) } else { self.search.reread(model, self.tolerance()) }
     }
 
     /// The last objective, with its sign turned if it is maximized. `None` if the design misses a limit.

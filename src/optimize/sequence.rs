@@ -184,7 +184,7 @@ impl<'a> Sequence<'a> {
         if let Some(Prelude { coarse, .. }) = self.preludes.pop() {
             let hand_on = |optimizer: Optimizer| match coarse {
                 Some(model) => optimizer.into_start(&model),
-                None => Ok(Start::of_design(self.model.grid, optimizer.density(self.model)?, None)),
+                None => optimizer.into_design(self.model),
             };
             self.start = self.optimizer.take().map(hand_on).transpose()?;
             self.earlier_iterations = self.iterations;

@@ -67,7 +67,7 @@ fn the_basis_sums_to_one_and_has_its_transpose() {
 /// The column is square and its hole is on its axis, so in 3D its lowest factor is double.
 #[test]
 fn gradients_by_the_coefficients_match_central_differences() {
-    const STEP: f64 = 2e-3;
+    const STEP: f64 = 3e-3;
     let limits = "constraint=[{ response = 'stress', max = 9, exponent = 8, rescale = false }, { response = 'buckling_factor', min = 9 }]";
     let goals =
         [SPLINE, "objective.minimize='volume'", limits, "analysis={ discretization = 'voxel', buckling_modes = 2 }"];
@@ -110,9 +110,11 @@ fn gradients_by_the_coefficients_match_central_differences() {
             optimization.responses().map(of_response).collect()
         };
         let oracle = cpu::open(Number::F64);
-        let [below, exact, above] = [-STEP, 0.0, STEP].map(|distance| visit(&oracle, distance, 1e-11));
+        let [lowest, below, exact, above, highest] =
+            [-2.0, -1.0, 0.0, 1.0, 2.0].map(|steps| visit(&oracle, steps * STEP, 1e-11));
         for number in 0..3 {
-            assert_near(exact[number][1], (above[number][0] - below[number][0]) / (2.0 * STEP), 1e-4);
+            let [near, far] = [above[number][0] - below[number][0], highest[number][0] - lowest[number][0]];
+            assert_near(exact[number][1], (8.0 * near - far) / (12.0 * STEP), 1e-4);
         }
         for device in devices() {
             visit(&device, 0.0, 1e-6)
@@ -125,18 +127,12 @@ fn gradients_by_the_coefficients_match_central_differences() {
 
 #[test]
 fn a_bracket_under_both_limits_is_no_lighter_than_under_either() {
-    // On cells twice as large, the norm has a quarter of the terms.
-    let coarse = ["grid.cells=[50, 50]", "design.knot_spacing=4", "constraint.0.max=0.6"];
-    let run = |extra: &[&str]| Run::of(BRACKET, &[&coarse[..], extra].concat());
-    let (both, stressed, stable) = (
-        run(&[]),
-        run(&["constraint.1.min=1e-4"]),
-        run(&["constraint=[{ response = 'buckling_factor', min = 0.15 }]"]),
-    );
+    let alone = ["constraint=[{ response = 'buckling_factor', min = 0.3 }]", "optimizer.max_iterations=60"];
+    let [both, stressed, stable] = [&[][..], &["constraint.1.min=1e-4"], &alone].map(|extra| Run::of(BRACKET, extra));
     [&both, &stressed, &stable].iter().for_each(|run| run.assert_feasible());
     let volumes = [&both, &stressed, &stable].map(|run| run.solution.volume);
     assert!(volumes[0] > 0.98 * volumes[1].max(volumes[2]), "{volumes:?}");
-    assert!(stressed.values()[2] < 0.15 && both.corner() < 0.7, "{:?}", stressed.values());
+    assert!(stressed.values()[2] < 0.3 && both.corner() < 0.7, "{:?}", stressed.values());
 }
 
 #[test]

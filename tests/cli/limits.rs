@@ -88,7 +88,7 @@ fn choices_that_cannot_work_are_refused_with_the_reason() {
     let (desk, spline) = (Desk::new(), "design={ method = 'level_set', update = 'spline' }");
     fs::write(desk.path("case.toml"), BRACKET).unwrap();
     for (settings, mention) in [
-        (["constraint.0.aggregate='local'", "design.method='beso'"], "needs densities"),
+        (["constraint.0.aggregate='local'", "design.method='beso'"], "cannot follow a stress"),
         (["constraint.0.aggregate='local'", "constraint.0.min=1"], "only a `max`"),
         (["constraint.0.aggregate='local'", "constraint.0.exponent=8"], "neither `exponent`"),
         (

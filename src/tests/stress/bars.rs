@@ -17,7 +17,7 @@ const PULLED: &str = r#"
     constraint = [{ response = "stress", max = 60 }]
 "#;
 
-/// The moment gives a solid section 30 at its outer fibers. Only the designed part is limited.
+/// The moment gives a solid section 30 at its outer fibers.
 const BENT: &str = r#"
     grid = { size = [3.0, 2.0], cells = [90, 90] }
     material = [{ young = 100.0, poisson = 0.3 }]
@@ -25,7 +25,7 @@ const BENT: &str = r#"
     load = [{ region = { x = 3 }, moment = 20.0 }]
     keep = [{ region = { x = [2, 3] }, as = "solid" }]
     objective.minimize = "volume"
-    constraint = [{ response = "stress", max = 35, region = { x = [0, 2] } }]
+    constraint = [{ response = "stress", max = 35 }]
 "#;
 
 fn mean(values: impl Iterator<Item = f64>) -> f64 {
@@ -66,8 +66,13 @@ fn a_bent_bar_keeps_two_flanges() {
         let section = run.section(1.0);
         let share = mean(section.iter().map(|cell| cell.0));
         assert!((share - 0.477).abs() < within && section[45].0 < 0.1, "{design:?}: {share}");
-        for flange in section.chunks(45) {
-            assert_near(flange.iter().map(|cell| cell.1).fold(0.0, f64::max), 35.0, 0.03);
+        // The stress is linear in the depth, and the outer fiber lies half a cell beyond the last center.
+        let outer = |(j, &(density, stress)): (usize, &(f64, f64))| {
+            (density > 0.99).then(|| stress * 45.0 / (j as f64 - 44.5).abs())
+        };
+        for flange in [0..10, 80..90] {
+            let fibers = section.iter().enumerate().filter(|(j, _)| flange.contains(j)).filter_map(outer);
+            assert_near(mean(fibers), 35.0, 0.03);
         }
     }
 }
