@@ -27,7 +27,9 @@ def measure(trabec: str, device: str, length: int, settings: list[str]) -> tuple
         subprocess.run([trabec, "run", case, "--quiet", "--device", device, "--out", out, *flags], check=True)
         rows = list(csv.DictReader(Path(out, "history.csv").read_text().splitlines()))[1:]
         peak = json.loads(Path(out, "summary.json").read_text())["peak_memory_bytes"]
-    seconds, steps = (sum(float(row[column]) for row in rows) / len(rows) for column in ("seconds", "solver_iterations"))
+    seconds, steps = (
+        sum(float(row[column]) for row in rows) / len(rows) for column in ("seconds", "solver_iterations")
+    )
     return seconds, steps, peak / (length * (length // 2) ** 2)
 
 
@@ -43,7 +45,9 @@ def main() -> None:
         settings = [*limit, f"optimizer.max_iterations={options.iterations}"]
         seconds, steps, memory = measure(options.trabec, options.device, options.length, settings)
         first = first or seconds
-        print(f"{name:20} {seconds:7.2f} s {seconds / first:5.1f} times {steps:6.1f} steps {memory:6.0f} bytes per cell")
+        print(
+            f"{name:20} {seconds:7.2f} s {seconds / first:5.1f} times {steps:6.1f} steps {memory:6.0f} bytes per cell"
+        )
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ use super::bodies::Bodies;
 use super::model::{Discretization, Model, Physics, Role};
 use super::sampling::Sampler;
 use super::selection::Solid;
-use super::solution::{CaseSolution, Mode, Solution, SolveReport};
+use super::solution::{CaseSolution, Solution, SolveReport};
 use super::spectrum::Instability;
 use super::statics::{State, Statics};
 use super::{conduction, stress};
@@ -12,9 +12,6 @@ use crate::device::{Device, Field, Number, cpu};
 use crate::error::Result;
 use crate::grid::Layout;
 use crate::solver::{Action, Iterate};
-
-/// A mode's shape is left out in cells that are no denser.
-const FAINT: f64 = 0.01;
 
 /// What is known of a load case before its displacements are fetched.
 struct Balance {
@@ -30,7 +27,8 @@ impl Statics {
     pub fn into_solution(mut self, model: &Model, tolerance: f64) -> Result<Solution> {
         let balances: Vec<Balance> =
             self.states.iter().map(|state| self.balance(model, state, tolerance)).collect::<Result<_>>()?;
-        let (mut buckling, vibration) = self.modes(model, tolerance)?;
+        self.tolerance = tolerance;
+        let spectra: Vec<_> = self.spectra.iter().map(|spectrum| spectrum.found(&self)).collect::<Result<_>>()?;
         let (device, density, coefficients) =
             (self.device.clone(), self.density.clone(), self.solver.operator.coefficients.clone());
         let (laws, simp, shapes) = (self.stiffness.laws.clone(), self.simp, std::mem::take(&mut self.shapes.cells));
@@ -43,7 +41,16 @@ impl Statics {
             .read_cells(&coefficients, &layout, |cell, term, value| shares[cell * laws.len() + term] = value as f32)?;
         let mut solution = Solution::of_design(model, device.fetch_cells(&density, &layout, grid.cell_count())?);
         drop((density, coefficients));
-        (solution.vibration, solution.is_sharp) = (vibration, simp.is_linear());
+        solution.is_sharp = simp.is_linear();
+        let mut buckling = vec![Vec::new(); model.load_cases.len()];
+        for found in spectra {
+            let (kind, modes) = (found.kind, found.fetch(&device, &grid, &solution.density)?);
+            match kind {
+                Instability::Buckling(case) => buckling[case] = modes,
+                Instability::Vibration => solution.vibration = modes,
+            }
+        }
+        let mut buckling = buckling.into_iter();
         // The material in a cell that the design cuts is solid.
         for cell in shapes.iter().filter(|shape| shape.is_designed).map(|shape| shape.cell) {
             let stiffness = simp.floor + (1.0 - simp.floor) * f64::from(solution.density[cell]).powf(simp.penalty);
@@ -91,27 +98,6 @@ impl Statics {
             });
         }
         Ok(solution)
-    }
-
-    /// Those of buckling by load case, and those of vibration.
-    fn modes(&mut self, model: &Model, tolerance: f64) -> Result<(impl Iterator<Item = Vec<Mode>> + use<>, Vec<Mode>)> {
-        let (grid, mut is_solid) = (&model.grid, Vec::new());
-        if !self.spectra.is_empty() {
-            is_solid.resize(grid.node_count(), false);
-            self.device.read_cells(&self.density, &Layout::of(grid), |cell, _, density| {
-                grid.corners(grid.cell_at(cell)).for_each(|node| is_solid[grid.node_index(node)] |= density > FAINT);
-            })?;
-        }
-        self.tolerance = tolerance;
-        let (mut buckling, mut vibration) = (Vec::new(), Vec::new());
-        for spectrum in &self.spectra {
-            spectrum.is_current.set(false);
-            match spectrum.kind {
-                Instability::Buckling(_) => buckling.push(spectrum.modes(self, &is_solid)?),
-                Instability::Vibration => vibration = spectrum.modes(self, &is_solid)?,
-            }
-        }
-        Ok((buckling.into_iter(), vibration))
     }
 
     fn balance(&self, model: &Model, state: &State, tolerance: f64) -> Result<Balance> {

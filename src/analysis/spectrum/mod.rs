@@ -3,23 +3,26 @@
 
 mod couplings;
 mod forms;
+mod found;
 mod weighing;
 
 use std::cell::Cell;
 use std::f64::consts::TAU;
 
+pub(super) use found::Found;
 pub use weighing::Weighing;
 
 use super::model::Model;
-use super::solution::Mode;
 use super::statics::Statics;
 use crate::device::{Archive, Program};
 use crate::error::Result;
 use crate::solver::{Blocks, Eigensolver};
 use couplings::Couplings;
 
-/// An eigenvalue is right to the square of its residual, so that may be this much looser than a linear solve's.
+/// An eigenvalue is right to the square of its residual, so that may be looser than a linear solve's: by this factor where
+/// the solve is exact, and otherwise at most this large.
 const LOOSENING: f64 = 300.0;
+const EXACT: f64 = 1e-6;
 const LOOSEST: f64 = 1e-2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,7 +89,8 @@ impl Spectrum {
             return Ok(0);
         }
         statics.device.run(&self.assemble);
-        let cycles = self.solver.solve(&statics.solver, (LOOSENING * statics.tolerance).min(LOOSEST), focus)?;
+        let tolerance = if statics.tolerance <= EXACT { LOOSENING * statics.tolerance } else { LOOSEST };
+        let cycles = self.solver.solve(&statics.solver, tolerance, focus)?;
         self.is_current.set(true);
         Ok(cycles)
     }
@@ -101,22 +105,12 @@ impl Spectrum {
         self.unit * eigenvalue.powf(-self.kind.power())
     }
 
-    /// Ascending. Nodes that are not `is_solid` stand still, and the largest displacement of the others is 1.
-    pub(super) fn modes(&self, statics: &Statics, is_solid: &[bool]) -> Result<Vec<Mode>> {
+    /// Finds all modes equally well, for the results.
+    pub(super) fn found(&self, statics: &Statics) -> Result<Found> {
+        self.is_current.set(false);
         self.find(statics, 0.0)?;
-        let (layout, components) = (&statics.solver.operator.layout, statics.solver.operator.components());
-        let blank = |eigenvalue| Mode { value: self.figure(eigenvalue), shape: vec![[0.0; 3]; is_solid.len()] };
-        let mut modes: Vec<Mode> = self.eigenvalues().map(blank).collect();
-        statics.device.read_nodes(&self.solver.vectors, layout, |node, component, value| {
-            if let Some(mode) = modes.get_mut(component / components).filter(|_| is_solid[node]) {
-                mode.shape[node][component % components] = value;
-            }
-        })?;
-        for values in modes.iter_mut().map(|mode| mode.shape.as_flattened_mut()) {
-            let peak = values.iter().copied().max_by(|a, b| a.abs().total_cmp(&b.abs())).filter(|&peak| peak != 0.0);
-            values.iter_mut().for_each(|value| *value /= peak.unwrap_or(1.0));
-        }
-        Ok(modes)
+        let figures = self.eigenvalues().map(|eigenvalue| self.figure(eigenvalue)).collect();
+        Ok(Found { kind: self.kind, figures, vectors: self.solver.vectors.clone() })
     }
 
     /// What the next solve starts from.
