@@ -44,7 +44,7 @@ fn warn_of_excess(subject: &str, figures: &Value) {
         let axes = constraint["at"].as_array().map(|at| Vec::from_iter(at.iter().map(|value| figure(number(value)))));
         let place = axes.map_or(String::new(), |axes| format!(" at [{}]", axes.join(", ")));
         let miss = 100.0 * number(&constraint["excess"]) / limit.abs();
-        let miss = if miss.is_finite() { format!(": it misses by {miss:.1} %") } else { String::new() };
+        let miss = if miss < 1e6 { format!(": it misses by {miss:.1} %") } else { String::new() };
         tracing::warn!("the {subject} has {name} {}{place}, and the limit is {}{miss}", figure(value), figure(limit));
     }
 }

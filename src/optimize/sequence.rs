@@ -32,8 +32,8 @@ const LEAST_COARSE_ITERATIONS: usize = 10;
 const DRAFT_SHARE: f64 = 0.4;
 const MOST_DRAFT_ITERATIONS: usize = 200;
 
-/// With fewer, the draft gets them all.
-const LEAST_ITERATIONS_TO_FINISH: f64 = 100.0;
+/// If it would leave fewer, it gets them all.
+const LEAST_ITERATIONS_TO_FINISH: usize = 60;
 
 /// A problem that comes before the case's own.
 struct Prelude {
@@ -70,8 +70,8 @@ impl<'a> Sequence<'a> {
     ) -> Self {
         let mut preludes = if start.is_none() { preludes(model, optimization) } else { Vec::new() };
         let iterations = optimization.optimizer.max_iterations as f64;
-        let share = if iterations < LEAST_ITERATIONS_TO_FINISH { 1.0 } else { DRAFT_SHARE };
-        let draft_iterations = ((share * iterations) as usize).min(MOST_DRAFT_ITERATIONS);
+        let draft_iterations =
+            draft_end(optimization, ((DRAFT_SHARE * iterations) as usize).min(MOST_DRAFT_ITERATIONS));
         let left = if optimization.draft.is_some() { draft_iterations as f64 } else { iterations };
         let share = COARSE_SHARE * left / coarsenings(&preludes).max(1) as f64;
         let coarse_iterations = (share as usize).min(MOST_COARSE_ITERATIONS);
@@ -97,7 +97,11 @@ impl<'a> Sequence<'a> {
 
     pub fn ending(&self) -> Option<Ending> {
         let is_spent = self.iterations >= self.optimization.optimizer.max_iterations;
-        let in_last = self.optimizer.as_ref().filter(|_| self.preludes.is_empty());
+        let is_last = match &self.preludes[..] {
+            [Prelude { coarse: None, .. }] => self.draft_iterations >= self.optimization.optimizer.max_iterations,
+            preludes => preludes.is_empty(),
+        };
+        let in_last = self.optimizer.as_ref().filter(|_| is_last);
         in_last.and_then(Optimizer::ending).or(is_spent.then_some(Ending::MaxIterations))
     }
 
@@ -146,6 +150,7 @@ impl<'a> Sequence<'a> {
         archive.count("coarsenings", &mut left)?;
         if self.optimization.draft.is_some() {
             archive.count("draft_iterations", &mut self.draft_iterations)?;
+            self.draft_iterations = draft_end(self.optimization, self.draft_iterations);
         }
         archive.count("coarse_iterations", &mut self.coarse_iterations)?;
         archive.count("iterations", &mut self.iterations)?;
@@ -215,6 +220,12 @@ impl<'a> Sequence<'a> {
         }
         Ok(optimizer)
     }
+}
+
+/// The iterations after which a draft is left, given those that were planned for it.
+fn draft_end(optimization: &Optimization, planned: usize) -> usize {
+    let all = optimization.optimizer.max_iterations;
+    if all < planned + LEAST_ITERATIONS_TO_FINISH { all } else { planned }
 }
 
 /// The model that is being optimized.

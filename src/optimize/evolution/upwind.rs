@@ -153,7 +153,8 @@ impl Rule for Upwind {
         self.device.run(&self.launch);
         self.transport.run(travel)?;
         self.device.run(&self.reinitialize);
-        let is_reached = (predicted / stride.target - 1.0).abs() <= 4.0 * PREDICTION_TOLERANCE;
+        // At a fixed price, the amount is whatever comes of it.
+        let is_reached = least < most && (predicted / stride.target - 1.0).abs() <= 4.0 * PREDICTION_TOLERANCE;
         self.offset.meet(if is_reached { stride.target } else { predicted }, gauge)
     }
 
