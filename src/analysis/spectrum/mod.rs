@@ -20,10 +20,13 @@ use crate::solver::{Blocks, Eigensolver};
 use couplings::Couplings;
 
 /// An eigenvalue is right to the square of its residual, so that may be looser than a linear solve's: by this factor where
-/// the solve is exact, and otherwise at most this large.
+/// the solve is exact.
 const LOOSENING: f64 = 300.0;
 const EXACT: f64 = 1e-6;
-const LOOSEST: f64 = 1e-2;
+
+/// Otherwise: for a step of densities, and for results and sharp designs. The multigrid takes a sliver for a whole cell, and so
+/// understates the residual of a mode in a thin member.
+const TOLERANCES: [f64; 2] = [1e-2, 1e-3];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Instability {
@@ -89,7 +92,8 @@ impl Spectrum {
             return Ok(0);
         }
         statics.device.run(&self.assemble);
-        let tolerance = if statics.tolerance <= EXACT { LOOSENING * statics.tolerance } else { LOOSEST };
+        let loose = TOLERANCES[usize::from(focus == 0.0 || statics.simp.is_linear())];
+        let tolerance = if statics.tolerance <= EXACT { LOOSENING * statics.tolerance } else { loose };
         let cycles = self.solver.solve(&statics.solver, tolerance, focus)?;
         self.is_current.set(true);
         Ok(cycles)

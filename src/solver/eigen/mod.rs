@@ -30,8 +30,8 @@ const MOST_STALLS: usize = 25;
 /// A value is right to the square of its residual, so one at its floor is accepted up to here.
 const HIGHEST_FLOOR: f64 = 1e-2;
 
-/// A value with a larger residual could still rise past the others.
-const LOOSEST: f64 = 0.05;
+/// On the tolerance. A value with a larger residual could still rise past the others.
+const MOST_LOOSENING: f64 = 5.0;
 
 scalars! {
     struct Shift { value, scale }
@@ -150,9 +150,8 @@ impl Eigensolver {
             let values = &state.ritz.values;
             // The residual of a mode, over what it may be.
             let miss = |mode: usize, residual: f64| {
-                residual
-                    / (tolerance * (size(values[0]) / size(values[mode].max(0.0))).max(1.0).powf(focus))
-                        .min(LOOSEST.max(tolerance))
+                let gap = (size(values[0]) / size(values[mode].max(0.0))).max(1.0);
+                residual / (tolerance * gap.powf(focus).min(MOST_LOOSENING))
             };
             for mode in (0..count).filter(|&mode| miss(mode, state.residuals[mode]) > 1.0) {
                 let value = state.ritz.values[mode];

@@ -44,15 +44,13 @@ fn a_pulled_bar_of_nodal_densities_keeps_half_its_section() {
 
 #[test]
 fn a_pulled_level_set_is_as_wide_as_its_load() {
-    let patch = [
-        "load.0={ region = { x = 4, y = [0, 0.4] }, traction = [58.8, 0] }",
-        "keep.0.region={ x = [3.8, 4], y = [0, 0.4] }",
-    ];
-    let run = Run::of(PULLED, &[patch[0], patch[1], LEVEL_SET]);
+    let (grid, pad) = ("grid={ size = [4, 3], cells = [60, 45] }", "keep.0.region={ x = [3.6, 4], y = [0, 1.2] }");
+    let run =
+        Run::of(PULLED, &[grid, pad, "load.0={ region = { x = 4, y = [0, 1.2] }, traction = [58.8, 0] }", LEVEL_SET]);
     run.assert_feasible();
     let section = run.section(2.0);
     let width: f64 = section.iter().map(|cell| cell.0).sum();
-    assert!((width - 12.0).abs() < 1.0, "{width} cells");
+    assert!((width - 18.0).abs() < 1.0, "{width} cells");
     let stress = section.iter().map(|cell| cell.0 * cell.1).sum::<f64>() / width / 60.0;
     assert!((0.95..1.02).contains(&stress), "{stress}");
 }
