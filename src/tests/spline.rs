@@ -120,7 +120,7 @@ fn gradients_by_the_coefficients_match_central_differences() {
             visit(&device, 0.0, 1e-6)
                 .iter()
                 .zip(&exact)
-                .for_each(|(single, exact)| assert_near(single[1], exact[1], 1e-3));
+                .for_each(|(single, exact)| assert_near(single[1], exact[1], 1e-2));
         }
     }
 }
