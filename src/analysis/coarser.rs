@@ -45,7 +45,13 @@ impl Model {
                 support.nodes.iter().filter_map(|&node| self.nearest_node(&grid, node)).collect();
             nodes.sort_unstable();
             nodes.dedup();
-            Support { name: support.name.clone(), nodes, prescribed: support.prescribed, hold: None }
+            Support {
+                name: support.name.clone(),
+                nodes,
+                prescribed: support.prescribed,
+                formulas: support.formulas.clone(),
+                hold: None,
+            }
         };
         let load_case = |case: &LoadCase| LoadCase {
             name: case.name.clone(),
@@ -70,6 +76,7 @@ impl Model {
             load_cases: self.load_cases.iter().map(load_case).collect(),
             probes: Vec::new(),
             modes: self.modes,
+            nonlinear: self.nonlinear.clone(),
             has_stress_response: self.has_stress_response,
         }
     }

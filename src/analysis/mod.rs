@@ -1,6 +1,7 @@
 //! From a model to its displacements: operators, loads and what is recovered from a solution.
 
 mod bodies;
+pub mod cells;
 mod coarser;
 mod conduction;
 pub mod cover;
@@ -10,10 +11,12 @@ pub mod elasticity;
 pub mod forcing;
 pub mod grounding;
 mod holes;
+mod kinds;
 pub mod loads;
 pub mod model;
 mod nitsche;
 mod nodes;
+pub mod nonlinear;
 pub mod pad;
 mod patch;
 mod recovery;
@@ -32,3 +35,5 @@ pub mod strain;
 mod stress;
 pub mod support;
 mod ties;
+
+pub use kinds::{Analysis, Given};

@@ -1,6 +1,8 @@
 //! The discrete problem on the host, in the case's own units and in the numbering of [`Grid`].
 
 use super::eigenstrain::Eigenstrain;
+use super::nonlinear::Nonlinear;
+use super::selection::indices;
 use super::support::Support;
 use crate::geometry::moments::CutCell;
 use crate::grid::Grid;
@@ -58,6 +60,8 @@ pub struct Model {
     pub modes: ModeCounts,
     /// Whether a solution must keep what a stress response is taken from.
     pub has_stress_response: bool,
+    /// `None` if one linear solve per load case does.
+    pub nonlinear: Option<Nonlinear>,
 }
 
 /// How many modes an analysis finds.
@@ -83,6 +87,28 @@ impl Model {
 
     pub fn material(&self, cell: usize) -> &Material {
         &self.materials[usize::from(self.cell_material[cell])]
+    }
+
+    /// Whether a design chooses among the materials.
+    pub fn has_candidates(&self) -> bool {
+        !self.candidates().is_empty()
+    }
+
+    /// Their names.
+    pub fn candidates(&self) -> &[String] {
+        self.nonlinear.as_ref().map_or(&[], |nonlinear| &nonlinear.candidates)
+    }
+
+    pub fn has_prescribed_energy(&self) -> bool {
+        self.nonlinear.as_ref().is_some_and(|nonlinear| nonlinear.energy.is_some())
+    }
+
+    /// For one of the candidates: kept solid is void to all but its own material.
+    pub fn role_of(&self, cell: usize, material: usize) -> Role {
+        match self.cell_role[cell] {
+            Role::KeptSolid if usize::from(self.cell_material[cell]) != material => Role::KeptVoid,
+            role => role,
+        }
     }
 
     pub fn has_mass(&self) -> bool {
@@ -174,6 +200,13 @@ pub struct Spring {
     pub stiffness: [f64; 3],
 }
 
+impl Spring {
+    /// Its name, and the force that it puts on the body.
+    pub fn reaction(&self, stretch: [f64; 3]) -> (String, [f64; 3]) {
+        (self.name.clone(), std::array::from_fn(|c| 0.0 - self.stiffness[c] * stretch[c]))
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct LoadCase {
     /// `None` for the only case of a file that names none.
@@ -201,6 +234,23 @@ pub struct Probe {
 }
 
 impl Probe {
+    /// A point this near to a cell, in edges, lies on it.
+    const TOUCHING: f64 = 1e-6;
+
+    /// Those that it touches and that may hold material, each with its place from 0 to 1 along their edges.
+    pub fn cells(&self, model: &Model) -> impl Iterator<Item = ([usize; 3], [f64; 3])> {
+        let (grid, place) = (&model.grid, self.place(&model.grid));
+        let cell = |axis: usize, nudge: f64| ((place[axis] + nudge) as usize).min(grid.cells[axis] - 1);
+        indices(std::array::from_fn(|axis| cell(axis, -Self::TOUCHING)..cell(axis, Self::TOUCHING) + 1))
+            .filter(|&cell| model.cell_role[grid.cell_index(cell)].may_hold_material())
+            .map(move |cell| (cell, std::array::from_fn(|axis| place[axis] - cell[axis] as f64)))
+    }
+
+    /// In cells from the grid's origin.
+    pub fn place(&self, grid: &Grid) -> [f64; 3] {
+        std::array::from_fn(|axis| (self.at[axis] - grid.origin[axis]) / grid.spacing[axis])
+    }
+
     /// The shape functions' values at it.
     pub fn weights(&self, grid: &Grid) -> NodeWeights {
         grid.weights_at(self.at).filter(|entry| entry.1 > 0.0).collect()

@@ -7,7 +7,7 @@ use super::selection::Solid;
 use super::solution::{CaseSolution, Solution, SolveReport};
 use super::spectrum::Instability;
 use super::statics::{State, Statics};
-use super::{conduction, stress};
+use super::{conduction, stress, ties};
 use crate::device::{Device, Field, Number, cpu};
 use crate::error::Result;
 use crate::grid::Layout;
@@ -39,7 +39,8 @@ impl Statics {
         let mut shares = vec![0.0; grid.cell_count() * laws.len()];
         device
             .read_cells(&coefficients, &layout, |cell, term, value| shares[cell * laws.len() + term] = value as f32)?;
-        let mut solution = Solution::of_design(model, device.fetch_cells(&density, &layout, grid.cell_count())?);
+        let mut solution =
+            Solution::of_design(model, device.fetch_cells(&density, &layout, grid.cell_count())?, Vec::new());
         drop((density, coefficients));
         solution.is_sharp = simp.is_linear();
         let mut buckling = vec![Vec::new(); model.load_cases.len()];
@@ -79,10 +80,7 @@ impl Statics {
                 Physics::Solid => stress::recover(sampler, case),
                 Physics::Heat => conduction::recover(sampler),
             };
-            for spring in &model.springs {
-                let stretch = fields.mean(&spring.weights);
-                reactions.push((spring.name.clone(), std::array::from_fn(|c| 0.0 - spring.stiffness[c] * stretch[c])));
-            }
+            reactions.extend(model.springs.iter().map(|spring| spring.reaction(fields.mean(&spring.weights))));
             let probes = model.probes.iter().map(|probe| probe.name.clone()).zip(readings).collect();
             solution.compliance += case.weight * compliance;
             let (name, buckling) = (case.name.clone(), buckling.next().unwrap_or_default());
@@ -95,6 +93,7 @@ impl Statics {
                 invariants,
                 buckling,
                 solver,
+                path: None,
             });
         }
         Ok(solution)
@@ -115,25 +114,8 @@ impl Statics {
             self.imbalance_on_host(state)?
         };
 
-        let layout = &self.solver.operator.layout;
-        let (mut is_taken, mut free_square) = (vec![false; layout.nodes()[0]], 0.0);
-        device.read(&imbalance, |row| {
-            let (nodes, c) = (layout.nodes_in(row.index), row.component);
-            is_taken.fill(false);
-            for (support, (_, reaction)) in
-                model.supports.iter().zip(&mut reactions).filter(|(support, _)| support.prescribed[c].is_some())
-            {
-                for i in support.held_among(&nodes).iter().map(|node| node - nodes.start) {
-                    if !std::mem::replace(&mut is_taken[i], true) {
-                        reaction[c] -= state.forcing.unit * row.get(i + 1);
-                    }
-                }
-            }
-            for (node, _) in model.pins.iter().filter(|(node, axis)| *axis == c && nodes.contains(node)) {
-                is_taken[node - nodes.start] = true;
-            }
-            free_square += (0..nodes.len()).filter(|&i| !is_taken[i]).map(|i| row.get(i + 1).powi(2)).sum::<f64>();
-        })?;
+        let add = |support: usize, _, c: usize, value: f64| reactions[support].1[c] -= state.forcing.unit * value;
+        let free_square = ties::read_held(&device, model, &imbalance, add)?;
         if !self.device.traits().has_f64 {
             solver.residual = free_square.sqrt() / state.convergence.reference;
             solver.stopped_on_energy = solver.residual > tolerance;
@@ -175,10 +157,15 @@ impl Solution {
     }
 
     /// With no load case yet.
-    pub fn of_design(model: &Model, density: Vec<f32>) -> Self {
+    pub fn of_design(model: &Model, density: Vec<f32>, fractions: Vec<Vec<f32>>) -> Self {
         let mut filled = vec![0.0; model.materials.len()];
         for (cell, (&material, &value)) in model.cell_material.iter().zip(&density).enumerate() {
-            filled[usize::from(material)] += model.share(cell) * f64::from(value);
+            if fractions.is_empty() {
+                filled[usize::from(material)] += model.share(cell) * f64::from(value);
+            }
+            for (filled, fractions) in filled.iter_mut().zip(&fractions) {
+                *filled += model.share(cell) * f64::from(fractions[cell]);
+            }
         }
         let (cells, cell_volume): (f64, _) = (filled.iter().sum(), model.grid.cell_volume());
         let masses =
@@ -186,6 +173,7 @@ impl Solution {
         Self {
             grid: model.grid,
             density,
+            fractions,
             level_set: None,
             is_sharp: true,
             volume: cells * cell_volume,

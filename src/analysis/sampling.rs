@@ -5,12 +5,8 @@ use std::array::from_fn;
 use rayon::prelude::*;
 
 use super::model::{Model, Probe};
-use super::selection::indices;
 use super::shapes::{Shape, centroid};
 use crate::material::Law;
-
-/// A point this near to a cell, in edges, lies on it.
-const TOUCHING: f64 = 1e-6;
 
 pub(super) struct Sampler<'a> {
     pub model: &'a Model,
@@ -92,13 +88,11 @@ impl Sampler<'_> {
     }
 
     fn around(&self, probe: &Probe) -> Vec<Sample> {
-        let grid = &self.model.grid;
-        let place: [f64; 3] = from_fn(|axis| (probe.at[axis] - grid.origin[axis]) / grid.spacing[axis]);
-        let cell = |axis: usize, nudge: f64| ((place[axis] + nudge) as usize).min(grid.cells[axis] - 1);
-        indices(from_fn(|axis| cell(axis, -TOUCHING)..cell(axis, TOUCHING) + 1))
-            .filter(|&cell| self.model.cell_role[grid.cell_index(cell)].may_hold_material())
-            .map(|cell| {
-                let own = self.sample(cell, from_fn(|axis| place[axis] - cell[axis] as f64));
+        let place = probe.place(&self.model.grid);
+        probe
+            .cells(self.model)
+            .map(|(cell, within)| {
+                let own = self.sample(cell, within);
                 let recovered = self.shapes.and_then(|_| self.recover_gradient(cell, place));
                 recovered.map_or(own, |gradient| Sample { at: probe.at, gradient, ..own })
             })

@@ -7,6 +7,8 @@ pub struct Solution {
     pub grid: Grid,
     /// Per cell, from 0 to 1, and 0 outside the domain.
     pub density: Vec<f32>,
+    /// By material and cell, if the design chooses among them.
+    pub fractions: Vec<Vec<f32>>,
     /// Per node and positive in the material, if the design is a level set. The densities are then its shares.
     pub level_set: Option<Vec<f32>>,
     /// Whether a density is the share of a cell that is solid, and not a gray.
@@ -46,6 +48,43 @@ pub struct CaseSolution {
     /// Ascending by factor.
     pub buckling: Vec<Mode>,
     pub solver: SolveReport,
+    /// Of a nonlinear analysis, whose last step all else is of.
+    pub path: Option<Path>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Path {
+    /// The requested ones that were reached, and then the last state if that lies between two.
+    pub steps: Vec<Step>,
+    /// With that of the springs.
+    pub strain_energy: f64,
+    /// Per node: minus the mean of the normal stresses.
+    pub pressure: Vec<f64>,
+    /// False if a small disturbance would lower the energy.
+    pub is_stable: bool,
+    pub newton_iterations: usize,
+    /// Why it ends before its last step.
+    pub shortfall: Option<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Step {
+    pub amplitude: f64,
+    /// On the loads. It is the amplitude, unless the energy is prescribed.
+    pub load_factor: f64,
+    /// A point of the load's curve: the summed sizes of the forces, and the displacement that does their work. Without loads it
+    /// is the supports' largest travel, and the force that does their work.
+    pub force: f64,
+    pub displacement: f64,
+    pub probes: Vec<(String, Reading)>,
+    pub reactions: Vec<(String, [f64; 3])>,
+}
+
+impl Solution {
+    /// Why the loads were not reached, if they were not.
+    pub fn shortfall(&self) -> Option<&str> {
+        self.load_cases.iter().find_map(|case| case.path.as_ref()?.shortfall.as_deref())
+    }
 }
 
 /// The first of each kind is per node, and the second per cell, at its center.

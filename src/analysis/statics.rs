@@ -1,71 +1,30 @@
 //! Linear statics of a density field, for each load case.
 
+use std::ops::Deref;
+
+use super::Analysis;
+use super::cells::Cells;
 use super::forcing::Forcing;
 use super::holes::Holes;
-use super::model::{Model, Role};
+use super::model::Model;
 use super::settings::SolverSettings;
 use super::shapes::Shapes;
+use super::solution::Solution;
 use super::spectrum::Spectrum;
 use super::stiffness::Stiffness;
 use super::ties;
-use crate::device::{Archive, Device, Field, Number, Point, Program, Shape};
+use crate::device::{Archive, Device, Field, Point, Program};
 use crate::error::Result;
 use crate::expr::Expr;
 use crate::geometry::moments::CutCell;
 use crate::grid::Layout;
 use crate::material::Simp;
-use crate::solver::{Average, CellOperator, Convergence, Iterate, Solver, Spring, System};
-
-/// The cells' roles on the device.
-#[derive(Clone)]
-pub struct Roles(Field);
-
-impl Roles {
-    const ORDER: [Role; 3] = [Role::Free, Role::KeptSolid, Role::KeptVoid];
-
-    fn new(device: &Device, model: &Model) -> Result<Self> {
-        let layout = Layout::of(&model.grid);
-        let flags = device.field(Shape::on(&layout, 1), Number::U8)?;
-        device.write_cells(&flags, &layout, |cell, _| Self::flags(model.cell_role[cell]))?;
-        Ok(Self(flags))
-    }
-
-    /// For nodes that are given roles.
-    pub fn at_nodes(device: &Device, model: &Model, role: impl Fn(usize) -> Role) -> Result<Self> {
-        let layout = Layout::of(&model.grid);
-        let flags = device.field(Shape::on(&layout, 1), Number::U8)?;
-        device.write_nodes(&flags, &layout, |node, _| Self::flags(role(node)))?;
-        Ok(Self(flags))
-    }
-
-    fn flags(role: Role) -> f64 {
-        Self::bit(role).map_or(0.0, |bit| (1 << bit | 1 << Self::ORDER.len()).into())
-    }
-
-    fn bit(role: Role) -> Option<u32> {
-        Self::ORDER.iter().position(|&known| known == role).map(|bit| bit as u32)
-    }
-
-    /// 1 or 0.
-    pub fn is<'p>(&self, point: &'p Point, role: Role) -> Expr<'p> {
-        Self::bit(role).map_or_else(|| 1.0 - self.is_in_domain(point), |bit| point.bit(&self.0, bit))
-    }
-
-    /// 1 or 0.
-    pub fn is_in_domain<'p>(&self, point: &'p Point) -> Expr<'p> {
-        point.bit(&self.0, Self::ORDER.len() as u32)
-    }
-}
+use crate::solver::{CellOperator, Convergence, Iterate, Solver, System};
 
 pub struct Statics {
-    pub device: Device,
-    pub roles: Roles,
-    /// Per cell, the part of it that lies in the domain. `None` where no cell is cut.
-    cell_shares: Option<Field>,
+    cells: Cells,
     /// Per cell, how much of each of the operator's terms its material is. `None` if there is only one material.
     mixtures: Option<Field>,
-    /// Per cell, and zero outside the domain. It is the caller's to set.
-    pub density: Field,
     pub simp: Simp,
     pub solver: Solver,
     pub states: Vec<State>,
@@ -109,39 +68,31 @@ impl Statics {
         let shapes = Shapes::new(device, model, room)?;
         operator.cuts = shapes.list.clone();
         ties::attach(&mut operator, model, &stiffness, &mut held)?;
-        let (roles, density) = (Roles::new(device, model)?, device.reals(&layout, 1)?);
+        let mut solver = Solver::new(device, operator, &held, model.grid.spacing, settings.max_iterations)?;
+        let cells = Cells::new(device, model, &solver.workspace, false)?;
         let shares = (model.materials.len() > 1).then(|| device.reals(&layout, stiffness.laws.len())).transpose()?;
         if let Some(shares) = &shares {
             device.write_cells(shares, &layout, |cell, term| {
                 stiffness.shares[usize::from(model.cell_material[cell])][term]
             })?;
         }
-        let cell_shares = (!model.cell_share.is_empty()).then(|| device.reals(&layout, 1)).transpose()?;
-        if let Some(field) = &cell_shares {
-            device.write_cells(field, &layout, |cell, _| model.share(cell))?;
-        }
         let assemble = device.pointwise("interpolate_stiffness", |point| {
-            let share =
-                cell_share(&roles, cell_shares.as_ref(), point) * simp.stiffness(point.load(&density.channel(0)));
+            let share = cells.cell_share(point) * simp.stiffness(point.load(&cells.density.channel(0)));
             for term in 0..stiffness.laws.len() {
                 let value = shares.as_ref().map_or(share, |shares| share * point.load(&shares.channel(term)));
-                point.store(&operator.coefficients.channel(term), value);
+                point.store(&solver.operator.coefficients.channel(term), value);
             }
         })?;
-        let mut solver = Solver::new(device, operator, &held, model.grid.spacing, settings.max_iterations)?;
-        for spring in &model.springs {
-            let average = Average::new(&solver.operator, device, &spring.weights)?;
-            solver.springs.push(Spring { average, stiffness: spring.stiffness.map(|rate| rate / stiffness.unit) });
-        }
+        solver.springs = ties::springs(device, model, stiffness.unit)?;
 
         let travel = model.travel();
         let mut states = Vec::new();
         for case in &model.load_cases {
-            let forcing = Forcing::new(device, model, case, travel * stiffness.unit, (&density, simp), &solver)?;
+            let forcing = Forcing::new(device, model, case, travel * stiffness.unit, (&cells.density, simp), &solver)?;
             let iterate = Iterate::zero(device, &layout, model.components())?;
             let unit = forcing.unit / stiffness.unit;
             let system = if travel > 0.0 {
-                ties::prescribe(device, model, unit, &iterate.leading)?;
+                ties::prescribe(device, (&model.grid, &model.supports), [1.0, model.datum(), unit], &iterate.leading)?;
                 solver.driven_system(iterate, forcing.load.clone(), travel / unit)?
             } else {
                 solver.system(iterate, forcing.load.clone(), false)?
@@ -157,13 +108,10 @@ impl Statics {
             });
         }
         let mut statics = Self {
-            device: device.clone(),
+            cells,
             tolerance: 0.0,
             spectra: Vec::new(),
             mixtures: shares,
-            roles,
-            cell_shares,
-            density,
             simp,
             solver,
             states,
@@ -176,17 +124,11 @@ impl Statics {
         Ok(statics)
     }
 
-    /// Sets the density from the host. Cells that are not free get theirs from their role.
-    pub fn set_density(&self, model: &Model, free: impl Fn(usize) -> f64) -> Result<()> {
-        let layout = &self.solver.operator.layout;
-        self.device.write_cells(&self.density, layout, |cell, _| model.cell_role[cell].density(|| free(cell)))
-    }
-
     /// Replaces the cells that a design's boundary cuts, which ascend. The caller sets their densities to their shares,
     /// and updates. Where the domain cuts a cell too, the smaller part gives the shape, and a weakly held cell keeps the
     /// domain's. Returns how many cells found no room, and so are stiff in proportion to their share.
     pub fn reshape(&mut self, model: &Model, cells: &[CutCell]) -> Result<usize> {
-        self.shapes.set(&self.device, model, cells, self.simp.floor)
+        self.shapes.set(&self.cells.device, model, cells, self.simp.floor)
     }
 
     /// The operator that gives the internal forces of a load case's displacements. It differs from the solver's where
@@ -195,11 +137,6 @@ impl Statics {
         let mut operator = self.solver.operator.clone();
         operator.drive = state.drive;
         operator
-    }
-
-    /// The part of a cell that lies in the domain.
-    pub fn cell_share<'p>(&self, point: &'p Point) -> Expr<'p> {
-        cell_share(&self.roles, self.cell_shares.as_ref(), point)
     }
 
     /// How much of one of the operator's terms a cell's material is.
@@ -241,7 +178,7 @@ impl Statics {
         for (number, state) in self.states.iter_mut().enumerate() {
             state.convergence.persist(&format!("state.{number}.convergence"), archive)?;
             let layout = &self.solver.operator.layout;
-            state.system.iterate.persist(&format!("state.{number}"), &self.device, layout, archive)?;
+            state.system.iterate.persist(&format!("state.{number}"), &self.cells.device, layout, archive)?;
         }
         self.spectra.iter().try_for_each(|spectrum| spectrum.persist(self, archive))?;
         self.solver.persist("solver", archive)
@@ -265,6 +202,37 @@ impl Statics {
     }
 }
 
-fn cell_share<'p>(roles: &Roles, shares: Option<&Field>, point: &'p Point) -> Expr<'p> {
-    shares.map_or_else(|| roles.is_in_domain(point), |shares| point.load(&shares.channel(0)))
+impl Deref for Statics {
+    type Target = Cells;
+
+    fn deref(&self) -> &Cells {
+        &self.cells
+    }
+}
+
+impl Analysis for Statics {
+    fn update(&mut self) -> Result<()> {
+        self.update()
+    }
+
+    fn solve(&mut self, tolerance: f64) -> Result<usize> {
+        self.solve(tolerance)
+    }
+
+    fn weighted_compliance(&self) -> f64 {
+        let weighted =
+            |part: &dyn Fn(&State) -> f64| self.states.iter().map(|state| state.weight * part(state)).sum::<f64>();
+        weighted(&|state| state.datum_work) + weighted(&|state| self.compliance(state))
+    }
+
+    fn persist(&mut self, archive: &mut dyn Archive) -> Result<()> {
+        self.persist(archive)
+    }
+
+    fn conclude(mut self: Box<Self>, model: &Model, tolerance: f64, has_changed: bool) -> Result<Solution> {
+        if has_changed || self.states.iter().any(|state| state.convergence.residual > tolerance) {
+            Self::solve(&mut self, tolerance)?;
+        }
+        self.into_solution(model, tolerance)
+    }
 }

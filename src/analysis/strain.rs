@@ -27,8 +27,7 @@ pub struct Strains {
 
 impl Strains {
     pub fn new(statics: &Statics, model: &Model, case: usize) -> Result<Self> {
-        let (grid, layout, eigenstrains) =
-            (model.grid, &statics.solver.operator.layout, &model.load_cases[case].eigenstrains);
+        let (grid, layout, eigenstrains) = (model.grid, &statics.layout, &model.load_cases[case].eigenstrains);
         let unit = statics.states[case].forcing.unit * modulus(statics) / grid.shortest_edge();
         let relief = (!eigenstrains.is_empty()).then(|| statics.device.reals(layout, 6)).transpose()?;
         if let Some(field) = &relief {
@@ -74,7 +73,7 @@ impl Strains {
     /// Prepares the transpose: from derivatives by the strains, in the field, to those by the displacements, in the
     /// workspace's spare field.
     pub fn pull_back(&self, statics: &Statics) -> Result<Program> {
-        let (operator, spare) = (untied(statics), &statics.solver.workspace.spare);
+        let (operator, spare) = (untied(statics), &statics.workspace.spare);
         let mut program = statics.device.stencil("pull_on_strains", &operator.layout, |point| {
             let mut forces = [point.constant(0.0); 3];
             for (number, (_, [a, b])) in entries(&self.grid).enumerate() {

@@ -33,6 +33,6 @@ pub(super) fn invariants(sampler: &Sampler, case: &LoadCase) -> Vec<[f64; 2]> {
     })
 }
 
-fn von_mises([xx, yy, zz, xy, yz, xz]: [f64; 6]) -> f64 {
+pub(super) fn von_mises([xx, yy, zz, xy, yz, xz]: [f64; 6]) -> f64 {
     (0.5 * ((xx - yy).powi(2) + (yy - zz).powi(2) + (zz - xx).powi(2)) + 3.0 * (xy * xy + yz * yz + xz * xz)).sqrt()
 }

@@ -1,6 +1,10 @@
 //! What a support holds: nodes, and on cut cells also places between them.
 
 use std::ops::Range;
+use std::sync::Arc;
+
+use crate::geometry::formula::Formula;
+use crate::grid::Grid;
 
 /// Where two supports hold the same component of a node or in a cell, they agree on its value, and the first takes the
 /// reaction.
@@ -10,8 +14,10 @@ pub struct Support {
     pub name: String,
     /// Those that it holds, and those nearest to its contacts. Ascending.
     pub nodes: Vec<usize>,
-    /// Per axis, the value at which that component is held.
+    /// Per axis, the value at which that component is held. With a formula it is the one that is largest in size.
     pub prescribed: [Option<f64>; 3],
+    /// Per axis, a value that varies, in [`Self::VARIABLES`]. Such a support has no contacts.
+    pub formulas: [Option<Arc<Formula>>; 3],
     /// `None` if it holds exactly its nodes.
     pub hold: Option<Hold>,
 }
@@ -39,6 +45,21 @@ pub struct Contact {
 }
 
 impl Support {
+    /// The coordinates, and the amplitude. A formula without that is multiplied by it.
+    pub const VARIABLES: [&str; 4] = ["x", "y", "z", "t"];
+    pub const AMPLITUDE: usize = 3;
+
+    /// That at which a component of one of its nodes is held, if it is.
+    pub fn value(&self, grid: &Grid, node: usize, component: usize, amplitude: f64) -> Option<f64> {
+        let Some(formula) = &self.formulas[component] else { return Some(amplitude * self.prescribed[component]?) };
+        let [x, y, z] = grid.node_position(grid.node_at(node));
+        Some(if amplitude == 0.0 {
+            0.0
+        } else {
+            formula.at(&[x, y, z, amplitude]) * if formula.uses(Self::AMPLITUDE) { 1.0 } else { amplitude }
+        })
+    }
+
     /// A bit for each axis along which it holds.
     pub fn held_bits(&self) -> u8 {
         (0..3).filter(|&axis| self.prescribed[axis].is_some()).map(|axis| 1 << axis).sum()

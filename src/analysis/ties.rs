@@ -4,11 +4,11 @@ use super::model::Model;
 use super::nitsche::HeldCell;
 use super::statics::{State, Statics};
 use super::stiffness::Stiffness;
-use super::support::Contact;
+use super::support::{Contact, Support};
 use crate::device::{Device, Field};
 use crate::error::Result;
-use crate::grid::Layout;
-use crate::solver::{CellOperator, Sink, Source, Tie, TieList, Workspace};
+use crate::grid::{Grid, Layout};
+use crate::solver::{Average, CellOperator, Sink, Source, Spring, Tie, TieList, Workspace};
 
 /// Per node, a bit for each component.
 pub(super) fn held_components(model: &Model) -> Vec<u8> {
@@ -67,11 +67,26 @@ fn tie(model: &Model, stiffness: &Stiffness, cell: usize) -> Tie {
     held.tie(prescribed.map(|value| Some((value? - datum) / travel)))
 }
 
-/// Sets the held components to their values over `unit`. The corners of tied cells start from theirs.
-pub(super) fn prescribe(device: &Device, model: &Model, unit: f64, displacement: &Field) -> Result<()> {
-    let (grid, layout, datum) = (&model.grid, Layout::of(&model.grid), model.datum());
+/// With their stiffness over `unit`.
+pub(super) fn springs(device: &Device, model: &Model, unit: f64) -> Result<Vec<Spring>> {
+    let springs = model.springs.iter().map(|spring| {
+        let average = Average::new(device, &Layout::of(&model.grid), model.components(), &spring.weights)?;
+        Ok(Spring { average, stiffness: spring.stiffness.map(|rate| rate / unit) })
+    });
+    springs.collect()
+}
+
+/// Sets the held components to their values at an amplitude, less the datum and over `unit`. The corners of tied cells
+/// start from theirs.
+pub(super) fn prescribe(
+    device: &Device,
+    (grid, supports): (&Grid, &[Support]),
+    [amplitude, datum, unit]: [f64; 3],
+    displacement: &Field,
+) -> Result<()> {
+    let layout = Layout::of(grid);
     let mut starts = Vec::new();
-    for support in &model.supports {
+    for support in supports {
         let corners = support.tied_cells().flat_map(|cell| grid.corners(grid.cell_at(cell)));
         starts.extend(corners.map(|node| (grid.node_index(node), support)));
     }
@@ -79,16 +94,44 @@ pub(super) fn prescribe(device: &Device, model: &Model, unit: f64, displacement:
     device.write(displacement, |mut row| {
         let (nodes, c) = (layout.nodes_in(row.index), row.component);
         let before = |end: usize| starts.partition_point(|start| start.0 < end);
-        let held = model
-            .supports
-            .iter()
-            .flat_map(|support| support.held_among(&nodes).iter().map(move |&node| (node, support)));
+        let held =
+            supports.iter().flat_map(|support| support.held_among(&nodes).iter().map(move |&node| (node, support)));
         for (node, support) in starts[before(nodes.start)..before(nodes.end)].iter().copied().chain(held) {
-            if let Some(value) = support.prescribed[c] {
+            if let Some(value) = support.value(grid, node, c, amplitude) {
                 row.set(node - nodes.start + 1, (value - datum) / unit);
             }
         }
     })
+}
+
+/// Calls `take(support, node, component, value)` for what a field has at each held component, which belongs to the first
+/// support that holds it. Returns the sum of the squares at the free ones.
+pub(super) fn read_held(
+    device: &Device,
+    model: &Model,
+    field: &Field,
+    mut take: impl FnMut(usize, usize, usize, f64),
+) -> Result<f64> {
+    let layout = Layout::of(&model.grid);
+    let (mut is_taken, mut free_square) = (vec![false; layout.nodes()[0]], 0.0);
+    device.read(field, |row| {
+        let (nodes, c) = (layout.nodes_in(row.index), row.component);
+        is_taken.fill(false);
+        for (number, support) in
+            model.supports.iter().enumerate().filter(|(_, support)| support.prescribed[c].is_some())
+        {
+            for &node in support.held_among(&nodes) {
+                if !std::mem::replace(&mut is_taken[node - nodes.start], true) {
+                    take(number, node, c, row.get(node - nodes.start + 1));
+                }
+            }
+        }
+        for (node, _) in model.pins.iter().filter(|(node, axis)| *axis == c && nodes.contains(node)) {
+            is_taken[node - nodes.start] = true;
+        }
+        free_square += (0..nodes.len()).filter(|&i| !is_taken[i]).map(|i| row.get(i + 1).powi(2)).sum::<f64>();
+    })?;
+    Ok(free_square)
 }
 
 impl Statics {

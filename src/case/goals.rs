@@ -9,10 +9,10 @@ use super::words::{exact, rounded};
 use crate::analysis::model::{Model, Physics};
 use crate::error::Result;
 use crate::optimize::settings::{Constraint, NamedResponse};
-use crate::response::{Aggregate, Amount, Displacement, Measure, Response};
+use crate::response::{Aggregate, Amount, Displacement, EnergyKind, Measure, Response};
 
 /// What every result reports of the whole model. No other response may take these names.
-const STANDARD: [&str; 4] = ["compliance", "volume", "volume_fraction", "mass"];
+const STANDARD: [&str; 6] = ["compliance", "potential_energy", "strain_energy", "volume", "volume_fraction", "mass"];
 /// Nor those of the history's other columns.
 const COLUMNS: [&str; 7] =
     ["iteration", "objective", "change", "grayness", "coarsenings", "solver_iterations", "seconds"];
@@ -20,6 +20,11 @@ const COLUMNS: [&str; 7] =
 /// With whether it is maximized.
 pub fn objective(reader: &mut ResponseReader) -> Result<(NamedResponse, bool)> {
     let root = reader.root;
+    let is_left_open = root.get("objective.minimize").or(root.get("objective.maximize")).is_none();
+    if is_left_open && reader.model.has_prescribed_energy() {
+        let response = reader.energy(EnergyKind::Strain, root.get("objective.case"))?;
+        return Ok((NamedResponse { name: "strain_energy".into(), kind: "strain_energy".into(), response }, true));
+    }
     let Some(table) = root.get("objective") else {
         let response = Response::Compliance(reader.compliance(None)?);
         return Ok((NamedResponse { name: "compliance".into(), kind: "compliance".into(), response }, false));
@@ -104,6 +109,7 @@ fn limited(table: &Node, subject: NamedResponse, model: &Model) -> Result<Constr
     let is_size = match &subject.response {
         Response::Displacement(_) => model.physics == Physics::Solid && !is_signed(&subject.response),
         Response::Compliance(_) => model.datum() == 0.0 && !model.is_driven(),
+        Response::Energy(energy) => energy.kind == EnergyKind::Strain,
         Response::Amount(_) | Response::Lowest(_) | Response::Stress(_) => true,
     };
     match (min, max) {

@@ -3,7 +3,7 @@
 use nalgebra::Vector3;
 
 use super::document::Node;
-use super::keys::SMALLEST;
+use super::keys::{LARGEST, SMALLEST};
 use super::materials::MaterialEntry;
 use super::regions::{RegionReader, Selector};
 use super::residual_strain::ResidualStrain;
@@ -15,6 +15,7 @@ use crate::analysis::loads::{Intensity, NodalForces, Resultant, nodal_forces};
 use crate::analysis::model::{Gravity, LoadCase, Material};
 use crate::analysis::selection::Solid;
 use crate::error::Result;
+use crate::geometry::formula::Formula;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum LoadKind {
@@ -67,6 +68,8 @@ pub struct LoadEntry {
     /// A single number stands in x, but for a moment in 2D.
     value: Vector3<f64>,
     strain: Option<ResidualStrain>,
+    /// By component, of a body force that varies. Its value is then 1.
+    profile: [Option<Formula>; 3],
 }
 
 /// The material on which loads act.
@@ -103,7 +106,7 @@ impl LoadEntry {
             entry.require("region")?;
         }
         let strain = (kind == LoadKind::ResidualStrain).then(|| ResidualStrain::read(node, regions.dimension));
-        let value = match (kind, node.as_number()) {
+        let mut value = match (kind, node.as_number()) {
             (LoadKind::ResidualStrain, _) => Vector3::zeros(),
             (LoadKind::Moment, number) if regions.dimension == 2 => {
                 Vector3::z()
@@ -112,10 +115,25 @@ impl LoadEntry {
             (LoadKind::Moment, _) | (_, None) => node.vector(regions.dimension)?.into(),
             (_, Some(number)) => Vector3::x() * number,
         };
+        let mut profile: [Option<Formula>; 3] = Default::default();
+        for (c, (item, text)) in
+            node.items().iter().enumerate().filter_map(|(c, item)| Some((c, (item, item.as_text()?))))
+        {
+            let formula = Formula::parse(text, regions.dimension);
+            (value[c], profile[c]) =
+                (1.0, Some(formula.map_err(|cause| item.place.reject(format_args!("is not a formula: {cause}")))?));
+        }
         if value.amax() != 0.0 && value.amax() < SMALLEST {
             return Err(node.place.reject(format_args!("must be zero or at least {SMALLEST:e} in size")));
         }
-        Ok(Self { kind, label: label(entry), selector: regions.selector(entry)?, value, strain: strain.transpose()? })
+        Ok(Self {
+            kind,
+            label: label(entry),
+            selector: regions.selector(entry)?,
+            value,
+            strain: strain.transpose()?,
+            profile,
+        })
     }
 
     /// Leaves the forces of the load case to be merged.
@@ -182,7 +200,19 @@ impl LoadEntry {
         let rank = selector.rank(&cover)?;
         let measure = cover.measure().map_err(|fault| selector.fault(fault))?;
         let intensity = self.intensity(&cover, rank, &measure)?;
-        let forces = nodal_forces(&cover, intensity).map_err(|fault| selector.fault(fault))?;
+        let mut forces = nodal_forces(&cover, intensity).map_err(|fault| selector.fault(fault))?;
+        for (c, formula) in self.profile.iter().enumerate().filter_map(|(c, formula)| Some((c, formula.as_ref()?))) {
+            for (at, force) in
+                forces.iter_mut().map(|(node, force)| (solid.grid.node_position(solid.grid.node_at(*node)), force))
+            {
+                let value = formula.value(&at);
+                if !(-LARGEST..=LARGEST).contains(&value) {
+                    let reason = format_args!("{} is {value:e} at {}", self.label, vector(&at[..dimension]));
+                    return Err(selector.place.refuse(reason));
+                }
+                force[c] *= value;
+            }
+        }
         let (count, size) = (measure.count, rounded(measure.size));
         let selected = match (rank, dimension - rank) {
             (0, _) => counted(count, "point"),

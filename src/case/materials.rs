@@ -6,10 +6,11 @@ use super::regions::{RegionReader, Selector};
 use super::source::Place;
 use super::survey::{Survey, label};
 use super::words::{counted, rounded, vector};
+use super::{laws, nonlinear};
 use crate::analysis::model::{Material, Physics, Role};
 use crate::analysis::selection::Solid;
 use crate::error::Result;
-use crate::material::{Law, LinearElastic};
+use crate::material::{self, Law, Plane};
 
 const MAX_STIFFNESS_RATIO: f64 = 1e9;
 /// One past the index of the last material that a case may have.
@@ -18,21 +19,28 @@ const UNASSIGNED: u8 = u8::MAX;
 #[derive(Debug)]
 pub struct MaterialEntry {
     pub material: Material,
+    /// `None` for heat.
+    pub solid: Option<material::Solid>,
     pub place: Place,
     label: String,
     selector: Selector,
 }
 
-pub fn read<'a>(root: &'a Node, physics: Physics, regions: &mut RegionReader<'a>) -> Result<Vec<MaterialEntry>> {
+pub fn read<'a>(
+    root: &'a Node,
+    physics: Physics,
+    plane: Option<Plane>,
+    regions: &mut RegionReader<'a>,
+) -> Result<Vec<MaterialEntry>> {
     let mut entries = Vec::new();
     let (mut softest, mut stiffest) = (f64::INFINITY, 0.0f64);
     for entry in root.list("material") {
-        let (law, modulus) = match physics {
+        let (law, solid, modulus) = match physics {
             Physics::Solid => {
-                let (young, poisson) = (entry.required_number("young")?, entry.required_number("poisson")?);
-                (Law::Elastic(LinearElastic { young, poisson }), "young")
+                let (solid, at_rest) = laws::read(entry, nonlinear::kinematics(root), plane)?;
+                (Law::Elastic(at_rest), Some(solid), "young")
             }
-            Physics::Heat => (Law::Conductor(entry.required_number("conductivity")?), "conductivity"),
+            Physics::Heat => (Law::Conductor(entry.required_number("conductivity")?), None, "conductivity"),
         };
         (softest, stiffest) = (softest.min(law.modulus()), stiffest.max(law.modulus()));
         if stiffest / softest > MAX_STIFFNESS_RATIO * (1.0 + 1e-12) {
@@ -43,13 +51,13 @@ pub fn read<'a>(root: &'a Node, physics: Physics, regions: &mut RegionReader<'a>
         }
         let material = Material { law, density: entry.number("density"), expansion: entry.number("expansion") };
         let selector = regions.cell_selector(entry)?;
-        entries.push(MaterialEntry { material, place: entry.place.clone(), label: label(entry), selector });
+        entries.push(MaterialEntry { material, solid, place: entry.place.clone(), label: label(entry), selector });
     }
     Ok(entries)
 }
 
 /// Per cell, the index of its material. It is 0 where a cell can hold none and none was given.
-pub fn assign(entries: &[MaterialEntry], solid: Solid, survey: &mut Survey) -> Result<Vec<u8>> {
+pub fn assign(entries: &[MaterialEntry], solid: Solid, are_candidates: bool, survey: &mut Survey) -> Result<Vec<u8>> {
     let Solid { grid, roles, .. } = solid;
     let mut indices = vec![UNASSIGNED; grid.cell_count()];
     for (MaterialEntry { selector, .. }, index) in entries.iter().zip(0..UNASSIGNED) {
@@ -64,7 +72,7 @@ pub fn assign(entries: &[MaterialEntry], solid: Solid, survey: &mut Survey) -> R
     let mut counts = vec![0; entries.len()];
     for (cell, (index, role)) in indices.iter_mut().zip(roles).enumerate() {
         match (*index, role.may_hold_material()) {
-            (UNASSIGNED, true) if solid.share(grid.cell_at(cell)) > 0.5 => {
+            (UNASSIGNED, true) if !are_candidates && solid.share(grid.cell_at(cell)) > 0.5 => {
                 let at = vector(&grid.cell_center(grid.cell_at(cell))[..grid.dimension]);
                 let advice = "leave out the first material's `region` to let it fill the rest";
                 return Err(entries[0]
@@ -77,6 +85,10 @@ pub fn assign(entries: &[MaterialEntry], solid: Solid, survey: &mut Survey) -> R
         }
     }
     for (entry, count) in entries.iter().zip(counts) {
+        if are_candidates {
+            survey.note(&entry.label, "a candidate in every free cell".into());
+            continue;
+        }
         if count == 0 {
             entry
                 .place

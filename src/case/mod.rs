@@ -11,6 +11,7 @@ mod goals;
 mod grid;
 mod grounds;
 mod keys;
+mod laws;
 mod load_cases;
 mod loads;
 mod manufacturing;
@@ -20,6 +21,7 @@ mod misses;
 mod modes;
 mod motions;
 mod names;
+mod nonlinear;
 mod optimization;
 mod overrides;
 mod physics;
@@ -60,6 +62,7 @@ pub use survey::Survey;
 pub use units::Units;
 
 use crate::analysis::model::{Discretization, Model, Physics};
+use crate::analysis::nonlinear::Nonlinear;
 use crate::analysis::selection::grid_bounds;
 use crate::analysis::settings::{Precision, SolverSettings};
 use crate::error::{Error, Result};
@@ -93,6 +96,7 @@ pub struct Case {
     springs: Vec<SpringEntry>,
     load_groups: Vec<LoadGroup>,
     probes: Vec<ProbeEntry>,
+    nonlinear: Option<Nonlinear>,
 }
 
 impl Case {
@@ -113,15 +117,19 @@ impl Case {
         let regions = &mut RegionReader::new(&root, grid.dimension, &meshes)?;
         // The name becomes a folder's, so it must not be `.` or `..`.
         let stem = Path::new(file_name).file_stem().map(|stem| stem.to_string_lossy());
+        let domain = Domain::read(&root, regions)?;
+        let materials = materials::read(&root, physics, plane, regions)?;
+        let supports = supports::read(&root, physics, regions)?;
         Ok(Self {
             name: stem.filter(|stem| !stem.trim_matches('.').is_empty()).unwrap_or("case".into()).into_owned(),
             units: Units::read(&root),
             grid,
             physics,
             plane,
-            domain: Domain::read(&root, regions)?,
-            materials: materials::read(&root, physics, regions)?,
-            supports: supports::read(&root, physics, regions)?,
+            nonlinear: nonlinear::read(&root, physics, plane, &materials, &supports)?,
+            domain,
+            materials,
+            supports,
             springs: springs::read(&root, regions)?,
             load_groups: load_cases::read(&root, regions)?,
             probes: probes::read(&root, grid.dimension)?,
@@ -238,9 +246,11 @@ impl Case {
     /// The model without its pins.
     fn discretize(&self, survey: &mut Survey) -> Result<Model> {
         let (cell_role, Filling { shares: cell_share, cut_cells }) = self.domain.cells(&self.grid, survey)?;
-        let discretization = self.domain.discretization(&cell_share);
+        let discretization =
+            if self.nonlinear.is_some() { Discretization::Voxel } else { self.domain.discretization(&cell_share) };
         let solid = self.domain.solid(&self.grid, &cell_role, &cell_share);
-        let cell_material = materials::assign(&self.materials, solid, survey)?;
+        let cell_material = materials::assign(&self.materials, solid, nonlinear::has_candidates(&self.root), survey)?;
+        let amplitudes = self.nonlinear.as_ref().map_or(&[1.0][..], |nonlinear| &nonlinear.amplitudes);
         let body = Body { solid, materials: &self.materials, cell_material: &cell_material };
         Ok(Model {
             grid: self.grid,
@@ -248,13 +258,14 @@ impl Case {
             discretization,
             plane: self.plane,
             materials: self.materials.iter().map(|entry| entry.material).collect(),
-            supports: supports::build(&self.supports, self.physics, discretization, solid, survey)?,
+            supports: supports::build(&self.supports, (self.physics, discretization), solid, amplitudes, survey)?,
             springs: self.springs.iter().map(|spring| spring.build(solid, survey)).collect::<Result<_>>()?,
             pins: Vec::new(),
             load_cases: self.load_groups.iter().map(|group| group.build(body, survey)).collect::<Result<_>>()?,
             probes: self.probes.iter().map(|probe| probe.build(solid, survey)).collect::<Result<_>>()?,
             modes: modes::read(&self.root, self.physics, &self.materials, self.units())?,
             has_stress_response: self.physics == Physics::Solid && responses::is_named(&self.root, "stress"),
+            nonlinear: self.nonlinear.clone(),
             cell_material,
             cell_role,
             cell_share,

@@ -10,6 +10,7 @@ use crate::design::settings::{DensitySettings, DesignSettings, FLOOR, FilterKind
 use crate::error::Result;
 use crate::material::Simp;
 use crate::optimize::settings::{Constraint, Method, NamedResponse, Optimization, OptimizerSettings};
+use crate::response::Response;
 
 /// A heat source acts in void too, which must then conduct about as well as a real insulator does beside a metal.
 const HEAT_FLOOR: f64 = 1e-3;
@@ -34,6 +35,7 @@ pub fn read(reader: &mut ResponseReader) -> Result<Optimization> {
     }
     let responses = || constraints.iter().map(|constraint| &constraint.subject).chain([&objective]);
     let has_stress = responses().any(|named| named.response.is_stress());
+    check_nonlinear(root, model)?;
     let design = match crisp::read(root, model)? {
         Some(crisp) => DesignSettings::Crisp(with_floor(crisp, model, responses())),
         None => {
@@ -53,13 +55,39 @@ pub fn read(reader: &mut ResponseReader) -> Result<Optimization> {
         DesignSettings::Density(density) => method(root, &optimization, density, model)?,
         DesignSettings::Crisp(CrispSettings { evolution: Evolution::Spline { .. }, .. }) => {
             match root.text("optimizer.method") {
-                Some("oc") => return Err(root.nearest_place("optimizer.method").reject("must be `mma` for a spline")),
+                Some("oc" | "zpr") => {
+                    return Err(root.nearest_place("optimizer.method").reject("must be `mma` for a spline"));
+                }
                 _ => Method::MovingAsymptotes,
             }
         }
         DesignSettings::Crisp(_) => evolution(root, &optimization, model)?,
     };
     finish(root, model, optimization)
+}
+
+/// Refuses what a nonlinear analysis, or a choice among materials, cannot go with.
+fn check_nonlinear(root: &Node, model: &Model) -> Result<()> {
+    let Some(nonlinear) = &model.nonlinear else { return Ok(()) };
+    if nonlinear.last_amplitude() == 0.0 {
+        return Err(root
+            .nearest_place("analysis.amplitude")
+            .reject("ends at 0, where every elastic design is at rest"));
+    }
+    let crisp = [("design.method", "density"), ("design.finish", "none")]
+        .map(|(key, plain)| root.get(key).filter(|node| node.as_text() != Some(plain)));
+    if let Some(node) = crisp.into_iter().flatten().next() {
+        return Err(node.place.reject(
+            "needs a linear analysis in one step, with each material in a place of its own; densities take any",
+        ));
+    }
+    let filter = root.get("design.filter").filter(|node| matches!(node.as_text(), Some("nodal" | "sensitivity")));
+    let rules =
+        ["casting", "overhang", "minimum_size"].into_iter().find_map(|rule| root.get(&format!("manufacturing.{rule}")));
+    match filter.or(rules).filter(|_| model.has_candidates()) {
+        Some(node) => Err(node.place.reject("is for one density, and this design has one for each material")),
+        None => Ok(()),
+    }
 }
 
 /// Gray cells hide a peak of stress and brace a mode, and the exported shape has none. So a level set may take over.
@@ -119,17 +147,26 @@ fn evolution(root: &Node, optimization: &Optimization, model: &Model) -> Result<
 fn method(root: &Node, optimization: &Optimization, design: &DensitySettings, model: &Model) -> Result<Method> {
     let criteria = optimization.sole_budget(model).map(Method::Criteria);
     // The criteria assume that more material never adds compliance.
-    let is_monotonic = !model.has_following_loads() && !model.is_driven() && design.suits_criteria();
+    let is_compliance = matches!(optimization.objective.response, Response::Compliance(_));
+    let is_monotonic = !(model.has_following_loads() || model.is_driven() && is_compliance) && design.suits_criteria();
+    let separate = optimization.has_separate_budgets(model).then_some(Method::SeparateCriteria);
     match root.text("optimizer.method") {
-        Some("oc") if design.penalties().is_some() => Err(root
+        Some(name @ ("oc" | "zpr")) if design.penalties().is_some() => Err(root
             .nearest_place("optimizer.method")
-            .reject("= \"oc\" cannot follow the penalties of nodal densities")),
+            .reject(format_args!("= \"{name}\" cannot follow the penalties of nodal densities"))),
+        Some("zpr") => separate.ok_or_else(|| {
+            let reason = "= \"zpr\" needs each material in each free cell under exactly one `max` on volume or mass, and no other constraint; `mma` takes any problem";
+            root.nearest_place("optimizer.method").reject(reason)
+        }),
         Some("oc") => criteria.ok_or_else(|| {
             let reason =
                 "= \"oc\" only minimizes compliance under one `max` on volume or mass; `mma` takes any problem";
             root.nearest_place("optimizer.method").reject(reason)
         }),
         Some(_) => Ok(Method::MovingAsymptotes),
+        None if model.has_candidates() => {
+            Ok(separate.filter(|_| is_monotonic && optimization.seeks_stiffness(model)).unwrap_or(Method::MovingAsymptotes))
+        }
         None => Ok(criteria.filter(|_| is_monotonic).unwrap_or(Method::MovingAsymptotes)),
     }
 }
@@ -150,8 +187,9 @@ fn filter(root: &Node, model: &Model) -> FilterKind {
 fn fullest(constraints: &[Constraint], model: &Model) -> f64 {
     let limits =
         constraints.iter().filter_map(|constraint| constraint.subject.response.as_amount().zip(constraint.max));
-    let shares =
-        limits.filter(|(amount, _)| amount.cells.is_none()).map(|(amount, max)| max / amount.of(model, |_| 1.0));
+    let shares = limits
+        .filter(|(amount, _)| amount.cells.is_none() && amount.materials.is_none())
+        .map(|(amount, max)| max / amount.of(model, |_| 1.0));
     shares.fold(1.0, f64::min)
 }
 
@@ -159,6 +197,9 @@ fn defaults(model: &Model, volume_fraction: f64, has_stress: bool) -> DensitySet
     let mut default = DensitySettings::defaults(&model.grid, volume_fraction);
     if model.physics == Physics::Heat {
         default.simp.floor = HEAT_FLOOR;
+    }
+    if model.nonlinear.is_some() {
+        default.initial_penalty = Some(1.0);
     }
     if has_stress {
         default.initial = default.initial.min(STRESSED_START);
@@ -176,15 +217,17 @@ fn design(root: &Node, model: &Model, default: DensitySettings) -> DensitySettin
         root.nearest_place("design.radius")
             .warn("the filter's radius reaches no neighboring cell, so expect checkerboards");
     }
+    let penalty = root.number("design.penalty").unwrap_or(default.simp.penalty);
     DensitySettings {
+        initial_penalty: root
+            .number("design.initial_penalty")
+            .or(default.initial_penalty)
+            .map(|first| first.min(penalty)),
         filter,
         is_cone_exact: root.get("design.filter").is_some(),
         radius,
         rules: default.rules,
-        simp: Simp {
-            penalty: root.number("design.penalty").unwrap_or(default.simp.penalty),
-            floor: root.number("design.floor").unwrap_or(default.simp.floor),
-        },
+        simp: Simp { penalty, floor: root.number("design.floor").unwrap_or(default.simp.floor) },
         initial: root.number("design.initial").unwrap_or(default.initial),
         projection: match root.text("design.projection") {
             Some("none") => Projection::None,

@@ -6,17 +6,28 @@ use nalgebra::Vector3;
 
 use super::document::Node;
 use super::load_cases::does_work;
+use super::names;
 use super::regions::{RegionReader, axis_of};
 use super::words::{listed, suggestion};
 use crate::analysis::model::{Model, Physics, Role};
 use crate::analysis::selection::Solid;
 use crate::analysis::spectrum::Instability;
 use crate::error::Result;
-use crate::response::{Aggregate, Amount, Compliance, Displacement, Lowest, Measure, Response};
+use crate::response::{Aggregate, Amount, Compliance, Displacement, Energy, EnergyKind, Lowest, Measure, Response};
 
 /// The keys that say where and how a response is taken.
-const QUALIFIERS: [&str; 9] =
-    ["region", "probe", "component", "aggregate", "case", "exponent", "rescale", "relaxation", "strength_ratio"];
+const QUALIFIERS: [&str; 10] = [
+    "region",
+    "probe",
+    "component",
+    "aggregate",
+    "case",
+    "exponent",
+    "rescale",
+    "relaxation",
+    "strength_ratio",
+    "materials",
+];
 
 pub struct ResponseReader<'a> {
     pub root: &'a Node,
@@ -30,10 +41,15 @@ pub fn is_plain(table: &Node) -> bool {
     QUALIFIERS.iter().all(|key| table.get(key).is_none())
 }
 
+/// The constraints and the objective.
+pub fn response_tables(root: &Node) -> impl Iterator<Item = &Node> {
+    root.list("constraint").iter().chain(root.get("objective"))
+}
+
 /// Whether the objective or a constraint is that kind of response.
 pub fn is_named(root: &Node, response: &str) -> bool {
-    let mut tables = root.list("constraint").iter().chain(root.get("objective"));
-    tables.any(|table| ["response", "minimize", "maximize"].iter().any(|key| table.text(key) == Some(response)))
+    response_tables(root)
+        .any(|table| ["response", "minimize", "maximize"].iter().any(|key| table.text(key) == Some(response)))
 }
 
 impl<'a> ResponseReader<'a> {
@@ -41,7 +57,7 @@ impl<'a> ResponseReader<'a> {
     pub fn read(&mut self, table: &'a Node, key: &str) -> Result<Vec<Response>> {
         let kind = table.text(key).unwrap_or("compliance");
         let (known, physics): (&[&str], _) = match kind {
-            "compliance" => (&["case"], None),
+            "compliance" | "potential_energy" | "strain_energy" => (&["case"], None),
             "displacement" => (&QUALIFIERS[..5], Some(Physics::Solid)),
             "temperature" => (&["region", "probe", "aggregate", "case"], Some(Physics::Heat)),
             "buckling_factor" => (&["case"], Some(Physics::Solid)),
@@ -50,7 +66,7 @@ impl<'a> ResponseReader<'a> {
                 Some(Physics::Solid),
             ),
             "frequency" => (&[], Some(Physics::Solid)),
-            _ => (&["region"], None),
+            _ => (&["region", "materials"], None),
         };
         if physics.is_some_and(|physics| physics != self.model.physics) {
             let other = if physics == Some(Physics::Heat) { "displacement" } else { "temperature" };
@@ -61,7 +77,12 @@ impl<'a> ResponseReader<'a> {
             let known = if known.is_empty() { "none of these".into() } else { listed(known.iter().copied(), "and") };
             return Err(node.place.reject(format_args!("does not apply to `{kind}`, which takes {known}")));
         }
+        if let Some(reason) = self.nonlinear_obstacle(kind) {
+            return Err(table.nearest_place(key).reject(format_args!("= \"{kind}\" {reason}")));
+        }
         Ok(match kind {
+            "potential_energy" => vec![self.energy(EnergyKind::Potential, table.get("case"))?],
+            "strain_energy" => vec![self.energy(EnergyKind::Strain, table.get("case"))?],
             "compliance" => vec![Response::Compliance(self.compliance(table.get("case"))?)],
             "volume" => vec![self.amount(table, Measure::Volume)?],
             "volume_fraction" => vec![self.amount(table, Measure::Fraction)?],
@@ -73,6 +94,24 @@ impl<'a> ResponseReader<'a> {
             "frequency" => vec![Response::Lowest(Lowest(Instability::Vibration))],
             _ => self.displacements(table)?,
         })
+    }
+
+    fn nonlinear_obstacle(&self, kind: &str) -> Option<&'static str> {
+        let nonlinear = self.model.nonlinear.as_ref()?;
+        match kind {
+            "stress" | "buckling_factor" | "frequency" => {
+                Some("needs a linear analysis in one step, with each material in a place of its own")
+            }
+            "compliance" | "potential_energy" if nonlinear.energy.is_some() => Some(
+                "does not go with `analysis.prescribed_energy`, under which the best design has the greatest `strain_energy`",
+            ),
+            _ => None,
+        }
+    }
+
+    pub fn energy(&self, kind: EnergyKind, name: Option<&Node>) -> Result<Response> {
+        let case = if self.model.is_driven() { self.case(name)? } else { self.compliance(name)?.case };
+        Ok(Response::Energy(Energy { kind, case }))
     }
 
     /// In the load case that a node names, or in all.
@@ -98,14 +137,31 @@ impl<'a> ResponseReader<'a> {
         let (model, domain) = (self.model, Solid { includes: |role| role != Role::Outside, ..self.solid });
         let cells = table.get("region").map(|_| self.regions.selector(table)?.cells(domain)).transpose()?;
         let cells = cells.map(|(cells, _)| cells);
-        let is_counted =
-            |cell: usize| model.cell_role[cell].may_hold_material() && cells.as_ref().is_none_or(|cells| cells[cell]);
-        let lacks_density = |&cell: &usize| is_counted(cell) && model.material(cell).density.is_none();
-        if let Some(cell) = (0..model.cell_role.len()).filter(|_| measure == Measure::Mass).find(lacks_density) {
-            let place = self.root.nearest_place(&format!("material.{}", model.cell_material[cell]));
+        let amount =
+            Amount { measure, cells, materials: table.get("materials").map(|node| self.materials(node)).transpose()? };
+        let is_counted = |cell: &usize| model.cell_role[*cell].may_hold_material() && amount.counts_cell(*cell);
+        let placed = (0..model.cell_role.len()).filter(is_counted).map(|cell| usize::from(model.cell_material[cell]));
+        let mut counted = (0..model.candidates().len()).chain(placed).take_while(|_| measure == Measure::Mass);
+        if let Some(material) =
+            counted.find(|&material| amount.counts_material(material) && model.materials[material].density.is_none())
+        {
+            let place = self.root.nearest_place(&format!("material.{material}"));
             return Err(place.reject(format_args!("needs `density`, as `{}` counts its mass", table.place.key)));
         }
-        Ok(Response::Amount(Amount { measure, cells }))
+        Ok(Response::Amount(amount))
+    }
+
+    /// Per material, whether a list names it.
+    fn materials(&self, list: &Node) -> Result<Vec<bool>> {
+        if self.model.physics != Physics::Solid {
+            return Err(list.place.reject("is for solids, and this case has `physics = \"heat\"`"));
+        }
+        let names = names::of_entries(self.root, "material")?;
+        let mut is_named = vec![false; names.len()];
+        for item in list.items() {
+            is_named[find(item, "material", names.iter().map(String::as_str))?] = true;
+        }
+        Ok(is_named)
     }
 
     fn displacements(&mut self, table: &'a Node) -> Result<Vec<Response>> {
@@ -138,6 +194,11 @@ impl<'a> ResponseReader<'a> {
                 (selector.weights(&cover)?, if is_mean { Aggregate::Mean } else { Aggregate::Peak })
             }
         };
+        if aggregate == Aggregate::Peak && model.nonlinear.is_some() {
+            return Err(table
+                .place
+                .reject("cannot take a peak in a nonlinear analysis; use a `probe`, or `aggregate = \"mean\"`"));
+        }
         let mut axes = (0..model.components()).filter(|&axis| direction.is_none_or(|direction| direction[axis] != 0.0));
         if axes.all(|axis| weights.iter().all(|(node, _)| model.is_held(*node, axis))) {
             return Err(table.place.reject("is taken only where supports hold it, so no design changes it"));

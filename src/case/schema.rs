@@ -73,7 +73,7 @@ mod tests {
         let schema: Value = schema().parse().unwrap();
         let tables = &schema["properties"];
         assert_eq!(tables["material"]["items"]["properties"]["poisson"]["exclusiveMaximum"], 0.5);
-        assert_eq!(tables["analysis"]["properties"]["amplitude"]["const"], json!([0, 1]));
+        assert_eq!(tables["format"]["const"], 1);
         assert_eq!(schema["required"], json!(["grid", "material"]));
         assert!(tables["material"]["items"]["properties"].get("yield_stress").is_none());
     }

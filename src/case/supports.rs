@@ -1,15 +1,18 @@
 //! `[[support]]`: what is held or driven.
 
+use std::sync::Arc;
+
 use super::document::Node;
-use super::keys::{AXES, SMALLEST};
+use super::keys::{AXES, LARGEST, SMALLEST};
 use super::names;
 use super::regions::{RegionReader, Selector, axis_of};
 use super::survey::{Survey, label};
-use super::words::{counted, exact, vector};
+use super::words::{counted, exact, rounded, vector};
 use crate::analysis::model::{Discretization, Physics};
 use crate::analysis::selection::Solid;
 use crate::analysis::support::Support;
 use crate::error::Result;
+use crate::geometry::formula::Formula;
 use crate::grid::Grid;
 
 #[derive(Debug)]
@@ -17,22 +20,58 @@ pub struct SupportEntry {
     name: String,
     label: String,
     selector: Selector,
+    /// Zero where a formula gives it.
     prescribed: [Option<f64>; 3],
+    formulas: Formulas,
+}
+
+type Formulas = [Option<Arc<Formula>>; 3];
+
+impl SupportEntry {
+    pub fn is_driven(&self) -> bool {
+        self.formulas.iter().any(Option::is_some) || self.prescribed.iter().flatten().any(|&value| value != 0.0)
+    }
+
+    /// Whether a formula has the amplitude in it.
+    pub fn is_timed(&self) -> bool {
+        self.formulas.iter().flatten().any(|formula| formula.uses(Support::AMPLITUDE))
+    }
+
+    /// Gives each formula's component its value of the greatest size, and makes sure that all are numbers.
+    fn bound(&self, support: &mut Support, grid: &Grid, amplitudes: &[f64]) -> Result<()> {
+        for axis in (0..3).filter(|&axis| self.formulas[axis].is_some()) {
+            let (mut largest, amplitudes) = (0.0f64, if self.is_timed() { amplitudes } else { &[1.0] });
+            for (&node, &amplitude) in
+                support.nodes.iter().flat_map(|node| amplitudes.iter().map(move |amplitude| (node, amplitude)))
+            {
+                let value = support.value(grid, node, axis, amplitude).unwrap_or(0.0);
+                if !(-LARGEST..=LARGEST).contains(&value) {
+                    let at = vector(&grid.node_position(grid.node_at(node))[..grid.dimension]);
+                    let reason =
+                        format_args!("{} has a displacement of {value:e} along {} at {at}", self.label, AXES[axis]);
+                    return Err(self.selector.place.refuse(reason));
+                }
+                largest = if value.abs() > largest.abs() { value } else { largest };
+            }
+            support.prescribed[axis] = Some(largest);
+        }
+        Ok(())
+    }
 }
 
 pub fn read<'a>(root: &'a Node, physics: Physics, regions: &mut RegionReader<'a>) -> Result<Vec<SupportEntry>> {
     let entries = root.list("support").iter().zip(names::of_entries(root, "support")?).map(|(entry, name)| {
-        let prescribed = match physics {
+        let (prescribed, formulas) = match physics {
             Physics::Solid => components(entry, regions.dimension)?,
-            Physics::Heat => [Some(entry.number("temperature").unwrap_or(0.0)), None, None],
+            Physics::Heat => ([Some(entry.number("temperature").unwrap_or(0.0)), None, None], Formulas::default()),
         };
-        Ok(SupportEntry { name, label: label(entry), selector: regions.selector(entry)?, prescribed })
+        Ok(SupportEntry { name, label: label(entry), selector: regions.selector(entry)?, prescribed, formulas })
     });
     entries.collect()
 }
 
-fn components(entry: &Node, dimension: usize) -> Result<[Option<f64>; 3]> {
-    let mut held = [None; 3];
+fn components(entry: &Node, dimension: usize) -> Result<([Option<f64>; 3], Formulas)> {
+    let (mut held, mut formulas) = ([None; 3], Formulas::default());
     for name in entry.list("fix") {
         held[axis_of(name.as_text().unwrap_or_default(), &name.place, dimension)?] = Some(0.0);
     }
@@ -42,11 +81,14 @@ fn components(entry: &Node, dimension: usize) -> Result<[Option<f64>; 3]> {
             return Err(table.place.reject("names no component; write it as { x = 0.1 }"));
         }
         for (name, node) in driven {
-            let (axis, value) = (axis_of(name, &node.place, dimension)?, table.required_number(name)?);
+            let (axis, value) = (axis_of(name, &node.place, dimension)?, node.as_number().unwrap_or(0.0));
+            let formula = node.as_text().map(|text| Formula::parse_in(text, &Support::VARIABLES)).transpose();
+            formulas[axis] =
+                formula.map_err(|cause| node.place.reject(format_args!("is not a formula: {cause}")))?.map(Arc::new);
             if value != 0.0 && value.abs() < SMALLEST {
                 return Err(node.place.reject(format_args!("must be zero or at least {SMALLEST:e} in size")));
             }
-            if held[axis].replace(value).is_some_and(|fixed| fixed != value) {
+            if held[axis].replace(value).is_some_and(|fixed| fixed != value || formulas[axis].is_some()) {
                 return Err(node.place.reject("conflicts with `fix`, which holds that component at zero"));
             }
         }
@@ -54,14 +96,14 @@ fn components(entry: &Node, dimension: usize) -> Result<[Option<f64>; 3]> {
     if held == [None; 3] {
         held[..dimension].fill(Some(0.0));
     }
-    Ok(held)
+    Ok((held, formulas))
 }
 
 pub fn build(
     entries: &[SupportEntry],
-    physics: Physics,
-    discretization: Discretization,
+    (physics, discretization): (Physics, Discretization),
     solid: Solid,
+    amplitudes: &[f64],
     survey: &mut Survey,
 ) -> Result<Vec<Support>> {
     let grid = solid.grid;
@@ -69,10 +111,19 @@ pub fn build(
     for entry in entries {
         let nodes = entry.selector.nodes(solid)?;
         let hold = match discretization {
-            Discretization::Voxel => None,
-            Discretization::Cut => solid.hold(&entry.selector.region).map_err(|fault| entry.selector.fault(fault))?,
+            Discretization::Cut if entry.formulas.iter().all(Option::is_none) => {
+                solid.hold(&entry.selector.region).map_err(|fault| entry.selector.fault(fault))?
+            }
+            _ => None,
         };
-        let support = Support { name: entry.name.clone(), nodes, prescribed: entry.prescribed, hold };
+        let mut support = Support {
+            name: entry.name.clone(),
+            nodes,
+            prescribed: entry.prescribed,
+            formulas: entry.formulas.clone(),
+            hold,
+        };
+        entry.bound(&mut support, grid, amplitudes)?;
         for (earlier, other) in supports.iter().zip(entries) {
             if let Some((what, at, axis)) = conflict(grid, earlier, &support) {
                 let at = vector(&at[..grid.dimension]);
@@ -87,10 +138,14 @@ pub fn build(
             }
         }
         let unknowns = if physics == Physics::Heat { &["temperature"][..] } else { &["ux", "uy", "uz"] };
-        let held = unknowns
-            .iter()
-            .zip(entry.prescribed)
-            .filter_map(|(name, value)| Some(format!("{name} = {}", exact(value?))));
+        let held = unknowns.iter().zip(support.prescribed.iter().zip(&entry.formulas)).filter_map(
+            |(name, (&value, formula))| {
+                Some(match formula {
+                    Some(_) => format!("{name} up to {}", rounded(value?)),
+                    None => format!("{name} = {}", exact(value?)),
+                })
+            },
+        );
         let nodes = counted(support.held_nodes().len(), "node");
         let places = match (support.held_nodes().len(), support.tied_cells().count()) {
             (_, 0) => nodes,
@@ -105,11 +160,23 @@ pub fn build(
 
 /// A node or a cell, its place, and an axis along which both hold it at different values.
 fn conflict(grid: &Grid, a: &Support, b: &Support) -> Option<(&'static str, [f64; 3], usize)> {
-    let axis = (0..3).find(|&axis| a.prescribed[axis].zip(b.prescribed[axis]).is_some_and(|(a, b)| a != b))?;
     let (few, many) = if a.nodes.len() < b.nodes.len() { (a, b) } else { (b, a) };
-    if let Some(&node) = few.nodes.iter().find(|node| many.nodes.binary_search(node).is_ok()) {
-        return Some(("node", grid.node_position(grid.node_at(node)), axis));
-    }
-    let cell = few.tied_cells().find(|&cell| !many.contacts_in(cell).is_empty())?;
-    Some(("cell", grid.cell_center(grid.cell_at(cell)), axis))
+    (0..3).find_map(|axis| {
+        let (first, second) = a.prescribed[axis].zip(b.prescribed[axis])?;
+        let varies = a.formulas[axis].is_some() || b.formulas[axis].is_some();
+        if !varies && first == second {
+            return None;
+        }
+        let rounding = if varies { 1e-9 * first.abs().max(second.abs()) } else { 0.0 };
+        let differs = |node| {
+            a.value(grid, node, axis, 1.0)
+                .zip(b.value(grid, node, axis, 1.0))
+                .is_some_and(|(a, b)| (a - b).abs() > rounding)
+        };
+        if let Some(&node) = few.nodes.iter().find(|&node| many.nodes.binary_search(node).is_ok() && differs(*node)) {
+            return Some(("node", grid.node_position(grid.node_at(node)), axis));
+        }
+        let cell = few.tied_cells().find(|&cell| !many.contacts_in(cell).is_empty())?;
+        Some(("cell", grid.cell_center(grid.cell_at(cell)), axis))
+    })
 }

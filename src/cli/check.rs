@@ -8,17 +8,16 @@ use super::files::write_whole;
 use super::log::{bytes, print};
 use super::setup::Setup;
 use super::{Flags, memory};
-use crate::analysis::statics::Statics;
+use crate::analysis::Given;
 use crate::device::{Number, cpu};
 use crate::error::{Error, Result};
-use crate::material::Simp;
 use crate::optimize::settings::Optimization;
 use crate::optimize::{Optimizer, check_gradients};
 use crate::output::{Caption, setup_files};
 
 /// The largest error of a gradient that passes, when it is computed in double and in mixed precision.
-const DOUBLE_BOUND: f64 = 1e-6;
-const MIXED_BOUND: f64 = 1e-3;
+const BOUNDS: [f64; 2] = [1e-6, 1e-3];
+const NONLINEAR_BOUNDS: [f64; 2] = [1e-5, 1e-2];
 
 #[derive(Args)]
 pub struct Check {
@@ -40,9 +39,7 @@ impl Check {
             Some(optimization) => memory::check_exactly(case, device, |device| {
                 Optimizer::new(device, model, optimization, &case.solver())
             })?,
-            None => {
-                memory::check_exactly(case, device, |device| Statics::new(device, model, &case.solver(), Simp::NONE))?
-            }
+            None => memory::check_exactly(case, device, |device| Given::SOLID.open(device, model, &case.solver()))?,
         };
         print(format_args!("memory needed: {} on {}", bytes(needed), device.traits().name))?;
         match optimization {
@@ -72,7 +69,8 @@ fn compare_gradients(
     let oracle = cpu::open(Number::F64);
     memory::check_exactly(case, &oracle, |device| Optimizer::new(device, model, optimization, &case.solver()))?;
     let is_on_gpu = device.traits().is_queued && !flags.device.eq_ignore_ascii_case("auto");
-    let (device, bound) = if is_on_gpu { (device, MIXED_BOUND) } else { (&oracle, DOUBLE_BOUND) };
+    let [double, mixed] = if model.nonlinear.is_some() { NONLINEAR_BOUNDS } else { BOUNDS };
+    let (device, bound) = if is_on_gpu { (device, mixed) } else { (&oracle, double) };
     let comparisons = check_gradients(device, model, optimization, &case.solver())?;
     let width = comparisons.iter().map(|row| row.response.chars().count()).fold(12, usize::max).min(40);
     print(format_args!("\n{:<width$}{:>20}{:>20}{:>10}", "response", "gradient", "difference", "error"))?;

@@ -1,7 +1,7 @@
 //! The shipped cases, embedded so that an installed binary has them.
 
 /// Each with its name. The first is the default.
-pub const EXAMPLES: [(&str, &str); 17] = [
+pub const EXAMPLES: [(&str, &str); 24] = [
     ("cantilever", include_str!("../../cases/cantilever.toml")),
     ("mbb", include_str!("../../cases/mbb.toml")),
     ("bridge", include_str!("../../cases/bridge.toml")),
@@ -19,6 +19,13 @@ pub const EXAMPLES: [(&str, &str); 17] = [
     ("l-bracket-failure", include_str!("../../cases/l-bracket-failure.toml")),
     ("l-bracket-stress-buckling", include_str!("../../cases/l-bracket-stress-buckling.toml")),
     ("l-bracket-3d", include_str!("../../cases/l-bracket-3d.toml")),
+    ("ogden-layout", include_str!("../../cases/ogden-layout.toml")),
+    ("drucker-prager-beam", include_str!("../../cases/drucker-prager-beam.toml")),
+    ("hyperelastic-materials", include_str!("../../cases/hyperelastic-materials.toml")),
+    ("finite-strain-inverter", include_str!("../../cases/finite-strain-inverter.toml")),
+    ("bent-block", include_str!("../../cases/bent-block.toml")),
+    ("five-materials", include_str!("../../cases/five-materials.toml")),
+    ("hyperelastic-cantilever-3d", include_str!("../../cases/hyperelastic-cantilever-3d.toml")),
 ];
 
 /// The files that examples name: each with its example and its own name.

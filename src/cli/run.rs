@@ -40,7 +40,8 @@ impl Run {
         let design = design.map(|folder| read_design(folder, &model.grid, Fit::Overlapping)).transpose()?;
         setup.announce(needed);
 
-        let start = design.map(|design| Start::of_design(design.grid, design.density, design.level_set));
+        let start =
+            design.map(|design| Start::of_design(design.grid, design.density, design.fractions, design.level_set));
         let mut sequence = Sequence::new(device, model, &optimization, case.solver(), start);
         journal.restore(&mut sequence)?;
         match journal.checkpointed() {
@@ -106,12 +107,13 @@ fn conclude(setup: &Setup, optimization: &Optimization, sequence: Sequence, jour
     let outcome = Outcome { status, iterations, best_iteration, optimization, simp, reanalysis, ..setup.outcome() };
     let solution = sequence.into_solution()?;
     let pieces = (status != Status::Interrupted).then(|| solution.excess_pieces(model));
+    let paths = verdict::of_paths(&solution, &setup.out);
     let Written { files, summary } = journal.finish(model, solution, &outcome)?;
-    if let Some(pieces) = pieces {
+    if let Some(pieces) = pieces.filter(|_| paths.is_ok()) {
         verdict::announce(&summary, pieces);
     }
     setup.report(&files);
-    Ok(())
+    paths
 }
 
 /// Tells of the checkpoint that a failure leaves.

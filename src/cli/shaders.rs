@@ -7,12 +7,11 @@ use clap::Args;
 use super::Flags;
 use super::files::write_whole;
 use super::setup::Setup;
+use crate::analysis::Given;
 use crate::analysis::model::Model;
-use crate::analysis::statics::Statics;
 use crate::case::Case;
 use crate::device::{Module, Number, Plan, Traits};
 use crate::error::{Error, Result};
-use crate::material::Simp;
 use crate::optimize::Optimizer;
 
 #[derive(Args)]
@@ -52,7 +51,7 @@ fn modules(case: &Case, model: &Model, traits: &Traits) -> Result<Vec<Module>> {
             Optimizer::new(&device, model, stage, &case.solver())?;
         }
     } else {
-        Statics::new(&device, model, &case.solver(), Simp::NONE)?;
+        Given::SOLID.open(&device, model, &case.solver())?;
     }
     plan.modules(traits.binding_bytes)
 }

@@ -6,10 +6,10 @@ use clap::Args;
 
 use super::log::figure;
 use super::setup::Setup;
-use super::{Flags, memory};
+use super::{Flags, memory, verdict};
+use crate::analysis::Given;
 use crate::analysis::settings::SOLVE_TOLERANCE;
 use crate::analysis::solution::Solution;
-use crate::analysis::statics::Statics;
 use crate::design::level_set::cut_cells;
 use crate::design::rules::loaded_nodes;
 use crate::design::settings::FLOOR;
@@ -41,21 +41,36 @@ impl Solve {
         }
         let level = design.as_ref().and_then(|design| design.level_set.as_ref());
         let cuts = level.filter(|_| setup.case.cuts_cells()).map(|level| cut_cells(model, level)).unwrap_or_default();
-        let set_up = |device: &_| Statics::shaped(device, model, &settings, simp.unwrap_or(Simp::NONE), cuts.len());
-        let needed = memory::check_exactly(&setup.case, &setup.device, set_up)?;
+        let fractions = design.as_ref().map_or(&[][..], |design| &design.fractions);
+        if !fractions.is_empty() && fractions.len() != model.candidates().len() {
+            let message = format!(
+                "the design has {} materials, so the case needs as many, with no `region` or with `materials` in a constraint",
+                fractions.len()
+            );
+            return Err(setup.case.refuse("material", &message));
+        }
+        let density = |cell: usize| design.as_ref().map_or(1.0, |design| design.density[cell].into());
+        let given = Given { simp: simp.unwrap_or(Simp::NONE), density: &density, fractions, cuts: &cuts };
+        let needed = memory::check_exactly(&setup.case, &setup.device, |device| given.open(device, model, &settings))?;
         let folder = Folder::open(&setup.out)?;
         setup.announce(needed);
 
-        let (mut statics, tolerance) = (set_up(&setup.device)?, settings.tolerance.unwrap_or(SOLVE_TOLERANCE));
-        statics.set_density(model, |cell| design.as_ref().map_or(1.0, |design| design.density[cell].into()))?;
-        statics.reshape(model, &cuts)?;
+        let mut analysis = given.open(&setup.device, model, &settings)?;
         drop(cuts);
         let level_set = design.and_then(|design| design.level_set);
-        statics.update()?;
-        let steps = statics.solve(tolerance)?;
-        let solution = Solution { level_set, ..statics.into_solution(model, tolerance)? };
-        tracing::info!("compliance {} after {steps} solver steps", figure(solution.compliance));
+        analysis.update()?;
+        let solution =
+            Solution { level_set, ..analysis.conclude(model, settings.tolerance.unwrap_or(SOLVE_TOLERANCE), true)? };
+        let (steps, unit) = match model.nonlinear {
+            Some(_) => (
+                solution.load_cases.iter().flat_map(|case| &case.path).map(|path| path.newton_iterations).sum(),
+                "Newton",
+            ),
+            None => (solution.load_cases.iter().map(|case| case.solver.iterations).sum::<usize>(), "solver"),
+        };
+        tracing::info!("compliance {} after {steps} {unit} steps", figure(solution.compliance));
+        let verdict = verdict::of_paths(&solution, &setup.out);
         setup.report(&folder.finish(model, solution, &Outcome { simp, ..setup.outcome() })?.files);
-        Ok(())
+        verdict
     }
 }

@@ -1,8 +1,12 @@
-//! What a run says of its design at the end.
+//! What a command says of its result at the end.
+
+use std::path::Path;
 
 use serde_json::Value;
 
 use super::log::figure;
+use crate::analysis::solution::Solution;
+use crate::error::{Error, Result};
 
 const MOST_RESPONSES: usize = 5;
 
@@ -29,6 +33,22 @@ pub fn announce(summary: &Value, pieces: Option<usize>) {
             "the design falls into {pieces} pieces; more cells, more volume or thicker members may join them"
         );
     }
+}
+
+/// Warns of a nonlinear analysis that ends in an unstable state, and fails one that ends short of its loads.
+pub fn of_paths(solution: &Solution, folder: &Path) -> Result<()> {
+    if let Some(shortfall) = solution.shortfall() {
+        return Err(Error::Failed(format!(
+            "{shortfall}.\nThe results in {} are those at that load factor",
+            folder.display()
+        )));
+    }
+    if solution.load_cases.iter().flat_map(|case| &case.path).any(|path| !path.is_stable) {
+        tracing::warn!(
+            "the last state is in equilibrium, but unstable: a small side load would show how the body buckles"
+        );
+    }
+    Ok(())
 }
 
 fn describe(figures: &Value, objective: &str) -> String {

@@ -5,8 +5,8 @@ use super::settings::{DensitySettings, FilterKind, Projection};
 use super::sites::Sites;
 use super::smoothing::Smoothing;
 use super::variants::{Variant, Variants};
+use crate::analysis::cells::{Cells, Roles};
 use crate::analysis::model::{Model, Role};
-use crate::analysis::statics::{Roles, Statics};
 use crate::device::{Archive, Channel, Device, Field, Point, Program};
 use crate::error::Result;
 use crate::expr::Expr;
@@ -40,25 +40,25 @@ pub struct Density {
 pub struct PullBack(Program, Option<Program>);
 
 impl Density {
-    /// It sets the density of `statics`, and uses the spare and the preconditioned field of its workspace.
-    pub fn new(model: &Model, statics: &Statics, settings: DensitySettings) -> Result<Self> {
-        let (device, workspace) = (&statics.device, &statics.solver.workspace);
-        let field = || device.reals(&statics.solver.operator.layout, 1);
+    /// It sets the density of the cells, and uses the spare and the preconditioned field of their workspace.
+    pub fn new(model: &Model, cells: &Cells, settings: DensitySettings) -> Result<Self> {
+        let (device, workspace) = (&cells.device, &cells.workspace);
+        let field = || device.reals(&cells.layout, 1);
         let (trial, smoothed) = (workspace.spare.channel(0), workspace.preconditioned.channel(0));
-        let site = Site { device, model, roles: &statics.roles, value: &smoothed, spare: &trial };
-        let sites = Sites::new(model, statics, settings.penalties().is_some())?;
+        let site = Site { device, model, roles: &cells.roles, value: &smoothed, spare: &trial };
+        let sites = Sites::new(model, cells, settings.penalties().is_some())?;
         let mut density = Self {
             device: device.clone(),
             settings,
-            roles: statics.roles.clone(),
+            roles: cells.roles.clone(),
             variables: field()?,
-            smoothing: Smoothing::new(device, &model.grid, &settings, &statics.roles, [&trial, &smoothed])?,
+            smoothing: Smoothing::new(device, &model.grid, &settings, &cells.roles, [&trial, &smoothed])?,
             mark_domain: device
                 .pointwise("mark_domain", |point| point.store(&trial, sites.roles.is_in_domain(point)))?,
             sites,
             begin: Program::default(),
             rules: Map::of(&site, &settings.rules, settings.radius)?,
-            variants: Variants::new(&site, &settings, &statics.density)?,
+            variants: Variants::new(&site, &settings, &cells.density)?,
             trial,
             smoothed,
             filtered: (settings.projection == Projection::Heaviside).then(field).transpose()?,

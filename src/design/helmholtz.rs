@@ -1,6 +1,6 @@
 //! The PDE filter (Lazarov and Sigmund 2011): a screened Poisson equation on the domain, with free edges.
 
-use crate::analysis::statics::Roles;
+use crate::analysis::cells::Roles;
 use crate::device::{Archive, Channel, Device, Number, Program};
 use crate::error::Result;
 use crate::grid::{Grid, Layout};

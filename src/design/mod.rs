@@ -1,5 +1,6 @@
 //! Design representations, and the maps from their variables to a physical density.
 
+mod blend;
 mod cone;
 pub mod crisp;
 mod density;
@@ -14,6 +15,7 @@ mod sites;
 mod smoothing;
 mod variants;
 
+pub use blend::Blend;
 pub use density::{Density, PullBack};
 pub use manufacturing::{Footing, Ground};
 pub use projection::Continuation;

@@ -97,6 +97,8 @@ pub struct DensitySettings {
     /// In the case's units of length.
     pub radius: f64,
     pub simp: Simp,
+    /// From which the penalty rises in the first iterations.
+    pub initial_penalty: Option<f64>,
     /// The starting value of every free variable.
     pub initial: f64,
     pub projection: Projection,
@@ -121,6 +123,7 @@ impl DensitySettings {
             is_cone_exact: false,
             radius: 2.5 * grid.longest_edge(),
             simp: Simp { penalty: 3.0, floor: FLOOR },
+            initial_penalty: None,
             initial: volume_fraction,
             projection: Projection::Heaviside,
             rules: Rules::default(),

@@ -1,7 +1,7 @@
 //! Where the variables of a density design lie: in the cells, or at the nodes.
 
+use crate::analysis::cells::{Cells, Roles};
 use crate::analysis::model::{Model, Role};
-use crate::analysis::statics::{Roles, Statics};
 use crate::device::{Device, Field};
 use crate::error::Result;
 use crate::grid::Layout;
@@ -14,25 +14,27 @@ pub struct Sites {
 }
 
 impl Sites {
-    pub fn new(model: &Model, statics: &Statics, are_nodes: bool) -> Result<Self> {
-        let (device, role) = (statics.device.clone(), |node| node_role(model, node));
+    pub fn new(model: &Model, cells: &Cells, are_nodes: bool) -> Result<Self> {
+        let (device, role) = (cells.device.clone(), |node| node_role(model, node));
         let (roles, free_count) = if are_nodes {
             let free = (0..model.grid.node_count()).filter(|&node| role(node) == Role::Free);
             (Roles::at_nodes(&device, model, role)?, free.count())
         } else {
-            (statics.roles.clone(), model.cell_role.iter().filter(|&&role| role == Role::Free).count())
+            (cells.roles.clone(), model.cell_role.iter().filter(|&&role| role == Role::Free).count())
         };
         Ok(Self { device, are_nodes, roles, free_count })
     }
 
-    /// `free` gets a site's number and its position. The others have their fixed density.
-    pub fn write(&self, model: &Model, field: &Field, free: impl Fn(usize, [f64; 3]) -> f64) -> Result<()> {
+    /// `free` gets a site's number, the component and the site's position. The others have their fixed density.
+    pub fn write(&self, model: &Model, field: &Field, free: impl Fn(usize, usize, [f64; 3]) -> f64) -> Result<()> {
         let (grid, layout) = (&model.grid, Layout::of(&model.grid));
         if self.are_nodes {
-            let value = |node, _| node_role(model, node).density(|| free(node, grid.node_position(grid.node_at(node))));
+            let value =
+                |node, c| node_role(model, node).density(|| free(node, c, grid.node_position(grid.node_at(node))));
             return self.device.write_nodes(field, &layout, value);
         }
-        let value = |cell: usize, _| model.cell_role[cell].density(|| free(cell, grid.cell_center(grid.cell_at(cell))));
+        let value =
+            |cell: usize, c| model.cell_role[cell].density(|| free(cell, c, grid.cell_center(grid.cell_at(cell))));
         self.device.write_cells(field, &layout, value)
     }
 

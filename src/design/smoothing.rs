@@ -3,7 +3,7 @@
 use super::cone;
 use super::helmholtz::Helmholtz;
 use super::settings::{DensitySettings, FilterKind};
-use crate::analysis::statics::Roles;
+use crate::analysis::cells::Roles;
 use crate::device::{Archive, Channel, Device, Program};
 use crate::error::Result;
 use crate::grid::{Grid, Layout};

@@ -3,8 +3,8 @@
 use super::manufacturing::{Erosion, Site};
 use super::projection::heaviside;
 use super::settings::{DensitySettings, Projection};
+use crate::analysis::cells::Roles;
 use crate::analysis::model::Role;
-use crate::analysis::statics::Roles;
 use crate::device::{Field, Point, Scalars, scalars};
 use crate::error::Result;
 use crate::expr::Expr;

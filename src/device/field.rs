@@ -108,6 +108,13 @@ pub struct Channel {
     pub component: usize,
 }
 
+impl Channel {
+    /// The one so many components further on.
+    pub fn later(&self, count: usize) -> Self {
+        self.field.channel(self.component + count)
+    }
+}
+
 /// One row of one component, as the host sees it. Every [`Number`] fits an `f64` exactly.
 pub struct RowOf<B> {
     pub component: usize,

@@ -30,8 +30,13 @@ impl Device {
 
     /// A field of one component, for its `count` cells.
     pub fn fetch_cells(&self, field: &Field, layout: &Layout, count: usize) -> Result<Vec<f32>> {
-        let mut values = vec![0.0; count];
-        self.read_cells(field, layout, |cell, _, value| values[cell] = value as f32)?;
+        Ok(self.fetch_layers(field, layout, count)?.swap_remove(0))
+    }
+
+    /// By component.
+    pub fn fetch_layers(&self, field: &Field, layout: &Layout, count: usize) -> Result<Vec<Vec<f32>>> {
+        let mut values = vec![vec![0.0; count]; field.components()];
+        self.read_cells(field, layout, |cell, component, value| values[component][cell] = value as f32)?;
         Ok(values)
     }
 

@@ -1,10 +1,9 @@
-//! The graph, and the symbolic scalar that records it.
+//! The graph: its kinds of node, and their order.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
-use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::Real;
+use super::{Expr, Real};
 
 /// A node's place in its graph. Operands always come before the nodes that use them.
 pub type NodeId = usize;
@@ -15,6 +14,12 @@ pub enum Unary {
     Sqrt,
     Exp,
     Ln,
+    /// e^x - 1
+    Expm1,
+    /// e^x - 1 - x
+    ExpTail,
+    /// ln(1 + x)
+    Ln1p,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -38,6 +43,16 @@ pub enum Node {
     Binary(Binary, NodeId, NodeId),
     /// The second where the first is not zero, else the third.
     Select(NodeId, NodeId, NodeId),
+    /// The root of the gap between 1 and the next number, in the precision that the graph is run in.
+    HalfDigits,
+    /// Its operand under a name of its own, which the number makes unique.
+    Variable(NodeId, usize),
+    /// Its operand, without a derivative.
+    Frozen(NodeId),
+    /// Inside a loop: the loop's number, and the argument's.
+    Argument(usize, usize),
+    /// After a loop: the loop's number, a pass, and a node of its body.
+    Outcome(usize, usize, NodeId),
 }
 
 impl Unary {
@@ -48,6 +63,9 @@ impl Unary {
             Unary::Sqrt => a.sqrt(),
             Unary::Exp => a.exp(),
             Unary::Ln => a.ln(),
+            Unary::Expm1 => a.exp_m1(),
+            Unary::ExpTail => a.exp_tail(),
+            Unary::Ln1p => a.ln_1p(),
         }
     }
 }
@@ -69,12 +87,13 @@ impl Binary {
 }
 
 impl Node {
+    /// Those that a derivative passes through.
     pub(super) fn operands(self) -> impl Iterator<Item = NodeId> {
         let (operands, count) = match self {
-            Node::Constant(_) | Node::Input(_) => ([0; 3], 0),
-            Node::Unary(_, a) => ([a, 0, 0], 1),
+            Node::Unary(_, a) | Node::Variable(a, _) => ([a, 0, 0], 1),
             Node::Binary(_, a, b) => ([a, b, 0], 2),
             Node::Select(a, b, c) => ([a, b, c], 3),
+            _ => ([0; 3], 0),
         };
         operands.into_iter().take(count)
     }
@@ -85,6 +104,8 @@ impl Node {
 pub struct Graph {
     nodes: RefCell<Vec<Node>>,
     known: RefCell<HashMap<Node, NodeId>>,
+    /// By loop, argument and pass.
+    pub(super) loops: RefCell<Vec<Vec<Vec<NodeId>>>>,
 }
 
 impl Graph {
@@ -104,168 +125,32 @@ impl Graph {
         Expr { graph: self, id }
     }
 
-    /// The nodes that the outputs depend on, each after its operands and as late as that allows.
-    pub(super) fn schedule(&self, outputs: &[NodeId]) -> Vec<NodeId> {
-        fn visit(graph: &Graph, id: NodeId, seen: &mut [bool], order: &mut Vec<NodeId>) {
+    pub(super) fn size(&self) -> usize {
+        self.nodes.borrow().len()
+    }
+
+    /// The nodes that the outputs depend on, each after its operands and as late as that allows. It does not look
+    /// behind the `leaves`.
+    pub(super) fn schedule(&self, outputs: &[NodeId], leaves: &[NodeId]) -> Vec<NodeId> {
+        fn visit(nodes: &[Node], id: NodeId, seen: &mut [bool], order: &mut Vec<NodeId>) {
             if !std::mem::replace(&mut seen[id], true) {
-                graph.node(id).operands().for_each(|operand| visit(graph, operand, seen, order));
+                nodes[id].operands().for_each(|operand| visit(nodes, operand, seen, order));
                 order.push(id);
             }
         }
-        let (mut seen, mut order) = (vec![false; self.nodes.borrow().len()], Vec::new());
-        outputs.iter().for_each(|&output| visit(self, output, &mut seen, &mut order));
+        let (nodes, mut order) = (self.nodes.borrow(), Vec::new());
+        let mut seen = vec![false; nodes.len()];
+        leaves.iter().for_each(|&leaf| seen[leaf] = true);
+        outputs.iter().for_each(|&output| visit(&nodes, output, &mut seen, &mut order));
         order
     }
 
-    fn intern(&self, node: Node) -> Expr<'_> {
+    pub(super) fn intern(&self, node: Node) -> Expr<'_> {
         let id = *self.known.borrow_mut().entry(node).or_insert_with(|| {
             let mut nodes = self.nodes.borrow_mut();
             nodes.push(node);
             nodes.len() - 1
         });
         self.expr(id)
-    }
-}
-
-/// A symbolic real number.
-#[derive(Clone, Copy)]
-pub struct Expr<'g> {
-    pub(super) graph: &'g Graph,
-    id: NodeId,
-}
-
-/// An expression or a plain number.
-pub trait Operand<'g> {
-    fn in_graph(self, graph: &'g Graph) -> Expr<'g>;
-}
-
-impl<'g> Operand<'g> for Expr<'g> {
-    fn in_graph(self, _: &'g Graph) -> Expr<'g> {
-        self
-    }
-}
-
-impl<'g> Operand<'g> for f64 {
-    fn in_graph(self, graph: &'g Graph) -> Expr<'g> {
-        graph.constant(self)
-    }
-}
-
-impl<'g> Expr<'g> {
-    pub fn id(self) -> NodeId {
-        self.id
-    }
-
-    pub fn abs(self) -> Self {
-        self.unary(Unary::Abs)
-    }
-
-    pub fn sqrt(self) -> Self {
-        self.unary(Unary::Sqrt)
-    }
-
-    pub fn exp(self) -> Self {
-        self.unary(Unary::Exp)
-    }
-
-    pub fn ln(self) -> Self {
-        self.unary(Unary::Ln)
-    }
-
-    pub fn min(self, other: impl Operand<'g>) -> Self {
-        self.binary(Binary::Min, other)
-    }
-
-    pub fn max(self, other: impl Operand<'g>) -> Self {
-        self.binary(Binary::Max, other)
-    }
-
-    pub fn clamp(self, low: impl Operand<'g>, high: impl Operand<'g>) -> Self {
-        self.max(low).min(high)
-    }
-
-    /// 1 where it holds, else 0.
-    pub fn less(self, other: impl Operand<'g>) -> Self {
-        self.binary(Binary::Less, other)
-    }
-
-    /// 1 where it holds, else 0.
-    pub fn greater(self, other: impl Operand<'g>) -> Self {
-        other.in_graph(self.graph).less(self)
-    }
-
-    /// `yes` where this is not zero, else `no`. A NaN in the branch not taken does no harm.
-    pub fn select(self, yes: impl Operand<'g>, no: impl Operand<'g>) -> Self {
-        let (yes, no) = (yes.in_graph(self.graph), no.in_graph(self.graph));
-        match self.value() {
-            Some(0.0) => no,
-            Some(_) => yes,
-            None if yes.id == no.id => yes,
-            None => self.graph.intern(Node::Select(self.id, yes.id, no.id)),
-        }
-    }
-
-    /// A power of a number that is not negative. Small whole powers become products.
-    pub fn powf(self, exponent: f64) -> Self {
-        if exponent.fract() == 0.0 && (1.0..=32.0).contains(&exponent) {
-            let bits = (0..(exponent as u32).ilog2()).rev().map(|bit| exponent as u32 >> bit & 1);
-            bits.fold(self, |power, bit| if bit == 1 { power * power * self } else { power * power })
-        } else {
-            // The floor keeps the logarithm and its slope finite in single precision.
-            (self.max(1e-30).unary(Unary::Ln) * exponent).exp()
-        }
-    }
-
-    fn value(self) -> Option<f64> {
-        match self.graph.node(self.id) {
-            Node::Constant(bits) => Some(f64::from_bits(bits)),
-            _ => None,
-        }
-    }
-
-    fn unary(self, op: Unary) -> Self {
-        match self.value() {
-            Some(a) => self.graph.constant(op.apply(a)),
-            None => self.graph.intern(Node::Unary(op, self.id)),
-        }
-    }
-
-    /// Folds constants and identities, which keeps derivatives small.
-    fn binary(self, op: Binary, other: impl Operand<'g>) -> Self {
-        let other = other.in_graph(self.graph);
-        match (op, self.value(), other.value()) {
-            (_, Some(a), Some(b)) => self.graph.constant(op.apply(a, b)),
-            (Binary::Add | Binary::Sub, _, Some(0.0))
-            | (Binary::Mul | Binary::Div, _, Some(1.0))
-            | (Binary::Mul | Binary::Div, Some(0.0), _) => self,
-            (Binary::Add, Some(0.0), _) | (Binary::Mul, Some(1.0), _) | (Binary::Mul, _, Some(0.0)) => other,
-            _ => self.graph.intern(Node::Binary(op, self.id, other.id)),
-        }
-    }
-}
-
-macro_rules! arithmetic {
-    ($($name:ident $method:ident),*) => {$(
-        impl<'g, O: Operand<'g>> $name<O> for Expr<'g> {
-            type Output = Expr<'g>;
-            fn $method(self, other: O) -> Expr<'g> {
-                self.binary(Binary::$name, other)
-            }
-        }
-
-        impl<'g> $name<Expr<'g>> for f64 {
-            type Output = Expr<'g>;
-            fn $method(self, other: Expr<'g>) -> Expr<'g> {
-                other.graph.constant(self).binary(Binary::$name, other)
-            }
-        }
-    )*};
-}
-arithmetic!(Add add, Sub sub, Mul mul, Div div);
-
-impl Neg for Expr<'_> {
-    type Output = Self;
-    fn neg(self) -> Self {
-        0.0 - self
     }
 }

@@ -3,11 +3,22 @@
 
 mod derivative;
 mod graph;
+mod lower;
+mod passes;
 mod real;
+mod root;
+mod scalar;
+mod spectral;
 mod tape;
+mod tensor;
+#[cfg(test)]
+mod tests;
 mod wgsl;
 
-pub use graph::{Expr, Graph, NodeId};
+pub use graph::{Graph, NodeId};
+pub use lower::Lowered;
 pub use real::Real;
-pub use tape::{BATCH, Step, Tape};
-pub use wgsl::literal;
+pub use scalar::Expr;
+pub use tape::{Step, Tape};
+pub use tensor::Tensor;
+pub use wgsl::{FUNCTIONS, literal};

@@ -1,13 +1,8 @@
 //! A graph as steps over registers that each hold a batch of points, so that interpreting a step costs little
 //! beside its arithmetic.
 
-use std::collections::HashMap;
-
-use super::Real;
 use super::graph::{Binary, Graph, Node, NodeId, Unary};
-
-/// Points per register: small enough that the registers of a usual graph stay in the first-level cache.
-pub const BATCH: usize = 512;
+use super::{Lowered, Real};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Step {
@@ -24,11 +19,72 @@ pub enum Step {
     Compute(Operation),
 }
 
-/// A node whose operands are registers.
+/// Its operands are registers.
 #[derive(Clone, Copy, Debug)]
 pub struct Operation {
-    node: Node,
+    work: Work,
     target: usize,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Work {
+    Plain(Node),
+    /// A product of the first two that is used only once, with the third. It is rounded as two steps would be.
+    Fused(Fusion, [NodeId; 3]),
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Fusion {
+    Plus,
+    Minus,
+    TakenFrom,
+}
+
+impl Fusion {
+    #[inline(always)]
+    fn apply<T: Real>(self, a: T, b: T, other: T) -> T {
+        match self {
+            Self::Plus => a * b + other,
+            Self::Minus => a * b - other,
+            Self::TakenFrom => other - a * b,
+        }
+    }
+}
+
+impl Work {
+    fn of(graph: &Graph, id: NodeId, is_spare: impl Fn(NodeId) -> bool) -> Self {
+        let Node::Binary(op @ (Binary::Add | Binary::Sub), left, right) = graph.node(id) else {
+            return Self::Plain(graph.node(id));
+        };
+        let factors = |id: NodeId| match graph.node(id) {
+            Node::Binary(Binary::Mul, a, b) if is_spare(id) => Some((a, b)),
+            _ => None,
+        };
+        match (factors(left), factors(right), op) {
+            (_, Some((a, b)), Binary::Add) => Self::Fused(Fusion::Plus, [a, b, left]),
+            (_, Some((a, b)), _) => Self::Fused(Fusion::TakenFrom, [a, b, left]),
+            (Some((a, b)), _, Binary::Add) => Self::Fused(Fusion::Plus, [a, b, right]),
+            (Some((a, b)), ..) => Self::Fused(Fusion::Minus, [a, b, right]),
+            _ => Self::Plain(graph.node(id)),
+        }
+    }
+
+    fn operands(self) -> Vec<NodeId> {
+        match self {
+            Self::Plain(node) => node.operands().collect(),
+            Self::Fused(_, operands) => operands.into(),
+        }
+    }
+
+    fn renamed(self, at: impl Fn(NodeId) -> usize) -> Self {
+        match self {
+            Self::Plain(Node::Unary(op, a)) => Self::Plain(Node::Unary(op, at(a))),
+            Self::Plain(Node::Binary(op, a, b)) => Self::Plain(Node::Binary(op, at(a), at(b))),
+            Self::Plain(Node::Select(a, b, c)) => Self::Plain(Node::Select(at(a), at(b), at(c))),
+            Self::Plain(_) => self,
+            Self::Fused(fusion, operands) => Self::Fused(fusion, operands.map(at)),
+        }
+    }
 }
 
 pub struct Tape {
@@ -41,59 +97,58 @@ pub struct Tape {
 impl Tape {
     /// An input is read before the output that `overwrites` it is handed over.
     pub fn new(
-        graph: &Graph,
-        outputs: &[NodeId],
+        lowered: &Lowered,
         is_uniform: impl Fn(usize) -> bool,
         overwrites: impl Fn(usize, usize) -> bool,
     ) -> Self {
-        let order = graph.schedule(outputs);
-        let mut uses: HashMap<NodeId, usize> = HashMap::new();
-        for id in order.iter().flat_map(|&id| graph.node(id).operands()).chain(outputs.iter().copied()) {
-            *uses.entry(id).or_default() += 1;
-        }
-        let mut tape = Tape { prologue: Vec::new(), body: Vec::new(), registers: 0 };
-        // Per node: its register, and whether it is uniform.
-        let mut homes: HashMap<NodeId, (usize, bool)> = HashMap::new();
-        let mut vacant: Vec<usize> = Vec::new();
-        let mut waiting: Vec<usize> = (0..outputs.len()).collect();
-        for (position, &id) in order.iter().enumerate() {
-            let node = graph.node(id);
-            let uniform = match node {
+        let (Lowered { graph, outputs }, first) = lowered.unrolled();
+        let order = graph.schedule(&[&first[..], &outputs].concat(), &[]);
+        let (mut uses, mut uniform) = (vec![0; graph.size()], vec![false; graph.size()]);
+        order
+            .iter()
+            .flat_map(|&id| graph.node(id).operands())
+            .chain(outputs.iter().copied())
+            .for_each(|id| uses[id] += 1);
+        for &id in &order {
+            uniform[id] = match graph.node(id) {
                 Node::Input(number) => is_uniform(number),
-                _ => node.operands().all(|operand| homes[&operand].1),
+                node => node.operands().all(|operand| uniform[operand]),
             };
-            let target = if uniform { None } else { vacant.pop() }.unwrap_or_else(|| {
+        }
+        let works =
+            order.iter().map(|&id| (id, Work::of(&graph, id, |product| uses[product] == 1 && !uniform[product])));
+        let mut works: Vec<(NodeId, Work)> = works.collect();
+        uses.fill(0);
+        outputs.iter().for_each(|&id| uses[id] += 1);
+        for (id, work) in works.iter().rev() {
+            if uses[*id] > 0 {
+                work.operands().into_iter().for_each(|operand| uses[operand] += 1);
+            }
+        }
+        works.retain(|(id, _)| uses[*id] > 0);
+
+        let mut due = due_outputs(&works, &outputs, overwrites).into_iter().peekable();
+        let mut tape = Tape { prologue: Vec::new(), body: Vec::new(), registers: 0 };
+        let (mut homes, mut vacant) = (vec![0; graph.size()], Vec::new());
+        for (position, &(id, work)) in works.iter().enumerate() {
+            let target = if uniform[id] { None } else { vacant.pop() }.unwrap_or_else(|| {
                 tape.registers += 1;
                 tape.registers - 1
             });
-            homes.insert(id, (target, uniform));
-            let at = |operand: NodeId| homes[&operand].0;
-            let compute = |node: Node| Step::Compute(Operation { node, target });
-            let step = match node {
-                Node::Input(number) => Step::Input { number, register: target },
-                Node::Constant(_) => compute(node),
-                Node::Unary(op, a) => compute(Node::Unary(op, at(a))),
-                Node::Binary(op, a, b) => compute(Node::Binary(op, at(a), at(b))),
-                Node::Select(a, b, c) => compute(Node::Select(at(a), at(b), at(c))),
-            };
-            if uniform { &mut tape.prologue } else { &mut tape.body }.push(step);
-
-            let mut released: Vec<NodeId> = node.operands().collect();
-            waiting.retain(|&number| {
-                let is_still_read =
-                    |&later: &NodeId| matches!(graph.node(later), Node::Input(input) if overwrites(number, input));
-                let ready = homes.contains_key(&outputs[number]) && !order[position + 1..].iter().any(is_still_read);
-                if ready {
-                    tape.body.push(Step::Output { number, register: at(outputs[number]) });
-                    released.push(outputs[number]);
-                }
-                !ready
+            homes[id] = target;
+            if uniform[id] { &mut tape.prologue } else { &mut tape.body }.push(match work {
+                Work::Plain(Node::Input(number)) => Step::Input { number, register: target },
+                _ => Step::Compute(Operation { work: work.renamed(|operand| homes[operand]), target }),
             });
+            let mut released = work.operands();
+            while let Some((_, number)) = due.next_if(|due| due.0 == position) {
+                tape.body.push(Step::Output { number, register: homes[outputs[number]] });
+                released.push(outputs[number]);
+            }
             for id in released {
-                let left = uses.entry(id).or_default();
-                *left -= 1;
-                if *left == 0 && !homes[&id].1 {
-                    vacant.push(at(id));
+                uses[id] -= 1;
+                if uses[id] == 0 && !uniform[id] {
+                    vacant.push(homes[id]);
                 }
             }
         }
@@ -101,9 +156,26 @@ impl Tape {
     }
 }
 
+/// Each output's number behind the position after which it is handed over, ascending.
+fn due_outputs(
+    works: &[(NodeId, Work)],
+    outputs: &[NodeId],
+    overwrites: impl Fn(usize, usize) -> bool,
+) -> Vec<(usize, usize)> {
+    let due = |(number, &output): (usize, &NodeId)| {
+        let must_precede = |&(id, work): &(NodeId, Work)| {
+            id == output || matches!(work, Work::Plain(Node::Input(input)) if overwrites(number, input))
+        };
+        (works.iter().rposition(must_precede).expect("every output is scheduled"), number)
+    };
+    let mut due: Vec<_> = outputs.iter().enumerate().map(due).collect();
+    due.sort_unstable();
+    due
+}
+
 impl Operation {
     #[inline(always)]
-    pub fn run<T: Real>(self, registers: &mut [[T; BATCH]]) {
+    pub fn run<T: Real, const BATCH: usize>(&self, registers: &mut [[T; BATCH]]) {
         let (below, rest) = registers.split_at_mut(self.target);
         let (target, above) = rest.split_first_mut().expect("the tape counts its registers");
         let at = |register: usize| below.get(register).unwrap_or_else(|| &above[register - below.len() - 1]);
@@ -116,23 +188,34 @@ impl Operation {
             };
             (@ $op:path, ($($operand:ident),*)) => {{
                 $(let $operand = at($operand);)*
-                for (i, value) in target.iter_mut().enumerate() {
-                    *value = $op.apply($($operand[i]),*);
-                }
+                fill(target, #[inline(always)] |i| $op.apply($($operand[i]),*));
             }};
         }
-        match self.node {
-            Node::Constant(bits) => target.fill(T::of(f64::from_bits(bits))),
-            Node::Input(_) => unreachable!("inputs are steps of their own"),
-            Node::Unary(op, a) => each!(op, Unary { Abs Sqrt Exp Ln }, (a)),
-            Node::Binary(op, a, b) => each!(op, Binary { Add Sub Mul Div Min Max Less }, (a, b)),
-            Node::Select(condition, yes, no) => {
+        match self.work {
+            Work::Fused(op, [a, b, c]) => each!(op, Fusion { Plus Minus TakenFrom }, (a, b, c)),
+            Work::Plain(Node::Constant(bits)) => target.fill(T::of(f64::from_bits(bits))),
+            Work::Plain(Node::HalfDigits) => target.fill(T::EPSILON.sqrt()),
+            Work::Plain(Node::Unary(op, a)) => each!(op, Unary { Abs Sqrt Exp Ln Expm1 ExpTail Ln1p }, (a)),
+            Work::Plain(Node::Binary(op, a, b)) => each!(op, Binary { Add Sub Mul Div Min Max Less }, (a, b)),
+            Work::Plain(Node::Select(condition, yes, no)) => {
                 let (condition, yes, no) = (at(condition), at(yes), at(no));
-                for (i, value) in target.iter_mut().enumerate() {
-                    let (yes, no) = (yes[i], no[i]);
-                    *value = if condition[i] == T::ZERO { no } else { yes };
-                }
+                fill(
+                    target,
+                    #[inline(always)]
+                    |i| {
+                        let (yes, no) = (yes[i], no[i]);
+                        if condition[i] == T::ZERO { no } else { yes }
+                    },
+                );
             }
+            Work::Plain(_) => unreachable!("inputs are steps of their own, and lowering leaves no other node"),
         }
+    }
+}
+
+#[inline(always)]
+fn fill<T: Real, const BATCH: usize>(target: &mut [T; BATCH], value: impl Fn(usize) -> T) {
+    for (i, slot) in target.iter_mut().enumerate() {
+        *slot = value(i);
     }
 }

@@ -1,4 +1,4 @@
-//! Arithmetic on the coordinates, as typed in an implicit region.
+//! Arithmetic as typed in a case file: on the coordinates, or on other named variables.
 //!
 //! Precedence is that of written mathematics: `-x^2` is `-(x^2)`, and `2^3^2` is `2^9`.
 
@@ -41,39 +41,57 @@ const BINARY: &[(&str, Binary)] = &[
 #[derive(Clone, Debug)]
 pub enum Formula {
     Number(f64),
-    Coordinate(usize),
-    Unary(Unary, Box<Formula>),
-    Binary(Binary, Box<[Formula; 2]>),
+    Variable(usize),
+    /// Each function has its name or its symbol.
+    Unary((&'static str, Unary), Box<Formula>),
+    Binary((&'static str, Binary), Box<[Formula; 2]>),
 }
 
 impl Formula {
     /// The error says what is wrong with the text.
     pub fn parse(text: &str, dimension: usize) -> Result<Self, String> {
+        Self::parse_in(text, &["x", "y", "z"][..dimension])
+    }
+
+    pub fn parse_in(text: &str, variables: &[&str]) -> Result<Self, String> {
         if text.len() > MAX_LENGTH {
             return Err(format!("it is longer than the limit of {MAX_LENGTH} characters"));
         }
-        let mut parser = Parser { rest: text.trim(), dimension, depth: 0 };
+        let mut parser = Parser { rest: text.trim(), variables, depth: 0 };
         let formula = parser.sum()?;
         if parser.rest.is_empty() { Ok(formula) } else { Err(parser.expected("one of + - * / ^")) }
     }
 
     pub fn value(&self, point: &[f64; 3]) -> f64 {
+        self.at(point)
+    }
+
+    pub fn at(&self, point: &[f64]) -> f64 {
         match self {
             Self::Number(number) => *number,
-            Self::Coordinate(axis) => point[*axis],
-            Self::Unary(function, argument) => function(argument.value(point)),
-            Self::Binary(function, arguments) => function(arguments[0].value(point), arguments[1].value(point)),
+            Self::Variable(number) => point[*number],
+            Self::Unary((_, function), argument) => function(argument.at(point)),
+            Self::Binary((_, function), arguments) => function(arguments[0].at(point), arguments[1].at(point)),
         }
     }
 
-    fn join(self, function: Binary, right: Self) -> Self {
+    pub fn uses(&self, variable: usize) -> bool {
+        match self {
+            Self::Number(_) => false,
+            Self::Variable(number) => *number == variable,
+            Self::Unary(_, argument) => argument.uses(variable),
+            Self::Binary(_, arguments) => arguments.iter().any(|argument| argument.uses(variable)),
+        }
+    }
+
+    fn join(self, function: (&'static str, Binary), right: Self) -> Self {
         Self::Binary(function, Box::new([self, right]))
     }
 }
 
 struct Parser<'a> {
     rest: &'a str,
-    dimension: usize,
+    variables: &'a [&'a str],
     depth: usize,
 }
 
@@ -110,10 +128,10 @@ impl<'a> Parser<'a> {
     fn chain(
         &mut self,
         operand: fn(&mut Self) -> Result<Formula, String>,
-        operators: [(&str, Binary); 2],
+        operators: [(&'static str, Binary); 2],
     ) -> Result<Formula, String> {
         let mut left = operand(self)?;
-        while let Some(&(_, function)) = operators.iter().find(|(symbol, _)| self.accept(symbol)) {
+        while let Some(&function) = operators.iter().find(|(symbol, _)| self.accept(symbol)) {
             left = left.join(function, operand(self)?);
         }
         Ok(left)
@@ -126,7 +144,7 @@ impl<'a> Parser<'a> {
             return Err(format!("it is nested deeper than the limit of {MAX_DEPTH} levels"));
         }
         let formula = if self.accept("-") {
-            Formula::Unary(|a| -a, Box::new(self.signed()?))
+            Formula::Unary(("-", |a| -a), Box::new(self.signed()?))
         } else if self.accept("+") {
             self.signed()?
         } else {
@@ -143,8 +161,8 @@ impl<'a> Parser<'a> {
         }
         Ok(match self.signed()? {
             // By far the commonest power, and several times faster than `powf`.
-            Formula::Number(2.0) => Formula::Unary(|a| a * a, Box::new(base)),
-            exponent => base.join(f64::powf, exponent),
+            Formula::Number(2.0) => Formula::Unary(("^2", |a| a * a), Box::new(base)),
+            exponent => base.join(("^", f64::powf), exponent),
         })
     }
 
@@ -174,17 +192,16 @@ impl<'a> Parser<'a> {
 
     fn name(&mut self) -> Result<Formula, String> {
         let name = self.take(self.rest.find(|c: char| !c.is_alphanumeric() && c != '_').unwrap_or(self.rest.len()));
-        let coordinates = &["x", "y", "z"][..self.dimension];
-        if let Some(axis) = coordinates.iter().position(|known| *known == name) {
-            return Ok(Formula::Coordinate(axis));
+        if let Some(number) = self.variables.iter().position(|known| *known == name) {
+            return Ok(Formula::Variable(number));
         }
-        if let Some(&(_, function)) = UNARY.iter().find(|(known, _)| *known == name) {
+        if let Some(&function) = UNARY.iter().find(|(known, _)| *known == name) {
             self.require("(")?;
             let argument = self.sum()?;
             self.require(")")?;
             return Ok(Formula::Unary(function, Box::new(argument)));
         }
-        if let Some(&(_, function)) = BINARY.iter().find(|(known, _)| *known == name) {
+        if let Some(&function) = BINARY.iter().find(|(known, _)| *known == name) {
             self.require("(")?;
             let first = self.sum()?;
             self.require(",")?;
@@ -203,7 +220,7 @@ impl<'a> Parser<'a> {
                     UNARY.iter().map(|entry| entry.0).chain(BINARY.iter().map(|entry| entry.0)).collect();
                 Err(format!("unknown function `{name}`; the functions are {}", known.join(", ")))
             }
-            _ => Err(format!("unknown variable `{name}`; the variables are {}", coordinates.join(", "))),
+            _ => Err(format!("unknown variable `{name}`; the variables are {}", self.variables.join(", "))),
         }
     }
 }

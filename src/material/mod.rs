@@ -1,13 +1,25 @@
-//! Material laws, one per file.
+//! Material laws, one per file, and how a design interpolates them.
 
+mod deformation;
+mod energy;
 mod failure;
+pub mod laws;
 mod linear;
+mod mixture;
 mod simp;
+mod solid;
+#[cfg(test)]
+mod tests;
 
+pub use deformation::{Deformation, Kinematics, soft_ln_1p};
+pub use energy::{Argument, Energy};
 pub use failure::Failure;
 pub use linear::{LinearElastic, Plane, hooke};
+pub use mixture::Mixture;
 pub use simp::Simp;
+pub use solid::Solid;
 
+/// A law as it is near rest.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Law {
     Elastic(LinearElastic),

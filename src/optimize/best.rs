@@ -19,7 +19,7 @@ pub struct Best {
 
 impl Best {
     pub fn new(search: &dyn Search) -> Result<Self> {
-        let (device, layout) = (search.statics().device.clone(), search.statics().solver.operator.layout);
+        let (device, layout) = (search.analysis().device.clone(), search.analysis().layout);
         let (variables, present) = (device.reals(&layout, 1)?, search.variables().channel(0));
         Ok(Self {
             keep: device.pointwise("copy", |point| point.store(&variables.channel(0), point.load(&present)))?,

@@ -3,50 +3,60 @@
 use super::asymptotes::{MovingAsymptotes, Variables};
 use super::criteria::Criteria;
 use super::problem::Problem;
-use super::responses::Responses;
+use super::responses::Tracked;
 use super::roughness::Roughness;
 use super::search::{Advance, Finished, Search, Stage, Standing};
 use super::settings::{Method, Optimization};
 use super::start::Start;
+use super::study::Study;
 use super::update::Update;
+use crate::analysis::Analysis;
 use crate::analysis::model::{Model, Role};
 use crate::analysis::settings::SolverSettings;
-use crate::analysis::statics::Statics;
 use crate::design::{Continuation, Variant};
 use crate::device::{Archive, Device, Field};
 use crate::error::Result;
 use crate::response::FillGauge;
 
-pub struct Descent {
-    problem: Problem,
-    update: Box<dyn Update>,
+pub struct Descent<A> {
+    problem: Problem<A>,
+    update: Box<dyn Update<A>>,
     continuation: Continuation,
 }
 
-impl Descent {
+impl<A: Study> Descent<A> {
     pub fn new(device: &Device, model: &Model, optimization: &Optimization, solver: &SolverSettings) -> Result<Self> {
         let problem = Problem::new(device, model, optimization, solver, false)?;
         Ok(Self {
             update: match optimization.optimizer.method {
-                Method::Criteria(constraint) => Box::new(Criteria::new(&problem, optimization, constraint)?),
+                Method::Criteria(_) | Method::SeparateCriteria => {
+                    Box::new(Criteria::new(&problem, model, optimization)?)
+                }
                 _ => Box::new(asymptotes(&problem, optimization)?),
             },
             continuation: Continuation::new(
-                problem.settings.projection,
+                &problem.settings,
                 optimization.optimizer.max_iterations,
                 optimization.has_stress(),
             ),
             problem,
         })
     }
+
+    fn analyze(&mut self, tolerance: f64) -> Result<usize> {
+        self.problem.analysis.penalize(self.continuation.penalty)?;
+        self.problem.analyze(tolerance)
+    }
 }
 
-fn asymptotes(Problem { statics, responses, design, .. }: &Problem, goals: &Optimization) -> Result<MovingAsymptotes> {
+fn asymptotes<A: Study>(problem: &Problem<A>, goals: &Optimization) -> Result<MovingAsymptotes> {
+    let Problem { analysis, responses, design, .. } = problem;
     let variables = Variables {
-        statics,
+        cells: analysis,
         responses,
-        values: Some(design.variables.channel(0)),
-        trial: design.trial.clone(),
+        values: Some(problem.variables().channel(0)),
+        layers: problem.variables().components(),
+        trial: problem.trial(),
         is_free: &|point| design.sites.roles.is(point, Role::Free),
         free_count: design.sites.free_count,
         move_limit: goals.optimizer.move_limit,
@@ -54,12 +64,12 @@ fn asymptotes(Problem { statics, responses, design, .. }: &Problem, goals: &Opti
     MovingAsymptotes::new(&variables, goals)
 }
 
-impl Search for Descent {
-    fn statics(&self) -> &Statics {
-        &self.problem.statics
+impl<A: Study> Search for Descent<A> {
+    fn analysis(&self) -> &dyn Analysis {
+        &self.problem.analysis
     }
 
-    fn responses(&self) -> &Responses {
+    fn responses(&self) -> &[Tracked] {
         &self.problem.responses
     }
 
@@ -68,7 +78,7 @@ impl Search for Descent {
     }
 
     fn variables(&self) -> &Field {
-        &self.problem.design.variables
+        self.problem.variables()
     }
 
     fn stage(&self) -> Stage {
@@ -80,25 +90,27 @@ impl Search for Descent {
     }
 
     fn is_ripe(&self) -> bool {
-        self.update.has_settled()
+        self.update.has_settled() && self.problem.analysis.is_loaded_fully()
     }
 
     fn loosest_tolerance(&self) -> f64 {
-        1e-2
+        A::LOOSEST_TOLERANCE
     }
 
     fn start(&mut self, model: &Model, start: Option<&Start>) -> Result<()> {
         self.problem.design.start()?;
         let Some(start) = start else { return Ok(()) };
         (0..start.doublings).for_each(|_| self.continuation.double());
-        let design = &self.problem.design;
-        design.sites.write(model, &design.variables, |_, position| start.at(position))
+        let variables = self.problem.variables();
+        let value = |_, material, position| start.of_material(position, material, variables.components());
+        self.problem.design.sites.write(model, variables, value)
     }
 
     fn iterate(&mut self, _: &Model, fill: &FillGauge, standing: Standing) -> Result<Advance> {
         let mut is_new_stage = standing.iterations > 0 && self.stage() == Stage::Early;
         let Self { problem, update, continuation } = self;
-        if is_new_stage {
+        // A design that cannot carry its loads is in no state to be sharpened.
+        if is_new_stage && problem.analysis.is_loaded_fully() {
             continuation.advance(standing.has_settled);
         }
         match standing.iterations {
@@ -108,7 +120,8 @@ impl Search for Descent {
         if let Some(price) = &mut problem.gray_price {
             is_new_stage |= price.follow(&fill.read()?, fill.cells, continuation.sharpness);
         }
-        let solver_iterations = problem.analyze(standing.tolerance)? + problem.differentiate(standing.tolerance)?;
+        let solver_iterations = self.analyze(standing.tolerance)? + self.problem.differentiate(standing.tolerance)?;
+        let Self { problem, update, .. } = self;
         if problem.roughness.is_some() {
             problem.penalize(fill.read()?.volume_fraction * fill.cells)?;
         }
@@ -118,7 +131,7 @@ impl Search for Descent {
 
     fn reread(&mut self, _: &Model, tolerance: f64) -> Result<()> {
         self.problem.realize_variables(self.continuation.sharpness)?;
-        self.problem.analyze(tolerance).map(drop)
+        self.analyze(tolerance).map(drop)
     }
 
     fn keep_blunt(&mut self) {
@@ -126,10 +139,11 @@ impl Search for Descent {
     }
 
     fn hand_on(&self, model: &Model) -> Result<Start> {
-        let Problem { statics, design, .. } = &self.problem;
-        let field = if design.sites.are_nodes { design.field(Variant::Nominal) } else { &design.variables };
-        let values = statics.device.fetch_cells(field, self.problem.layout(), model.grid.cell_count())?;
-        Ok(Start { grid: model.grid, values, level_set: None, doublings: 1 })
+        let (Problem { analysis, design, .. }, variables) = (&self.problem, self.problem.variables());
+        let field = if design.sites.are_nodes { design.field(Variant::Nominal) } else { variables };
+        let mut fractions = analysis.device.fetch_layers(field, &analysis.layout, model.grid.cell_count())?;
+        let values = if variables.components() == 1 { fractions.swap_remove(0) } else { Vec::new() };
+        Ok(Start { grid: model.grid, values, fractions, level_set: None, doublings: 1 })
     }
 
     fn persist(&mut self, archive: &mut dyn Archive) -> Result<()> {
@@ -143,6 +157,7 @@ impl Search for Descent {
             self.problem.realize_variables(self.continuation.sharpness)?;
         }
         let has_changed = self.problem.design.settle(model)?;
-        Ok(Finished { statics: self.problem.statics, has_changed, level_set: None })
+        self.problem.analysis.penalize(self.problem.settings.simp.penalty)?;
+        Ok(Finished { analysis: Box::new(self.problem.analysis), has_changed, level_set: None })
     }
 }

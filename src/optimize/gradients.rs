@@ -2,10 +2,13 @@
 
 use super::problem::Problem;
 use super::settings::Optimization;
+use super::study::Study;
 use crate::analysis::model::Model;
+use crate::analysis::nonlinear::Equilibrium;
 use crate::analysis::settings::SolverSettings;
+use crate::analysis::statics::Statics;
 use crate::device::{Device, Number, cpu};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 const DIRECTIONS: u64 = 4;
 
@@ -15,7 +18,7 @@ const SHARPNESS: f64 = 8.0;
 /// Multiples of the step with their weights: the central difference of fourth order.
 const STENCIL: [(f64, f64); 4] = [(-2.0, 1.0 / 12.0), (-1.0, -8.0 / 12.0), (1.0, 8.0 / 12.0), (2.0, -1.0 / 12.0)];
 const STEP: f64 = 5e-4;
-/// The slope of a local stress has a kink wherever a cell becomes active.
+/// The slope of a local stress has a kink wherever a cell becomes active, and that of a law where it changes its branch.
 const STEP_AMONG_KINKS: f64 = 5e-6;
 
 const DOUBLE_TOLERANCE: f64 = 1e-11;
@@ -40,11 +43,23 @@ pub fn check_gradients(
     solver: &SolverSettings,
 ) -> Result<Vec<Comparison>> {
     let optimization = &with_active_cells(model, optimization.draft.as_deref().unwrap_or(optimization), solver)?;
+    match model.nonlinear {
+        Some(_) => compare::<Equilibrium>(device, model, optimization, solver),
+        None => compare::<Statics>(device, model, optimization, solver),
+    }
+}
+
+fn compare<A: Study>(
+    device: &Device,
+    model: &Model,
+    optimization: &Optimization,
+    solver: &SolverSettings,
+) -> Result<Vec<Comparison>> {
     let tolerance =
         |device: &Device| if device.traits().real == Number::F64 { DOUBLE_TOLERANCE } else { MIXED_TOLERANCE };
     let is_local = optimization.folded_limits().next().is_some();
-    let step = if is_local { STEP_AMONG_KINKS } else { STEP };
-    let open = |device: &Device| -> Result<Problem> {
+    let step = if is_local || model.nonlinear.is_some() { STEP_AMONG_KINKS } else { STEP };
+    let open = |device: &Device| -> Result<Problem<A>> {
         let mut problem = Problem::new(device, model, optimization, solver, true)?;
         problem.design.start()?;
         // Another design gives the cells multipliers other than zero.
@@ -59,15 +74,20 @@ pub fn check_gradients(
     let mut problem = open(device)?;
     visit(model, &mut problem, 0, 0.0)?;
     problem.analyze(tolerance(device))?;
+    if !problem.analysis.is_loaded_fully() {
+        return Err(Error::Failed(
+            "the gradients are checked on a gray design, which cannot carry the loads: lower them".into(),
+        ));
+    }
     problem.differentiate(tolerance(device))?;
+    let layers = problem.variables().components();
     // By response and direction: the sum of the terms, and that of their squares.
     let mut sums = vec![[[0.0; 2]; DIRECTIONS as usize]; problem.responses.len()];
     for (response, sums) in problem.responses.iter().zip(&mut sums) {
         problem.design.sites.read(model, &response.gradient.field, |cell, component, value| {
-            for (seed, [sum, squares]) in
-                (0..).zip(sums.iter_mut()).filter(|_| component == response.gradient.component)
-            {
-                let term = response.unit * value * direction(cell, seed);
+            let layer = component.wrapping_sub(response.gradient.component);
+            for (seed, [sum, squares]) in (0..).zip(sums.iter_mut()).filter(|_| layer < layers) {
+                let term = response.unit * value * direction(cell * layers + layer, seed);
                 (*sum, *squares) = (*sum + term, *squares + term * term);
             }
         })?;
@@ -81,8 +101,8 @@ pub fn check_gradients(
         for (multiple, weight) in STENCIL {
             visit(model, &mut problem, seed, multiple * step)?;
             problem.analyze(DOUBLE_TOLERANCE)?;
-            if optimization.is_first_order() {
-                problem.statics.solve(UTMOST_TOLERANCE).ok();
+            if optimization.is_first_order() || model.nonlinear.is_some() {
+                problem.analysis.solve(UTMOST_TOLERANCE).ok();
                 problem.analyze(DOUBLE_TOLERANCE)?;
             }
             for ((difference, first), response) in differences.iter_mut().zip(&mut firsts).zip(problem.responses.iter())
@@ -102,9 +122,13 @@ pub fn check_gradients(
 }
 
 /// Realizes the design that lies some way along a direction.
-fn visit(model: &Model, problem: &mut Problem, seed: u64, distance: f64) -> Result<()> {
-    let value = |site, _| 0.25 + 0.5 * random(site, u64::MAX) + distance * direction(site, seed);
-    problem.design.sites.write(model, &problem.design.variables, value)?;
+fn visit<A: Study>(model: &Model, problem: &mut Problem<A>, seed: u64, distance: f64) -> Result<()> {
+    let layers = problem.variables().components();
+    let value = |site: usize, layer: usize, _| {
+        let number = site * layers + layer;
+        (0.25 + 0.5 * random(number, u64::MAX)) / (layers as f64).powf(0.25) + distance * direction(number, seed)
+    };
+    problem.design.sites.write(model, problem.variables(), value)?;
     problem.realize_variables(SHARPNESS)
 }
 
@@ -112,7 +136,7 @@ fn visit(model: &Model, problem: &mut Problem, seed: u64, distance: f64) -> Resu
 fn with_active_cells(model: &Model, optimization: &Optimization, solver: &SolverSettings) -> Result<Optimization> {
     let mut active = optimization.clone();
     if optimization.folded_limits().next().is_some() {
-        let mut problem = Problem::new(&cpu::open(Number::F64), model, optimization, solver, true)?;
+        let mut problem = Problem::<Statics>::new(&cpu::open(Number::F64), model, optimization, solver, true)?;
         problem.design.start()?;
         visit(model, &mut problem, 0, 0.0)?;
         problem.analyze(MIXED_TOLERANCE)?;

@@ -2,6 +2,7 @@
 
 mod asymptotes;
 mod best;
+mod budgets;
 mod criteria;
 mod descent;
 mod evolution;
@@ -18,6 +19,7 @@ mod sequence;
 pub mod settings;
 mod shaping;
 mod start;
+mod study;
 mod update;
 mod urgency;
 mod velocity;

@@ -11,14 +11,16 @@ use super::settings::{Constraint, Optimization};
 use super::start::Start;
 use super::velocity::VelocityField;
 use crate::analysis::model::Model;
+use crate::analysis::nonlinear::Equilibrium;
 use crate::analysis::settings::SolverSettings;
 use crate::analysis::solution::Solution;
+use crate::analysis::statics::Statics;
 use crate::design::crisp::{CrispSettings, Evolution};
 use crate::design::settings::DesignSettings;
 use crate::device::{Archive, Device};
 use crate::error::Result;
 use crate::grid::Layout;
-use crate::response::{Compliance, Fill, FillGauge};
+use crate::response::{Fill, FillGauge};
 
 /// Unless the case sets a tolerance, this is that of the first solve and of the result.
 pub const REPORTED_TOLERANCE: f64 = 1e-5;
@@ -44,14 +46,17 @@ impl Optimizer {
     /// Takes its memory and prepares its kernels, but runs none.
     pub fn new(device: &Device, model: &Model, optimization: &Optimization, solver: &SolverSettings) -> Result<Self> {
         let search: Box<dyn Search> = match &optimization.design {
-            DesignSettings::Density(_) => Box::new(Descent::new(device, model, optimization, solver)?),
+            DesignSettings::Density(_) if model.nonlinear.is_some() => {
+                Box::new(Descent::<Equilibrium>::new(device, model, optimization, solver)?)
+            }
+            DesignSettings::Density(_) => Box::new(Descent::<Statics>::new(device, model, optimization, solver)?),
             DesignSettings::Crisp(settings @ CrispSettings { evolution: Evolution::Spline { .. }, .. }) => {
                 Box::new(VelocityField::new(device, model, optimization, settings, solver)?)
             }
             DesignSettings::Crisp(settings) => Box::new(Evolver::new(device, model, optimization, settings, solver)?),
         };
         Ok(Self {
-            fill: FillGauge::new(model, search.statics(), search.density())?,
+            fill: FillGauge::new(model, search.analysis(), search.density())?,
             best: optimization.is_erratic().then(|| Best::new(&*search)).transpose()?,
             search,
             optimization: optimization.clone(),
@@ -89,7 +94,7 @@ impl Optimizer {
         Ok(Iteration {
             number: self.iterations,
             objective: objective.total(),
-            compliance: Compliance::WEIGHTED.read(self.search.statics()).total(),
+            compliance: self.search.analysis().weighted_compliance(),
             volume,
             volume_fraction,
             mass,
@@ -120,7 +125,7 @@ impl Optimizer {
 
     /// Of the responses, in the last iteration.
     pub fn values(&self) -> impl Iterator<Item = f64> {
-        self.search.responses().values()
+        self.search.responses().iter().map(|response| response.reading.total())
     }
 
     /// Sets the first design, unless there is one.
@@ -142,12 +147,12 @@ impl Optimizer {
     /// For another kind of design.
     pub fn into_design(mut self, model: &Model) -> Result<Start> {
         self.catch_up(model)?;
-        Ok(Start::of_design(model.grid, self.density(model)?, None))
+        Ok(Start::of_design(model.grid, self.density(model)?, Vec::new(), None))
     }
 
     /// That of the last iteration, per cell.
     pub fn density(&self, model: &Model) -> Result<Vec<f32>> {
-        let (device, grid) = (&self.search.statics().device, &model.grid);
+        let (device, grid) = (&self.search.analysis().device, &model.grid);
         device.fetch_cells(self.search.density(), &Layout::of(grid), grid.cell_count())
     }
 
@@ -172,16 +177,13 @@ impl Optimizer {
         }
         let Self { search, fill, best, is_analyzed, iterations, .. } = self;
         drop((fill, best));
-        let Finished { mut statics, has_changed, level_set } = search.finish(model, is_analyzed)?;
+        let Finished { mut analysis, has_changed, level_set } = search.finish(model, is_analyzed)?;
         // With no iteration on this grid, there is no state yet.
         let has_changed = has_changed || iterations == 0;
         if has_changed || !is_analyzed {
-            statics.update()?;
+            analysis.update()?;
         }
-        if has_changed || statics.states.iter().any(|state| state.convergence.residual > tolerance) {
-            statics.solve(tolerance)?;
-        }
-        Ok(Solution { level_set, ..statics.into_solution(model, tolerance)? })
+        Ok(Solution { level_set, ..analysis.conclude(model, tolerance, has_changed)? })
     }
 
     /// A checkpoint holds only the variables.

@@ -1,36 +1,42 @@
 //! A density design joined to its analysis and its responses.
 
+use super::budgets::first_fractions;
 use super::grayness::GrayPrice;
 use super::responses::{Responses, Tracked};
 use super::roughness::Roughness;
 use super::settings::{Method, Optimization};
+use super::study::Study;
 use crate::analysis::model::Model;
 use crate::analysis::settings::SolverSettings;
-use crate::analysis::statics::Statics;
 use crate::design::settings::DensitySettings;
-use crate::design::{Density, PullBack, Variant};
-use crate::device::{Archive, Device, Program};
+use crate::design::{Blend, Density, PullBack, Variant};
+use crate::device::{Archive, Channel, Device, Field, Program};
 use crate::error::Result;
-use crate::grid::Layout;
 use crate::response::{Derivative, Response};
 
-pub struct Problem {
-    pub statics: Statics,
+pub struct Problem<A> {
+    pub analysis: A,
     pub settings: DensitySettings,
     pub design: Density,
+    /// Where the design chooses among materials. The variables are then its own.
+    blend: Option<Blend>,
     /// Their gradients are by the variables.
-    pub responses: Responses,
-    pull_backs: Vec<PullBack>,
+    pub responses: Responses<A>,
+    /// By layer and response.
+    pull_backs: Vec<Vec<PullBack>>,
     /// Under an eigenstrain, or where gray would brace a mode.
     pub gray_price: Option<GrayPrice>,
     /// Of nodal densities.
     pub roughness: Option<Roughness>,
     /// 1, or -1 if the objective is maximized.
-    sense: f64,
-    propose_variables: Program,
+    pub sense: f64,
+    /// That of the last realization.
+    sharpness: f64,
+    /// Makes the variables the trial.
+    pub propose_variables: Program,
 }
 
-impl Problem {
+impl<A: Study> Problem<A> {
     /// Unless `is_exact`, the sensitivity filter blurs the gradients of all but the amounts.
     pub fn new(
         device: &Device,
@@ -40,64 +46,91 @@ impl Problem {
         is_exact: bool,
     ) -> Result<Self> {
         let settings = optimization.design.as_density(&model.grid);
-        let statics = Statics::new(device, model, solver, settings.simp)?;
-        let design = Density::new(model, &statics, settings)?;
+        let analysis = A::open(device, model, solver, settings.simp)?;
+        let design = Density::new(model, &analysis, settings)?;
+        let blend = Blend::new(model, &analysis, &design)?;
+        if let Some(Blend { variables, .. }) = &blend {
+            device.write_cells(variables, &analysis.layout, first_fractions(model, optimization, settings.initial))?;
+        }
         let densities = [Variant::Nominal, Variant::Dilated].map(|variant| design.field(variant));
-        let responses = Responses::new(model, &statics, optimization, densities)?;
+        let responses = Responses::new(model, &analysis, optimization, densities)?;
         let variant = |response: &Tracked| if response.is_amount { Variant::Dilated } else { Variant::Eroded };
-        let pull_back = |response: &Tracked| {
-            design.pull_back(&response.gradient, variant(response), !is_exact && !response.is_amount)
+        let pull_backs = |layer: usize| {
+            let pull_back = |response: &Tracked| {
+                design.pull_back(&response.gradient.later(layer), variant(response), !is_exact && !response.is_amount)
+            };
+            responses.iter().map(pull_back).collect()
         };
         let is_strained = model.load_cases.iter().any(|case| !case.eigenstrains.is_empty());
         let has_modes = optimization.responses().any(|named| matches!(named.response, Response::Lowest(_)));
         let gray_price = ((is_strained || has_modes) && optimization.optimizer.method == Method::MovingAsymptotes)
-            .then(|| GrayPrice::new(&statics, design.field(variant(&responses[0])), &responses[0].gradient));
+            .then(|| GrayPrice::new(&analysis, design.field(variant(&responses[0])), &responses[0].gradient));
         let roughness = settings.penalties().map(|penalties| {
             let iterations = optimization.optimizer.max_iterations;
-            Roughness::new((&statics, &model.grid, &design), penalties, iterations, &responses[0].gradient)
+            Roughness::new((&analysis, &model.grid, &design), penalties, iterations, &responses[0].gradient)
         });
         Ok(Self {
             roughness: roughness.transpose()?,
-            pull_backs: responses.iter().map(pull_back).collect::<Result<_>>()?,
+            pull_backs: (0..analysis.layers().components()).map(pull_backs).collect::<Result<_>>()?,
             gray_price: gray_price.transpose()?,
             sense: if optimization.is_maximized { -1.0 } else { 1.0 },
-            propose_variables: design.propose_variables()?,
-            statics,
+            sharpness: 1.0,
+            propose_variables: match &blend {
+                Some(blend) => device.copy(&blend.variables, &blend.trial)?,
+                None => design.propose_variables()?,
+            },
+            analysis,
             settings,
             design,
+            blend,
             responses,
         })
     }
 
-    pub fn layout(&self) -> &Layout {
-        &self.statics.solver.operator.layout
+    /// A component per layer.
+    pub fn variables(&self) -> &Field {
+        self.blend.as_ref().map_or(&self.design.variables, |blend| &blend.variables)
     }
 
-    /// Makes the design's trial the physical density, and reads its amounts.
+    /// Scratch memory for the variables that are realized, from the first layer on.
+    pub fn trial(&self) -> Channel {
+        self.blend.as_ref().map_or_else(|| self.design.trial.clone(), |blend| blend.trial.channel(0))
+    }
+
+    /// Makes the trial the physical density, and reads its amounts.
     pub fn realize(&mut self, sharpness: f64) -> Result<()> {
-        self.design.realize(sharpness)?;
-        self.responses.read_amounts(&self.statics)
+        self.sharpness = sharpness;
+        match &self.blend {
+            Some(blend) => blend.realize(&self.design, sharpness)?,
+            None => self.design.realize(sharpness)?,
+        }
+        self.responses.read_amounts(&self.analysis)
     }
 
     pub fn realize_variables(&mut self, sharpness: f64) -> Result<()> {
-        self.statics.device.run(&self.propose_variables);
+        self.analysis.device.run(&self.propose_variables);
         self.realize(sharpness)
     }
 
     /// Reads the other responses of the physical density, and returns the Krylov steps that it took.
     pub fn analyze(&mut self, tolerance: f64) -> Result<usize> {
-        self.responses.analyze(&mut self.statics, tolerance)
+        self.responses.analyze(&mut self.analysis, tolerance)
     }
 
     /// Leaves the gradients of the design just analyzed, and returns the Krylov steps that it took.
     pub fn differentiate(&mut self, tolerance: f64) -> Result<usize> {
-        let steps = self.responses.solve_adjoints(&self.statics, tolerance)?;
-        self.responses.differentiate(&self.statics, Derivative::Density)?;
+        let steps = self.responses.solve_adjoints(&self.analysis, tolerance)?;
+        self.responses.differentiate(&self.analysis, Derivative::Density)?;
         if let Some(price) = &self.gray_price {
             let objective = &self.responses[0];
-            price.add(&self.statics, self.sense * objective.reading.smooth.abs() / objective.unit)?;
+            price.add(&self.analysis, self.sense * objective.reading.smooth.abs() / objective.unit)?;
         }
-        self.pull_backs.iter().try_for_each(|pull_back| self.design.apply(pull_back))?;
+        let pull_back =
+            |layer: usize| self.pull_backs[layer].iter().try_for_each(|pull_back| self.design.apply(pull_back));
+        match &self.blend {
+            Some(blend) => blend.in_turn(&self.design, self.sharpness, pull_back)?,
+            None => pull_back(0)?,
+        }
         Ok(steps)
     }
 
@@ -110,17 +143,21 @@ impl Problem {
 
     /// Comes once for each design, after it is differentiated.
     pub fn follow(&mut self) {
-        self.responses.follow(&self.statics);
+        self.responses.follow(&self.analysis);
         self.roughness.iter_mut().for_each(Roughness::follow);
     }
 
     /// Its state once it is differentiated.
     pub fn persist(&mut self, archive: &mut dyn Archive) -> Result<()> {
-        self.statics.persist(archive)?;
-        self.design.persist(&self.statics.solver.operator.layout, archive)?;
+        self.analysis.persist(archive)?;
+        let (device, layout) = (&self.analysis.device, &self.analysis.layout);
+        self.design.persist(layout, archive)?;
+        if let Some(Blend { variables, .. }) = &self.blend {
+            archive.field("variables.materials", device, layout, variables, variables.components())?;
+        }
         self.gray_price.iter_mut().try_for_each(|price| price.persist(archive))?;
         self.roughness.iter_mut().try_for_each(|roughness| roughness.persist(archive))?;
-        self.responses.persist_gradients(&self.statics, archive)?;
-        self.responses.persist(&self.statics, archive)
+        self.responses.persist_gradients(&self.analysis, archive)?;
+        self.responses.persist(&self.analysis, archive)
     }
 }

@@ -5,28 +5,32 @@ use crate::error::Result;
 /// Beyond these the function is taken to be flat.
 const RANGE: [f64; 2] = [1e-9, 1e9];
 
-/// Newton's method, kept inside a bracket. `evaluate` gives the value and the slope. Returns the last point that it
-/// evaluated, which is the end of the range where there is no root.
-pub fn find_root(
-    start: f64,
-    tolerance: f64,
-    most_steps: usize,
-    mut evaluate: impl FnMut(f64) -> Result<[f64; 2]>,
-) -> Result<f64> {
-    let (mut low, mut high, mut point) = (0.0, f64::INFINITY, start);
-    for steps in 1.. {
-        let [value, slope] = evaluate(point)?;
-        *if value < 0.0 { &mut low } else { &mut high } = point;
-        if value.abs() <= tolerance
-            || steps >= most_steps
-            || high <= RANGE[0]
-            || low >= RANGE[1]
-            || high <= low * (1.0 + 1e-7)
-        {
-            break;
+/// Newton's method, kept inside a bracket.
+#[derive(Clone, Copy)]
+pub struct Bracket {
+    low: f64,
+    high: f64,
+    /// Where the function is to be evaluated next.
+    pub point: f64,
+}
+
+impl Bracket {
+    pub fn new(start: f64) -> Self {
+        Self { low: 0.0, high: f64::INFINITY, point: start }
+    }
+
+    /// Takes in the value and the slope at the point. Returns whether that has moved.
+    pub fn narrow(&mut self, [value, slope]: [f64; 2], tolerance: f64) -> bool {
+        if value.abs() <= tolerance {
+            return false;
+        }
+        *if value < 0.0 { &mut self.low } else { &mut self.high } = self.point;
+        let Self { low, high, point } = *self;
+        if high <= RANGE[0] || low >= RANGE[1] || high <= low * (1.0 + 1e-7) {
+            return false;
         }
         let newton = point - value / slope;
-        point = if low < newton && newton < high {
+        let next = if low < newton && newton < high {
             newton
         } else if high.is_infinite() {
             point * 32.0
@@ -35,9 +39,27 @@ pub fn find_root(
         } else {
             (low * high).sqrt()
         };
-        point = point.clamp(RANGE[0], RANGE[1]);
+        self.point = next.clamp(RANGE[0], RANGE[1]);
+        true
     }
-    Ok(point)
+}
+
+/// `evaluate` gives the value and the slope. Returns the last point that it evaluated, which is the end of the range where
+/// there is no root.
+pub fn find_root(
+    start: f64,
+    tolerance: f64,
+    most_steps: usize,
+    mut evaluate: impl FnMut(f64) -> Result<[f64; 2]>,
+) -> Result<f64> {
+    let mut bracket = Bracket::new(start);
+    for steps in 1.. {
+        let found = evaluate(bracket.point)?;
+        if steps >= most_steps || !bracket.narrow(found, tolerance) {
+            break;
+        }
+    }
+    Ok(bracket.point)
 }
 
 #[cfg(test)]

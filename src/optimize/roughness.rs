@@ -3,8 +3,8 @@
 
 use std::array::from_fn;
 
+use crate::analysis::cells::Cells;
 use crate::analysis::model::Role;
-use crate::analysis::statics::Statics;
 use crate::design::Density;
 use crate::design::crisp::to_cell;
 use crate::design::settings::Penalties;
@@ -34,23 +34,23 @@ pub struct Roughness {
 impl Roughness {
     /// `gradient` is the objective's, by the variables.
     pub fn new(
-        (statics, grid, design): (&Statics, &Grid, &Density),
+        (cells, grid, design): (&Cells, &Grid, &Density),
         penalties: Penalties,
         max_iterations: usize,
         gradient: &Channel,
     ) -> Result<Self> {
-        let (device, prices) = (statics.device.clone(), Scalars::<Prices>::new(&statics.device)?);
+        let (device, prices) = (cells.device.clone(), Scalars::<Prices>::new(&cells.device)?);
         let (values, corners) = (design.variables.channel(0), 1 << grid.dimension);
         // A cell's edges each have their share of its integral, which leaves no checkerboard unseen.
-        let add = device.stencil("penalize_roughness", &statics.solver.operator.layout, |point| {
+        let add = device.stencil("penalize_roughness", &cells.layout, |point| {
             let slope = point.total(corners, |corner| {
                 let stretch = point.total(grid.dimension, |axis| {
                     let along = from_fn(|other| isize::from(other == axis) * (1 - 2 * (corner >> axis & 1) as isize));
                     (point.load(&values) - point.beside(&values, along))
                         * (grid.shortest_edge() / grid.spacing[axis]).powi(2)
                 });
-                let [is_in_domain, density] = [&design.normalizer, &statics.density]
-                    .map(|field| point.beside(&field.channel(0), to_cell(corner)));
+                let [is_in_domain, density] =
+                    [&design.normalizer, &cells.density].map(|field| point.beside(&field.channel(0), to_cell(corner)));
                 let Prices { gradient, gray } = prices.load(point);
                 is_in_domain * (2.0 * gradient * stretch + gray * (1.0 - 2.0 * density)) / corners as f64
             });

@@ -1,9 +1,9 @@
 //! What the loop asks of a design with its update rule.
 
-use super::responses::Responses;
+use super::responses::{Tracked, are_ripe};
 use super::start::Start;
+use crate::analysis::Analysis;
 use crate::analysis::model::Model;
-use crate::analysis::statics::Statics;
 use crate::device::{Archive, Field};
 use crate::error::Result;
 use crate::response::FillGauge;
@@ -36,9 +36,9 @@ pub enum Stage {
 }
 
 pub trait Search {
-    fn statics(&self) -> &Statics;
+    fn analysis(&self) -> &dyn Analysis;
 
-    fn responses(&self) -> &Responses;
+    fn responses(&self) -> &[Tracked];
 
     /// That of the last iteration.
     fn density(&self) -> &Field;
@@ -50,7 +50,7 @@ pub trait Search {
 
     /// Whether, in the last stage, it has stopped changing its own terms.
     fn is_ripe(&self) -> bool {
-        self.responses().are_ripe()
+        are_ripe(self.responses())
     }
 
     /// The loosest tolerance of a solve that does its steps no harm.
@@ -73,12 +73,12 @@ pub trait Search {
 
     fn persist(&mut self, archive: &mut dyn Archive) -> Result<()>;
 
-    /// Gives back the memory of all but the statics. Unless the design `is_analyzed`, it is first realized.
+    /// Gives back the memory of all but the analysis. Unless the design `is_analyzed`, it is first realized.
     fn finish(self: Box<Self>, model: &Model, is_analyzed: bool) -> Result<Finished>;
 }
 
 pub struct Finished {
-    pub statics: Statics,
+    pub analysis: Box<dyn Analysis>,
     /// Whether its density is no longer the one that was analyzed.
     pub has_changed: bool,
     pub level_set: Option<Vec<f32>>,

@@ -4,7 +4,7 @@ use crate::analysis::model::Model;
 use crate::analysis::solution::Solution;
 use crate::design::crisp::{CrispSettings, Evolution};
 use crate::design::settings::DesignSettings;
-use crate::response::{Amount, Measure, Response};
+use crate::response::{Amount, Energy, EnergyKind, Measure, Response};
 
 #[derive(Clone, Debug)]
 pub struct Optimization {
@@ -68,7 +68,8 @@ impl Optimization {
 
     /// Whether a response is only as accurate as the solves, where a compliance is right to their square.
     pub fn is_first_order(&self) -> bool {
-        self.responses().any(|named| !matches!(named.response, Response::Compliance(_) | Response::Amount(_)))
+        self.responses()
+            .any(|named| !matches!(named.response, Response::Compliance(_) | Response::Energy(_) | Response::Amount(_)))
     }
 
     /// In iterations. An erratic response holds the objective still for a while, and then lets it go on.
@@ -102,12 +103,22 @@ impl Optimization {
             .all(|(constraint, value)| constraint.allows(value, slack))
     }
 
-    /// For least compliance with one limit on the material that implies any others: that constraint's number.
+    /// Whether the objective asks for the stiffest design.
+    pub fn seeks_stiffness(&self, model: &Model) -> bool {
+        match self.objective.response {
+            Response::Compliance(_) => !self.is_maximized,
+            Response::Energy(Energy { kind: EnergyKind::Potential, .. }) => self.is_maximized,
+            Response::Energy(_) => self.is_maximized == (model.has_prescribed_energy() || model.is_driven()),
+            _ => false,
+        }
+    }
+
+    /// For the stiffest design with one limit on the material that implies any others: that constraint's number.
     pub fn sole_budget(&self, model: &Model) -> Option<usize> {
         let budgets: Vec<_> = self.constraints.iter().map(Constraint::as_budget).collect::<Option<_>>()?;
         let is_of_volume = |(amount, _): &(&Amount, f64)| amount.cells.is_none() && amount.measure != Measure::Mass;
-        let fits = matches!(self.objective.response, Response::Compliance(_))
-            && !self.is_maximized
+        let fits = self.seeks_stiffness(model)
+            && budgets.iter().all(|(amount, _)| amount.materials.is_none())
             && (budgets.len() == 1 || budgets.iter().all(is_of_volume));
         let shares = budgets.iter().map(|(amount, max)| max / amount.of(model, |_| 1.0));
         shares.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).map(|(number, _)| number).filter(|_| fits)
@@ -153,6 +164,8 @@ impl Optimization {
 pub enum Method {
     /// Optimality criteria, for the constraint of this number.
     Criteria(usize),
+    /// The same for each of several budgets that share no variable: ZPR.
+    SeparateCriteria,
     MovingAsymptotes,
     /// A crisp design's own update, which holds the amount among the responses that has this number.
     Evolution(usize),

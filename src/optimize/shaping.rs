@@ -91,7 +91,7 @@ impl Shaping {
         design.realize();
         let (grid, level_set) = (model.grid, design.level_set(model)?);
         let values = self.statics.device.fetch_cells(&self.statics.density, &Layout::of(&grid), grid.cell_count())?;
-        Ok(Start::of_design(grid, values, level_set))
+        Ok(Start::of_design(grid, values, Vec::new(), level_set))
     }
 }
 

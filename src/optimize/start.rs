@@ -7,6 +7,8 @@ pub struct Start {
     pub grid: Grid,
     /// Per cell of that grid, from 0 to 1.
     pub values: Vec<f32>,
+    /// The same by material, if the design chooses among them.
+    pub fractions: Vec<Vec<f32>>,
     /// Per node of that grid, if the design is a level set.
     pub level_set: Option<Vec<f32>>,
     /// How often the sharpness of the projection begins doubled. The layout is found, and need not be sought again.
@@ -15,13 +17,21 @@ pub struct Start {
 
 impl Start {
     /// From the densities of a finished run. They are crisp, and a blunt projection would blur them again.
-    pub fn of_design(grid: Grid, density: Vec<f32>, level_set: Option<Vec<f32>>) -> Self {
-        Self { grid, values: density, level_set, doublings: 2 }
+    pub fn of_design(grid: Grid, density: Vec<f32>, fractions: Vec<Vec<f32>>, level_set: Option<Vec<f32>>) -> Self {
+        Self { grid, values: density, fractions, level_set, doublings: 2 }
     }
 
     /// That of the cell in which a point lies, or of the nearest.
     pub fn at(&self, point: [f64; 3]) -> f64 {
         self.values[self.grid.cell_index(self.grid.locate(point).0)].into()
+    }
+
+    /// Of one of so many materials. A design that has others, or only one, is shared among them.
+    pub fn of_material(&self, point: [f64; 3], material: usize, count: usize) -> f64 {
+        match self.fractions.len() == count {
+            true => self.fractions[material][self.grid.cell_index(self.grid.locate(point).0)].into(),
+            false => self.at(point) / count as f64,
+        }
     }
 
     /// At a node of a model: a level that is positive in the design, and changes by about 1 over a cell at its boundary.

@@ -2,7 +2,8 @@
 
 use super::asymptotes::{Movable, MovingAsymptotes};
 use super::problem::Problem;
-use super::responses::Responses;
+use super::responses::Tracked;
+use super::study::Study;
 use crate::device::Archive;
 use crate::error::Result;
 
@@ -13,13 +14,13 @@ pub const AMOUNT_TOLERANCE: f64 = 1e-4;
 /// Asadpoure and Ha 2011).
 const WIDTH_BY_SHARPNESS: f64 = 3.0;
 
-pub trait Update {
+pub trait Update<A> {
     /// Finds a step from the problem's readings and gradients, and returns its largest change of a variable.
-    fn plan(&mut self, problem: &Problem) -> Result<f64>;
+    fn plan(&mut self, problem: &Problem<A>) -> Result<f64>;
 
     /// Takes the step and realizes the new design. Amounts cost no analysis, so the step is corrected for what the
     /// plan missed of them.
-    fn take(&mut self, problem: &mut Problem, sharpness: f64) -> Result<()>;
+    fn take(&mut self, problem: &mut Problem<A>, sharpness: f64) -> Result<()>;
 
     /// Whether its steps have shortened as far as they must before a run converges.
     fn has_settled(&self) -> bool {
@@ -27,14 +28,14 @@ pub trait Update {
     }
 
     /// Its state between planning and taking.
-    fn persist(&mut self, problem: &Problem, archive: &mut dyn Archive) -> Result<()>;
+    fn persist(&mut self, problem: &Problem<A>, archive: &mut dyn Archive) -> Result<()>;
 }
 
 /// A problem with the sharpness of its projection.
-struct Projected<'a>(&'a mut Problem, f64);
+struct Projected<'a, A>(&'a mut Problem<A>, f64);
 
-impl Movable for Projected<'_> {
-    fn responses(&self) -> &Responses {
+impl<A: Study> Movable for Projected<'_, A> {
+    fn responses(&self) -> &[Tracked] {
         &self.0.responses
     }
 
@@ -43,12 +44,12 @@ impl Movable for Projected<'_> {
     }
 }
 
-impl Update for MovingAsymptotes {
-    fn plan(&mut self, problem: &Problem) -> Result<f64> {
+impl<A: Study> Update<A> for MovingAsymptotes {
+    fn plan(&mut self, problem: &Problem<A>) -> Result<f64> {
         self.plan(&problem.responses)
     }
 
-    fn take(&mut self, problem: &mut Problem, sharpness: f64) -> Result<()> {
+    fn take(&mut self, problem: &mut Problem<A>, sharpness: f64) -> Result<()> {
         self.take(&mut Projected(problem, sharpness), WIDTH_BY_SHARPNESS / sharpness)
     }
 
@@ -56,7 +57,7 @@ impl Update for MovingAsymptotes {
         self.has_settled()
     }
 
-    fn persist(&mut self, problem: &Problem, archive: &mut dyn Archive) -> Result<()> {
-        self.persist(&problem.statics, archive)
+    fn persist(&mut self, problem: &Problem<A>, archive: &mut dyn Archive) -> Result<()> {
+        self.persist(&problem.analysis, archive)
     }
 }

@@ -1,14 +1,14 @@
 //! The search of Deng and Saitou (2023): moving asymptotes choose the velocity of a level set's boundary.
 
 use super::asymptotes::{Movable, MovingAsymptotes, REACH, Variables};
-use super::responses::Responses;
+use super::responses::{Responses, Tracked};
 use super::search::{Advance, Finished, Search, Stage, Standing};
 use super::settings::Optimization;
 use super::shaping::{Shaping, needed_nodes, vanished};
 use super::start::Start;
+use crate::analysis::Analysis;
 use crate::analysis::model::Model;
 use crate::analysis::settings::SolverSettings;
-use crate::analysis::statics::Statics;
 use crate::design::crisp::{Crisp, CrispSettings, Evolution};
 use crate::design::level_set::{LevelSet, Velocity, Verdict};
 use crate::device::{Archive, Device, Field, Program, ScalarList};
@@ -51,7 +51,7 @@ struct Body {
 }
 
 impl Movable for Body {
-    fn responses(&self) -> &Responses {
+    fn responses(&self) -> &[Tracked] {
         &self.shaping.responses
     }
 
@@ -96,9 +96,10 @@ impl VelocityField {
             pull_back.push(velocity.pull_back(&design, (grid, &settings.rules), travel, &response.gradient)?);
         }
         let variables = Variables {
-            statics,
+            cells: statics,
             responses,
             values: None,
+            layers: 1,
             trial: velocity.coefficients.clone(),
             is_free: &|point| velocity.spline.is_knot(point),
             free_count: velocity.spline.knot_count,
@@ -167,16 +168,16 @@ fn rise(optimization: &Optimization, before: &[f64], responses: &Responses) -> f
 }
 
 impl Search for VelocityField {
-    fn statics(&self) -> &Statics {
+    fn analysis(&self) -> &dyn Analysis {
         &self.body.shaping.statics
     }
 
-    fn responses(&self) -> &Responses {
+    fn responses(&self) -> &[Tracked] {
         &self.body.shaping.responses
     }
 
     fn density(&self) -> &Field {
-        &self.statics().density
+        &self.analysis().density
     }
 
     fn variables(&self) -> &Field {
@@ -249,6 +250,6 @@ impl Search for VelocityField {
             design.restore(model)?;
             design.shape(model, &mut statics)?;
         }
-        Ok(Finished { level_set: design.level_set(model)?, statics, has_changed: false })
+        Ok(Finished { level_set: design.level_set(model)?, analysis: Box::new(statics), has_changed: false })
     }
 }

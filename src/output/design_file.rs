@@ -4,7 +4,9 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader, Seek, Write};
 use std::path::Path;
 
+use super::materials::leader;
 use super::store;
+use crate::analysis::nonlinear::MOST_MATERIALS;
 use crate::analysis::solution::{Fields, Solution};
 use crate::error::{Error, Result};
 use crate::formats::vti::{self, Array, Image};
@@ -25,12 +27,20 @@ pub struct StoredDesign {
     pub grid: Grid,
     /// Per cell, from 0 to 1.
     pub density: Vec<f32>,
+    /// The same by material, if the design chooses among them.
+    pub fractions: Vec<Vec<f32>>,
     /// Per node, if the design is a level set.
     pub level_set: Option<Vec<f32>>,
     pub simp: Option<Simp>,
 }
 
 pub fn write(out: impl Write, solution: &Solution, simp: Option<Simp>) -> io::Result<()> {
+    let (count, cells) =
+        (solution.fractions.len(), 0..if solution.fractions.is_empty() { 0 } else { solution.density.len() });
+    let leaders = Vec::from_iter(
+        cells.map(|cell| if solution.density[cell] < 0.5 { -1.0 } else { leader(&solution.fractions, cell).0 as f32 }),
+    );
+    let keys = Vec::from_iter((0..count).map(|material| format!("{}_crc32", fraction_name(material))));
     let mut image = Image {
         grid: &solution.grid,
         constants: vec![(FORMAT_KEY, FORMAT), (CHECKSUM_KEY, checksum(&solution.density))],
@@ -38,6 +48,11 @@ pub fn write(out: impl Write, solution: &Solution, simp: Option<Simp>) -> io::Re
         point_arrays: Vec::new(),
     };
     image.constants.extend(simp.iter().flat_map(|simp| [("penalty", simp.penalty), ("floor", simp.floor)]));
+    for (material, (fractions, key)) in solution.fractions.iter().zip(&keys).enumerate() {
+        image.constants.push((key, checksum(fractions)));
+        image.cell_arrays.push(Array::singles(&fraction_name(material), fractions));
+    }
+    image.cell_arrays.extend((count > 0).then(|| Array::singles("material", &leaders)));
     let cases = &solution.load_cases;
     let first = cases.first().map(|case| (case, String::new()));
     let each = cases
@@ -57,6 +72,7 @@ pub fn write(out: impl Write, solution: &Solution, simp: Option<Simp>) -> io::Re
         };
         image.cell_arrays.push(in_cells);
         image.point_arrays.push(at_nodes);
+        image.point_arrays.extend(case.path.iter().map(|path| Array::doubles(&name("pressure"), &path.pressure)));
         let modes = case.buckling.iter().zip(1..).filter(|_| cases.len() == 1 || !suffix.is_empty());
         image
             .point_arrays
@@ -115,22 +131,37 @@ pub(super) fn read(file: impl BufRead + Seek, grid: &Grid, fit: Fit) -> io::Resu
         }
         _ => return refuse("its penalty or floor is damaged".into()),
     };
-    let mut density = reader.singles("density", cells.into_iter().fold(1, usize::saturating_mul))?;
-    if reader.header.constant(CHECKSUM_KEY) != Some(checksum(&density)) {
-        return refuse("its densities are damaged: they do not match their checksum".into());
-    }
-    for value in &mut density {
-        if !(-DENSITY_SLACK..=1.0 + DENSITY_SLACK).contains(value) {
-            return refuse(format!("it holds a density of {value}"));
-        }
-        *value = value.clamp(0.0, 1.0);
-    }
+    let count = cells.into_iter().fold(1, usize::saturating_mul);
+    let density = densities(&mut reader, "density", count)?;
+    let names = (0..MOST_MATERIALS)
+        .map(fraction_name)
+        .take_while(|name| reader.header.constant(&format!("{name}_crc32")).is_some());
+    let fractions =
+        Vec::from_iter(names).iter().map(|name| densities(&mut reader, name, count)).collect::<io::Result<_>>()?;
     let expected = reader.header.constant(LEVEL_CHECKSUM_KEY);
     let level_set = expected.map(|_| reader.singles("level_set", stored.node_count())).transpose()?;
     if level_set.as_deref().map(checksum) != expected || level_set.iter().flatten().any(|level| !level.is_finite()) {
         return refuse("its level set is damaged".into());
     }
-    Ok(StoredDesign { grid: stored, density, level_set, simp })
+    Ok(StoredDesign { grid: stored, density, fractions, level_set, simp })
+}
+
+fn fraction_name(material: usize) -> String {
+    format!("density_{material}")
+}
+
+fn densities(reader: &mut vti::Reader<impl BufRead + Seek>, name: &str, count: usize) -> io::Result<Vec<f32>> {
+    let mut density = reader.singles(name, count)?;
+    if reader.header.constant(&format!("{name}_crc32")) != Some(checksum(&density)) {
+        return Err(io::Error::other("its densities are damaged: they do not match their checksum"));
+    }
+    for value in &mut density {
+        if !(-DENSITY_SLACK..=1.0 + DENSITY_SLACK).contains(value) {
+            return Err(io::Error::other(format!("it holds a density of {value}")));
+        }
+        *value = value.clamp(0.0, 1.0);
+    }
+    Ok(density)
 }
 
 fn checksum(values: &[f32]) -> f64 {

@@ -1,11 +1,12 @@
 //! A second analysis, of the surface that is exported and not of the densities that it was drawn from.
 
+use super::materials::leader;
+use crate::analysis::Given;
 use crate::analysis::model::Model;
 use crate::analysis::settings::SolverSettings;
 use crate::analysis::solution::Solution;
-use crate::analysis::statics::Statics;
 use crate::device::Device;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::geometry::polyhedron::Polyhedron;
 use crate::geometry::shares::{self, Filling};
 use crate::geometry::surface::Surface;
@@ -37,21 +38,33 @@ pub fn fill(model: &Model, surface: &Surface) -> Filling {
 }
 
 impl Reanalysis<'_> {
-    /// A cell that the surface cuts is integrated over its fill. `density` is the design's.
-    pub fn solve(&self, model: &Model, filling: Filling, density: Vec<f32>) -> Result<Solution> {
+    /// A cell that the surface cuts is integrated over its fill, and has the material that leads there. `density` and
+    /// `fractions` are the design's.
+    pub fn solve(
+        &self,
+        model: &Model,
+        filling: Filling,
+        density: Vec<f32>,
+        fractions: &[Vec<f32>],
+    ) -> Result<Solution> {
         let (Filling { shares: fill, mut cut_cells }, simp) = (filling, Simp { penalty: 1.0, floor: self.floor });
         cut_cells.retain(|cut| model.share(cut.cell) >= LEAST_ROOM);
-        let mut statics = Statics::shaped(self.device, model, &self.solver, simp, cut_cells.len())?;
-        statics.reshape(model, &cut_cells)?;
-        statics.set_density(model, |cell| match model.share(cell) < LEAST_ROOM {
-            true => f64::from(density[cell] >= 0.5),
-            false => fill[cell].min(1.0).into(),
-        })?;
+        let filled = |cell: usize| {
+            if model.share(cell) < LEAST_ROOM { f32::from(density[cell] >= 0.5) } else { fill[cell].min(1.0) }
+        };
+        let of_material = |material: usize| {
+            Vec::from_iter((0..fill.len()).map(|cell| filled(cell) * f32::from(leader(fractions, cell).0 == material)))
+        };
+        let fractions = Vec::from_iter((0..fractions.len()).map(of_material));
+        let given = Given { simp, density: &|cell| filled(cell).into(), fractions: &fractions, cuts: &cut_cells };
+        let mut analysis = given.open(self.device, model, &self.solver)?;
         drop((density, cut_cells));
-        let tolerance = self.solver.tolerance.unwrap_or(REPORTED_TOLERANCE);
-        statics.update()?;
-        statics.solve(tolerance)?;
-        let Solution { compliance, load_cases, vibration, .. } = statics.into_solution(model, tolerance)?;
-        Ok(Solution { compliance, load_cases, vibration, ..Solution::of_design(model, fill) })
+        analysis.update()?;
+        let solution = analysis.conclude(model, self.solver.tolerance.unwrap_or(REPORTED_TOLERANCE), true)?;
+        if let Some(shortfall) = solution.shortfall() {
+            return Err(Error::Failed(shortfall.lines().next().unwrap_or_default().into()));
+        }
+        let Solution { compliance, load_cases, vibration, .. } = solution;
+        Ok(Solution { compliance, load_cases, vibration, ..Solution::of_design(model, fill, fractions) })
     }
 }

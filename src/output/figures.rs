@@ -2,10 +2,11 @@
 
 use serde_json::{Map, Value, json};
 
+use super::materials::{color, hex};
 use crate::analysis::model::{Model, Physics};
-use crate::analysis::solution::{CaseSolution, Fields, Mode, Reading, Solution, SolveReport};
+use crate::analysis::solution::{CaseSolution, Fields, Mode, Reading, Solution, Step};
 use crate::optimize::settings::{Constraint, Optimization};
-use crate::response::easing;
+use crate::response::{Amount, Energy, EnergyKind, Measure, easing};
 
 /// A constraint counts as met within `slack`.
 pub fn figures(
@@ -15,8 +16,11 @@ pub fn figures(
     slack: f64,
 ) -> Map<String, Value> {
     let values: Vec<f64> = optimization.map(|optimization| optimization.values(model, solution)).unwrap_or_default();
+    let energy = |kind| model.nonlinear.as_ref().map(|_| Energy { kind, case: None }.of(model, solution));
     let mut responses = present(json!({
         "compliance": solution.compliance,
+        "strain_energy": energy(EnergyKind::Strain),
+        "potential_energy": energy(EnergyKind::Potential),
         "volume": solution.volume,
         "volume_fraction": solution.volume_fraction,
         "mass": solution.mass,
@@ -30,19 +34,54 @@ pub fn figures(
         |limit: &Constraint| Some(json!(limit.subject.response.place(model, solution)?[..model.grid.dimension]));
     let cases = &solution.load_cases;
     let only_case = cases.first().filter(|_| cases.len() == 1);
-    present(json!({
+    let mut figures = present(json!({
         "objective": values.first(),
         "feasible": optimization.map(|optimization| optimization.allows(values.iter().copied(), slack)),
         "responses": responses,
         "constraints": by_name(limited.map(|(limit, &value)| (&limit.subject.name, constraint(limit, value, place(limit), slack)))),
+        "materials": by_name(model.candidates().iter().take(solution.fractions.len()).enumerate().map(|(number, name)| (name, material(number, model, solution)))),
         "peak_stress": only_case.and_then(|case| peak_stress(case, model, solution)),
-        "probes": only_case.map(|case| probes(case, model)),
-        "reactions": only_case.map(|case| reactions(case, model)),
+        "probes": only_case.map(|case| probes(&case.probes, model)),
+        "reactions": only_case.map(|case| reactions(&case.reactions, model)),
         "buckling_factors": only_case.and_then(|case| values_of(&case.buckling, model.modes.buckling)),
         "frequencies": values_of(&solution.vibration, model.modes.vibration),
         "load_cases": by_name(cases.iter().filter_map(|case| Some((case.name.as_ref()?, load_case(case, model, solution))))),
-        "solver": cases.last().map(|case| solver(&case.solver)),
-    }))
+        "solver": cases.last().map(solver),
+    }));
+    figures.extend(only_case.map(|case| path(case, model)).unwrap_or_default());
+    figures
+}
+
+fn material(number: usize, model: &Model, solution: &Solution) -> Value {
+    let materials = Some(Vec::from_iter((0..model.materials.len()).map(|other| other == number)));
+    let amount = |measure| Amount { measure, cells: None, materials: materials.clone() }.of_solution(model, solution);
+    let figures = json!({
+        "volume": amount(Measure::Volume),
+        "volume_fraction": amount(Measure::Fraction),
+        "mass": model.materials[number].density.map(|_| amount(Measure::Mass)),
+        "color": hex(color(number)),
+    });
+    present(figures).into()
+}
+
+/// Empty for a linear analysis.
+fn path(case: &CaseSolution, model: &Model) -> Map<String, Value> {
+    let Some(path) = &case.path else { return Map::new() };
+    let step = |step: &Step| {
+        let figures = json!({
+            "amplitude": step.amplitude,
+            "load_factor": step.load_factor,
+            "force": step.force,
+            "displacement": step.displacement,
+            "probes": probes(&step.probes, model),
+            "reactions": reactions(&step.reactions, model),
+        });
+        Value::from(present(figures))
+    };
+    let load_factor = path.steps.last().map(|step| step.load_factor);
+    present(
+        json!({ "load_factor": load_factor, "stable": path.is_stable, "steps": path.steps.iter().map(step).collect::<Value>() }),
+    )
 }
 
 fn constraint(constraint: &Constraint, value: f64, at: Option<Value>, slack: f64) -> Value {
@@ -55,15 +94,20 @@ fn constraint(constraint: &Constraint, value: f64, at: Option<Value>, slack: f64
 }
 
 fn load_case(case: &CaseSolution, model: &Model, solution: &Solution) -> Value {
+    let energy = |kind: EnergyKind| case.path.as_ref().map(|path| kind.of(path.strain_energy, case.compliance));
     let figures = json!({
-        "responses": { "compliance": case.compliance },
+        "responses": present(json!({
+            "compliance": case.compliance,
+            "strain_energy": energy(EnergyKind::Strain),
+            "potential_energy": energy(EnergyKind::Potential),
+        })),
         "peak_stress": peak_stress(case, model, solution),
-        "probes": probes(case, model),
-        "reactions": reactions(case, model),
+        "probes": probes(&case.probes, model),
+        "reactions": reactions(&case.reactions, model),
         "buckling_factors": values_of(&case.buckling, model.modes.buckling),
-        "solver": solver(&case.solver),
+        "solver": solver(case),
     });
-    present(figures).into()
+    present(figures).into_iter().chain(path(case, model)).collect()
 }
 
 /// The largest of the cells' values, with that cell's center. Slivers are eased, as in the response.
@@ -83,7 +127,7 @@ fn values_of(modes: &[Mode], wanted: usize) -> Option<Vec<f64>> {
     (wanted > 0).then(|| modes.iter().map(|mode| mode.value).collect())
 }
 
-fn probes(case: &CaseSolution, model: &Model) -> Value {
+fn probes(probes: &[(String, Reading)], model: &Model) -> Value {
     let axes = ..model.grid.dimension;
     let reading = |reading: &Reading| match *reading {
         Reading::Solid { displacement, stress: [xx, yy, zz, xy, yz, xz], von_mises } => json!({
@@ -93,20 +137,21 @@ fn probes(case: &CaseSolution, model: &Model) -> Value {
         }),
         Reading::Heat { temperature, heat_flux } => json!({ "temperature": temperature, "heat_flux": heat_flux[axes] }),
     };
-    by_name(case.probes.iter().map(|(name, probe)| (name, reading(probe))))
+    by_name(probes.iter().map(|(name, probe)| (name, reading(probe))))
 }
 
-fn reactions(case: &CaseSolution, model: &Model) -> Value {
+fn reactions(reactions: &[(String, [f64; 3])], model: &Model) -> Value {
     let reaction = |force: &[f64; 3]| match model.physics {
         Physics::Solid => json!(force[..model.grid.dimension]),
         Physics::Heat => json!(force[0]),
     };
-    by_name(case.reactions.iter().map(|(name, force)| (name, reaction(force))))
+    by_name(reactions.iter().map(|(name, force)| (name, reaction(force))))
 }
 
-fn solver(report: &SolveReport) -> Value {
+fn solver(CaseSolution { solver: report, path, .. }: &CaseSolution) -> Value {
+    let newton_iterations = path.as_ref().map(|path| path.newton_iterations);
     let criterion = if report.stopped_on_energy { "energy" } else { "residual" };
-    json!({ "iterations": report.iterations, "residual": report.residual, "criterion": criterion })
+    present(json!({ "iterations": report.iterations, "residual": report.residual, "criterion": criterion, "newton_iterations": newton_iterations })).into()
 }
 
 /// Null when there are no entries.

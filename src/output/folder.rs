@@ -68,14 +68,19 @@ impl Folder {
         self.store.stage(store::FIELDS, |out| design_file::write(out, &solution, outcome.simp))?;
         let is_design = outcome.status != Status::Solved || !is_solid_domain(model, &solution);
         let surface = shape::surface(model, &solution);
-        let crisp = outcome.reanalysis.map(|reanalysis| (reanalysis, exported::fill(model, &surface)));
+        let crisp = outcome
+            .reanalysis
+            .filter(|_| solution.shortfall().is_none())
+            .map(|reanalysis| (reanalysis, exported::fill(model, &surface)));
         let report = Report::draw(&mut self.store, model, &solution, surface, &outcome.caption, is_design)?;
         let mut summary = summary(model, &solution, outcome);
         // The fields' memory serves the second analysis.
-        let Solution { density, level_set, load_cases, vibration, .. } = solution;
+        let Solution { density, fractions, level_set, load_cases, vibration, .. } = solution;
         drop((level_set, load_cases, vibration));
         if let Some((reanalysis, fill)) = crisp {
-            match reanalysis.solve(model, fill, density).and_then(|solution| check_finite(&solution).map(|()| solution))
+            match reanalysis
+                .solve(model, fill, density, &fractions)
+                .and_then(|solution| check_finite(&solution).map(|()| solution))
             {
                 Ok(solution) => {
                     summary["exported"] = figures(model, &solution, outcome.optimization, exported::SLACK).into()
@@ -123,6 +128,9 @@ fn first_not_finite(solution: &Solution) -> Option<&'static str> {
                 [check("temperature", temperature), check("heat flux", heat_flux.as_flattened())]
             }
         });
+        faults.extend(
+            case.path.iter().map(|path| check("pressure", &path.pressure).or(check("energy", &[path.strain_energy]))),
+        );
         faults.push(check("compliance", &[case.compliance]));
         faults.push(check("residual", &[case.solver.residual]));
         faults.extend(case.reactions.iter().map(|(_, force)| check("reaction", force)));

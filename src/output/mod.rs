@@ -8,6 +8,7 @@ mod figures;
 mod folder;
 mod history;
 mod journal;
+mod materials;
 mod peak_memory;
 mod picture;
 mod report;

@@ -5,6 +5,8 @@ use std::array::from_fn;
 use nalgebra::Vector3;
 use rayon::prelude::*;
 
+use super::materials;
+use super::report::Caption;
 use super::store::{self, Store};
 use crate::analysis::model::{Model, Role};
 use crate::analysis::solution::Solution;
@@ -28,6 +30,20 @@ pub fn surface(model: &Model, solution: &Solution) -> Surface {
         Role::KeptSolid => Content::Solid,
         Role::Outside | Role::KeptVoid => Content::Nothing,
     })
+}
+
+/// By material, if the design chooses among them. Two meet where they have equal parts of a cell.
+pub fn of_materials(model: &Model, solution: &Solution) -> Vec<Surface> {
+    let of_material = |material: usize| {
+        let density = |cell: usize| {
+            let ((leader, lead), fractions) = (materials::leader(&solution.fractions, cell), &solution.fractions);
+            let lead = if leader == material { lead } else { fractions[material][cell] - fractions[leader][cell] };
+            let total = solution.density[cell];
+            (0.5 * total * (1.0 + lead / total.max(1e-6))).clamp(0.0, 1.0)
+        };
+        within_domain(model, density, |cell| model.role_of(cell, material).may_hold_material())
+    };
+    (0..solution.fractions.len()).map(of_material).collect()
 }
 
 /// The surface of some cells of the domain.
@@ -69,22 +85,43 @@ fn within_domain(model: &Model, density: impl Fn(usize) -> f32 + Sync, is_open: 
     Surface { grid: *grid, ..surface }
 }
 
-/// `picture` is the surface's, as a PNG file.
+/// `parts` are the materials' surfaces, and `picture` is a PNG file.
 pub(super) fn stage(
     store: &mut Store,
-    surface: &Surface,
+    model: &Model,
+    (whole, parts): (&Surface, &[Surface]),
     picture: &[u8],
-    name: &str,
-    meters_per_unit: Option<f64>,
+    caption: &Caption,
 ) -> Result<()> {
-    let grid = &surface.grid;
-    let triangles = surface.triangles.iter().map(|triangle| triangle.map(|vertex| surface.position(vertex)));
-    store.stage(store::SURFACE, |out| stl::write(out, triangles))?;
-    let vertices = (0..surface.vertices.len() as u32).map(|vertex| surface.position(vertex));
-    store.stage(store::PACKAGE, |out| three_mf::write(out, name, meters_per_unit, vertices, &surface.triangles))?;
+    let grid = &whole.grid;
+    let mut stage_stl = |name: &str, surface: &Surface| {
+        store.stage(name, |out| {
+            stl::write(out, surface.triangles.iter().map(|triangle| triangle.map(|vertex| surface.position(vertex))))
+        })
+    };
+    stage_stl(store::SURFACE, whole)?;
+    // Each with its name and its color.
+    let mut bodies = Vec::new();
+    for (material, part) in parts.iter().enumerate().filter(|(_, part)| !part.triangles.is_empty()) {
+        stage_stl(&materials::surface_file(material), part)?;
+        bodies.push((part, model.candidates()[material].as_str(), Some(materials::hex(materials::color(material)))));
+    }
+    if bodies.is_empty() {
+        bodies.push((whole, &caption.name, None));
+    }
+    let objects = bodies.iter().map(|(surface, name, color)| three_mf::Object {
+        name,
+        color: color.as_deref(),
+        vertices: (0..surface.vertices.len() as u32).map(|vertex| surface.position(vertex)),
+        triangles: &surface.triangles,
+    });
+    store.stage(store::PACKAGE, |out| {
+        three_mf::write(out, &caption.name, caption.meters_per_length, objects.collect())
+    })?;
     if grid.dimension == 2 {
         let [low, high] = [grid.origin, grid.node_position(grid.cells)].map(|[x, y, _]| [x, y]);
-        store.stage(store::OUTLINE, |out| svg::write(out, low, high, &surface.outline()))?;
+        let layers = bodies.iter().map(|(surface, _, color)| (color.as_deref().unwrap_or("black"), surface.outline()));
+        store.stage(store::OUTLINE, |out| svg::write(out, low, high, layers))?;
     }
     store.stage(store::PICTURE, |out| std::io::Write::write_all(out, picture))
 }

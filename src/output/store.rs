@@ -7,9 +7,12 @@
 use std::fs::{self, File, TryLockError};
 use std::io::{self, BufWriter};
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use serde_json::Value;
 
+use super::materials::surface_file;
+use crate::analysis::nonlinear::MOST_MATERIALS;
 use crate::error::{Error, Result};
 
 pub const SUMMARY: &str = "summary.json";
@@ -20,8 +23,6 @@ pub const PACKAGE: &str = "design.3mf";
 pub const OUTLINE: &str = "design.svg";
 pub const PICTURE: &str = "design.png";
 pub const REPORT: &str = "report.html";
-/// The summary is the first to leave and the last to arrive, so a folder that has one has a whole result.
-const RESULT: [&str; 8] = [SUMMARY, HISTORY, FIELDS, SURFACE, PACKAGE, OUTLINE, PICTURE, REPORT];
 const FAILED_HISTORY: &str = "history.failed.csv";
 
 const PREVIOUS: &str = "previous";
@@ -34,6 +35,12 @@ const DRAFT: &str = ".trabec-work/draft";
 const MOVING: &str = ".trabec-work/moving";
 /// Marker: the earlier result is in `previous/`, and every result file in the folder is new.
 const REPLACING: &str = ".trabec-work/replacing";
+
+/// The summary is the first to leave and the last to arrive, so a folder that has one has a whole result.
+static RESULT: LazyLock<Vec<String>> = LazyLock::new(|| {
+    let fixed = [SUMMARY, HISTORY, FIELDS, SURFACE, PACKAGE, OUTLINE, PICTURE, REPORT].map(String::from);
+    fixed.into_iter().chain((0..MOST_MATERIALS).map(surface_file)).collect()
+});
 
 #[derive(Debug)]
 pub struct Store {
@@ -143,7 +150,7 @@ impl Store {
             File::create(self.path(PREVIOUS_TAG))?;
         }
         File::create(self.path(MOVING))?;
-        for name in RESULT {
+        for name in RESULT.iter() {
             if_present(fs::rename(self.path(name), previous.join(name)))?;
         }
         fs::rename(self.path(MOVING), self.path(REPLACING))
@@ -200,7 +207,9 @@ fn check_for_obstacles(folder: &Path) -> io::Result<()> {
     if folder.exists() && !folder.is_dir() {
         return Err(io::Error::other("it is a file, not a folder"));
     }
-    if let Some(name) = RESULT.iter().chain([&FAILED_HISTORY]).find(|name| folder.join(name).is_dir()) {
+    if let Some(name) =
+        RESULT.iter().map(String::as_str).chain([FAILED_HISTORY]).find(|name| folder.join(name).is_dir())
+    {
         return Err(io::Error::other(format!("it holds a folder named {name}")));
     }
     let previous = folder.join(PREVIOUS);

@@ -24,6 +24,8 @@ pub enum Status {
     MaxIterations,
     Interrupted,
     Solved,
+    /// The loads were not reached.
+    Incomplete,
 }
 
 /// How a solution came about.
@@ -52,7 +54,7 @@ pub fn summary(model: &Model, solution: &Solution, outcome: &Outcome) -> Value {
     });
     let mut summary = present(json!({
         "format": FORMAT,
-        "status": outcome.status,
+        "status": if solution.shortfall().is_some() && outcome.status != Status::Interrupted { Status::Incomplete } else { outcome.status },
         "device": { "backend": outcome.backend, "name": outcome.device_name },
         "cells": model.grid.cells[..model.grid.dimension],
         "units": by_name(outcome.caption.units.iter().map(|(kind, unit)| (kind, json!(unit)))),

@@ -80,7 +80,7 @@ impl Sensitivity {
         is_work: bool,
     ) -> Result<Program> {
         let (device, simp) = (&statics.device, statics.simp);
-        let Workspace { spare, preconditioned, .. } = &statics.solver.workspace;
+        let Workspace { spare, preconditioned, .. } = &statics.workspace;
         let (in_cells, at_nodes) = (spare.channel(0), preconditioned.channel(0));
         let (density, displacement) = (statics.density.channel(0), &state.system.iterate.leading);
         let Self { gradient, scale, .. } = self;

@@ -15,8 +15,6 @@ pub struct Compliance {
 }
 
 impl Compliance {
-    pub const WEIGHTED: Self = Self { case: None };
-
     pub(super) fn of(&self, solution: &Solution) -> f64 {
         self.case.map_or(solution.compliance, |case| solution.load_cases[case].compliance)
     }
@@ -26,7 +24,7 @@ impl Compliance {
         self.case.map_or_else(weighted, |case| model.datum_work(&model.load_cases[case]))
     }
 
-    pub fn read(&self, statics: &Statics) -> Reading {
+    fn read(&self, statics: &Statics) -> Reading {
         let (mut datum, mut value) = (0.0, 0.0);
         for (number, state) in statics.states.iter().enumerate() {
             datum += self.weight(statics, number) * state.datum_work;

@@ -47,7 +47,7 @@ impl Displacement {
     }
 
     pub(super) fn gauge(&self, model: &Model, statics: &Statics, gradient: &Channel) -> Result<Box<dyn Gauge>> {
-        let average = Average::new(&statics.solver.operator, &statics.device, &self.weights)?;
+        let average = Average::new(&statics.device, &statics.layout, model.components(), &self.weights)?;
         Ok(match self.aggregate {
             Aggregate::Mean => Box::new(Mean::new(self, average, model, statics, gradient)?),
             Aggregate::Peak => Box::new(Peak::new(self, average, model, statics, gradient)?),
@@ -63,7 +63,7 @@ impl Displacement {
     }
 }
 
-fn along(direction: Option<Vector3<f64>>, vector: Vector3<f64>) -> f64 {
+pub(super) fn along(direction: Option<Vector3<f64>>, vector: Vector3<f64>) -> f64 {
     direction.map_or(vector.norm(), |direction| direction.dot(&vector))
 }
 
@@ -87,7 +87,7 @@ impl Mean {
         statics: &Statics,
         gradient: &Channel,
     ) -> Result<Self> {
-        let (state, spare) = (&statics.states[response.case], &statics.solver.workspace.spare);
+        let (state, spare) = (&statics.states[response.case], &statics.workspace.spare);
         let pull = ScalarList::new(&statics.device, spare.components())?;
         let load = statics.device.pointwise("pull_on_mean", |point| {
             for c in 0..spare.components() {

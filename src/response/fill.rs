@@ -1,8 +1,8 @@
 //! What every iteration reports of the whole design, whatever is limited.
 
-use super::amount::{Amount, Measure, weight_at};
+use super::amount::{Amount, Measure};
+use crate::analysis::cells::Cells;
 use crate::analysis::model::Model;
-use crate::analysis::statics::Statics;
 use crate::device::{Device, Field, Program, Scalars, scalars};
 use crate::error::Result;
 
@@ -31,16 +31,16 @@ pub struct FillGauge {
 }
 
 impl FillGauge {
-    pub fn new(model: &Model, statics: &Statics, density: &Field) -> Result<Self> {
-        let (device, sums) = (statics.device.clone(), Scalars::<Sums>::new(&statics.device)?);
-        let mass = model.has_mass().then_some(Amount { measure: Measure::Mass, cells: None });
-        let weights = mass.as_ref().map(|mass| mass.weights(model, statics)).transpose()?.flatten();
+    pub fn new(model: &Model, cells: &Cells, density: &Field) -> Result<Self> {
+        let (device, sums) = (cells.device.clone(), Scalars::<Sums>::new(&cells.device)?);
+        let mass = model.has_mass().then_some(Amount::whole(Measure::Mass));
+        let weights = mass.as_ref().map(|mass| mass.weights(model, cells)).transpose()?;
         let measure = device.pointwise("measure_fill", |point| {
-            let (density, sums) = (point.load(&density.channel(0)), sums.channels());
-            let filled = statics.cell_share(point) * density;
+            let (field, density, sums) = (density, point.load(&density.channel(0)), sums.channels());
+            let filled = cells.cell_share(point) * density;
             point.sum(&sums.filled, filled);
-            point.sum(&sums.gray, 4.0 * filled * (1.0 - density));
-            point.sum(&sums.heavy, weight_at(statics, weights.as_ref(), point) * density);
+            point.sum(&sums.gray, 4.0 * filled * (1.0 - density).max(0.0));
+            point.sum(&sums.heavy, weights.as_ref().map_or(filled, |weights| weights.in_cell(cells, field, point)));
         })?;
         let mass_unit = mass.map(|mass| mass.unit(model));
         Ok(Self {

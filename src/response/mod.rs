@@ -4,14 +4,17 @@ mod adjoint;
 mod amount;
 mod compliance;
 mod displacement;
+mod energy;
 mod fill;
 mod lowest;
+mod nonlinear;
 mod peak;
 mod stress;
 
 pub use amount::{Amount, Measure};
 pub use compliance::Compliance;
 pub use displacement::{Aggregate, Displacement};
+pub use energy::{Energy, EnergyKind};
 pub use fill::{Fill, FillGauge};
 pub use lowest::Lowest;
 pub use stress::{SmoothMaximum, Stress, StressAggregate, easing};
@@ -27,6 +30,7 @@ use crate::solver::System;
 #[derive(Clone, Debug)]
 pub enum Response {
     Compliance(Compliance),
+    Energy(Energy),
     Amount(Amount),
     /// Or temperature.
     Displacement(Displacement),
@@ -38,7 +42,8 @@ impl Response {
     pub fn of(&self, model: &Model, solution: &Solution) -> f64 {
         match self {
             Self::Compliance(compliance) => compliance.of(solution),
-            Self::Amount(amount) => amount.of(model, |cell| solution.density[cell].into()),
+            Self::Energy(energy) => energy.of(model, solution),
+            Self::Amount(amount) => amount.of_solution(model, solution),
             Self::Displacement(displacement) => displacement.of(model, solution),
             Self::Lowest(lowest) => lowest.of(solution),
             Self::Stress(stress) => stress.of(model, solution),
@@ -54,7 +59,7 @@ impl Response {
     pub fn datum(&self, model: &Model) -> f64 {
         match self {
             Self::Compliance(compliance) => compliance.datum(model),
-            Self::Amount(_) | Self::Lowest(_) | Self::Stress(_) => 0.0,
+            Self::Energy(_) | Self::Amount(_) | Self::Lowest(_) | Self::Stress(_) => 0.0,
             Self::Displacement(_) => model.datum(),
         }
     }
@@ -62,7 +67,7 @@ impl Response {
     /// Its likeness on the model that is coarser than `model`.
     pub fn coarser(&self, model: &Model) -> Self {
         match self {
-            Self::Compliance(_) | Self::Lowest(_) => self.clone(),
+            Self::Compliance(_) | Self::Energy(_) | Self::Lowest(_) => self.clone(),
             Self::Amount(amount) => Self::Amount(amount.coarser(model)),
             Self::Displacement(displacement) => Self::Displacement(displacement.coarser(model)),
             Self::Stress(stress) => Self::Stress(stress.coarser(model)),
@@ -127,6 +132,7 @@ impl Response {
             Self::Displacement(displacement) => displacement.gauge(model, statics, gradient),
             Self::Lowest(lowest) => lowest.gauge(model, statics, gradient),
             Self::Stress(stress) => stress.gauge(model, statics, gradient),
+            Self::Energy(_) => unreachable!("a case with an energy has a nonlinear model"),
         }
     }
 }
@@ -148,24 +154,31 @@ impl Derivative {
 }
 
 /// A response on the device.
-pub trait Gauge {
+pub trait Gauge<A = Statics> {
     /// Finds what it needs beyond the states, and returns the Krylov steps that it took.
-    fn prepare(&self, _: &Statics) -> Result<usize> {
+    fn prepare(&self, _: &A) -> Result<usize> {
         Ok(0)
     }
 
     /// Also readies the loads of the adjoints.
-    fn read(&self, statics: &Statics) -> Result<Reading>;
+    fn read(&self, analysis: &A) -> Result<Reading>;
 
     /// To be solved between reading and differentiating.
-    fn adjoints(&self) -> &[System];
+    fn adjoints(&self) -> &[System] {
+        &[]
+    }
+
+    /// Takes their place in a nonlinear analysis, and returns the Krylov steps that it took.
+    fn sweep(&self, _: &A, _: &Reading, _tolerance: f64) -> Result<usize> {
+        Ok(0)
+    }
 
     /// Leaves the gradient of the reading's smooth value, and returns the value that counts as 1 in it.
-    fn differentiate(&self, statics: &Statics, reading: &Reading, by: Derivative) -> Result<f64>;
+    fn differentiate(&self, analysis: &A, reading: &Reading, by: Derivative) -> Result<f64>;
 
     /// Learns from the design last read, which the search has accepted and differentiated. A `haste` above 1 says that
     /// iterations are short.
-    fn follow(&mut self, _: &Statics, _: &Reading, _haste: f64) {}
+    fn follow(&mut self, _: &A, _: &Reading, _haste: f64) {}
 
     /// Whether it has stopped changing what it asks for.
     fn is_ripe(&self) -> bool {
@@ -173,7 +186,7 @@ pub trait Gauge {
     }
 
     /// What it has learned.
-    fn persist(&mut self, _name: &str, _: &Statics, _: &mut dyn Archive) -> Result<()> {
+    fn persist(&mut self, _name: &str, _: &A, _: &mut dyn Archive) -> Result<()> {
         Ok(())
     }
 }

@@ -46,7 +46,7 @@ impl Peak {
         statics: &Statics,
         gradient: &Channel,
     ) -> Result<Self> {
-        let (device, state, spare) = (&statics.device, &statics.states[response.case], &statics.solver.workspace.spare);
+        let (device, state, spare) = (&statics.device, &statics.states[response.case], &statics.workspace.spare);
         let (largest, powers) = (Scalars::<Largest>::new(device)?, Scalars::<Powers>::new(device)?);
         let sizes = Sizes { response, physics: model.physics, average: &average, iterate: &state.system.iterate };
         let find = device.pointwise("find_peak", |point| point.largest(&largest.channels().size, sizes.at(point)))?;

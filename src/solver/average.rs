@@ -1,9 +1,9 @@
 //! Weighted sums of a nodal vector, and the springs that act on them.
 
-use super::CellOperator;
 use crate::device::{Device, Field, Point, Program, ScalarList};
 use crate::error::Result;
 use crate::expr::Expr;
+use crate::grid::Layout;
 
 pub struct Average {
     device: Device,
@@ -18,8 +18,7 @@ pub struct Average {
 
 impl Average {
     /// The weights ascend by node.
-    pub fn new(operator: &CellOperator, device: &Device, weights: &[(usize, f64)]) -> Result<Self> {
-        let layout = &operator.layout;
+    pub fn new(device: &Device, layout: &Layout, components: usize, weights: &[(usize, f64)]) -> Result<Self> {
         let unit = weights.iter().fold(f64::MIN_POSITIVE, |largest, entry| largest.max(entry.1));
         let field = device.reals(layout, 1)?;
         device.write(&field, |mut row| {
@@ -29,7 +28,6 @@ impl Average {
                 row.set(node - nodes.start + 1, weight / unit);
             }
         })?;
-        let components = operator.components();
         Ok(Self {
             device: device.clone(),
             weights: field,
@@ -70,6 +68,12 @@ pub struct Spring {
 }
 
 impl Spring {
+    /// As of its last force, in a kernel on scalars.
+    pub fn energy<'p>(&self, point: &'p Point) -> Expr<'p> {
+        let Average { sums, unit, components, .. } = &self.average;
+        point.total(*components, |c| 0.5 * self.stiffness[c] * (*unit * point.load(&sums.channel(c))).square())
+    }
+
     /// Prepares adding `sign` times its internal force to `output`, but for the rows that are `held`.
     pub fn add_force(&self, parts: &[&Field], sign: f64, held: Option<&Field>, output: &Field) -> Result<Program> {
         let average = &self.average;

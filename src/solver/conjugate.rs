@@ -3,13 +3,14 @@
 use std::cell::Cell;
 
 use super::multigrid::{Effort, Multigrid};
-use super::system::{Parts, State, TRUSTED_DROP};
+use super::recurrence::{State, TRUSTED_DROP};
+use super::system::Parts;
 use super::{CellOperator, Iterate, Spring, System, Workspace};
 use crate::device::{Archive, Device, Program, Scalars};
 use crate::error::{Error, Result};
 
 /// Steps that are launched at once on a queued device, before and after the rate of convergence is known.
-const FIRST_BATCH: usize = 4;
+pub(super) const FIRST_BATCH: usize = 4;
 const LARGEST_BATCH: usize = 12;
 
 /// Checks in a row without progress in the residual or in the corrections, after which the residual is taken to be at its floor for good.
@@ -111,7 +112,8 @@ impl Solver {
 
     /// Follows a change of the operator's coefficients.
     pub fn update(&mut self) -> Result<()> {
-        self.multigrid.update()
+        let is_definite = self.multigrid.update()?;
+        is_definite.then_some(()).ok_or_else(|| Error::Failed("the stiffness matrix is not positive definite".into()))
     }
 
     /// All that one solve hands on to the next, beside the iterates.
@@ -199,7 +201,7 @@ impl Solver {
 }
 
 /// The steps until the tolerance is met, at the mean rate since the residual was `first`.
-fn steps_left(now: &State, first: f64) -> usize {
+pub(super) fn steps_left(now: &State, first: f64) -> usize {
     let left = now.steps * (now.residual / (now.goal * now.reference)).ln() / (first / now.residual).ln();
     if left > 0.0 { (left.ceil() as usize).min(LARGEST_BATCH) } else { FIRST_BATCH }
 }

@@ -5,14 +5,13 @@ use crate::grid::{Layout, Ratio};
 
 /// A stored level takes 540 bytes per node in 3D, so a first one at half the resolution would add half to the memory.
 /// At a quarter, thin members take half as many steps again.
-const FIRST_RATIO: usize = 3;
+pub(super) const FIRST_RATIO: usize = 3;
 
 /// The ratio from each level to the next, down to one that is small enough to factorize.
-pub(super) fn ratios(fine: &Layout, mut spacing: [f64; 3], components: usize) -> Vec<Ratio> {
+pub(super) fn ratios(fine: &Layout, mut spacing: [f64; 3], components: usize, first: usize) -> Vec<Ratio> {
     let is_bottom = |layout: &Layout| Ordering::new(layout, components).is_small_enough();
-    let direct =
-        (1..FIRST_RATIO).map(|most| ratio(fine, spacing, most)).find(|&ratio| is_bottom(&fine.coarsened(ratio)));
-    let mut ratios = vec![direct.unwrap_or_else(|| ratio(fine, spacing, FIRST_RATIO))];
+    let direct = (1..first).map(|most| ratio(fine, spacing, most)).find(|&ratio| is_bottom(&fine.coarsened(ratio)));
+    let mut ratios = vec![direct.unwrap_or_else(|| ratio(fine, spacing, first))];
     let mut layout = *fine;
     loop {
         let last = ratios[ratios.len() - 1];

@@ -25,8 +25,30 @@ impl Iterate {
         })
     }
 
+    /// In the working precision alone.
+    pub(super) fn plain(field: &Field) -> Self {
+        Self { leading: field.clone(), trailing: None }
+    }
+
+    /// Stores `value` where the condition holds.
+    pub fn set_where<'p>(&self, point: &'p Point, component: usize, condition: Expr<'p>, value: Expr<'p>) {
+        for (part, value) in self.parts().map(|part| part.channel(component)).zip([value, point.constant(0.0)]) {
+            point.store(&part, condition.select(value, point.load(&part)));
+        }
+    }
+
+    /// Adds a step of any size, and leaves in the trailing part only what the leading one cannot hold.
+    pub fn advance(&self, point: &Point, component: usize, step: Expr) {
+        let (leading, Some(trailing)) = (self.leading.channel(component), &self.trailing) else {
+            return self.add(point, component, step);
+        };
+        let (large, small) = (point.load(&leading), point.load(&trailing.channel(component)) + step);
+        point.store(&leading, large + small);
+        point.store(&trailing.channel(component), small - ((large + small) - large));
+    }
+
     /// The fields whose sum it is.
-    pub fn parts(&self) -> impl Iterator<Item = &Field> {
+    pub fn parts(&self) -> impl Iterator<Item = &Field> + Clone {
         std::iter::once(&self.leading).chain(&self.trailing)
     }
 
@@ -60,13 +82,7 @@ impl Iterate {
     pub(super) fn fold(&self, device: &Device) -> Result<Program> {
         let Some(trailing) = &self.trailing else { return Ok(Program::default()) };
         device.pointwise("fold", |point| {
-            for (leading, trailing) in
-                (0..trailing.components()).map(|c| (self.leading.channel(c), trailing.channel(c)))
-            {
-                let (large, small) = (point.load(&leading), point.load(&trailing));
-                point.store(&leading, large + small);
-                point.store(&trailing, small - ((large + small) - large));
-            }
+            (0..trailing.components()).for_each(|c| self.advance(point, c, point.constant(0.0)))
         })
     }
 

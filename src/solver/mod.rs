@@ -14,8 +14,10 @@ mod iterate;
 mod level;
 mod lists;
 mod multigrid;
+mod recurrence;
 mod stencil;
 mod system;
+mod tangent;
 #[cfg(test)]
 mod tests;
 mod transfer;
@@ -29,7 +31,9 @@ pub use eigen::{Blocks, Eigensolver};
 pub use element::{Element, amplitude, gradient_product, lumped_mass};
 pub use iterate::Iterate;
 pub use lists::{CutList, Gram, Order, Sink, Source, Tie, TieList};
+pub use stencil::{matrix_entry, matrix_size};
 pub use system::{System, Workspace};
+pub use tangent::{Krylov, Tangent};
 
 /// Runs an expression with `$D` as the dimension and `$C` as the number of components, which is 1 or the dimension.
 macro_rules! with_shape {

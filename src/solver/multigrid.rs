@@ -5,8 +5,9 @@ use super::direct::Direct;
 use super::level::{Inverse, Level};
 use super::stencil::Stencil;
 use super::{CellOperator, Workspace, hierarchy};
-use crate::device::{Device, Program};
+use crate::device::{Device, Field, Program};
 use crate::error::Result;
+use crate::grid::Ratio;
 
 /// How much work a cycle does.
 ///
@@ -32,6 +33,19 @@ impl Effort {
             (1, _) => [polynomial(2, 0.1), polynomial(6, 0.03)],
             _ if depth.is_multiple_of(2) => [polynomial(2, 0.1), polynomial(2, 0.2)],
             _ => [polynomial(4, 0.025), Chebyshev::NONE],
+        }
+    }
+
+    /// The same where the finest level is stored. A product there costs more, and the next level is only half as fine.
+    fn at_stored(self, depth: usize) -> [Chebyshev; 2] {
+        let polynomial = |degree: usize, lowest: f64| Chebyshev { degree, lowest };
+        match depth {
+            0 => [polynomial(crate::tune("D0", 2.0) as usize, crate::tune("L0", 0.1)), Chebyshev::NONE],
+            1 => [
+                polynomial(crate::tune("D1", 2.0) as usize, 0.1),
+                polynomial(crate::tune("R1", 2.0) as usize, crate::tune("RL", 0.2)),
+            ],
+            _ => self.at(depth + 1),
         }
     }
 
@@ -67,11 +81,11 @@ impl Multigrid {
         workspace: &Workspace,
     ) -> Result<Self> {
         let components = operator.components();
-        let ratios = hierarchy::ratios(&operator.layout, spacing, components);
+        let ratios = hierarchy::ratios(&operator.layout, spacing, components, hierarchy::FIRST_RATIO);
         let operator = &CellOperator { cuts: None, ..operator.clone() };
-        let (inverse_diagonal, mut setup, factors) = operator.invert_diagonal()?;
+        let (inverse_diagonal, setup, factors) = operator.invert_diagonal()?;
         let held = operator.ties.as_ref().map_or(&operator.held, |ties| &ties.anchored);
-        let mut levels = vec![Level {
+        let finest = Level {
             operator: Box::new(operator.clone()),
             truncated: Box::new(CellOperator { held: held.clone(), ..operator.clone() }),
             layout: operator.layout,
@@ -83,9 +97,48 @@ impl Multigrid {
             solution: workspace.preconditioned.clone(),
             spare: workspace.spare.clone(),
             sums: None,
-        }];
-        let (mut stencil, mut update) = Stencil::below_cells(device, operator, anchored, ratios[0])?;
-        for &ratio in &ratios[1..] {
+        };
+        let below = Stencil::below_cells(device, operator, anchored, ratios[0])?;
+        Self::over(device, (finest, setup), below, &ratios[1..], Effort::at)
+    }
+
+    /// For an operator that is stored, and has no entry in the rows and columns that are `held`.
+    pub fn of_stencil(
+        device: &Device,
+        stencil: &Stencil,
+        held: &Field,
+        spacing: [f64; 3],
+        workspace: &Workspace,
+    ) -> Result<Self> {
+        let ratios = hierarchy::ratios(&stencil.layout, spacing, stencil.components, 2);
+        let inverse_diagonal = device.reals(&stencil.layout, stencil.components)?;
+        let setup = stencil.invert_diagonal(&inverse_diagonal)?;
+        let finest = Level {
+            operator: Box::new(stencil.clone()),
+            truncated: Box::new(stencil.clone()),
+            layout: stencil.layout,
+            held: Some(held.clone()),
+            inverse_diagonal,
+            factors: [1.0; 3],
+            ratio: ratios[0],
+            load: workspace.residual.clone(),
+            solution: workspace.preconditioned.clone(),
+            spare: workspace.spare.clone(),
+            sums: None,
+        };
+        Self::over(device, (finest, setup), stencil.below(ratios[0])?, &ratios[1..], Effort::at_stored)
+    }
+
+    /// From the first two levels, each with the program that brings it up to date, and the ratios from there on.
+    fn over(
+        device: &Device,
+        (finest, mut setup): (Level, Program),
+        (mut stencil, mut update): (Stencil, Program),
+        ratios: &[Ratio],
+        schedule: fn(Effort, usize) -> [Chebyshev; 2],
+    ) -> Result<Self> {
+        let (components, mut levels) = (stencil.components, vec![finest]);
+        for &ratio in ratios {
             let vector = || device.reals(&stencil.layout, components);
             let inverse_diagonal = vector()?;
             setup = setup.then(update).then(stencil.invert_diagonal(&inverse_diagonal)?);
@@ -115,7 +168,7 @@ impl Multigrid {
                 bound: 1.0,
             };
             for (depth, level) in levels.iter().enumerate().rev() {
-                let [smoother, repeats] = effort.at(depth);
+                let [smoother, repeats] = schedule(effort, depth);
                 inverse = level.repeat(device, repeats, level.cycle(device, smoother, inverse)?)?;
             }
             Ok(inverse.program)
@@ -129,8 +182,8 @@ impl Multigrid {
         &self.cycles[effort as usize]
     }
 
-    /// Follows a change of the operator's coefficients.
-    pub fn update(&mut self) -> Result<()> {
+    /// Follows a change of the operator's coefficients. False if the coarsest level is far from positive definite.
+    pub fn update(&mut self) -> Result<bool> {
         self.device.run(&self.setup);
         self.direct.update()
     }

@@ -24,7 +24,8 @@ use crate::analysis::solution::{Reading, Solution};
 use crate::analysis::statics::Statics;
 use crate::case::Case;
 use crate::device::gpu::{Restrictions, adapters};
-use crate::device::{Device, Field, Number, cpu};
+use crate::device::{Device, Field, Number, Row, RowMut, Shape, cpu};
+use crate::expr::Expr;
 use crate::grid::Layout;
 use crate::material::Simp;
 use crate::optimize::Sequence;
@@ -104,6 +105,32 @@ pub fn optimize(device: &Device, (case, model): &(Case, Model)) -> (Vec<Iteratio
         history.push(sequence.iterate().unwrap());
     }
     (history, sequence.into_solution().unwrap())
+}
+
+/// What a device makes of each set of arguments, in one precision.
+pub fn evaluate(
+    device: &Device,
+    number: Number,
+    points: &[Vec<f64>],
+    function: impl for<'g> Fn(&[Expr<'g>]) -> Vec<Expr<'g>>,
+) -> Vec<Vec<f64>> {
+    let field = |components| device.field(Shape { rows: 1, pitch: points.len() + 1, components }, number).unwrap();
+    let (arguments, mut results) = (field(points[0].len()), None);
+    let fill = |mut row: RowMut| {
+        let component = row.component;
+        row.set_from(0, points.iter().chain(points.last()).map(|point| point[component]));
+    };
+    device.write(&arguments, fill).unwrap();
+    let program = device.pointwise("test", |point| {
+        let values = function(&point.load_all(&arguments));
+        let results = results.insert(field(values.len()));
+        values.into_iter().enumerate().for_each(|(at, value)| point.store(&results.channel(at), value));
+    });
+    device.run(&program.unwrap());
+    let mut found = vec![Vec::new(); points.len()];
+    let take = |row: Row| found.iter_mut().enumerate().for_each(|(at, values)| values.push(row.get(at)));
+    device.read(&results.unwrap(), take).unwrap();
+    found
 }
 
 /// From 0 to 1, and exact in single precision.

@@ -58,7 +58,7 @@ impl Couplings {
 
     /// The mass, with the eigenvalue that counts as 1.
     pub fn of_mass(statics: &Statics, model: &Model) -> Result<(Self, f64)> {
-        let (grid, layout) = (&model.grid, &statics.solver.operator.layout);
+        let (grid, layout) = (&model.grid, &statics.layout);
         let heaviest = model.materials.iter().filter_map(|material| material.density).fold(1e-100, f64::max);
         let masses = statics.device.reals(layout, 1)?;
         let mass = |cell: usize, _| model.share(cell) * model.material(cell).density.unwrap_or(0.0) / heaviest;
@@ -68,7 +68,7 @@ impl Couplings {
     }
 
     fn new(statics: &Statics, grid: &Grid, parts: Vec<Part>, displacement: Option<Iterate>) -> Result<Self> {
-        let field = |components| statics.device.reals(&statics.solver.operator.layout, components);
+        let field = |components| statics.device.reals(&statics.layout, components);
         let (dimension, slots) = (grid.dimension, 3usize.pow(grid.dimension as u32).div_ceil(2));
         Ok(Self { entries: field(slots)?, weights: field(2 * parts.len())?, parts, displacement, dimension })
     }
@@ -88,7 +88,7 @@ impl Couplings {
                 point.store(&self.weights.channel(self.parts.len() + number), weight.derivative(density));
             })?);
         }
-        Ok(program.then(device.stencil("assemble_couplings", &statics.solver.operator.layout, |point| {
+        Ok(program.then(device.stencil("assemble_couplings", &statics.layout, |point| {
             let mut entries = vec![point.constant(0.0); self.entries.components()];
             for (a, (number, part)) in
                 (0..self.corners()).flat_map(|a| self.parts.iter().enumerate().map(move |part| (a, part)))
@@ -106,7 +106,7 @@ impl Couplings {
 
     /// Prepares its product with the workspace's direction, in the spare field.
     pub fn product(&self, statics: &Statics) -> Result<Program> {
-        let (operator, workspace) = (&statics.solver.operator, &statics.solver.workspace);
+        let (operator, workspace) = (&statics.solver.operator, &statics.workspace);
         statics.device.stencil("couple_nodes", &operator.layout, |point| {
             let own: Vec<_> = (0..self.dimension).map(|c| point.load(&workspace.direction.channel(c))).collect();
             let mut sums: Vec<_> = own.iter().map(|&own| point.load(&self.entries.channel(0)) * own).collect();

@@ -124,6 +124,6 @@ impl Spectrum {
             Instability::Vibration => "vibration_modes".into(),
         };
         // A run may be resumed with modes that it did not have.
-        if archive.has(&name) { self.solver.persist(&name, &statics.solver.operator.layout, archive) } else { Ok(()) }
+        if archive.has(&name) { self.solver.persist(&name, &statics.layout, archive) } else { Ok(()) }
     }
 }

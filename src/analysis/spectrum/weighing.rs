@@ -30,7 +30,7 @@ pub struct Weighing {
 impl Weighing {
     /// The squares take the place of the spectrum's couplings, until it is next found.
     pub fn new(statics: &Statics, spectrum: &Spectrum) -> Result<Self> {
-        let (device, operator, spare) = (&statics.device, &statics.solver.operator, &statics.solver.workspace.spare);
+        let (device, operator, spare) = (&statics.device, &statics.solver.operator, &statics.workspace.spare);
         let (layout, components, couplings) = (&operator.layout, operator.components(), &spectrum.couplings);
         let (squares, direct, share) =
             (&couplings.entries, device.reals(layout, 1)?.channel(0), Scalars::<Share>::new(device)?);

@@ -74,6 +74,7 @@ impl Quantity {
     pub fn of_response(response: &str) -> Option<Self> {
         Some(match response {
             "compliance" => Self::Compliance,
+            "potential_energy" | "strain_energy" => Self::Energy,
             "volume" => Self::Volume,
             "mass" => Self::Mass,
             "displacement" => Self::Length,

@@ -22,17 +22,43 @@ pub const KEEP: &[Key] = &[
     required("as", Choice(&["solid", "void"], &[]), "What they stay."),
 ];
 
+const LAWS: &[&str] = &[
+    "linear",
+    "bilinear",
+    "small_strain_ogden",
+    "drucker_prager_surrogate",
+    "neo_hookean",
+    "mooney_rivlin",
+    "st_venant",
+    "ogden",
+    "porous",
+    "custom",
+];
+
 pub const MATERIAL: &[Key] = &[
-    optional("name", Text, "Shown by `check`."),
-    optional("law", Choice(&["linear"], &["neo_hookean", "j2"]), "The constitutive law."),
-    optional("young", POSITIVE, "Young's modulus; a solid needs it.").of(Stress),
-    optional("poisson", Number(Excluded(-1.0), Excluded(0.5)), "Poisson's ratio; a solid needs it."),
+    optional("name", Text, "Keys the results, and names it in `materials`."),
+    optional("law", Choice(LAWS, &["j2"]), "The constitutive law; default linear."),
+    optional("young", POSITIVE, "Young's modulus at rest.").of(Stress),
+    optional("poisson", Number(Excluded(-1.0), Excluded(0.5)), "Poisson's ratio at rest."),
+    optional("shear", POSITIVE, "The shear modulus at rest.").of(Stress),
+    optional("bulk", POSITIVE, "The bulk modulus at rest.").of(Stress),
+    optional("incompressible", Flag, "In place of `poisson` or `bulk`."),
+    optional("coefficients", List(&REAL, 2, 2), "Mooney and Rivlin's, on the two invariants.").of(Stress),
+    optional("exponents", List(&Number(Included(-1e4), Included(1e4)), 1, 6), "Of Ogden's terms."),
+    optional("shares", List(&REAL, 1, 6), "Of Ogden's terms in the shear modulus; default equal."),
+    optional("porosity", Number(Included(1e-3), Excluded(1.0)), "The pores' share of the volume."),
+    optional("young_tension", POSITIVE, "Of a bilinear material.").of(Stress),
+    optional("young_compression", POSITIVE, "Of a bilinear material.").of(Stress),
+    optional("tensile_strength", POSITIVE, "Under uniaxial stress.").of(Stress),
+    optional("compressive_strength", POSITIVE, "Under uniaxial stress; default the tensile one.").of(Stress),
+    optional("cohesion", POSITIVE, "In place of the strengths.").of(Stress),
+    optional("friction_angle", Number(Included(0.0), Excluded(90.0)), "It goes with the cohesion.").of(Angle),
+    optional("energy", Text, "A formula in I1, I2, I3 and J, or in the stretches l1, l2 and l3."),
+    optional("constants", Named(&REAL), "Numbers that the energy names."),
     optional("density", NOT_NEGATIVE, "Mass per volume; gravity and mass need it.").of(Density),
     optional("region", Region, "Where it lies; default all."),
     optional("expansion", REAL, "Strain per degree; `temperature_change` needs it.").of(Expansion),
     optional("conductivity", POSITIVE, "Thermal conductivity; heat needs it.").of(Conductivity),
-    reserved("shear"),
-    reserved("bulk"),
     reserved("yield_stress"),
     reserved("hardening"),
     reserved("kinematic_hardening"),
@@ -48,9 +74,9 @@ pub const SUPPORT: &[Key] = &[
 ];
 
 pub const DISPLACEMENT: &[Key] = &[
-    optional("x", REAL, "Along x.").of(Length),
-    optional("y", REAL, "Along y.").of(Length),
-    optional("z", REAL, "Along z.").of(Length),
+    optional("x", NumberOrFormula, "Along x.").of(Length),
+    optional("y", NumberOrFormula, "Along y.").of(Length),
+    optional("z", NumberOrFormula, "Along z.").of(Length),
 ];
 
 pub const SPRING: &[Key] = &[
@@ -68,7 +94,7 @@ pub const LOAD: &[Key] = &[
     optional("traction", VECTOR, "Force per area.").of(Stress),
     optional("pressure", REAL, "Force per area, positive into the body.").of(Stress),
     optional("moment", NumberOrList(3), "A total moment; one number in 2D.").of(Moment),
-    optional("body_force", VECTOR, "Force per volume, whatever the design.").of(ForcePerVolume),
+    optional("body_force", List(&NumberOrFormula, 2, 3), "Force per volume, whatever the design.").of(ForcePerVolume),
     optional("gravity", VECTOR, "An acceleration of the design's own mass.").of(Acceleration),
     optional("temperature_change", REAL, "Degrees by which the material is warmed.").of(TemperatureChange),
     optional("residual_strain", Table(STRAIN), "A strain that the material has without stress, as after casting."),
@@ -99,10 +125,20 @@ pub const ANALYSIS: &[Key] = &[
         Choice(&["voxel", "cut"], &[]),
         "How boundaries meet the grid. By default cut, if they cross cells.",
     ),
-    optional("kinematics", Choice(&["small"], &["finite"]), "The measure of strain."),
-    optional("element", Choice(&["full"], &["bbar", "fbar", "vem"]), "How cells are integrated."),
-    optional("amplitude", Only("[0, 1]"), "The history of the load factor."),
-    optional("steps", Only("1"), "Load steps per segment of the amplitude."),
+    optional("kinematics", Choice(&["small", "finite"], &[]), "The measure of strain; default small."),
+    optional(
+        "element",
+        Choice(&["full", "bbar", "fbar", "vem"], &[]),
+        "By default full, unless the law would lock it.",
+    ),
+    optional(
+        "amplitude",
+        List(&Number(Included(-1e6), Included(1e6)), 2, 1000),
+        "The history of the load factor; default [0, 1].",
+    ),
+    optional("steps", Count, "Load steps per segment of the amplitude."),
+    optional("prescribed_energy", POSITIVE, "Half of the loads times the displacements; the load factor follows.")
+        .of(Energy),
     optional("buckling_modes", MODES, "How many buckling factors are found in each load case."),
     optional("vibration_modes", MODES, "How many natural frequencies are found."),
 ];

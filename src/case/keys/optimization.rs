@@ -7,6 +7,8 @@ use super::*;
 const RESPONSE: Kind = Choice(
     &[
         "compliance",
+        "potential_energy",
+        "strain_energy",
         "volume",
         "volume_fraction",
         "mass",
@@ -39,6 +41,7 @@ const STRENGTH_RATIO: Key = optional(
     Number(Included(0.01), Included(100.0)),
     "The strength in compression over that in tension; default 1.",
 );
+const MATERIALS: Key = optional("materials", List(&Text, 1, 255), "Those that an amount counts, by name; default all.");
 const IN_CASE: Key = optional("case", Text, "The load case in which the response is taken.");
 
 pub const OBJECTIVE: &[Key] = &[
@@ -54,7 +57,7 @@ pub const OBJECTIVE: &[Key] = &[
     RESCALE,
     RELAXATION,
     STRENGTH_RATIO,
-    reserved("materials"),
+    MATERIALS,
 ];
 
 pub const CONSTRAINT: &[Key] = &[
@@ -71,7 +74,7 @@ pub const CONSTRAINT: &[Key] = &[
     RESCALE,
     RELAXATION,
     STRENGTH_RATIO,
-    reserved("materials"),
+    MATERIALS,
 ];
 
 pub const DESIGN: &[Key] = &[
@@ -81,6 +84,11 @@ pub const DESIGN: &[Key] = &[
     optional("gray_penalty", Number(Included(0.0), Excluded(1.0)), "Of nodal densities; default 0.95."),
     optional("radius", Number(Excluded(0.0), Unbounded), "Of the filter, in units of length.").of(Length),
     optional("penalty", Number(Included(1.0), Included(20.0)), "The exponent of density in the stiffness."),
+    optional(
+        "initial_penalty",
+        Number(Included(1.0), Included(20.0)),
+        "From which the penalty rises, in a nonlinear case.",
+    ),
     optional("floor", Number(Included(1e-12), Excluded(1.0)), "Void stiffness over solid stiffness."),
     optional("initial", FRACTION, "The starting density; default the volume limit, or 1."),
     optional("projection", Choice(&["heaviside", "none"], &[]), "Default heaviside, with continuation."),
@@ -123,7 +131,7 @@ pub const DESIGN: &[Key] = &[
 ];
 
 pub const OPTIMIZER: &[Key] = &[
-    optional("method", Choice(&["oc", "mma"], &[]), "The update rule; default `oc` where it fits."),
+    optional("method", Choice(&["oc", "zpr", "mma"], &[]), "The update rule; default the first that fits."),
     optional("max_iterations", Count, "Design iterations after which the run ends."),
     optional("move_limit", FRACTION, "The most that a variable may change in an iteration."),
     optional("tolerance", Number(Included(0.0), Included(1.0)), "Converged once no variable changes by more."),

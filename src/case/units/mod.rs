@@ -13,7 +13,9 @@ use symbols::Unit;
 use super::document::{Node, Value};
 use super::keys::{Kind, MASSES, POWERS, Quantity};
 use super::walk::each_value;
+use crate::analysis::support::Support;
 use crate::error::Result;
+use crate::geometry::formula::Formula;
 
 /// Symbols with their exponents.
 type Product = Vec<(String, i32)>;
@@ -29,9 +31,18 @@ pub struct Units {
 pub(super) fn convert(root: &mut Node) -> Result<()> {
     let units = Units::read(root);
     each_value(root, &mut |node, kind, quantity| {
-        let (Kind::Number(..), Some(quantity), Value::Text(text)) = (kind, quantity, &node.value) else {
+        let (Kind::Number(..) | Kind::NumberOrFormula, Some(quantity), Value::Text(text)) =
+            (kind, quantity, &node.value)
+        else {
             return Ok(());
         };
+        if matches!(kind, Kind::NumberOrFormula) && Formula::parse_in(text, &Support::VARIABLES).is_ok() {
+            return Ok(());
+        }
+        if matches!(kind, Kind::NumberOrFormula) && parse::measure(text).is_err() && text.contains(['*', '(']) {
+            // A formula with a fault, which its reader names.
+            return Ok(());
+        }
         let number = parse::measure(text).and_then(|measure| match &units {
             Some(units) => units.express(&measure, quantity),
             None => Err("a unit needs a [units] table, such as one with length = \"mm\" and force = \"N\"".into()),

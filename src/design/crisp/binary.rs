@@ -1,8 +1,9 @@
 //! Cells that are either solid or void.
 
 use super::{Crisp, with_kept};
+use crate::analysis::cells::Roles;
 use crate::analysis::model::Model;
-use crate::analysis::statics::{Roles, Statics};
+use crate::analysis::statics::Statics;
 use crate::design::level_set::Verdict;
 use crate::device::{Archive, Device, Field, Point, Program, Scalars, scalars};
 use crate::error::Result;
@@ -29,7 +30,7 @@ pub struct Binary {
 
 impl Binary {
     pub fn new(statics: &Statics) -> Result<Self> {
-        let (device, layout) = (statics.device.clone(), statics.solver.operator.layout);
+        let (device, layout) = (statics.device.clone(), statics.layout);
         let (accepted, change) = (device.reals(&layout, 1)?, Scalars::<Change>::new(&device)?);
         let (now, before) = (statics.density.channel(0), accepted.channel(0));
         Ok(Self {

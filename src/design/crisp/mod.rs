@@ -9,8 +9,9 @@ pub use settings::{CrispSettings, Evolution, Nucleation, ReactionSettings, Schem
 pub use worth::{Ledger, Scope, to_cell};
 
 use super::level_set::Verdict;
+use crate::analysis::cells::Roles;
 use crate::analysis::model::{Model, Role};
-use crate::analysis::statics::{Roles, Statics};
+use crate::analysis::statics::Statics;
 use crate::device::{Archive, Channel, Field, Point};
 use crate::error::Result;
 use crate::expr::Expr;
@@ -71,7 +72,7 @@ pub struct Scratch {
 
 impl Scratch {
     pub fn of(statics: &Statics) -> Self {
-        let workspace = &statics.solver.workspace;
+        let workspace = &statics.workspace;
         Self {
             passing: [workspace.spare.channel(0), workspace.preconditioned.channel(0)],
             lasting: [workspace.direction.channel(0), workspace.residual.channel(0)],

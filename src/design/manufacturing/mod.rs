@@ -19,8 +19,8 @@ pub use props::prop_kept;
 pub use ties::sum_ties;
 
 use super::rules::Rules;
+use crate::analysis::cells::Roles;
 use crate::analysis::model::Model;
-use crate::analysis::statics::Roles;
 use crate::device::{Channel, Device, Program};
 use crate::error::Result;
 

@@ -6,7 +6,7 @@ mod twin;
 
 use super::{Device, Field, Kernel, LayoutUniform, Number, Program, Shader, Shape, uniform};
 use crate::error::Result;
-use crate::expr::{BATCH, Graph, NodeId, Tape};
+use crate::expr::{FUNCTIONS, Lowered, Tape};
 use crate::grid::Layout;
 pub use point::Point;
 use point::{Place, Record, Source, Target};
@@ -15,10 +15,23 @@ use reduce::{Fold, GROUP, Reduce, TREE};
 /// Points are dealt to at most this many groups, each of which gives one partial result of a reduction.
 const MOST_GROUPS: usize = 1024;
 
+/// Points per register: few enough that the registers of a usual graph stay in the first-level cache, and those of a
+/// material law in the second.
+const WIDE: usize = 512;
+const NARROW: usize = 64;
+
+fn batch_of(tape: &Tape) -> usize {
+    if tape.registers > 96 { NARROW } else { WIDE }
+}
+
 impl Device {
     /// Prepares setting a field to zero.
     pub fn clear(&self, field: &Field) -> Result<Program> {
         self.valuewise("clear", |point| point.store(&field.channel(0), point.constant(0.0)))
+    }
+
+    pub fn copy(&self, from: &Field, to: &Field) -> Result<Program> {
+        self.valuewise("copy", |point| point.store(&to.channel(0), point.load(&from.channel(0))))
     }
 
     /// Prepares the kernel that `spell` records. It computes in the widest precision among its fields.
@@ -59,16 +72,18 @@ impl Device {
                 assert!(layout.is_some() && !fields[place.field].1, "`{name}` cannot load from beside the point");
             }
         }
-        let group_size = shape.points().div_ceil(MOST_GROUPS).next_multiple_of(4 * BATCH);
+        let is_uniform = |input: usize| matches!(sources[input], Source::Scalar(_));
+        let overwrites = |output: usize, input: usize| matches!((targets[output], sources[input]), (Target::Value(a), Source::Value(b)) if a == b);
+        let lowered = point.graph.lowered(&outputs);
+        let tape = Tape::new(&lowered, is_uniform, overwrites);
+        let statements = wgsl_statements(&lowered, &fields, &sources, &targets);
+
+        let group_size = shape.points().div_ceil(MOST_GROUPS).next_multiple_of(4 * batch_of(&tape));
         let groups = shape.points().div_ceil(group_size);
         let partials = (!reductions.is_empty())
             .then(|| self.field(Shape { rows: groups, pitch: 1, components: reductions.len() }, self.traits().real))
             .transpose()?;
 
-        let is_uniform = |input: usize| matches!(sources[input], Source::Scalar(_));
-        let overwrites = |output: usize, input: usize| matches!((targets[output], sources[input]), (Target::Value(a), Source::Value(b)) if a == b);
-        let tape = Tape::new(&point.graph, &outputs, is_uniform, overwrites);
-        let statements = wgsl_statements(&point.graph, &fields, &sources, &targets, &outputs);
         let folds = reductions.iter().map(|&(_, fold)| fold).collect();
         let repeats = if is_valuewise { shape.components } else { 1 };
         let kernel = Pointwise {
@@ -84,6 +99,7 @@ impl Device {
             partials,
             tape,
             statements,
+            calls_functions: lowered.calls_functions(),
         };
         let reduce = kernel.partials.clone().map(|partials| Reduce { partials, results: reductions });
         let mut program = self.prepare(kernel)?;
@@ -94,31 +110,29 @@ impl Device {
     }
 }
 
-fn wgsl_statements(
-    graph: &Graph,
-    fields: &[(Field, bool)],
-    sources: &[Source],
-    targets: &[Target],
-    outputs: &[NodeId],
-) -> Vec<String> {
+fn wgsl_statements(lowered: &Lowered, fields: &[(Field, bool)], sources: &[Source], targets: &[Target]) -> Vec<String> {
     let load = |Place { field, component }: Place| format!("load_field{field}({component} + repeat, index)");
-    let mut statements = graph.wgsl(outputs, |input| match sources[input] {
+    let input = |input: usize| match sources[input] {
         Source::Value(place) => format!("real({})", load(place)),
         Source::Beside(Place { field, component }, [x, y, z]) => {
             let step = format!("vec3({x}, {y}, {z})");
-            format!("select(real(0), real(load_field{field}({component}, beside(index, node, {step}))), reaches(node, {step}))")
+            format!(
+                "select(real(0), real(load_field{field}({component}, beside(index, node, {step}))), reaches(node, {step}))"
+            )
         }
         Source::Bit(place, bit) => format!("real(({} >> {bit}u) & 1u)", load(place)),
         Source::Scalar(Place { field, component }) => format!("real(load_field{field}({component}, 0))"),
-    });
-    statements.extend(targets.iter().zip(outputs).map(|(target, id)| match *target {
+    };
+    let stores = Vec::from_iter(targets.iter().zip(&lowered.outputs).map(|(target, id)| match *target {
         Target::Value(Place { field, component }) => {
             let element = if fields[field].0.number() == Number::F64 { "f64" } else { "f32" };
             format!("store_field{field}({component} + repeat, index, {element}(v{id}));")
         }
         Target::Partial(slot, fold) => format!("totals[{slot}] = {}(totals[{slot}], f32(v{id}));", fold.wgsl()),
     }));
-    statements
+    let is_loaded =
+        |target: &Target| matches!(*target, Target::Value(place) if sources.contains(&Source::Value(place)));
+    lowered.wgsl(input, &stores, targets.iter().any(is_loaded))
 }
 
 struct Pointwise {
@@ -137,6 +151,7 @@ struct Pointwise {
     partials: Option<Field>,
     tape: Tape,
     statements: Vec<String>,
+    calls_functions: bool,
 }
 
 uniform! {
@@ -167,6 +182,9 @@ impl Kernel for Pointwise {
             .define("folds", self.folds.iter().map(|fold| fold.wgsl()).collect::<Vec<_>>())
             .define("is_stencil", self.layout.is_some())
             .groups([self.groups(), 1, 1]);
+        if self.calls_functions {
+            shader = shader.include(FUNCTIONS);
+        }
         let (points, group_size) = (self.shape.points() as i32, self.group_size as i32);
         shader = match &self.layout {
             Some(layout) => shader.on_grid(layout).params(StencilParams { grid: layout.into(), points, group_size }),

@@ -45,7 +45,7 @@ pub(super) struct Record {
 /// Ghosts and padding are points too, so what is stored must be zero there.
 #[derive(Default)]
 pub struct Point {
-    pub(super) graph: Graph,
+    pub graph: Graph,
     pub(super) record: RefCell<Record>,
 }
 
@@ -58,6 +58,11 @@ impl Point {
     pub fn load(&self, channel: &Channel) -> Expr<'_> {
         let place = self.place(channel, false);
         self.input(if channel.field.shape().points() == 1 { Source::Scalar(place) } else { Source::Value(place) })
+    }
+
+    /// Every component.
+    pub fn load_all(&self, field: &Field) -> Vec<Expr<'_>> {
+        (0..field.components()).map(|component| self.load(&field.channel(component))).collect()
     }
 
     /// In a [stencil](crate::device::Device::stencil): the value some steps from here, of a field that the kernel does not
@@ -89,7 +94,7 @@ impl Point {
 
     /// The sum of `term(0)` to `term(count - 1)`.
     pub fn total<'p>(&'p self, count: usize, term: impl FnMut(usize) -> Expr<'p>) -> Expr<'p> {
-        (0..count).map(term).fold(self.constant(0.0), |sum, term| sum + term)
+        self.graph.total((0..count).map(term))
     }
 
     fn reduce(&self, scalar: &Channel, fold: Fold, value: Expr) {

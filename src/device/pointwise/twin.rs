@@ -5,10 +5,10 @@ use std::ops::Range;
 use bytemuck::Pod;
 
 use super::reduce::Fold;
-use super::{Place, Pointwise, Source, Target};
+use super::{NARROW, Place, Pointwise, Source, Target, WIDE, batch_of};
 use crate::device::cpu::{View, ViewMut, in_slabs, vectorized, with_real, with_scratch};
 use crate::device::{Number, Shape};
-use crate::expr::{BATCH, Real, Step};
+use crate::expr::{Real, Step};
 use crate::grid::{LANES, Layout};
 
 const MOST_FIELDS: usize = 16;
@@ -168,11 +168,14 @@ fn run_groups<R: Send>(
         let mut keep_totals = |group: usize, totals: &[f64]| {
             partials[(group - first) * per_group..].iter_mut().zip(totals).for_each(|(slot, &total)| keep(slot, total));
         };
-        with_real!(kernel.real(), T => interpret::<T>(kernel, fields, groups, &mut keep_totals));
+        with_real!(kernel.real(), T => match batch_of(&kernel.tape) {
+            WIDE => interpret::<T, WIDE>(kernel, fields, groups, &mut keep_totals),
+            _ => interpret::<T, NARROW>(kernel, fields, groups, &mut keep_totals),
+        });
     });
 }
 
-fn interpret<T: Real>(
+fn interpret<T: Real, const BATCH: usize>(
     kernel: &Pointwise,
     fields: &[Option<Shared>],
     groups: Range<usize>,
@@ -198,7 +201,7 @@ fn interpret<T: Real>(
 }
 
 #[inline(always)]
-fn run_steps<T: Real>(
+fn run_steps<T: Real, const BATCH: usize>(
     kernel: &Pointwise,
     fields: &[Option<Shared>],
     steps: &[Step],
@@ -209,7 +212,7 @@ fn run_steps<T: Real>(
     let field_of = |place: Place| fields[place.field].as_ref().expect("every place names a field");
     for step in steps {
         match *step {
-            Step::Compute(operation) => operation.run(registers),
+            Step::Compute(ref operation) => operation.run(registers),
             Step::Input { number, register } => {
                 let (register, source) = (&mut registers[register], kernel.sources[number]);
                 match source {

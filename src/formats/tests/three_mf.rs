@@ -3,7 +3,7 @@ use std::io::{Cursor, Write};
 use zip::write::SimpleFileOptions;
 
 use super::*;
-use crate::formats::three_mf::write;
+use crate::formats::three_mf::{Object, write};
 
 fn archive(parts: &[(&str, &str)]) -> Vec<u8> {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
@@ -98,7 +98,14 @@ fn a_file_cannot_grow_without_bound() {
 fn a_written_file_repeats_and_keeps_its_size_in_any_unit() {
     let written = |unit| {
         let mut file = Cursor::new(Vec::new());
-        write(&mut file, "<a> & \"b\"\0", unit, VERTICES.into_iter(), &FACES).unwrap();
+        let name = "<a> & \"b\"\0";
+        write(
+            &mut file,
+            name,
+            unit,
+            vec![Object { name, color: None, vertices: VERTICES.into_iter(), triangles: &FACES }],
+        )
+        .unwrap();
         file.into_inner()
     };
     assert_eq!(written(None), written(Some(1e-3)));

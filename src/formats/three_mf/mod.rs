@@ -6,7 +6,7 @@ mod read;
 mod write;
 
 pub(super) use read::read;
-pub use write::write;
+pub use write::{Object, write};
 
 const RELATIONSHIPS_PART: &str = "_rels/.rels";
 /// Where nearly every program puts the root model.

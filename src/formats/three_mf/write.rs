@@ -1,4 +1,4 @@
-//! Writes one mesh as a 3MF file. The same mesh always gives the same bytes.
+//! Writes meshes as a 3MF file. The same meshes always give the same bytes.
 
 use std::io::{self, BufWriter, Seek, Write};
 
@@ -17,13 +17,21 @@ const CORE_NAMESPACE: &str = "http://schemas.microsoft.com/3dmanufacturing/core/
 /// With more triangles the model could pass 4 GiB. Below, ZIP64 is left out, since not every slicer reads it.
 const ZIP64_TRIANGLES: usize = 10_000_000;
 
-/// Each triangle is counterclockwise seen from outside. Without a unit, lengths pass for millimeters.
+pub struct Object<'a, V> {
+    pub name: &'a str,
+    /// As in `#0072b2`. With one, it is of a material that has its name.
+    pub color: Option<&'a str>,
+    pub vertices: V,
+    /// Each is counterclockwise seen from outside.
+    pub triangles: &'a [[u32; 3]],
+}
+
+/// Several objects are the parts of one, so that a slicer keeps them together. Without a unit, lengths pass for millimeters.
 pub fn write(
     out: impl Write + Seek,
-    name: &str,
+    title: &str,
     meters_per_unit: Option<f64>,
-    vertices: impl Iterator<Item = [f64; 3]>,
-    triangles: &[[u32; 3]],
+    objects: Vec<Object<impl Iterator<Item = [f64; 3]>>>,
 ) -> io::Result<()> {
     let options = SimpleFileOptions::default()
         .compression_method(CompressionMethod::Deflated)
@@ -39,27 +47,62 @@ pub fn write(
         archive,
         "<Relationship Id=\"model\" Target=\"/{MODEL_PART}\" Type=\"{MODEL_RELATIONSHIP}\"/>\n</Relationships>"
     )?;
-    archive.start_file(MODEL_PART, options.large_file(triangles.len() > ZIP64_TRIANGLES))?;
+    let triangles: usize = objects.iter().map(|object| object.triangles.len()).sum();
+    archive.start_file(MODEL_PART, options.large_file(triangles > ZIP64_TRIANGLES))?;
     let mut model = BufWriter::with_capacity(1 << 16, archive);
-    write_model(&mut model, name, meters_per_unit.unwrap_or(MILLIMETER), vertices, triangles)?;
+    write_model(&mut model, title, meters_per_unit.unwrap_or(MILLIMETER), objects)?;
     model.into_inner()?.finish()?.flush()
 }
 
 fn write_model(
     out: &mut impl Write,
-    name: &str,
+    title: &str,
     meters_per_unit: f64,
-    vertices: impl Iterator<Item = [f64; 3]>,
-    triangles: &[[u32; 3]],
+    objects: Vec<Object<impl Iterator<Item = [f64; 3]>>>,
 ) -> io::Result<()> {
     let known = UNITS.iter().find(|(_, meters)| (meters_per_unit / meters - 1.0).abs() < 1e-12);
     let (unit, scale) = known.map_or(("millimeter", meters_per_unit / MILLIMETER), |&(unit, _)| (unit, 1.0));
-    // XML has no way to write these, even escaped.
-    let name = name.replace(|letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'), " ");
-    let name = quick_xml::escape::escape(&name);
+    let (title, count) = (escaped(title), objects.len());
     writeln!(out, "{DECLARATION}\n<model unit=\"{unit}\" xml:lang=\"en-US\" xmlns=\"{CORE_NAMESPACE}\">")?;
-    writeln!(out, "<metadata name=\"Title\">{name}</metadata>\n<metadata name=\"Application\">trabec</metadata>")?;
-    writeln!(out, "<resources>\n<object id=\"1\" type=\"model\" name=\"{name}\">\n<mesh>\n<vertices>")?;
+    writeln!(out, "<metadata name=\"Title\">{title}</metadata>\n<metadata name=\"Application\">trabec</metadata>")?;
+    writeln!(out, "<resources>")?;
+    for (Object { name, color, vertices, triangles }, id) in objects.into_iter().zip(1..) {
+        let (name, material) = (escaped(name), count + 1 + id);
+        if let Some(color) = color {
+            writeln!(
+                out,
+                "<basematerials id=\"{material}\">\n<base name=\"{name}\" displaycolor=\"{color}\"/>\n</basematerials>"
+            )?;
+        }
+        let property = color.map_or(String::new(), |_| format!(" pid=\"{material}\" pindex=\"0\""));
+        writeln!(out, "<object id=\"{id}\" type=\"model\" name=\"{name}\"{property}>")?;
+        write_mesh(out, scale, vertices, triangles)?;
+        writeln!(out, "</object>")?;
+    }
+    let whole = if count > 1 { count + 1 } else { 1 };
+    if count > 1 {
+        writeln!(out, "<object id=\"{whole}\" type=\"model\" name=\"{title}\">\n<components>")?;
+        (1..=count).try_for_each(|id| writeln!(out, "<component objectid=\"{id}\"/>"))?;
+        writeln!(out, "</components>\n</object>")?;
+    }
+    writeln!(out, "</resources>\n<build>\n<item objectid=\"{whole}\"/>\n</build>\n</model>")
+}
+
+/// XML has no way to write a control character, even escaped.
+fn escaped(name: &str) -> String {
+    quick_xml::escape::escape(
+        name.replace(|letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'), " "),
+    )
+    .into()
+}
+
+fn write_mesh(
+    out: &mut impl Write,
+    scale: f64,
+    vertices: impl Iterator<Item = [f64; 3]>,
+    triangles: &[[u32; 3]],
+) -> io::Result<()> {
+    writeln!(out, "<mesh>\n<vertices>")?;
     for vertex in vertices {
         // Single precision is all that readers keep, and halves the digits.
         let [x, y, z] = vertex.map(|coordinate| (scale * coordinate) as f32);
@@ -73,5 +116,5 @@ fn write_model(
     for [a, b, c] in triangles.iter().filter(|[a, b, c]| a != b && b != c && c != a) {
         writeln!(out, "<triangle v1=\"{a}\" v2=\"{b}\" v3=\"{c}\"/>")?;
     }
-    writeln!(out, "</triangles>\n</mesh>\n</object>\n</resources>\n<build>\n<item objectid=\"1\"/>\n</build>\n</model>")
+    writeln!(out, "</triangles>\n</mesh>")
 }

@@ -10,10 +10,10 @@ mod weights;
 pub use subproblem::Variables;
 pub use terms::REACH;
 
-use super::responses::{Responses, Tracked};
+use super::responses::Tracked;
 use super::settings::{Constraint, Optimization};
 use super::update::AMOUNT_TOLERANCE;
-use crate::analysis::statics::Statics;
+use crate::analysis::cells::Cells;
 use crate::device::Archive;
 use crate::error::Result;
 use dual::Dual;
@@ -32,7 +32,7 @@ const FAR: f64 = 1e2;
 
 /// A design whose variables it moves.
 pub trait Movable {
-    fn responses(&self) -> &Responses;
+    fn responses(&self) -> &[Tracked];
 
     /// Makes the proposed variables the design, and reads its amounts.
     fn realize(&mut self) -> Result<()>;
@@ -82,7 +82,7 @@ impl MovingAsymptotes {
     }
 
     /// Finds a step from the readings and the gradients, and returns its largest change of a variable.
-    pub fn plan(&mut self, responses: &Responses) -> Result<f64> {
+    pub fn plan(&mut self, responses: &[Tracked]) -> Result<f64> {
         self.subproblem.measure_gradients()?;
         self.anchor(responses);
         self.dual.maximize(&self.subproblem, ROUGH)?;
@@ -124,7 +124,7 @@ impl MovingAsymptotes {
         if size > 0.0 { sign * multiplier / size } else { 0.0 }
     }
 
-    pub fn persist(&mut self, statics: &Statics, archive: &mut dyn Archive) -> Result<()> {
+    pub fn persist(&mut self, cells: &Cells, archive: &mut dyn Archive) -> Result<()> {
         archive.numbers("asymptotes.multipliers", &mut self.dual.multipliers)?;
         for (number, function) in self.subproblem.functions.iter_mut().enumerate() {
             archive.number(&format!("asymptotes.{number}.size"), &mut function.size)?;
@@ -132,11 +132,11 @@ impl MovingAsymptotes {
         }
         self.settling.persist(archive)?;
         self.weights.persist(archive)?;
-        self.subproblem.persist(&statics.solver.operator.layout, archive)
+        self.subproblem.persist(&cells.layout, archive)
     }
 
     /// Makes the approximations pass through the present design.
-    fn anchor(&mut self, responses: &Responses) {
+    fn anchor(&mut self, responses: &[Tracked]) {
         self.weights
             .bound(&mut self.dual, responses, |number| unit(&self.subproblem.functions[number], &responses[number]));
         for (i, (function, limit)) in self.subproblem.functions[1..].iter_mut().zip(&mut self.limits).enumerate() {
@@ -147,7 +147,7 @@ impl MovingAsymptotes {
     }
 
     /// Turns the idle functions whose step would pass their other limit, and returns whether there was any.
-    fn turn(&mut self, responses: &Responses) -> bool {
+    fn turn(&mut self, responses: &[Tracked]) -> bool {
         let mut has_turned = false;
         for (i, (function, limit)) in self.subproblem.functions[1..].iter_mut().zip(&mut self.limits).enumerate() {
             let response = &responses[i + 1];
@@ -161,7 +161,7 @@ impl MovingAsymptotes {
     }
 
     /// Shifts the approximations of the amounts to their true values, and returns whether any was too far off.
-    fn correct(&mut self, responses: &Responses) -> bool {
+    fn correct(&mut self, responses: &[Tracked]) -> bool {
         let mut is_off = false;
         for (i, (function, limit)) in self.subproblem.functions[1..].iter_mut().zip(&mut self.limits).enumerate() {
             let (response, is_idle) = (&responses[i + 1], self.dual.multipliers[i] == 0.0);

@@ -6,7 +6,7 @@
 use super::terms::{REACH, WIDEST};
 use crate::device::Archive;
 use crate::error::Result;
-use crate::optimize::responses::Responses;
+use crate::optimize::responses::{Tracked, are_ripe};
 use crate::optimize::settings::Optimization;
 
 /// Without momentum, and with it, whose curvature damps the swings.
@@ -52,14 +52,14 @@ impl Settling {
     }
 
     /// Takes in the design from which a step was taken, and returns the range for the next.
-    pub fn follow(&mut self, responses: &Responses, widest: f64) -> [f64; 2] {
+    pub fn follow(&mut self, responses: &[Tracked], widest: f64) -> [f64; 2] {
         let ([mean, drift], objective) = (&mut self.means, responses[0].reading.total());
         *mean += (objective - *mean) / MEMORY;
         *drift += ((objective - *mean).abs() - *drift) / MEMORY;
         self.patience -= 1.0;
         let is_due = self.share < 1.0 || self.patience < 0.0 || *drift < REST * objective.abs();
         let is_near = self.limits.iter().all(|&(number, limit)| responses[number].reading.total() < FAR * limit);
-        if !self.is_done() && is_due && is_near && responses.are_ripe() {
+        if !self.is_done() && is_due && is_near && are_ripe(responses) {
             self.share *= FACTOR;
         }
         [self.narrowest, widest.min(if self.share < 1.0 { self.share * self.widest } else { WIDEST })]

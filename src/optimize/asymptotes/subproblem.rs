@@ -5,13 +5,13 @@ use std::cell::Cell;
 
 use super::dual::Concave;
 use super::momentum::Momentum;
-use super::terms::{BATCH, Terms};
-use crate::analysis::statics::Statics;
+use super::terms::{BATCH, Layers, Terms};
+use crate::analysis::cells::Cells;
 use crate::device::{Archive, Channel, Device, Field, Point, Program, ScalarList};
 use crate::error::Result;
 use crate::expr::Expr;
 use crate::grid::Layout;
-use crate::optimize::responses::Responses;
+use crate::optimize::responses::Tracked;
 
 /// Keeps the scale of a gradient that vanishes within single precision.
 const LEAST_SIZE: f64 = 1e-25;
@@ -31,11 +31,13 @@ pub struct Function {
 
 /// What is moved.
 pub struct Variables<'a> {
-    pub statics: &'a Statics,
+    pub cells: &'a Cells,
     /// Their gradients are by the variables.
-    pub responses: &'a Responses,
+    pub responses: &'a [Tracked],
     /// From 0 to 1. With none, each step is a velocity that begins at zero.
     pub values: Option<Channel>,
+    /// How many there are at each point. Each channel goes on for so many components.
+    pub layers: usize,
     /// Where the variables after a step are proposed.
     pub trial: Channel,
     /// 1 or 0.
@@ -74,15 +76,21 @@ pub struct Subproblem {
 impl Subproblem {
     /// It uses the workspace's fields but for the residual.
     pub fn new(variables: &Variables, functions: Vec<Function>) -> Result<Self> {
-        let (device, solver) = (&variables.statics.device, &variables.statics.solver);
-        let workspace = &solver.workspace;
+        let Cells { device, layout, workspace, .. } = variables.cells;
+        let scratch = |lent: &Field| -> Result<Channel> {
+            Ok(if variables.layers <= lent.components() {
+                lent.channel(0)
+            } else {
+                device.reals(layout, variables.layers)?.channel(0)
+            })
+        };
         let momenta = functions.iter().zip(variables.responses.iter()).map(|(function, response)| {
-            function.is_rough.then(|| Momentum::new(device, &solver.operator.layout, &response.gradient)).transpose()
+            function.is_rough.then(|| Momentum::new(device, layout, &response.gradient)).transpose()
         });
         let subproblem = Self {
             device: device.clone(),
-            count: variables.free_count as f64,
-            widths: device.reals(&solver.operator.layout, 1)?,
+            count: (variables.free_count * variables.layers) as f64,
+            widths: device.reals(layout, variables.layers)?,
             factors: ScalarList::new(device, 2 * functions.len())?,
             sums: ScalarList::new(device, 2 * functions.len())?,
             largest_change: Cell::new(0.0),
@@ -95,32 +103,39 @@ impl Subproblem {
             propose: Program::default(),
             accept: Program::default(),
         };
-        let (step, give) = (workspace.spare.channel(0), workspace.preconditioned.channel(0));
-        let terms = Terms { variables, subproblem: &subproblem, step, give };
+        let (step, give) = (scratch(&workspace.spare)?, scratch(&workspace.preconditioned)?);
+        let of_layer = |layer| Terms {
+            variables,
+            subproblem: &subproblem,
+            layer,
+            step: step.later(layer),
+            give: give.later(layer),
+        };
+        let layers = Layers((0..variables.layers).map(of_layer).collect());
         let updates = subproblem.momenta.iter().flatten().map(|momentum| momentum.update.clone());
         let remember = updates.fold(Program::default(), Program::then);
         let measure_gradients =
-            remember.then(terms.sum("measure_gradients", 0, |point, i| [terms.gradient(point, i).abs()])?);
+            remember.then(layers.sum("measure_gradients", 0, |terms, point, i| [terms.gradient(point, i).abs()])?);
         let measure =
-            terms.sum("measure_functions", BATCH, |point, i| terms.measures(point, i, terms.stored(point)))?;
-        let evaluate = terms.minimize(true)?.then(measure);
-        let (shift, mut measure_couplings) = (workspace.direction.channel(0), Vec::new());
+            layers.sum("measure_functions", BATCH, |terms, point, i| terms.measures(point, i, terms.stored(point)))?;
+        let evaluate = layers.minimize(true)?.then(measure);
+        let mut measure_couplings = Vec::new();
         if subproblem.functions.len() > 2 {
-            let sum = terms.sum("measure_couplings", 1, |point, i| {
-                [terms.approximation(point, i, point.load(&terms.step))[1] * point.load(&shift)]
+            let shift = scratch(&workspace.direction)?;
+            let sum = layers.sum("measure_couplings", 1, |terms, point, i| {
+                [terms.slope(point, i) * point.load(&shift.later(terms.layer))]
             })?;
             for i in 1..subproblem.functions.len() {
-                let find = device.pointwise("shift_variables", |point| {
-                    point.store(
-                        &shift,
-                        terms.approximation(point, i, point.load(&terms.step))[1] * point.load(&terms.give),
-                    );
+                let find = layers.each("shift_variables", |terms, point| {
+                    point.store(&shift.later(terms.layer), terms.slope(point, i) * point.load(&terms.give));
                 })?;
                 measure_couplings.push(find.then(sum.clone()));
             }
         }
-        let propose = device.pointwise("propose_step", |point| point.store(&variables.trial, terms.moved(point)))?;
-        let accept = terms.minimize(false)?.then(device.pointwise("accept_step", |point| terms.accept(point))?);
+        let propose = layers.each("propose_step", |terms, point| {
+            point.store(&variables.trial.later(terms.layer), terms.moved(point))
+        })?;
+        let accept = layers.minimize(false)?.then(layers.each("accept_step", |terms, point| terms.accept(point))?);
         Ok(Self { measure_gradients, evaluate, measure_couplings, propose, accept, ..subproblem })
     }
 
@@ -140,7 +155,7 @@ impl Subproblem {
     }
 
     pub fn persist(&self, layout: &Layout, archive: &mut dyn Archive) -> Result<()> {
-        archive.field("asymptotes.widths", &self.device, layout, &self.widths, 1)?;
+        archive.field("asymptotes.widths", &self.device, layout, &self.widths, self.widths.components())?;
         for (number, momentum) in self.momenta.iter().enumerate() {
             if let Some(Momentum { field, .. }) = momentum {
                 archive.field(&format!("asymptotes.{number}.momentum"), &self.device, layout, field, 2)?;

@@ -3,7 +3,7 @@
 use super::dual::{Dual, HIGHEST_MULTIPLIER};
 use crate::device::Archive;
 use crate::error::Result;
-use crate::optimize::responses::Responses;
+use crate::optimize::responses::Tracked;
 use crate::optimize::settings::{Constraint, Optimization};
 use crate::optimize::urgency::Urgency;
 
@@ -51,7 +51,7 @@ impl Weights {
     }
 
     /// `unit` gives the value of a response that counts as 1 in its function.
-    pub fn bound(&self, dual: &mut Dual, responses: &Responses, unit: impl Fn(usize) -> f64) {
+    pub fn bound(&self, dual: &mut Dual, responses: &[Tracked], unit: impl Fn(usize) -> f64) {
         let objective = (responses[0].reading.steered().abs() / unit(0)).max(LEAST_OBJECTIVE);
         // That at which a change of the response by this much is worth all of the objective.
         let weight =
@@ -77,7 +77,7 @@ impl Weights {
     }
 
     /// Takes in the multipliers of a step.
-    pub fn follow(&mut self, dual: &Dual, responses: &Responses) {
+    pub fn follow(&mut self, dual: &Dual, responses: &[Tracked]) {
         for (i, kind) in self.kinds.iter_mut().enumerate() {
             if let Kind::Capped(urgency) = kind {
                 urgency.follow(dual.multipliers[i] / dual.ceilings[i], responses[i + 1].reading.steered());

@@ -15,14 +15,14 @@ mod steering;
 mod step;
 mod upwind;
 
-use super::responses::Responses;
+use super::responses::Tracked;
 use super::search::{Advance, Finished, Search, Stage, Standing};
 use super::settings::{Method, Optimization};
 use super::shaping::Shaping;
 use super::start::Start;
+use crate::analysis::Analysis;
 use crate::analysis::model::Model;
 use crate::analysis::settings::SolverSettings;
-use crate::analysis::statics::Statics;
 use crate::design::crisp::{Crisp, CrispSettings, Ledger, Scratch};
 use crate::device::{Archive, Device, Field, Program};
 use crate::error::Result;
@@ -78,11 +78,11 @@ impl Evolver {
 }
 
 impl Search for Evolver {
-    fn statics(&self) -> &Statics {
+    fn analysis(&self) -> &dyn Analysis {
         &self.shaping.statics
     }
 
-    fn responses(&self) -> &Responses {
+    fn responses(&self) -> &[Tracked] {
         &self.shaping.responses
     }
 
@@ -162,6 +162,6 @@ impl Search for Evolver {
         if has_changed || !is_analyzed {
             self.design.shape(model, &mut self.shaping.statics)?;
         }
-        Ok(Finished { level_set: self.design.level_set(model)?, statics: self.shaping.statics, has_changed })
+        Ok(Finished { level_set: self.design.level_set(model)?, analysis: Box::new(self.shaping.statics), has_changed })
     }
 }

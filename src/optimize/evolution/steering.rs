@@ -9,7 +9,7 @@ use super::gains::Gains;
 use crate::analysis::statics::Statics;
 use crate::device::{Archive, Channel};
 use crate::error::Result;
-use crate::optimize::responses::Responses;
+use crate::optimize::responses::{Responses, are_ripe};
 use crate::optimize::settings::{Constraint, Optimization};
 use crate::optimize::urgency::Urgency;
 
@@ -180,7 +180,7 @@ impl Steering {
     /// a region must come off the whole.
     pub fn next_target(&self, responses: &Responses, can_grow: bool) -> (f64, bool) {
         if self.is_priced() {
-            let is_shrinking = !responses.are_ripe();
+            let is_shrinking = !are_ripe(responses);
             return (self.amount() * (1.0 - f64::from(is_shrinking) * self.volume_step), is_shrinking);
         }
         let Some(budget) = self.budget else {

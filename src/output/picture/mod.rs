@@ -44,6 +44,27 @@ const FLAT_COLOR: Color = Color::new(0.015, 0.07, 0.19);
 
 /// Shaded in 3D, with z up. Flat in 2D, with y up.
 pub fn picture(surface: &Surface) -> Picture {
+    painted(surface, |_| None)
+}
+
+/// Of surfaces on one grid, each with its color in sRGB.
+pub fn picture_of_parts(parts: &[Surface], color: impl Fn(usize) -> [u8; 3]) -> Picture {
+    let mut whole = Surface { grid: parts[0].grid, vertices: Vec::new(), triangles: Vec::new(), first_flat: 0 };
+    let (mut flat, mut colors) = (Vec::new(), Vec::new());
+    for (number, part) in parts.iter().enumerate() {
+        let mut triangles = part.triangles.iter().map(|triangle| triangle.map(|vertex| vertex + colors.len() as u32));
+        whole.triangles.extend(triangles.by_ref().take(part.first_flat));
+        flat.extend(triangles);
+        whole.vertices.extend(&part.vertices);
+        colors
+            .resize(whole.vertices.len(), Color::from(color(number).map(|level| (f32::from(level) / 255.0).powf(2.2))));
+    }
+    whole.first_flat = whole.triangles.len();
+    whole.triangles.extend(flat);
+    painted(&whole, |triangle| Some(colors[whole.triangles[triangle as usize][0] as usize]))
+}
+
+fn painted(surface: &Surface, paint: impl Fn(u32) -> Option<Color> + Sync) -> Picture {
     let stage = Stage::new(&surface.grid);
     let shading = (surface.grid.dimension == 3).then(|| Shading::new(surface, &stage));
     let shadow =
@@ -54,9 +75,9 @@ pub fn picture(surface: &Surface) -> Picture {
     let color = |shown: u32, sample: Vector3<f32>| match (shown, &shading) {
         (LINE, _) => LINE_COLOR,
         (BACKGROUND, None) => Color::repeat(1.0),
-        (_, None) => FLAT_COLOR,
+        (triangle, None) => paint(triangle).unwrap_or(FLAT_COLOR),
         (BACKGROUND, Some(shading)) => shading.floor(camera.unproject(sample)),
-        (triangle, Some(shading)) => shading.body(triangle, camera.unproject(sample)),
+        (triangle, Some(shading)) => shading.body(triangle, camera.unproject(sample), paint(triangle)),
     };
     let mut pixels = vec![[0; 3]; width * height];
     pixels.par_chunks_mut(width * BAND_ROWS).enumerate().for_each(|(index, pixels)| {

@@ -56,14 +56,14 @@ impl<'a> Shading<'a> {
     }
 
     /// Lambert's diffuse term and Blinn's highlight, at a point of a triangle.
-    pub fn body(&self, triangle: u32, point: Vector3<f32>) -> Color {
+    pub fn body(&self, triangle: u32, point: Vector3<f32>, paint: Option<Color>) -> Color {
         let normal = self.normal(triangle as usize, point);
         let facing = normal.dot(&self.lamp).max(0.0);
         let lit = if facing > 0.0 { self.shadow.light(point, normal) } else { 0.0 };
         // The part that follows the viewer darkens silhouettes, which tells a member from the one behind it.
         let ambient = 0.12 + 0.08 * normal.z + 0.3 * normal.dot(&self.stage.view).max(0.0);
         let highlight = 0.2 * normal.dot(&self.halfway).max(0.0).powi(32);
-        BODY_COLOR * (ambient + 0.9 * facing * lit) + Color::repeat(highlight * lit)
+        paint.unwrap_or(BODY_COLOR) * (ambient + 0.9 * facing * lit) + Color::repeat(highlight * lit)
     }
 
     fn normal(&self, triangle: usize, point: Vector3<f32>) -> Vector3<f32> {

@@ -69,6 +69,9 @@ fn rows(units: Units, figures: &Value, exported: &Value) -> Vec<Row> {
         let kind = units.kind(key);
         rows.push(Row::new(heading(key, kind), units.label(kind), value, &exported["responses"][key]));
     }
+    if let Some(factor) = figures.get("load_factor") {
+        rows.push(Row::new("Load factor".into(), String::new(), factor, &exported["load_factor"]));
+    }
     if let Some(peak) = figures.get("peak_stress") {
         let words = format!("Peak von Mises stress, at {}", written(&peak["at"]));
         rows.push(Row::new(words, units.label("stress"), &peak["von_mises"], &exported["peak_stress"]["von_mises"]));

@@ -1,6 +1,7 @@
 //! report.html and setup.html: pages that need nothing but themselves.
 
 mod coloring;
+mod curves;
 mod figures;
 mod history;
 mod limits;
@@ -15,10 +16,10 @@ mod units;
 use serde_json::{Value, json};
 
 use super::picture::mesh::Mesh;
-use super::picture::{encoded, picture};
-use super::shape;
+use super::picture::{encoded, picture, picture_of_parts};
 use super::sketch::{Sketch, sheet};
 use super::store::{self, Store};
+use super::{materials, shape};
 use crate::analysis::model::Model;
 use crate::analysis::solution::Solution;
 use crate::case::{Case, Survey};
@@ -54,7 +55,7 @@ impl Caption {
 pub fn setup_files(model: &Model, caption: &Caption) -> Result<[(&'static str, Vec<u8>); 2]> {
     let sketch = Sketch::new(model, None);
     let setup = encoded(&sheet(&sketch, &caption.name))?;
-    let assets = Assets { scene: scene::encode(&sketch, None), setup, design: None };
+    let assets = Assets { scene: scene::encode(&sketch, None, &[]), setup, design: None };
     let page = page::render("setup.html", setup_words(&sketch, caption), &assets)?;
     Ok([("setup.png", assets.setup), ("setup.html", page.into_bytes())])
 }
@@ -76,10 +77,12 @@ impl Report {
         caption: &Caption,
         is_design: bool,
     ) -> Result<Self> {
-        let design = is_design.then(|| encoded(&picture(&surface))).transpose()?;
+        let parts = shape::of_materials(model, solution);
+        let draw = || if parts.is_empty() { picture(&surface) } else { picture_of_parts(&parts, materials::color) };
+        let design = is_design.then(|| encoded(&draw())).transpose()?;
         if let Some(picture) = &design {
             shape::warn_of_flaws(&surface, solution.volume);
-            shape::stage(store, &surface, picture, &caption.name, caption.meters_per_length)?;
+            shape::stage(store, model, (&surface, &parts), picture, caption)?;
         }
         let sketch = Sketch::new(model, (!is_design).then_some(&surface));
         let mesh = Mesh::of(&surface);
@@ -89,7 +92,10 @@ impl Report {
         words["is_simplified"] = (mesh.triangles.len() > DESIGN_TRIANGLES).into();
         let mesh = mesh.simplified(DESIGN_TRIANGLES);
         let colorings = colorings(model, solution, &mesh.nodes(&model.grid));
-        let scene = scene::encode(&sketch, Some((&mesh.placed(&sketch.stage), &colorings)));
+        let parts = Vec::from_iter(
+            parts.iter().map(|part| Mesh::of(part).simplified(DESIGN_TRIANGLES / parts.len()).placed(&sketch.stage)),
+        );
+        let scene = scene::encode(&sketch, Some((&mesh.placed(&sketch.stage), &colorings)), &parts);
         let setup = encoded(&sheet(&sketch, &caption.name))?;
         Ok(Self { words, colorings, assets: Assets { scene, setup, design } })
     }
@@ -110,14 +116,14 @@ impl Report {
         self.words["limits"] = json!(limits::limits(summary));
         self.words["rules"] = json!(limits::rules(summary));
         self.words["plots"] = json!(History::parse(history).plots(summary));
+        self.words["curves"] = json!(curves::curves(summary));
         page::render("report.html", self.words, &self.assets)
     }
 }
 
 fn setup_words(sketch: &Sketch, caption: &Caption) -> Value {
     let parts = sketch.parts.iter().map(|part| {
-        let ([red, green, blue], is_mark) = (part.color, part.anchor.is_some());
-        let color = format!("#{red:02x}{green:02x}{blue:02x}");
+        let (color, is_mark) = (materials::hex(part.color), part.anchor.is_some());
         json!({ "name": part.name, "note": part.note, "color": color, "is_mark": is_mark })
     });
     json!({

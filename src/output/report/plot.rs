@@ -1,4 +1,4 @@
-//! A value over the iterations, laid out for `web/plot.svg`.
+//! A value over the iterations, or a curve, laid out for `web/plot.svg`.
 
 use serde::Serialize;
 
@@ -27,6 +27,8 @@ pub struct Plot {
     title: String,
     unit: String,
     last: String,
+    /// What runs across.
+    argument: String,
     across: [f64; 2],
     up: [f64; 2],
     pub(super) points: Vec<[f64; 2]>,
@@ -47,12 +49,12 @@ impl Plot {
         let shown = shown.chain(series.is_from_zero.then_some(0.0));
         let [low, high] = [f64::min, f64::max].map(|pick| shown.clone().fold(last, pick));
         let (horizontal, vertical) = (Scale::linear(first, end), Scale::around(low, high));
-        let place = |[from, to]: [f64; 2], share: f64| (10.0 * (from + (to - from) * share)).round() / 10.0;
         let (x, y) = (|at| place(ACROSS, horizontal.share(at)), |value| place(UP, vertical.share(value)));
         let row = |value: f64| (y(value), figure(value, 4));
         let whole = horizontal.ticks().into_iter().filter(|tick| (tick - tick.round()).abs() < 1e-6);
         Some(Self {
             last: figure(last, 5),
+            argument: "iteration".into(),
             across: ACROSS,
             up: UP,
             points: thinned(&pairs).into_iter().map(|[iteration, value]| [x(iteration), y(value)]).collect(),
@@ -64,6 +66,32 @@ impl Plot {
             unit: series.unit,
         })
     }
+
+    /// Through finite points, of which there is at least one, in their order.
+    pub fn of_curve(title: String, unit: String, argument: String, points: &[[f64; 2]]) -> Self {
+        let [horizontal, vertical] = [0, 1].map(|axis| {
+            let [low, high] = [f64::min, f64::max].map(|pick| points.iter().map(|point| point[axis]).fold(0.0, pick));
+            Scale::around(low, high)
+        });
+        let (x, y) = (|at| place(ACROSS, horizontal.share(at)), |value| place(UP, vertical.share(value)));
+        Self {
+            title,
+            unit,
+            last: figure(points[points.len() - 1][1], 5),
+            argument,
+            across: ACROSS,
+            up: UP,
+            points: points.iter().map(|&[at, value]| [x(at), y(value)]).collect(),
+            columns: horizontal.ticks().into_iter().map(|tick| (x(tick), figure(tick, 4))).collect(),
+            rows: vertical.ticks().into_iter().map(|tick| (y(tick), figure(tick, 4))).collect(),
+            limits: Vec::new(),
+            coarse_width: 0.0,
+        }
+    }
+}
+
+fn place([from, to]: [f64; 2], share: f64) -> f64 {
+    (10.0 * (from + (to - from) * share)).round() / 10.0
 }
 
 fn thinned(pairs: &[[f64; 2]]) -> Vec<[f64; 2]> {

@@ -5,6 +5,7 @@ use base64::prelude::BASE64_STANDARD;
 use serde_json::{Value, json};
 
 use super::coloring::Coloring;
+use crate::output::materials::color;
 use crate::output::picture::mesh::Mesh;
 use crate::output::sketch::Sketch;
 
@@ -13,7 +14,7 @@ const PLACES: f32 = (1 << 18) as f32;
 /// From a coloring's least value to its greatest.
 const SHADES: f64 = ((1 << 14) - 1) as f64;
 
-pub fn encode(sketch: &Sketch, body: Option<(&Mesh, &[Coloring])>) -> String {
+pub fn encode(sketch: &Sketch, body: Option<(&Mesh, &[Coloring])>, materials: &[Mesh]) -> String {
     let parts = sketch.parts.iter().map(|part| {
         json!({
             "color": part.color,
@@ -32,6 +33,7 @@ pub fn encode(sketch: &Sketch, body: Option<(&Mesh, &[Coloring])>) -> String {
         "shades": SHADES,
         "parts": parts.collect::<Value>(),
         "body": body.map(|(body, _)| mesh(body)),
+        "materials": materials.iter().enumerate().map(|(number, part)| json!({ "color": color(number), "skin": mesh(part) })).collect::<Value>(),
         "colorings": body.iter().flat_map(|(_, colorings)| colorings.iter().map(coloring)).collect::<Value>(),
     });
     scene.to_string()

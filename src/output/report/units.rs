@@ -24,6 +24,7 @@ impl<'a> Units<'a> {
         let named = |key: &str| self.summary["units"][key].as_str().map(String::from);
         let derived = || match quantity {
             "displacement" => named("length"),
+            "potential_energy" | "strain_energy" => named("energy"),
             "von_mises" => named("stress"),
             "heat_flux" => Some(format!("{}/{}^2", named("power")?, named("length")?)),
             _ => None,

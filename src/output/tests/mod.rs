@@ -44,6 +44,7 @@ fn model(grid: Grid) -> Model {
         probes: Vec::new(),
         has_stress_response: false,
         modes: Default::default(),
+        nonlinear: None,
     }
 }
 
@@ -63,6 +64,7 @@ fn load_case(grid: &Grid, name: Option<&str>, scale: f64) -> CaseSolution {
         reactions: vec![("wall".into(), [0.0, 10.0 * scale, 0.0])],
         invariants: Vec::new(),
         buckling: Vec::new(),
+        path: None,
         solver: SolveReport { iterations: 9, residual: 4e-7, stopped_on_energy: false },
     }
 }
@@ -72,6 +74,7 @@ fn solution(grid: Grid, density: &[f32]) -> Solution {
     Solution {
         grid,
         density: density.to_vec(),
+        fractions: Vec::new(),
         level_set: None,
         is_sharp: false,
         vibration: Vec::new(),
@@ -84,7 +87,7 @@ fn solution(grid: Grid, density: &[f32]) -> Solution {
 }
 
 static LEAST_COMPLIANCE: LazyLock<Optimization> = LazyLock::new(|| {
-    let response = Response::Compliance(Compliance::WEIGHTED);
+    let response = Response::Compliance(Compliance { case: None });
     let design = DesignSettings::Density(DensitySettings::defaults(&STRIP, 0.5));
     Optimization {
         design,

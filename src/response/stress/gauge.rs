@@ -60,7 +60,7 @@ impl Stress {
         statics: &Statics,
         gradient: &Channel,
     ) -> Result<Box<dyn Gauge>> {
-        let (device, layout) = (&statics.device, &statics.solver.operator.layout);
+        let (device, layout) = (&statics.device, &statics.layout);
         let (strains, shares) = (Strains::new(statics, model, self.case)?, device.reals(layout, 1)?);
         device.write_cells(&shares, layout, |cell, _| self.share(model, cell))?;
         let (found, largest, total) =

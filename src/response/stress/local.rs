@@ -47,7 +47,7 @@ impl Multipliers {
     /// `size` is a cell's weight in the mean.
     pub fn new(statics: &Statics, limit: f64, first_penalty: f64, [stress, size]: [&Channel; 2]) -> Result<Self> {
         let device = &statics.device;
-        let (field, terms) = (device.reals(&statics.solver.operator.layout, 1)?, Scalars::new(device)?);
+        let (field, terms) = (device.reals(&statics.layout, 1)?, Scalars::new(device)?);
         let mut multipliers =
             Self { field, terms, limit, penalty: first_penalty, margin: 1.0, update: Program::default() };
         multipliers.update = device.pointwise("update_multipliers", |point| {
@@ -88,7 +88,7 @@ impl Multipliers {
     pub fn persist(&mut self, name: &str, statics: &Statics, archive: &mut dyn Archive) -> Result<()> {
         archive.number(&format!("{name}.penalty"), &mut self.penalty)?;
         archive.number(&format!("{name}.margin"), &mut self.margin)?;
-        let layout = &statics.solver.operator.layout;
+        let layout = &statics.layout;
         archive.field(&format!("{name}.multipliers"), &statics.device, layout, &self.field, 1)
     }
 

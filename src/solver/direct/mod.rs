@@ -5,7 +5,7 @@ mod substitute;
 
 use super::stencil::{Stencil, offset_of, sum_slot};
 use crate::device::{Device, Field, Program, Shape};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::grid::{LANES, Layout};
 use band::Band;
 
@@ -92,11 +92,11 @@ impl Direct {
         })
     }
 
-    /// Follows a change of the operator.
-    pub fn update(&mut self) -> Result<()> {
+    /// Follows a change of the operator. False if that is far from positive definite.
+    pub fn update(&mut self) -> Result<bool> {
         self.download()?;
         if !self.band.factorize(&self.diagonal) {
-            return Err(Error::Failed("the stiffness matrix is not positive definite".into()));
+            return Ok(false);
         }
         let (Ordering { reach, .. }, window) = (self.ordering, self.ordering.window());
         self.device.write(&self.panels, |mut row| {
@@ -116,7 +116,8 @@ impl Direct {
                 }
             }
             row.set_from(0, entries.iter().copied());
-        })
+        })?;
+        Ok(true)
     }
 
     /// Each diagonal block is rebuilt from the row sum, so that a translation stays free of energy in double precision.

@@ -1,4 +1,5 @@
-//! The operators of the coarse levels: Galerkin products, stored as a block for each pair of neighboring nodes.
+//! Operators that are stored as a block for each pair of neighboring nodes: those of the coarse levels, which are Galerkin
+//! products, and tangents.
 //!
 //! A node stores its own block in slot 0 and those toward its later neighbors; the others are their transposes. A
 //! last slot holds the sum of the whole row of blocks, which is zero away from supports. A product multiplies
@@ -8,8 +9,11 @@
 mod assemble;
 mod coarsen;
 mod diagonal;
+mod gather;
 mod product;
 mod tables;
+
+pub use gather::{matrix_entry, matrix_size};
 
 use super::{Action, CellOperator, Operator};
 use crate::device::{Device, Field, Program, Shader};
@@ -52,6 +56,13 @@ impl Stencil {
         let update =
             device.prepare(assemble::Assemble { fine: fine.clone(), tables, ratio, coarse: coarse.clone() })?;
         Ok((coarse, update))
+    }
+
+    /// The sum of the cells' own matrices, without the rows and columns that are `held`, and the program that brings it up to date.
+    pub fn of_cells(device: &Device, layout: Layout, matrices: &Field, held: &Field) -> Result<(Self, Program)> {
+        let stencil = Self::new(device, layout, layout.dimension)?;
+        let gather = gather::Gather { matrices: matrices.clone(), held: held.clone(), stencil: stencil.clone() };
+        Ok((stencil, device.prepare(gather)?))
     }
 
     /// The Galerkin product for a ratio of at most 2, and the program that brings it up to date.

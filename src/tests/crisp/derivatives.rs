@@ -37,7 +37,7 @@ fn analyze(device: &Device, overrides: &[&str], radius: f64) -> [f64; 2] {
     statics.set_density(&model, |cell| cube::share(&corners(cell)).into()).unwrap();
     statics.reshape(&model, &cuts).unwrap();
     let gradient = device.reals(&Layout::of(&grid), 1).unwrap();
-    let gauge = Response::Compliance(Compliance::WEIGHTED)
+    let gauge = Response::Compliance(Compliance { case: None })
         .gauge(&model, &statics, [&statics.density; 2], &gradient.channel(0))
         .unwrap();
     statics.update().unwrap();

@@ -71,6 +71,10 @@ function readScene() {
     part.skin = readMesh(part.skin, scene.places);
     part.glyphs = readMesh(part.glyphs, scene.places);
   }
+  for (const material of scene.materials) {
+    material.color = material.color.map(channel => channel / 255);
+    material.skin = readMesh(material.skin, scene.places);
+  }
   scene.body &&= readMesh(scene.body, scene.places);
   scene.box = boxMesh(scene.size);
   return scene;

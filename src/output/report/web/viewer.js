@@ -134,7 +134,10 @@ class BodyViewer extends Viewer {
     const [far, near] = camera.range([scene.box], 2), depth = Number(this.control("cut")?.value ?? 0);
     const cut = depth > 0 ? near + (far - near) * depth : UNCUT;
     for (const { glyphs, color } of parts) painter.fill(glyphs, color);
-    painter.fill(scene.body, BODY_COLOR, { top, cut });
+    const isByMaterial = this.control("coloring").value === "materials";
+    for (const { skin, color } of isByMaterial ? scene.materials : [{ skin: scene.body, color: BODY_COLOR }]) {
+      painter.fill(skin, color, { top, cut });
+    }
     painter.stroke(scene.body, [0, 0, 0], { opacity: 0.25, cut });
     painter.stroke(scene.box, BOX_COLOR, { lift: -0.002 });
     this.element.querySelector(".scale").style.visibility = coloring ? "" : "hidden";

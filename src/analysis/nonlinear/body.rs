@@ -1,0 +1,191 @@
+//! The fields that the kernels of a nonlinear analysis work on, and how a kernel reads a cell from them.
+
+use super::corners;
+use super::element::{Cell, Element};
+use crate::analysis::cells::Cells;
+use crate::analysis::model::Model;
+use crate::analysis::ties;
+use crate::device::{Archive, Device, Field, Number, Point, Program, ScalarList, Shape};
+use crate::error::Result;
+use crate::expr::Expr;
+use crate::grid::Layout;
+use crate::material::{Kinematics, Mixture, Simp};
+use crate::solver::{Iterate, Tangent, matrix_size};
+
+/// What counts as 1 on the device, in the case's units.
+#[derive(Clone, Copy)]
+pub struct Units {
+    pub force: f64,
+    pub displacement: f64,
+    /// That displacement over the shortest edge.
+    pub strain: f64,
+}
+
+/// All that a load case's state is.
+pub struct Snapshot {
+    pub displacement: Iterate,
+    /// Per cell, a component per material, if any is relaxed. They count in the element's modulus.
+    pub multipliers: Option<Field>,
+}
+
+impl Snapshot {
+    pub fn zero(device: &Device, element: &Element) -> Result<Self> {
+        let (layout, solids) = (Layout::of(&element.grid), &element.settings.solids);
+        let multipliers =
+            solids.iter().any(|solid| solid.is_relaxed()).then(|| finest_field(device, &layout, solids.len()));
+        Ok(Self {
+            displacement: Iterate::zero(device, &layout, layout.dimension)?,
+            multipliers: multipliers.transpose()?,
+        })
+    }
+
+    pub fn copy_to(&self, device: &Device, other: &Self) -> Result<Program> {
+        self.fields()
+            .zip(other.fields())
+            .try_fold(Program::default(), |program, (from, to)| Ok(program.then(device.copy(from, to)?)))
+    }
+
+    pub fn clear(&self, device: &Device) -> Result<Program> {
+        self.fields().try_fold(Program::default(), |program, field| Ok(program.then(device.clear(field)?)))
+    }
+
+    pub fn persist(&self, name: &str, cells: &Cells, archive: &mut dyn Archive) -> Result<()> {
+        self.displacement.persist(name, &cells.device, &cells.layout, archive)?;
+        self.multipliers.iter().try_for_each(|field| {
+            archive.field(&format!("{name}.multipliers"), &cells.device, &cells.layout, field, field.components())
+        })
+    }
+
+    fn fields(&self) -> impl Iterator<Item = &Field> {
+        self.displacement.parts().chain(&self.multipliers)
+    }
+}
+
+/// In double precision where the device has it.
+pub fn finest_field(device: &Device, layout: &Layout, components: usize) -> Result<Field> {
+    device.field(Shape::on(layout, components), if device.traits().has_f64 { Number::F64 } else { Number::F32 })
+}
+
+pub struct Body {
+    pub cells: Cells,
+    pub element: Element,
+    pub units: Units,
+    pub simp: Simp,
+    /// The present one, which may be below that of `simp`.
+    pub penalty: ScalarList,
+    /// Per cell, its material's number, where several lie in fixed places.
+    placement: Option<Field>,
+    /// Of the load case in work.
+    pub present: Snapshot,
+    /// Its loads at a factor of 1.
+    pub forces: Field,
+    pub tangent: Tangent,
+}
+
+impl Body {
+    pub fn new(
+        device: &Device,
+        model: &Model,
+        element: Element,
+        force_unit: f64,
+        simp: Simp,
+        has_fractions: bool,
+    ) -> Result<Self> {
+        let (grid, layout, count) = (&model.grid, Layout::of(&model.grid), model.materials.len());
+        let stiffness = element.modulus * grid.cell_volume() / grid.shortest_edge().powi(2);
+        let force =
+            Some(force_unit.max(1e-3 * model.travel() * stiffness)).filter(|unit| unit.is_normal()).unwrap_or(1.0);
+        let units = Units { force, displacement: force / stiffness, strain: force / stiffness / grid.shortest_edge() };
+
+        let forces = device.reals(&layout, grid.dimension)?;
+        let normal = element.settings.energy.map(|_| device.reals(&layout, grid.dimension)).transpose()?;
+        let scratch = (matrix_size(grid.dimension) + count).max(6 << grid.dimension);
+        let (held, springs) = (ties::held_components(model), ties::springs(device, model, stiffness)?);
+        let tangent = Tangent::new(device, grid, &held, springs, normal, scratch)?;
+        let placement = (count > 1 && !has_fractions).then(|| device.reals(&layout, 1)).transpose()?;
+        if let Some(field) = &placement {
+            device.write_cells(field, &layout, |cell, _| model.cell_material[cell].into())?;
+        }
+        let penalty = ScalarList::new(device, 1)?;
+        penalty.write(|_| simp.penalty)?;
+        let (cells, present) =
+            (Cells::new(device, model, &tangent.workspace, has_fractions)?, Snapshot::zero(device, &element)?);
+        Ok(Self { cells, element, units, simp, penalty, placement, present, forces, tangent })
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.element.grid.dimension
+    }
+
+    /// By material, from the cells' layers.
+    pub fn densities<'p>(&self, point: &'p Point) -> Vec<Expr<'p>> {
+        let layers = point.load_all(self.cells.layers());
+        let Some(placement) = &self.placement else { return layers };
+        let lies_here = |number: usize| (point.load(&placement.channel(0)) - number as f64).select(0.0, layers[0]);
+        (0..self.element.settings.solids.len()).map(lies_here).collect()
+    }
+
+    /// Of a field in the device's unit of displacement. They are zero where there is no cell, or no stiffness.
+    pub fn amplitudes<'p, 'f>(
+        &self,
+        point: &'p Point,
+        parts: impl Iterator<Item = &'f Field> + Clone,
+    ) -> Vec<Expr<'p>> {
+        let is_stiff = match self.simp.floor {
+            0.0 => point.load(&self.cells.density.channel(0)),
+            _ => self.cells.roles.is_in_domain(point),
+        };
+        corners::amplitudes(point, parts, self.dimension())
+            .into_iter()
+            .map(|amplitude| is_stiff.select(amplitude, 0.0))
+            .collect()
+    }
+
+    /// In the present state, and in its precision.
+    pub fn cell<'p>(&self, point: &'p Point) -> Cell<'p> {
+        self.cell_of(point, self.state(point))
+    }
+
+    /// Prepares putting the present state into the tangent's matrices. A kernel that takes it from there works in the
+    /// precision of those, and may overwrite them.
+    pub fn stage(&self) -> Result<Program> {
+        self.cells.device.stencil("stage_cells", &self.cells.layout, |point| {
+            let values = self.state(point).into_iter().enumerate().filter(|(_, value)| value.value().is_none());
+            values.for_each(|(at, value)| point.store(&self.tangent.matrices.channel(at), value));
+        })
+    }
+
+    pub fn staged_cell<'p>(&self, point: &'p Point) -> Cell<'p> {
+        let solids = self.element.settings.solids.iter().map(|solid| solid.is_relaxed());
+        let is_staged = std::iter::repeat_n(true, matrix_size(self.dimension())).chain(solids).enumerate();
+        let load = |(at, is_staged)| {
+            if is_staged { point.load(&self.tangent.matrices.channel(at)) } else { point.constant(0.0) }
+        };
+        self.cell_of(point, is_staged.map(load).collect())
+    }
+
+    /// The amplitudes in shortest edges, and the multipliers.
+    fn state<'p>(&self, point: &'p Point) -> Vec<Expr<'p>> {
+        let amplitudes = self.amplitudes(point, self.present.displacement.parts()).into_iter();
+        let multipliers =
+            self.element.settings.solids.iter().enumerate().map(|(number, solid)| match &self.present.multipliers {
+                Some(field) if solid.is_relaxed() => point.load(&field.channel(number)),
+                _ => point.constant(0.0),
+            });
+        amplitudes.map(|amplitude| amplitude * self.units.strain).chain(multipliers).collect()
+    }
+
+    fn cell_of<'p>(&self, point: &'p Point, mut state: Vec<Expr<'p>>) -> Cell<'p> {
+        let multipliers = state
+            .split_off(matrix_size(self.dimension()))
+            .into_iter()
+            .map(|value| value * self.element.modulus)
+            .collect();
+        let penalty = if self.simp.is_linear() { point.constant(1.0) } else { point.load(&self.penalty.channel(0)) };
+        let mut mixture = Mixture::new(&self.densities(point), penalty, self.simp.floor);
+        if self.element.settings.kinematics == Kinematics::Small || self.simp.floor == 0.0 {
+            mixture.activation = point.constant(1.0);
+        }
+        Cell { amplitudes: state.into_iter().map(Expr::variable).collect(), mixture, multipliers }
+    }
+}

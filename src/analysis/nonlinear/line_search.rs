@@ -1,0 +1,60 @@
+//! How far to go along a direction. It judges by the energy, since the residual often rises on a good step.
+
+use super::balance::{Balance, Sums};
+use crate::error::Result;
+
+const MOST_TRIALS: usize = 30;
+
+/// The share of the first slope's promise that a step must keep (Armijo 1966).
+const SUFFICIENT: f64 = 1e-4;
+
+/// A step that ends with this share of the first slope left goes on.
+const STEEP: f64 = 0.3;
+
+/// Smaller shares of the energy are lost in sums of single precision. The slopes then give its change.
+const RESOLUTION: f64 = 1e-5;
+
+/// Moves the state from `start` along the tangent's solution, whose descent that has. Returns the length, and the sums
+/// there. `None` if no length lowers the energy.
+pub fn search(balance: &Balance, factor: f64, start: &Sums) -> Result<Option<(f64, Sums)>> {
+    let resolution = RESOLUTION * (start.energy().abs() + (factor * start.work).abs());
+    let change = |length: f64, sums: &Sums| match sums.potential(factor) - start.potential(factor) {
+        change if change.abs() <= resolution => -0.5 * length * (start.descent + sums.descent),
+        change => change,
+    };
+    let mut position = 0.0;
+    let mut visit = |length: f64| {
+        balance.advance(length - std::mem::replace(&mut position, length))?;
+        balance.evaluate(factor)
+    };
+    let mut length = 1.0;
+    for _ in 0..MOST_TRIALS {
+        let sums = visit(length)?;
+        let (promise, rise) = (length * start.descent, change(length, &sums));
+        if rise <= -SUFFICIENT * promise && sums.residual.is_finite() {
+            return if length < 1.0 { Ok(Some((length, sums))) } else { go_on(visit, change, start, sums).map(Some) };
+        }
+        // The least of the parabola. One that lies very near says only that the energy is far from a parabola.
+        length *=
+            Some(0.5 * promise / (rise + promise)).filter(|share| *share > 0.1).map_or(0.25, |share| share.min(0.6));
+    }
+    visit(0.0).map(|_| None)
+}
+
+/// Doubles a full step for as long as it ends steeply, as it does down an exponential or away from a saddle.
+fn go_on(
+    mut visit: impl FnMut(f64) -> Result<Sums>,
+    change: impl Fn(f64, &Sums) -> f64,
+    start: &Sums,
+    mut sums: Sums,
+) -> Result<(f64, Sums)> {
+    let mut length = 1.0;
+    while sums.descent > STEEP * start.descent / length && length < 16.0 {
+        let further = visit(2.0 * length)?;
+        if !(change(2.0 * length, &further) < change(length, &sums) && further.residual.is_finite()) {
+            return Ok((length, visit(length)?));
+        }
+        (length, sums) = (2.0 * length, further);
+    }
+    Ok((length, sums))
+}

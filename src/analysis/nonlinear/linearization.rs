@@ -1,0 +1,101 @@
+//! The tangent of the present state, damped as far as a solve with it needs.
+
+use super::body::Body;
+use crate::device::{Program, ScalarList};
+use crate::error::{Error, Result};
+use crate::expr::Expr;
+use crate::solver::{Krylov, matrix_entry};
+
+/// The damping that a tangent which is not definite first gets, and the factor on it while that is too little.
+const FIRST_DAMPING: f64 = 0.03;
+const RISE: f64 = 4.0;
+const MOST_DAMPING: f64 = 1e6;
+
+/// Where stress levels off, the tangent is singular without.
+const LEAST_PLATEAU_DAMPING: f64 = 1e-5;
+
+pub struct Linearization {
+    damping: ScalarList,
+    assemble: Program,
+    /// Makes the tangent's solution its load, where there is material and no support.
+    pub disturb: Program,
+    pub least_damping: f64,
+    pub most_steps: usize,
+}
+
+impl Linearization {
+    /// A damping of 1 adds the size of a cell's stress times the square of the gradient, which outweighs what that stress
+    /// can take away by turning the cell. Where stress levels off it also adds the secant stiffness.
+    pub fn new(body: &Body, most_steps: usize) -> Result<Self> {
+        let (device, element) = (&body.cells.device, &body.element);
+        let (damping, has_plateau) =
+            (ScalarList::new(device, 1)?, element.settings.solids.iter().any(|solid| solid.has_plateau()));
+        let assemble = device.pointwise("cell_tangents", |point| {
+            let (cell, graph) = (body.staged_cell(point), &point.graph);
+            let (loaded, amplitudes) = (element.respond(&cell), &cell.amplitudes);
+            let square =
+                graph.total(loaded.forces.iter().copied().map(Expr::square)) * f64::from(1 << (2 * body.dimension()));
+            let damping = point.load(&damping.channel(0));
+            let mut added = (damping * 0.5 * square.sqrt()).frozen() * element.roughness(amplitudes);
+            if has_plateau {
+                let secant = (damping * crate::tune("SEC", 0.05) * square / loaded.energy.max(1e-35)).frozen();
+                added = added + element.linear_energy(amplitudes, [secant; 2]);
+            }
+            let forces = Vec::from_iter(
+                loaded.forces.iter().zip(added.gradient(amplitudes)).map(|(&force, added)| force + added),
+            );
+            for (j, column) in graph.jacobian(&forces, amplitudes).into_iter().enumerate() {
+                for (i, &entry) in column[..=j].iter().enumerate() {
+                    point.store(
+                        &body.tangent.matrices.channel(matrix_entry(i, j)),
+                        entry * body.cells.cell_share(point),
+                    );
+                }
+            }
+        })?;
+        let disturb = device.pointwise("disturb", |point| {
+            for (c, value) in point.load_all(&body.tangent.solution).into_iter().enumerate() {
+                let value = value * point.load(&body.cells.density.channel(0)).greater(0.5);
+                point.store(&body.tangent.load.channel(c), point.bit(&body.tangent.held, c as u32).select(0.0, value));
+            }
+        })?;
+        let least_damping = if has_plateau { LEAST_PLATEAU_DAMPING } else { 0.0 };
+        Ok(Self { damping, assemble: body.stage()?.then(assemble), disturb, least_damping, most_steps })
+    }
+
+    /// False if the result is far from positive definite.
+    pub fn assemble(&self, body: &Body, damping: f64) -> Result<bool> {
+        self.damping.write(|_| damping)?;
+        body.cells.device.run(&self.assemble);
+        body.tangent.update()
+    }
+
+    /// With the least damping from this one up that the multigrid takes. Returns that.
+    pub fn assemble_definite(&self, body: &Body, mut damping: f64) -> Result<Option<f64>> {
+        while !self.assemble(body, damping)? {
+            damping = raised(damping);
+            if damping > MOST_DAMPING {
+                return Ok(None);
+            }
+        }
+        Ok(Some(damping))
+    }
+
+    /// Solves for the tangent's load to the end, with no more damping than that needs. Returns the Krylov steps.
+    pub fn solve_fully(&self, body: &Body, tolerance: f64) -> Result<usize> {
+        let (mut least, mut total) = (1e-3 * self.least_damping, 0);
+        while let Some(damping) = self.assemble_definite(body, least)?.filter(|&damping| damping < MOST_DAMPING) {
+            let Krylov { steps, is_indefinite, .. } = body.tangent.solve(tolerance, self.most_steps)?;
+            total += steps;
+            if !is_indefinite {
+                return Ok(total);
+            }
+            least = raised(damping);
+        }
+        Err(Error::Failed("the adjoint cannot be solved: no damping makes the tangent positive definite".into()))
+    }
+}
+
+pub fn raised(damping: f64) -> f64 {
+    (RISE * damping).max(FIRST_DAMPING)
+}

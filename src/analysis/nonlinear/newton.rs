@@ -1,0 +1,174 @@
+//! Newton's method on the energy, at one amplitude.
+
+use super::Equilibrium;
+use super::balance::Sums;
+use super::line_search::search;
+use super::linearization::raised;
+use crate::error::Result;
+use crate::solver::Krylov;
+
+const MOST_ITERATIONS: usize = 60;
+
+/// The range of an inner solve's tolerance. Within it, that follows the residual (Dembo, Eisenstat and Steihaug 1982).
+const FORCING: [f64; 2] = [1e-4, 0.03];
+/// A solve that takes longer is cut short, and its result is still a descent.
+const MOST_INNER_STEPS: usize = 200;
+
+/// A multiplier is updated once the residual has fallen to this share of what the last update left.
+const RELAXED_DROP: f64 = 0.1;
+
+/// In the energy norm: a correction that leaves the residual where it was counts as rounding if it is below this.
+const ROUNDING: f64 = 1e-4;
+
+/// In sizes of the grid: a mean displacement beyond this has run away.
+const RUNAWAY: f64 = 1e3;
+
+/// Where a load case stands.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Standing {
+    pub amplitude: f64,
+    /// On the loads.
+    pub factor: f64,
+    pub sums: Sums,
+    /// The largest so far, which the tolerance is relative to. So a path may return to no load.
+    pub reference: f64,
+    /// The residual is above the tolerance, at its rounding floor.
+    pub is_at_floor: bool,
+}
+
+impl Standing {
+    pub fn residual(&self) -> f64 {
+        (self.sums.residual / self.reference.max(self.sums.reference).max(1e-30)).sqrt()
+    }
+}
+
+/// What the solves have taken.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Effort {
+    pub newton_iterations: usize,
+    pub krylov_steps: usize,
+    /// In the last linear solve.
+    pub last_steps: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Failure {
+    /// The loads do ever more work.
+    Runaway,
+    Inverted,
+    Stalled,
+}
+
+impl Equilibrium {
+    /// From an equilibrium to a first guess at another amplitude. Driven supports and a prescribed work carry the rest of the
+    /// body along by the tangent, or the cells beside them would take the whole step.
+    pub(super) fn predict(&self, from: &Standing, amplitude: f64) -> Result<Standing> {
+        let (body, balance) = (&self.body, &self.balance);
+        let next =
+            Standing { amplitude, factor: if self.work(1.0).is_some() { from.factor } else { amplitude }, ..*from };
+        if self.drive.is_none() && self.work(1.0).is_none() {
+            return Ok(next);
+        }
+        self.device.run(&balance.find_forces);
+        let is_definite = self
+            .linearization
+            .assemble_definite(body, self.linearization.least_damping * crate::tune("PD", 100.0))?
+            .is_some();
+        self.drive.iter().try_for_each(|drive| drive.impose(body, amplitude))?;
+        self.work(amplitude).iter().try_for_each(|work| balance.add_work(work - from.sums.work))?;
+        if is_definite {
+            self.device.run(&balance.extrapolate_forces);
+            balance.weigh(next.factor)?;
+            self.solve_inner(FORCING[0])?;
+            balance.advance(1.0)?;
+        }
+        Ok(next)
+    }
+
+    /// Brings the present state to equilibrium.
+    pub(super) fn converge(&self, mut now: Standing, tolerance: f64) -> Result<Result<Standing, Failure>> {
+        let (body, balance, least_damping) = (&self.body, &self.balance, self.linearization.least_damping);
+        let is_relaxed = body.present.multipliers.is_some();
+        now = self.rebalanced(Standing { sums: balance.evaluate(now.factor)?, is_at_floor: false, ..now })?;
+        let (mut damping, mut kick, mut stalls) = (least_damping * crate::tune("PD", 100.0), now.residual(), 0);
+        for _ in 0..MOST_ITERATIONS {
+            if is_relaxed && (now.residual() <= tolerance.max(RELAXED_DROP * kick) || stalls > 0) {
+                self.device.run(&balance.update_multipliers);
+                now = self.rebalanced(Standing { sums: balance.evaluate(now.factor)?, ..now })?;
+                kick = now.residual();
+            }
+            let residual = now.residual();
+            if residual <= tolerance || stalls > 1 {
+                let reference = now.reference.max(now.sums.reference);
+                return Ok(Ok(Standing { is_at_floor: residual > tolerance, reference, ..now }));
+            }
+            if now.sums.work.abs() * body.units.displacement > RUNAWAY * self.extent * now.sums.total_force {
+                return Ok(Err(Failure::Runaway));
+            }
+            let Some(needed) = self.linearization.assemble_definite(body, damping)?.filter(|_| residual.is_finite())
+            else {
+                break;
+            };
+            let goal = if is_relaxed { tolerance.max(RELAXED_DROP * kick) } else { tolerance };
+            let krylov = self
+                .solve_inner(residual.max(0.3 * goal / residual).clamp(FORCING[0], crate::tune("ETA", FORCING[1])))?;
+            let start = balance.weigh(now.factor)?;
+            let found = if start.descent > 0.0 { search(balance, now.factor, &start)? } else { None };
+            let length = found.map_or(0.0, |found| found.0);
+            if let Some((_, sums)) = found {
+                now = self.rebalanced(Standing { sums, ..now })?;
+            }
+            if crate::tune("V", 0.0) > 0.0 {
+                eprintln!(
+                    "a {:.4} r {residual:.2e} -> {:.2e} damp {needed:.1e} cg {} {} len {length:.3} dec {:.1e} E {:.6e}",
+                    now.amplitude,
+                    now.residual(),
+                    krylov.steps,
+                    if krylov.is_indefinite { "INDEF" } else { "" },
+                    start.descent / start.energy(),
+                    now.sums.potential(now.factor)
+                );
+            }
+            let is_rounding = krylov.has_converged
+                && start.descent <= (ROUNDING * ROUNDING).min(tolerance * ROUNDING * 100.0) * start.energy().abs();
+            stalls = if is_rounding && now.residual() > 0.7 * residual && needed <= 1e-2 { stalls + 1 } else { 0 };
+            damping = self.next_damping(needed, &krylov, length);
+        }
+        Ok(Err(Failure::Stalled))
+    }
+
+    fn next_damping(&self, damping: f64, krylov: &Krylov, length: f64) -> f64 {
+        let least = self.linearization.least_damping;
+        match length {
+            _ if krylov.is_indefinite || length == 0.0 => raised(damping),
+            ..0.5 if least > 0.0 => (crate::tune("UP", 4.0) * damping).min(1.0).max(damping),
+            ..1.0 => damping,
+            _ if least == 0.0 && damping < 0.01 => 0.0,
+            _ => (damping / crate::tune("DOWN", 3.0)).max(least),
+        }
+    }
+
+    fn solve_inner(&self, tolerance: f64) -> Result<Krylov> {
+        let krylov = self.body.tangent.solve(tolerance, self.linearization.most_steps.min(MOST_INNER_STEPS))?;
+        self.effort.update(|effort| Effort {
+            newton_iterations: effort.newton_iterations + 1,
+            krylov_steps: effort.krylov_steps + krylov.steps,
+            last_steps: krylov.steps,
+        });
+        Ok(krylov)
+    }
+
+    /// The loads times the displacements at an amplitude, if that is prescribed.
+    fn work(&self, amplitude: f64) -> Option<f64> {
+        Some(2.0 * self.body.element.settings.energy? * amplitude / self.energy_unit())
+    }
+
+    /// Where the work is prescribed, the factor is that at which the residual does none (Zhao et al. 2020).
+    fn rebalanced(&self, now: Standing) -> Result<Standing> {
+        if self.work(1.0).is_none() || now.sums.work == 0.0 {
+            return Ok(now);
+        }
+        let factor = now.factor - now.sums.excess_work / now.sums.work;
+        Ok(Standing { factor, sums: self.balance.weigh(factor)?, ..now })
+    }
+}

@@ -1,0 +1,107 @@
+//! Load stepping: from one amplitude to another, in steps that are cut where Newton's method fails.
+
+use super::Equilibrium;
+use super::newton::{Failure, Standing};
+use crate::error::Result;
+use crate::material::Kinematics;
+
+/// How often a step may be halved: for a result, and for a design that is only passed through.
+pub const MOST_CUTS: i32 = 10;
+pub const MOST_PASSING_CUTS: i32 = 3;
+
+impl Equilibrium {
+    /// Takes the present load case as near to an amplitude as it can, and keeps that state. Returns why it came no nearer.
+    pub(super) fn advance(
+        &mut self,
+        case: usize,
+        target: f64,
+        tolerance: f64,
+        most_cuts: i32,
+    ) -> Result<Option<Failure>> {
+        let (whole, mut cuts) = (target - self.states[case].standing.amplitude, 0);
+        while self.states[case].standing.amplitude != target {
+            let (from, step) = (self.states[case].standing, whole / 2f64.powi(cuts));
+            let amplitude =
+                if (target - from.amplitude).abs() < 1.01 * step.abs() { target } else { from.amplitude + step };
+            let outcome = self.converge(self.predict(&from, amplitude)?, tolerance)?;
+            match outcome.and_then(|to| {
+                if to.sums.inverted_cells > from.sums.inverted_cells { Err(Failure::Inverted) } else { Ok(to) }
+            }) {
+                Ok(standing) => {
+                    self.keep(case, standing);
+                    cuts = (cuts - 1).max(0);
+                }
+                Err(failure) => {
+                    self.device.run(&self.states[case].recall);
+                    if cuts == most_cuts {
+                        return Ok(Some(failure));
+                    }
+                    cuts += 1;
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// After a change of the design. The laws have no history, so the last state is a start as good as any. Where that
+    /// fails, the load is put on again from rest.
+    pub(super) fn follow_design(&mut self, case: usize, tolerance: f64) -> Result<Option<Failure>> {
+        self.activate(case);
+        let last = self.states[case].standing;
+        match (last.amplitude != 0.0)
+            .then(|| self.converge(Standing { reference: 0.0, ..last }, tolerance))
+            .transpose()?
+        {
+            Some(Ok(standing)) => self.keep(case, standing),
+            _ => self.unload(case),
+        }
+        let settings = &self.body.element.settings;
+        let (target, reached) = (settings.last_amplitude(), self.states[case].standing.amplitude);
+        // A long step could end on a branch that the load never leads to.
+        let steps = if settings.kinematics == Kinematics::Finite { settings.amplitudes.len().min(10) } else { 1 };
+        for step in (1..=steps).map(|step| step as f64 / steps as f64).filter(|&share| share > reached / target) {
+            if let Some(failure) =
+                self.advance(case, step * target, tolerance, MOST_PASSING_CUTS + (10 / steps).ilog2() as i32)?
+            {
+                return Ok(Some(failure));
+            }
+        }
+        Ok(None)
+    }
+
+    pub(super) fn unload(&mut self, case: usize) {
+        self.device.run(&self.rest);
+        self.keep(case, Standing::default());
+    }
+
+    fn keep(&mut self, case: usize, standing: Standing) {
+        self.device.run(&self.states[case].keep);
+        self.states[case].standing = standing;
+    }
+
+    /// What to tell of a load case that ended short of its last step.
+    pub(super) fn explain(&self, case: usize, failure: Failure) -> String {
+        let (state, settings) = (&self.states[case], &self.body.element.settings);
+        let cause = match failure {
+            Failure::Runaway => "the body gives way without bound",
+            Failure::Inverted => "cells are crushed or turn inside out",
+            Failure::Stalled => "Newton's method finds no equilibrium",
+        };
+        let remedy = match failure {
+            Failure::Inverted => {
+                "Lower the load, spread it over a wider region, or choose a law that stiffens in compression"
+            }
+            _ if self.drive.is_some() || settings.energy.is_some() => {
+                "Lower the load, or try more `analysis.steps` or `solver.precision = \"double\"`"
+            }
+            _ => {
+                "The load is probably beyond collapse. Lower it, or follow the collapse with a support that has a `displacement` or with `analysis.prescribed_energy`"
+            }
+        };
+        let subject = state.name.as_ref().map_or("the load".into(), |name| format!("load case \"{name}\""));
+        format!(
+            "{subject} was carried up to a load factor of {:.4}; beyond that {cause}.\n{remedy}",
+            state.standing.factor
+        )
+    }
+}

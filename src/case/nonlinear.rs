@@ -1,0 +1,167 @@
+//! Whether a case needs Newton's method, what it asks of that, and what cannot go with it.
+
+use super::document::Node;
+use super::keys::OPTIMIZATION_TABLES;
+use super::materials::MaterialEntry;
+use super::names;
+use super::responses::{is_named, response_tables};
+use super::supports::SupportEntry;
+use crate::analysis::model::Physics;
+use crate::analysis::nonlinear::{Formulation, MOST_MATERIALS, Nonlinear};
+use crate::error::Result;
+use crate::material::{Kinematics, Plane, Solid};
+
+/// Per segment of the amplitude, where the response is not proportional to it.
+const DEFAULT_STEPS: usize = 10;
+const MOST_STEPS: usize = 10_000;
+
+/// Above this ratio a fully integrated cell is much too stiff in bending.
+const LOCKING_POISSON: f64 = 0.475;
+
+pub fn kinematics(root: &Node) -> Kinematics {
+    if root.text("analysis.kinematics") == Some("finite") { Kinematics::Finite } else { Kinematics::Small }
+}
+
+/// Whether the optimizer chooses among the materials: they have no regions, or a response names some.
+pub fn has_candidates(root: &Node) -> bool {
+    let materials = root.list("material");
+    let is_named = response_tables(root).any(|table| table.get("materials").is_some());
+    let is_open = materials.iter().all(|entry| entry.get("region").is_none());
+    let is_optimized = OPTIMIZATION_TABLES.iter().any(|table| root.get(table).is_some());
+    materials.len() > 1 && root.text("analysis.physics") != Some("heat") && (is_named || is_open && is_optimized)
+}
+
+/// The first key that makes the response other than proportional to the load.
+fn curving_key(root: &Node) -> Option<&Node> {
+    let mut laws = root.list("material").iter().filter_map(|entry| entry.get("law"));
+    let kinematics = root.get("analysis.kinematics").filter(|_| kinematics(root) == Kinematics::Finite);
+    laws.find(|law| law.as_text() != Some("linear")).or(kinematics)
+}
+
+/// The first that one linear solve cannot serve.
+fn cause<'a>(root: &'a Node, supports: &[SupportEntry]) -> Option<&'a Node> {
+    let unless = |key: &str, is_plain: fn(&Node) -> bool| root.get(key).filter(|node| !is_plain(node));
+    let is_energy = |node: &&Node| node.as_text().is_some_and(|text| text.ends_with("_energy"));
+    let mut responses = response_tables(root)
+        .flat_map(|table| ["response", "minimize", "maximize"].map(|key| table.get(key)))
+        .flatten();
+    let timed = root.list("support").iter().zip(supports).find(|(_, support)| support.is_timed());
+    curving_key(root)
+        .or(root
+            .list("material")
+            .iter()
+            .find_map(|entry| entry.get("incompressible").filter(|_| entry.flag("incompressible") == Some(true))))
+        .or(unless("analysis.element", |node| node.as_text() == Some("full")))
+        .or(unless("analysis.amplitude", |node| node.items().iter().map(Node::as_number).eq([Some(0.0), Some(1.0)])))
+        .or(unless("analysis.steps", |node| node.as_number() == Some(1.0)))
+        .or(root.get("analysis.prescribed_energy"))
+        .or(timed.and_then(|(entry, _)| entry.get("displacement")))
+        .or(responses.find(is_energy))
+        .or(root.get("design.initial_penalty"))
+        .or(root.get("material.1").filter(|_| has_candidates(root)))
+}
+
+pub fn read(
+    root: &Node,
+    physics: Physics,
+    plane: Option<Plane>,
+    materials: &[MaterialEntry],
+    supports: &[SupportEntry],
+) -> Result<Option<Nonlinear>> {
+    let Some(cause) = cause(root, supports) else { return Ok(None) };
+    if physics != Physics::Solid {
+        return Err(cause.place.reject("is for solids, and this case has `physics = \"heat\"`"));
+    }
+    refuse_linear_features(root, cause)?;
+    let mut solids: Vec<Solid> = materials.iter().filter_map(|entry| entry.solid.clone()).collect();
+    let (kinematics, energy) = (kinematics(root), root.number("analysis.prescribed_energy"));
+    let formulation = formulation(root, &solids, kinematics, plane);
+    // An adjoint would have to follow the multipliers too.
+    let is_default_objective = !root.list("constraint").is_empty()
+        && ["minimize", "maximize"].iter().all(|key| root.get(&format!("objective.{key}")).is_none());
+    let is_work = is_default_objective
+        || is_named(root, "compliance")
+        || is_named(root, "strain_energy") && !root.list("load").is_empty();
+    let has_adjoint = is_named(root, "displacement") || is_work && energy.is_none();
+    if formulation != Formulation::Full && !has_adjoint {
+        solids.iter_mut().for_each(Solid::relax);
+    }
+    let is_unheld = |solid: &Solid| solid.is_incompressible() && !solid.is_relaxed() && plane != Some(Plane::Stress);
+    if let Some(number) = solids.iter().position(is_unheld) {
+        return Err(root.nearest_place(&format!("material.{number}.incompressible")).reject(match formulation {
+            Formulation::Full => "locks the element `full`; choose another `analysis.element`",
+            _ => "goes with the response `potential_energy`; for the others give a `bulk` modulus, of 100 times `shear` or so",
+        }));
+    }
+    if energy.is_some() {
+        check_energy_control(root, supports)?;
+    }
+    let candidates = if has_candidates(root) { names::of_entries(root, "material")? } else { Vec::new() };
+    Ok(Some(Nonlinear { solids, kinematics, formulation, amplitudes: amplitudes(root)?, energy, candidates }))
+}
+
+fn refuse_linear_features(root: &Node, cause: &Node) -> Result<()> {
+    let strains =
+        root.list("load").iter().flat_map(|load| [load.get("temperature_change"), load.get("residual_strain")]);
+    let modes = ["analysis.buckling_modes", "analysis.vibration_modes"]
+        .map(|key| root.get(key).filter(|node| node.as_number() != Some(0.0)));
+    let cut = root.get("analysis.discretization").filter(|node| node.as_text() == Some("cut"));
+    if let Some(node) = strains.chain(modes).chain([cut]).flatten().next() {
+        return Err(node.place.reject(format_args!("needs a linear analysis, which `{}` rules out", cause.place.key)));
+    }
+    match root.list("material").get(MOST_MATERIALS) {
+        Some(entry) => Err(entry
+            .place
+            .reject(format_args!("passes the limit of {MOST_MATERIALS} materials in a nonlinear analysis"))),
+        None => Ok(()),
+    }
+}
+
+/// In plane stress nothing locks.
+fn formulation(root: &Node, solids: &[Solid], kinematics: Kinematics, plane: Option<Plane>) -> Formulation {
+    let locking = || solids.iter().filter(|solid| solid.has_plateau() || solid.at_rest().poisson > LOCKING_POISSON);
+    match root.text("analysis.element") {
+        Some("vem") => Formulation::Virtual,
+        _ if plane == Some(Plane::Stress) => Formulation::Full,
+        Some("bbar") => Formulation::BBar,
+        Some("fbar") => Formulation::FBar,
+        Some(_) => Formulation::Full,
+        None if locking().next().is_none() => Formulation::Full,
+        None if kinematics == Kinematics::Small || locking().all(Solid::has_bulk_term) => Formulation::BBar,
+        None => Formulation::FBar,
+    }
+}
+
+fn check_energy_control(root: &Node, supports: &[SupportEntry]) -> Result<()> {
+    let place = root.nearest_place("analysis.prescribed_energy");
+    if root.list("load").is_empty() || supports.iter().any(SupportEntry::is_driven) {
+        return Err(place.reject("scales the loads, so the case needs some, and no support with a `displacement`"));
+    }
+    match root.list("load").iter().find_map(|load| load.get("gravity")) {
+        Some(node) => {
+            Err(node.place.reject("changes with the design, and cannot be scaled by `analysis.prescribed_energy`"))
+        }
+        None => Ok(()),
+    }
+}
+
+fn amplitudes(root: &Node) -> Result<Vec<f64>> {
+    let corners = match root.get("analysis.amplitude") {
+        Some(node) => node.items().iter().filter_map(Node::as_number).collect(),
+        None => vec![0.0, 1.0],
+    };
+    if corners[0] != 0.0 {
+        return Err(root.nearest_place("analysis.amplitude").reject("must begin with 0, where the body is at rest"));
+    }
+    let steps = root.number("analysis.steps").unwrap_or(curving_key(root).map_or(1, |_| DEFAULT_STEPS) as f64);
+    if steps * (corners.len() - 1) as f64 > MOST_STEPS as f64 {
+        return Err(root
+            .nearest_place("analysis.steps")
+            .reject(format_args!("passes the limit of {MOST_STEPS} steps in all")));
+    }
+    let segment = |ends: &[f64]| {
+        let [from, to] = [ends[0], ends[1]];
+        (1..=steps as usize).map(move |step| (from * (steps - step as f64) + to * step as f64) / steps)
+    };
+    Ok(corners.windows(2).flat_map(segment).collect())
+}

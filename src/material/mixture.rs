@@ -1,0 +1,37 @@
+//! How much of each material's energy a cell has (Zhang, Chi and Paulino 2020, section 3).
+
+use crate::expr::Expr;
+
+/// How sharply, and at which penalized density, a cell turns from linear to its own law.
+const SHARPNESS: f64 = 500.0;
+const THRESHOLD: f64 = 0.004;
+
+pub struct Mixture<'g> {
+    /// By material.
+    pub weights: Vec<Expr<'g>>,
+    /// The weight of the linear material that keeps void from being singular.
+    pub ersatz: Expr<'g>,
+    /// From 0 in void to 1 in the body: how much of the displacement the laws see at finite strain (Wang, Lazarov, Sigmund
+    /// and Jensen 2014). The rest of the energy is linear, so that void may turn inside out.
+    pub activation: Expr<'g>,
+}
+
+impl<'g> Mixture<'g> {
+    /// Two materials that both fill a cell leave it no stiffness, which is what keeps them apart.
+    pub fn new(densities: &[Expr<'g>], penalty: Expr<'g>, floor: f64) -> Self {
+        let graph = penalty.graph;
+        let penalized = |density: Expr<'g>| density * ((penalty - 1.0) * density.max(1e-12).ln()).exp();
+        let powers = Vec::from_iter(densities.iter().map(|&density| penalized(density)));
+        let weight = |own: usize| {
+            let others = powers.iter().enumerate().filter(|&(other, _)| other != own);
+            others.fold(powers[own], |weight, (_, &power)| weight * (1.0 - power))
+        };
+        let weights = Vec::from_iter((0..powers.len()).map(weight));
+
+        let threshold = THRESHOLD * (1.0 + 0.5 * (3.0 - penalty).max(0.0));
+        let logistic = |power: Expr<'g>| 1.0 / (1.0 + (2.0 * SHARPNESS * (threshold - power)).max(-40.0).exp());
+        let at_zero = logistic(graph.constant(0.0));
+        let activation = (logistic(penalized(graph.total(densities.iter().copied()))) - at_zero) / (1.0 - at_zero);
+        Self { ersatz: floor * (1.0 - graph.total(weights.iter().copied())), weights, activation }
+    }
+}
