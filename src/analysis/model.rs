@@ -6,7 +6,7 @@ use super::selection::indices;
 use super::support::Support;
 use crate::geometry::moments::CutCell;
 use crate::grid::Grid;
-use crate::material::{Law, Plane};
+use crate::material::{Kinematics, Law, Plane};
 
 /// Heat has one unknown per node. Temperatures then stand where the first component of a displacement would, and
 /// flows of heat where that of a force would.
@@ -87,6 +87,10 @@ impl Model {
 
     pub fn material(&self, cell: usize) -> &Material {
         &self.materials[usize::from(self.cell_material[cell])]
+    }
+
+    pub fn has_finite_strain(&self) -> bool {
+        self.nonlinear.as_ref().is_some_and(|settings| settings.kinematics == Kinematics::Finite)
     }
 
     /// Whether a design chooses among the materials.

@@ -102,11 +102,12 @@ fn law(entry: &Node, name: &str, kinematics: Kinematics, plane: Option<Plane>) -
             let law = Typed::new(node.as_text().unwrap_or_default(), &constants, bulk(entry)?.unwrap_or(0.0));
             Arc::new(law.map_err(|cause| node.place.reject(format_args!("is not an energy: {cause}")))?)
         }
-        _ => match (kinematics, lame()?) {
+        "linear" => match (kinematics, lame()?) {
             (Kinematics::Small, _) => moduli(entry).map(|[shear, bulk]| Arc::new(Hooke { shear, bulk }))?,
             (_, (shear, f64::INFINITY)) => Arc::new(StVenant { shear, lambda: f64::INFINITY }),
             (_, (shear, lambda)) => Arc::new(Kirchhoff { shear, lambda }),
         },
+        _ => return Err(entry.nearest_place("law").reject("has no energy")),
     })
 }
 

@@ -90,7 +90,7 @@ pub fn read(
     if let Some(number) = solids.iter().position(is_unheld) {
         return Err(root.nearest_place(&format!("material.{number}.incompressible")).reject(match formulation {
             Formulation::Full => "locks the element `full`; choose another `analysis.element`",
-            _ => "goes with the response `potential_energy`; for the others give a `bulk` modulus, of 100 times `shear` or so",
+            _ => "goes with responses that need no adjoint, such as `potential_energy`; for the others give a `bulk` modulus, of 100 times `shear` or so",
         }));
     }
     if energy.is_some() {
@@ -107,7 +107,11 @@ fn refuse_linear_features(root: &Node, cause: &Node) -> Result<()> {
         .map(|key| root.get(key).filter(|node| node.as_number() != Some(0.0)));
     let cut = root.get("analysis.discretization").filter(|node| node.as_text() == Some("cut"));
     if let Some(node) = strains.chain(modes).chain([cut]).flatten().next() {
-        return Err(node.place.reject(format_args!("needs a linear analysis, which `{}` rules out", cause.place.key)));
+        let cause = match cause.place.key.as_str() {
+            "material.1" => "a choice among materials".into(),
+            key => format!("`{key}`"),
+        };
+        return Err(node.place.reject(format_args!("needs a linear analysis, which {cause} rules out")));
     }
     match root.list("material").get(MOST_MATERIALS) {
         Some(entry) => Err(entry

@@ -160,7 +160,7 @@ fn method(root: &Node, optimization: &Optimization, design: &DensitySettings, mo
         }),
         Some("oc") => criteria.ok_or_else(|| {
             let reason =
-                "= \"oc\" only minimizes compliance under one `max` on volume or mass; `mma` takes any problem";
+                "= \"oc\" only seeks the stiffest design under one `max` on volume or mass; `zpr` takes several, and `mma` any problem";
             root.nearest_place("optimizer.method").reject(reason)
         }),
         Some(_) => Ok(Method::MovingAsymptotes),
@@ -218,6 +218,9 @@ fn design(root: &Node, model: &Model, default: DensitySettings) -> DensitySettin
             .warn("the filter's radius reaches no neighboring cell, so expect checkerboards");
     }
     let penalty = root.number("design.penalty").unwrap_or(default.simp.penalty);
+    if root.number("design.initial_penalty").is_some_and(|first| first > penalty) {
+        root.nearest_place("design.initial_penalty").warn("is above `penalty`, which is taken in its place");
+    }
     DensitySettings {
         initial_penalty: root
             .number("design.initial_penalty")

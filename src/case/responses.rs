@@ -126,8 +126,7 @@ impl<'a> ResponseReader<'a> {
             return Err(self.root.nearest_place("load_cases").refuse(message));
         }
         if !counted.iter().any(|case| does_work(model, case)) {
-            let message =
-                "there is no compliance to minimize: it needs a load that is not zero and not only on supported nodes";
+            let message = "there is no compliance to minimize: it needs a load that is not zero and not only on supported nodes. Under a driven support, `maximize = \"strain_energy\"` gives the stiffest design";
             return Err(name.map_or(self.root.nearest_place("load"), |node| &node.place).refuse(message));
         }
         Ok(Compliance { case })

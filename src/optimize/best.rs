@@ -20,10 +20,11 @@ pub struct Best {
 impl Best {
     pub fn new(search: &dyn Search) -> Result<Self> {
         let (device, layout) = (search.analysis().device.clone(), search.analysis().layout);
-        let (variables, present) = (device.reals(&layout, 1)?, search.variables().channel(0));
+        let present = search.variables();
+        let variables = device.reals(&layout, present.components())?;
         Ok(Self {
-            keep: device.pointwise("copy", |point| point.store(&variables.channel(0), point.load(&present)))?,
-            recall: device.pointwise("copy", |point| point.store(&present, point.load(&variables.channel(0))))?,
+            keep: device.copy(present, &variables)?,
+            recall: device.copy(&variables, present)?,
             device,
             layout,
             variables,
@@ -53,6 +54,6 @@ impl Best {
     pub fn persist(&mut self, archive: &mut dyn Archive) -> Result<()> {
         archive.count("best.iteration", &mut self.iteration)?;
         archive.number("best.cost", &mut self.cost)?;
-        archive.field("best.variables", &self.device, &self.layout, &self.variables, 1)
+        archive.field("best.variables", &self.device, &self.layout, &self.variables, self.variables.components())
     }
 }

@@ -138,7 +138,7 @@ impl Criteria {
             let rule = Rule { problem, response: number + 1, cells, step: &step, move_limit, paces: paces.as_ref() };
             let (layers, results) =
                 ((0..count).filter(|&layer| count == 1 || amount.counts_material(layer)), step.channels());
-            let find_shift = (is_separate && crate::tune("SHIFT", 1.0) > 0.0).then(|| {
+            let find_shift = is_separate.then(|| {
                 device.pointwise("find_shift", |point| {
                     let losses = layers
                         .clone()

@@ -90,7 +90,11 @@ impl<A: Study> Search for Descent<A> {
     }
 
     fn is_ripe(&self) -> bool {
-        self.update.has_settled() && self.problem.analysis.is_loaded_fully()
+        self.update.has_settled()
+    }
+
+    fn is_sound(&self) -> bool {
+        self.problem.analysis.is_loaded_fully()
     }
 
     fn loosest_tolerance(&self) -> f64 {

@@ -28,7 +28,7 @@ pub const REPORTED_TOLERANCE: f64 = 1e-5;
 pub struct Optimizer {
     search: Box<dyn Search>,
     fill: FillGauge,
-    /// Where a response is erratic.
+    /// Where a response is erratic, or members may buckle.
     best: Option<Best>,
     optimization: Optimization,
     solver: SolverSettings,
@@ -57,7 +57,7 @@ impl Optimizer {
         };
         Ok(Self {
             fill: FillGauge::new(model, search.analysis(), search.density())?,
-            best: optimization.is_erratic().then(|| Best::new(&*search)).transpose()?,
+            best: (optimization.is_erratic() || model.has_finite_strain()).then(|| Best::new(&*search)).transpose()?,
             search,
             optimization: optimization.clone(),
             solver: *solver,
@@ -85,8 +85,9 @@ impl Optimizer {
             self.objectives.remove(0);
         }
         self.objectives.push(objective.value);
-        // With no slack, it still meets its limits when it is analyzed more exactly.
-        let cost = self.cost(0.0).filter(|_| self.search.stage() != Stage::Early);
+        // With no slack, an erratic response still meets its limit when it is analyzed more exactly.
+        let slack = if self.optimization.is_erratic() { 0.0 } else { self.slack() };
+        let cost = self.cost(slack).filter(|_| self.search.stage() != Stage::Early);
         if let Some((best, cost)) = self.best.as_mut().zip(cost) {
             best.consider(self.iterations, cost);
         }
@@ -191,15 +192,19 @@ impl Optimizer {
         if self.is_analyzed { Ok(()) } else { self.search.reread(model, self.tolerance()) }
     }
 
-    /// The last objective, with its sign turned if it is maximized. `None` if the design misses a limit.
+    /// The last objective, with its sign turned if it is maximized. `None` if the design misses a limit, or cannot
+    /// carry its loads.
     fn cost(&self, slack: f64) -> Option<f64> {
-        let objective = self.values().next().filter(|_| self.optimization.allows(self.values(), slack))?;
+        let objective = self
+            .values()
+            .next()
+            .filter(|_| self.search.is_sound() && self.optimization.allows(self.values(), slack))?;
         Some(if self.optimization.is_maximized { -objective } else { objective })
     }
 
     /// An erratic response leaves some of the slack to the error of the solves.
     fn slack(&self) -> f64 {
-        Constraint::SLACK * if self.best.is_some() { 0.3 } else { 1.0 }
+        Constraint::SLACK * if self.optimization.is_erratic() { 0.3 } else { 1.0 }
     }
 
     fn has_settled(&self) -> bool {

@@ -53,6 +53,11 @@ pub trait Search {
         are_ripe(self.responses())
     }
 
+    /// Whether the last design carried its loads.
+    fn is_sound(&self) -> bool {
+        true
+    }
+
     /// The loosest tolerance of a solve that does its steps no harm.
     fn loosest_tolerance(&self) -> f64;
 

@@ -38,7 +38,7 @@ pub fn write(out: impl Write, solution: &Solution, simp: Option<Simp>) -> io::Re
     let (count, cells) =
         (solution.fractions.len(), 0..if solution.fractions.is_empty() { 0 } else { solution.density.len() });
     let leaders = Vec::from_iter(
-        cells.map(|cell| if solution.density[cell] < 0.5 { -1.0 } else { leader(&solution.fractions, cell).0 as f32 }),
+        cells.map(|cell| if solution.density[cell] < 0.5 { -1.0 } else { leader(&solution.fractions, cell) as f32 }),
     );
     let keys = Vec::from_iter((0..count).map(|material| format!("{}_crc32", fraction_name(material))));
     let mut image = Image {

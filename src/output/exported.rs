@@ -53,7 +53,7 @@ impl Reanalysis<'_> {
             if model.share(cell) < LEAST_ROOM { f32::from(density[cell] >= 0.5) } else { fill[cell].min(1.0) }
         };
         let of_material = |material: usize| {
-            Vec::from_iter((0..fill.len()).map(|cell| filled(cell) * f32::from(leader(fractions, cell).0 == material)))
+            Vec::from_iter((0..fill.len()).map(|cell| filled(cell) * f32::from(leader(fractions, cell) == material)))
         };
         let fractions = Vec::from_iter((0..fractions.len()).map(of_material));
         let given = Given { simp, density: &|cell| filled(cell).into(), fractions: &fractions, cuts: &cut_cells };

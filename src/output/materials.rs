@@ -35,12 +35,7 @@ pub fn surface_file(material: usize) -> String {
     format!("material_{material}.stl")
 }
 
-/// The one that has the most of a cell, and by how much it beats the next.
-pub fn leader(fractions: &[Vec<f32>], cell: usize) -> (usize, f32) {
-    let most = |among: &mut dyn Iterator<Item = usize>| {
-        among.max_by(|&a, &b| fractions[a][cell].total_cmp(&fractions[b][cell]))
-    };
-    let first = most(&mut (0..fractions.len())).unwrap_or(0);
-    let second = most(&mut (0..fractions.len()).filter(|&other| other != first));
-    (first, fractions[first][cell] - second.map_or(0.0, |second| fractions[second][cell]))
+/// The one that has the most of a cell.
+pub fn leader(fractions: &[Vec<f32>], cell: usize) -> usize {
+    (0..fractions.len()).max_by(|&a, &b| fractions[a][cell].total_cmp(&fractions[b][cell])).unwrap_or(0)
 }

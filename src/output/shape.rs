@@ -12,7 +12,7 @@ use crate::analysis::model::{Model, Role};
 use crate::analysis::solution::Solution;
 use crate::error::Result;
 use crate::formats::{stl, svg, three_mf};
-use crate::geometry::contour::{contour, rounding_in_cells};
+use crate::geometry::contour::{contour, contour_parts, rounding_in_cells};
 use crate::geometry::isosurface::{Content, isosurface};
 use crate::geometry::surface::Surface;
 use crate::grid::Grid;
@@ -32,18 +32,16 @@ pub fn surface(model: &Model, solution: &Solution) -> Surface {
     })
 }
 
-/// By material, if the design chooses among them. Two meet where they have equal parts of a cell.
+/// By material, if the design chooses among them. A cell goes to the one that has the most of it.
 pub fn of_materials(model: &Model, solution: &Solution) -> Vec<Surface> {
-    let of_material = |material: usize| {
-        let density = |cell: usize| {
-            let ((leader, lead), fractions) = (materials::leader(&solution.fractions, cell), &solution.fractions);
-            let lead = if leader == material { lead } else { fractions[material][cell] - fractions[leader][cell] };
-            let total = solution.density[cell];
-            (0.5 * total * (1.0 + lead / total.max(1e-6))).clamp(0.0, 1.0)
-        };
-        within_domain(model, density, |cell| model.role_of(cell, material).may_hold_material())
-    };
-    (0..solution.fractions.len()).map(of_material).collect()
+    let fractions = &solution.fractions;
+    if fractions.is_empty() {
+        return Vec::new();
+    }
+    let block = Block::new(model, |cell| solution.density[cell], |cell| model.cell_role[cell].may_hold_material());
+    let owner = |place: usize| materials::leader(fractions, block.cell_at(place));
+    let parts = contour_parts(&block.grid, &block.filled, |place| block.opened[place], (fractions.len(), owner));
+    parts.into_iter().map(|part| block.restored(part)).collect()
 }
 
 /// The surface of some cells of the domain.
@@ -51,38 +49,71 @@ pub(super) fn of_cells(model: &Model, is_open: impl Fn(usize) -> bool + Sync + C
     within_domain(model, |cell| is_open(cell).into(), is_open)
 }
 
-/// A cut cell counts by its share, so that the surface follows the domain's real boundary.
+fn within_domain(model: &Model, density: impl Fn(usize) -> f32 + Sync, is_open: impl Fn(usize) -> bool) -> Surface {
+    let block = Block::new(model, density, is_open);
+    block.restored(contour(&block.grid, &block.filled, |place| block.opened[place]))
+}
+
+/// The cells that are contoured. A cut cell counts by its share, so that the surface follows the domain's real boundary.
 ///
 /// A contour lies flat against closed cells and against the box. Where the boundary runs inside a cell and not on its
 /// face, the cell beyond is therefore opened, in a grid that has a layer more on each side.
-fn within_domain(model: &Model, density: impl Fn(usize) -> f32 + Sync, is_open: impl Fn(usize) -> bool) -> Surface {
-    let grid = &model.grid;
-    if model.cell_share.is_empty() {
-        return contour(grid, &(0..grid.cell_count()).into_par_iter().map(&density).collect::<Vec<_>>(), is_open);
-    }
-    let layers: [usize; 3] = from_fn(|axis| usize::from(axis < grid.dimension));
-    let wider = Grid { cells: from_fn(|axis| grid.cells[axis] + 2 * layers[axis]), ..*grid };
-    let (mut filled, mut opened) = (vec![0.0; wider.cell_count()], vec![false; wider.cell_count()]);
-    for cell in (0..grid.cell_count()).filter(|&cell| is_open(cell)) {
-        let (at, share) = (grid.cell_at(cell), model.share(cell));
-        let place = wider.cell_index(from_fn(|axis| at[axis] + layers[axis]));
-        (filled[place], opened[place]) = (density(cell) * share as f32, true);
-        for (axis, step) in (0..grid.dimension).flat_map(|axis| [(axis, -1), (axis, 1)]).filter(|_| share < 1.0) {
-            let share_at = |step: isize| {
-                let other: [usize; 3] = from_fn(|a| at[a].wrapping_add_signed(if a == axis { step } else { 0 }));
-                if other[axis] < grid.cells[axis] { model.share(grid.cell_index(other)) } else { 0.0 }
+struct Block {
+    grid: Grid,
+    inner: Grid,
+    layers: [usize; 3],
+    filled: Vec<f32>,
+    opened: Vec<bool>,
+}
+
+impl Block {
+    fn new(model: &Model, density: impl Fn(usize) -> f32 + Sync, is_open: impl Fn(usize) -> bool) -> Self {
+        let grid = model.grid;
+        if model.cell_share.is_empty() {
+            let filled = (0..grid.cell_count()).into_par_iter().map(&density).collect();
+            return Self {
+                grid,
+                inner: grid,
+                layers: [0; 3],
+                filled,
+                opened: (0..grid.cell_count()).map(is_open).collect(),
             };
-            // Along a bore the shares stay the same, and its rim stays sharp.
-            if share_at(step) == 0.0 && share_at(-step) > share + TAPER {
-                let stride: usize = wider.cells[..axis].iter().product();
-                opened[place.wrapping_add_signed(step * stride as isize)] = true;
+        }
+        let layers: [usize; 3] = from_fn(|axis| usize::from(axis < grid.dimension));
+        let wider = Grid { cells: from_fn(|axis| grid.cells[axis] + 2 * layers[axis]), ..grid };
+        let (mut filled, mut opened) = (vec![0.0; wider.cell_count()], vec![false; wider.cell_count()]);
+        for cell in (0..grid.cell_count()).filter(|&cell| is_open(cell)) {
+            let (at, share) = (grid.cell_at(cell), model.share(cell));
+            let place = wider.cell_index(from_fn(|axis| at[axis] + layers[axis]));
+            (filled[place], opened[place]) = (density(cell) * share as f32, true);
+            for (axis, step) in (0..grid.dimension).flat_map(|axis| [(axis, -1), (axis, 1)]).filter(|_| share < 1.0) {
+                let share_at = |step: isize| {
+                    let other: [usize; 3] = from_fn(|a| at[a].wrapping_add_signed(if a == axis { step } else { 0 }));
+                    if other[axis] < grid.cells[axis] { model.share(grid.cell_index(other)) } else { 0.0 }
+                };
+                // Along a bore the shares stay the same, and its rim stays sharp.
+                if share_at(step) == 0.0 && share_at(-step) > share + TAPER {
+                    let stride: usize = wider.cells[..axis].iter().product();
+                    opened[place.wrapping_add_signed(step * stride as isize)] = true;
+                }
             }
         }
+        Self { grid: wider, inner: grid, layers, filled, opened }
     }
-    let mut surface = contour(&wider, &filled, |cell| opened[cell]);
-    let [shift, far] = [layers, grid.cells].map(|counts| Vector3::from(counts).cast::<f32>());
-    surface.vertices.iter_mut().for_each(|vertex| *vertex = (*vertex - shift).sup(&Vector3::zeros()).inf(&far));
-    Surface { grid: *grid, ..surface }
+
+    /// The model's cell that is nearest to one of the block.
+    fn cell_at(&self, place: usize) -> usize {
+        let at = self.grid.cell_at(place);
+        self.inner
+            .cell_index(from_fn(|axis| at[axis].saturating_sub(self.layers[axis]).min(self.inner.cells[axis] - 1)))
+    }
+
+    /// In the model's grid.
+    fn restored(&self, mut surface: Surface) -> Surface {
+        let [shift, far] = [self.layers, self.inner.cells].map(|counts| Vector3::from(counts).cast::<f32>());
+        surface.vertices.iter_mut().for_each(|vertex| *vertex = (*vertex - shift).sup(&Vector3::zeros()).inf(&far));
+        Surface { grid: self.inner, ..surface }
+    }
 }
 
 /// `parts` are the materials' surfaces, and `picture` is a PNG file.

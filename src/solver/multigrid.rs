@@ -40,11 +40,8 @@ impl Effort {
     fn at_stored(self, depth: usize) -> [Chebyshev; 2] {
         let polynomial = |degree: usize, lowest: f64| Chebyshev { degree, lowest };
         match depth {
-            0 => [polynomial(crate::tune("D0", 2.0) as usize, crate::tune("L0", 0.1)), Chebyshev::NONE],
-            1 => [
-                polynomial(crate::tune("D1", 2.0) as usize, 0.1),
-                polynomial(crate::tune("R1", 2.0) as usize, crate::tune("RL", 0.2)),
-            ],
+            0 => [polynomial(2, 0.1), Chebyshev::NONE],
+            1 => [polynomial(2, 0.1), polynomial(2, 0.2)],
             _ => self.at(depth + 1),
         }
     }

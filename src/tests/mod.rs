@@ -12,6 +12,7 @@ mod loads;
 mod loss;
 mod manufacturing;
 mod modes;
+mod nonlinear;
 mod operator;
 mod precision;
 mod shaders;

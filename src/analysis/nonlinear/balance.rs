@@ -42,10 +42,11 @@ pub struct Balance {
     /// Leaves the residual in the workspace's spare field, and without its held rows as the tangent's load.
     weigh: Program,
     advance: Program,
+    leap: Program,
     /// Sets the tangent's solution to a multiple of its give.
     give_way: Program,
     /// Empty where there are none.
-    pub update_multipliers: Program,
+    update_multipliers: Program,
 }
 
 impl Balance {
@@ -84,9 +85,21 @@ impl Balance {
                 point.store(&channel, point.load(&channel) + force);
             }
         })?;
+        // What was added to the last guess along the tangent.
+        let missed = device.reals(layout, dimension)?;
         let advance = device.pointwise("advance_state", |point| {
             for (c, change) in point.load_all(&tangent.solution).into_iter().enumerate() {
-                displacement.advance(point, c, point.load(&length.channel(0)) * change);
+                let change = point.load(&length.channel(0)) * change;
+                displacement.advance(point, c, change);
+                point.store(&missed.channel(c), point.load(&missed.channel(c)) + change);
+            }
+        })?;
+        let leap = device.pointwise("leap_state", |point| {
+            for (c, change) in point.load_all(&tangent.solution).into_iter().enumerate() {
+                let share = point.load(&length.channel(0));
+                let bend = share.select(share * point.load(&missed.channel(c)), 0.0);
+                displacement.advance(point, c, change + bend);
+                point.store(&missed.channel(c), bend);
             }
         })?;
         let give_way = tangent.give.as_ref().map(|give| {
@@ -98,13 +111,14 @@ impl Balance {
             device: device.clone(),
             weigh: weigh(body, &at_corners, (&sums, &factor), is_driven)?,
             give_way: give_way.transpose()?.unwrap_or_default(),
-            update_multipliers: update_multipliers(body)?,
+            update_multipliers: update_multipliers(body, &length)?,
             sums,
             factor,
             length,
             find_forces,
             extrapolate_forces,
             advance,
+            leap,
         })
     }
 
@@ -124,6 +138,20 @@ impl Balance {
     pub fn advance(&self, length: f64) -> Result<()> {
         self.length.write(|_| length)?;
         self.device.run(&self.advance);
+        Ok(())
+    }
+
+    /// Adds the tangent's solution, and a multiple of all that was added since the last such solution.
+    pub fn leap(&self, share: f64) -> Result<()> {
+        self.length.write(|_| share)?;
+        self.device.run(&self.leap);
+        Ok(())
+    }
+
+    /// By a multiple of the plain update.
+    pub fn update_multipliers(&self, length: f64) -> Result<()> {
+        self.length.write(|_| length)?;
+        self.device.run(&self.update_multipliers);
         Ok(())
     }
 
@@ -200,14 +228,16 @@ fn weigh(
     Ok(program)
 }
 
-fn update_multipliers(body: &Body) -> Result<Program> {
+fn update_multipliers(body: &Body, length: &ScalarList) -> Result<Program> {
     let Some(multipliers) = &body.present.multipliers else { return Ok(Program::default()) };
     body.cells.device.stencil("update_multipliers", &body.cells.layout, |point| {
         let cell = body.cell(point);
         let dilation = body.element.dilation(&cell);
         for (number, solid) in body.element.settings.solids.iter().enumerate().filter(|(_, solid)| solid.is_relaxed()) {
             // Where the material is absent, nothing would bring its multiplier to rest.
-            let next = solid.next_multiplier(dilation, cell.multipliers[number]) / body.element.modulus;
+            let last = cell.multipliers[number];
+            let change = solid.next_multiplier(dilation, last) - last;
+            let next = (last + point.load(&length.channel(0)) * change) / body.element.modulus;
             point.store(&multipliers.channel(number), cell.mixture.weights[number].select(next, 0.0));
         }
     })

@@ -1,5 +1,7 @@
 //! The tangent of the present state, damped as far as a solve with it needs.
 
+use std::cell::Cell;
+
 use super::body::Body;
 use crate::device::{Program, ScalarList};
 use crate::error::{Error, Result};
@@ -14,7 +16,12 @@ const MOST_DAMPING: f64 = 1e6;
 /// Where stress levels off, the tangent is singular without.
 const LEAST_PLATEAU_DAMPING: f64 = 1e-5;
 
+/// In the energy norm: while the state has moved by less than this, its tangent is kept.
+const STALE: f64 = 3e-3;
+
 pub struct Linearization {
+    /// The damping that the solver's tangent has, and how far the state has moved since it was assembled.
+    kept: Cell<Option<(f64, f64)>>,
     damping: ScalarList,
     assemble: Program,
     /// Makes the tangent's solution its load, where there is material and no support.
@@ -38,7 +45,7 @@ impl Linearization {
             let damping = point.load(&damping.channel(0));
             let mut added = (damping * 0.5 * square.sqrt()).frozen() * element.roughness(amplitudes);
             if has_plateau {
-                let secant = (damping * crate::tune("SEC", 0.05) * square / loaded.energy.max(1e-35)).frozen();
+                let secant = (damping * 0.05 * square / loaded.energy.max(1e-35)).frozen();
                 added = added + element.linear_energy(amplitudes, [secant; 2]);
             }
             let forces = Vec::from_iter(
@@ -60,18 +67,26 @@ impl Linearization {
             }
         })?;
         let least_damping = if has_plateau { LEAST_PLATEAU_DAMPING } else { 0.0 };
-        Ok(Self { damping, assemble: body.stage()?.then(assemble), disturb, least_damping, most_steps })
+        Ok(Self {
+            kept: Cell::new(None),
+            damping,
+            assemble: body.stage()?.then(assemble),
+            disturb,
+            least_damping,
+            most_steps,
+        })
     }
 
     /// False if the result is far from positive definite.
-    pub fn assemble(&self, body: &Body, damping: f64) -> Result<bool> {
+    fn assemble(&self, body: &Body, damping: f64) -> Result<bool> {
+        self.forget();
         self.damping.write(|_| damping)?;
         body.cells.device.run(&self.assemble);
         body.tangent.update()
     }
 
     /// With the least damping from this one up that the multigrid takes. Returns that.
-    pub fn assemble_definite(&self, body: &Body, mut damping: f64) -> Result<Option<f64>> {
+    fn assemble_definite(&self, body: &Body, mut damping: f64) -> Result<Option<f64>> {
         while !self.assemble(body, damping)? {
             damping = raised(damping);
             if damping > MOST_DAMPING {
@@ -79,6 +94,25 @@ impl Linearization {
             }
         }
         Ok(Some(damping))
+    }
+
+    /// The same, unless the last tangent still serves.
+    pub fn refresh(&self, body: &Body, damping: f64) -> Result<Option<f64>> {
+        if self.kept.get().is_some_and(|(kept, moved)| kept == damping && moved < crate::tune("STALE", STALE)) {
+            return Ok(Some(damping));
+        }
+        let needed = self.assemble_definite(body, damping)?;
+        self.kept.set(needed.map(|needed| (needed, 0.0)));
+        Ok(needed)
+    }
+
+    /// Takes a change of the state, relative to it in the energy norm.
+    pub fn follow(&self, change: f64) {
+        self.kept.update(|kept| kept.map(|(damping, moved)| (damping, moved + change)));
+    }
+
+    pub fn forget(&self) {
+        self.kept.take();
     }
 
     /// Solves for the tangent's load to the end, with no more damping than that needs. Returns the Krylov steps.

@@ -10,9 +10,12 @@ mod loading;
 mod newton;
 mod path;
 mod recovery;
+mod relaxation;
 mod sensitivity;
 mod settings;
 mod stresses;
+#[cfg(test)]
+mod tests;
 
 use std::cell::Cell;
 use std::ops::Deref;
@@ -64,6 +67,8 @@ struct State {
     loading: Loading,
     snapshot: Snapshot,
     standing: Standing,
+    /// The designs since the state may have jumped to another branch. Zero if it has not.
+    doubt: usize,
     /// From the present state to the snapshot, and back.
     keep: Program,
     recall: Program,
@@ -89,6 +94,7 @@ impl Equilibrium {
                 weight: case.weight,
                 loading: Loading::new(&body, model, case)?,
                 standing: Standing::default(),
+                doubt: 0,
                 keep: body.present.copy_to(device, &snapshot)?,
                 recall: snapshot.copy_to(device, &body.present)?,
                 snapshot,
@@ -117,6 +123,11 @@ impl Equilibrium {
     /// Whether the last design carried its loads.
     pub fn is_loaded_fully(&self) -> bool {
         self.shortfalls == 0
+    }
+
+    /// In the last solve.
+    pub fn newton_iterations(&self) -> usize {
+        self.effort.get().newton_iterations
     }
 
     pub fn weight(&self, case: usize) -> f64 {
@@ -149,6 +160,7 @@ impl Equilibrium {
 
     /// Makes a load case's state and its forces the present ones.
     fn activate(&self, case: usize) {
+        self.linearization.forget();
         self.device.run(&self.states[case].recall);
         self.device.run(&self.states[case].loading.apply);
     }
@@ -190,9 +202,10 @@ impl Analysis for Equilibrium {
 
     fn persist(&mut self, archive: &mut dyn Archive) -> Result<()> {
         archive.count("shortfalls", &mut self.shortfalls)?;
-        for (number, State { snapshot, standing, .. }) in self.states.iter_mut().enumerate() {
+        for (number, State { snapshot, standing, doubt, .. }) in self.states.iter_mut().enumerate() {
             let name = |part: &str| format!("state.{number}.{part}");
             snapshot.persist(&format!("state.{number}"), &self.body.cells, archive)?;
+            archive.count(&name("doubt"), doubt)?;
             archive.number(&name("amplitude"), &mut standing.amplitude)?;
             archive.number(&name("factor"), &mut standing.factor)?;
         }

@@ -4,7 +4,9 @@ use super::Equilibrium;
 use super::balance::Sums;
 use super::line_search::search;
 use super::linearization::raised;
+use super::relaxation::Relaxation;
 use crate::error::Result;
+use crate::material::Kinematics;
 use crate::solver::Krylov;
 
 const MOST_ITERATIONS: usize = 60;
@@ -14,8 +16,11 @@ const FORCING: [f64; 2] = [1e-4, 0.03];
 /// A solve that takes longer is cut short, and its result is still a descent.
 const MOST_INNER_STEPS: usize = 200;
 
-/// A multiplier is updated once the residual has fallen to this share of what the last update left.
-const RELAXED_DROP: f64 = 0.1;
+/// In units of the least: the damping that a step begins with.
+const OPENING_DAMPING: f64 = 100.0;
+
+/// An iteration that leaves more of the residual than this shows that the tangent is out of date.
+const SLOW: f64 = 0.1;
 
 /// In the energy norm: a correction that leaves the residual where it was counts as rounding if it is below this.
 const ROUNDING: f64 = 1e-4;
@@ -30,6 +35,8 @@ pub struct Standing {
     /// On the loads.
     pub factor: f64,
     pub sums: Sums,
+    /// The last step of the amplitude, if that led here directly. Otherwise zero.
+    pub stride: f64,
     /// The largest so far, which the tolerance is relative to. So a path may return to no load.
     pub reference: f64,
     /// The residual is above the tolerance, at its rounding floor.
@@ -49,6 +56,8 @@ pub struct Effort {
     pub krylov_steps: usize,
     /// In the last linear solve.
     pub last_steps: usize,
+    /// The solves that met negative curvature.
+    pub saddles: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,57 +70,72 @@ pub enum Failure {
 
 impl Equilibrium {
     /// From an equilibrium to a first guess at another amplitude. Driven supports and a prescribed work carry the rest of the
-    /// body along by the tangent, or the cells beside them would take the whole step.
+    /// body along by the tangent, or the cells beside them would take the whole step. So does a load at finite strain: a
+    /// line search would cut a rotation short for the stretch that comes with it, which the next iteration removes.
     pub(super) fn predict(&self, from: &Standing, amplitude: f64) -> Result<Standing> {
         let (body, balance) = (&self.body, &self.balance);
-        let next =
-            Standing { amplitude, factor: if self.work(1.0).is_some() { from.factor } else { amplitude }, ..*from };
-        if self.drive.is_none() && self.work(1.0).is_none() {
+        let factor = if self.work(1.0).is_some() { from.factor } else { amplitude };
+        let next = Standing { amplitude, factor, stride: amplitude - from.amplitude, ..*from };
+        let is_forced = self.drive.is_none() && self.work(1.0).is_none();
+        if is_forced && body.element.settings.kinematics == Kinematics::Small {
             return Ok(next);
         }
         self.device.run(&balance.find_forces);
-        let is_definite = self
-            .linearization
-            .assemble_definite(body, self.linearization.least_damping * crate::tune("PD", 100.0))?
-            .is_some();
+        // The cells' matrices are scratch memory between two steps.
+        if !is_forced {
+            self.linearization.forget();
+        }
+        let damping = self.linearization.least_damping * OPENING_DAMPING;
+        let is_definite = self.linearization.refresh(body, damping)?.is_some();
         self.drive.iter().try_for_each(|drive| drive.impose(body, amplitude))?;
         self.work(amplitude).iter().try_for_each(|work| balance.add_work(work - from.sums.work))?;
         if is_definite {
-            self.device.run(&balance.extrapolate_forces);
+            if !is_forced {
+                self.device.run(&balance.extrapolate_forces);
+            }
             balance.weigh(next.factor)?;
-            self.solve_inner(FORCING[0])?;
-            balance.advance(1.0)?;
+            self.solve_inner(FORCING[usize::from(is_forced)])?;
+            // What the tangent missed in the last step, it will miss again: by the square of the step.
+            let ratio = if from.stride == 0.0 { 0.0 } else { next.stride / from.stride };
+            let is_smooth = body.element.settings.kinematics == Kinematics::Finite
+                && self.work(1.0).is_none()
+                && (0.0..1.5).contains(&ratio);
+            balance.leap(if is_smooth { ratio * ratio } else { 0.0 })?;
         }
+        self.linearization.forget();
         Ok(next)
     }
 
     /// Brings the present state to equilibrium.
     pub(super) fn converge(&self, mut now: Standing, tolerance: f64) -> Result<Result<Standing, Failure>> {
         let (body, balance, least_damping) = (&self.body, &self.balance, self.linearization.least_damping);
-        let is_relaxed = body.present.multipliers.is_some();
         now = self.rebalanced(Standing { sums: balance.evaluate(now.factor)?, is_at_floor: false, ..now })?;
-        let (mut damping, mut kick, mut stalls) = (least_damping * crate::tune("PD", 100.0), now.residual(), 0);
+        let can_collapse = least_damping > 0.0 || body.element.settings.kinematics == Kinematics::Finite;
+        let mut relaxation = body.present.multipliers.as_ref().map(|_| Relaxation::new(now.residual()));
+        let (mut damping, mut stalls) = (least_damping * OPENING_DAMPING, 0);
         for _ in 0..MOST_ITERATIONS {
-            if is_relaxed && (now.residual() <= tolerance.max(RELAXED_DROP * kick) || stalls > 0) {
-                self.device.run(&balance.update_multipliers);
+            if let Some(relaxation) = &mut relaxation
+                && (now.residual() <= tolerance.max(relaxation.goal()) || stalls > 0)
+            {
+                balance.update_multipliers(relaxation.factor())?;
                 now = self.rebalanced(Standing { sums: balance.evaluate(now.factor)?, ..now })?;
-                kick = now.residual();
+                relaxation.record(now.residual());
             }
             let residual = now.residual();
             if residual <= tolerance || stalls > 1 {
                 let reference = now.reference.max(now.sums.reference);
                 return Ok(Ok(Standing { is_at_floor: residual > tolerance, reference, ..now }));
             }
-            if now.sums.work.abs() * body.units.displacement > RUNAWAY * self.extent * now.sums.total_force {
+            if can_collapse
+                && now.sums.work.abs() * body.units.displacement > RUNAWAY * self.extent * now.sums.total_force
+            {
                 return Ok(Err(Failure::Runaway));
             }
-            let Some(needed) = self.linearization.assemble_definite(body, damping)?.filter(|_| residual.is_finite())
-            else {
+            let Some(needed) = self.linearization.refresh(body, damping)?.filter(|_| residual.is_finite()) else {
                 break;
             };
-            let goal = if is_relaxed { tolerance.max(RELAXED_DROP * kick) } else { tolerance };
-            let krylov = self
-                .solve_inner(residual.max(0.3 * goal / residual).clamp(FORCING[0], crate::tune("ETA", FORCING[1])))?;
+            let goal = tolerance.max(relaxation.as_ref().map_or(0.0, Relaxation::goal));
+            let krylov = self.solve_inner(residual.max(0.3 * goal / residual).clamp(FORCING[0], FORCING[1]))?;
             let start = balance.weigh(now.factor)?;
             let found = if start.descent > 0.0 { search(balance, now.factor, &start)? } else { None };
             let length = found.map_or(0.0, |found| found.0);
@@ -129,6 +153,10 @@ impl Equilibrium {
                     now.sums.potential(now.factor)
                 );
             }
+            self.linearization.follow((start.descent / start.energy().abs()).sqrt());
+            if length != 1.0 || now.residual() > (SLOW * residual).max(goal) {
+                self.linearization.forget();
+            }
             let is_rounding = krylov.has_converged
                 && start.descent <= (ROUNDING * ROUNDING).min(tolerance * ROUNDING * 100.0) * start.energy().abs();
             stalls = if is_rounding && now.residual() > 0.7 * residual && needed <= 1e-2 { stalls + 1 } else { 0 };
@@ -141,10 +169,10 @@ impl Equilibrium {
         let least = self.linearization.least_damping;
         match length {
             _ if krylov.is_indefinite || length == 0.0 => raised(damping),
-            ..0.5 if least > 0.0 => (crate::tune("UP", 4.0) * damping).min(1.0).max(damping),
+            ..0.5 if least > 0.0 => (4.0 * damping).min(1.0).max(damping),
             ..1.0 => damping,
             _ if least == 0.0 && damping < 0.01 => 0.0,
-            _ => (damping / crate::tune("DOWN", 3.0)).max(least),
+            _ => (damping / 3.0).max(least),
         }
     }
 
@@ -154,6 +182,7 @@ impl Equilibrium {
             newton_iterations: effort.newton_iterations + 1,
             krylov_steps: effort.krylov_steps + krylov.steps,
             last_steps: krylov.steps,
+            saddles: effort.saddles + usize::from(krylov.is_indefinite),
         });
         Ok(krylov)
     }

@@ -9,6 +9,12 @@ use crate::material::Kinematics;
 pub const MOST_CUTS: i32 = 10;
 pub const MOST_PASSING_CUTS: i32 = 3;
 
+/// Of the steps on the way to a design's load.
+const PASSING_TOLERANCE: f64 = 1e-2;
+
+/// A state that has passed a saddle is found anew from rest after so many designs.
+const MOST_DOUBT: usize = 10;
+
 impl Equilibrium {
     /// Takes the present load case as near to an amplitude as it can, and keeps that state. Returns why it came no nearer.
     pub(super) fn advance(
@@ -32,7 +38,8 @@ impl Equilibrium {
                     cuts = (cuts - 1).max(0);
                 }
                 Err(failure) => {
-                    self.device.run(&self.states[case].recall);
+                    self.states[case].standing.stride = 0.0;
+                    self.activate(case);
                     if cuts == most_cuts {
                         return Ok(Some(failure));
                     }
@@ -43,35 +50,47 @@ impl Equilibrium {
         Ok(None)
     }
 
-    /// After a change of the design. The laws have no history, so the last state is a start as good as any. Where that
-    /// fails, the load is put on again from rest.
+    /// After a change of the design. The laws have no history, so the last state is a start as good as any. But a body that
+    /// has snapped through stays so, even once its design has become one that would not. Then, and where the last state
+    /// leads nowhere, the load is put on again from rest.
     pub(super) fn follow_design(&mut self, case: usize, tolerance: f64) -> Result<Option<Failure>> {
         self.activate(case);
-        let last = self.states[case].standing;
-        match (last.amplitude != 0.0)
-            .then(|| self.converge(Standing { reference: 0.0, ..last }, tolerance))
+        let (last, saddles) = (self.states[case].standing, self.effort.get().saddles);
+        let is_trusted = last.amplitude != 0.0 && self.states[case].doubt < MOST_DOUBT;
+        match is_trusted
+            .then(|| self.converge(Standing { reference: 0.0, stride: 0.0, ..last }, tolerance))
             .transpose()?
         {
-            Some(Ok(standing)) => self.keep(case, standing),
+            Some(Ok(standing)) if standing.sums.inverted_cells == 0.0 => self.keep(case, standing),
             _ => self.unload(case),
         }
+        let failure = self.load_fully(case, tolerance)?;
+        let (has_passed_saddle, doubt) = (self.effort.get().saddles > saddles, &mut self.states[case].doubt);
+        *doubt +=
+            usize::from(*doubt > 0 || has_passed_saddle && self.body.element.settings.kinematics == Kinematics::Finite);
+        Ok(failure)
+    }
+
+    fn load_fully(&mut self, case: usize, tolerance: f64) -> Result<Option<Failure>> {
         let settings = &self.body.element.settings;
         let (target, reached) = (settings.last_amplitude(), self.states[case].standing.amplitude);
         // A long step could end on a branch that the load never leads to.
         let steps = if settings.kinematics == Kinematics::Finite { settings.amplitudes.len().min(10) } else { 1 };
-        for step in (1..=steps).map(|step| step as f64 / steps as f64).filter(|&share| share > reached / target) {
-            if let Some(failure) =
-                self.advance(case, step * target, tolerance, MOST_PASSING_CUTS + (10 / steps).ilog2() as i32)?
-            {
+        let most_cuts = MOST_PASSING_CUTS + (10 / steps).ilog2() as i32;
+        for share in (1..=steps).map(|step| step as f64 / steps as f64).filter(|&share| share > reached / target) {
+            let tolerance = if share < 1.0 { tolerance.max(PASSING_TOLERANCE) } else { tolerance };
+            if let Some(failure) = self.advance(case, share * target, tolerance, most_cuts)? {
                 return Ok(Some(failure));
             }
         }
         Ok(None)
     }
 
-    pub(super) fn unload(&mut self, case: usize) {
+    pub fn unload(&mut self, case: usize) {
+        self.linearization.forget();
         self.device.run(&self.rest);
         self.keep(case, Standing::default());
+        self.states[case].doubt = 0;
     }
 
     fn keep(&mut self, case: usize, standing: Standing) {

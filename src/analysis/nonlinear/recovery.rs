@@ -119,7 +119,7 @@ impl Equilibrium {
         if self.body.element.settings.kinematics == Kinematics::Small {
             return Ok(true);
         }
-        if !linearization.assemble(&self.body, linearization.least_damping)? {
+        if linearization.refresh(&self.body, linearization.least_damping)? != Some(linearization.least_damping) {
             return Ok(false);
         }
         let noise = |node: usize, c: usize| (0.618_033_988_75 * ((3 * node + c) % 100_003).pow(2) as f64).fract() - 0.3;

@@ -148,7 +148,11 @@ pub static CASE: &[Key] = &[
     optional("shapes", Named(&Region), "Regions by name."),
     optional("domain", Table(DOMAIN), "The part of the box that may hold material."),
     optional("keep", List(&Table(KEEP), 0, MAX_ENTRIES), "Cells that the optimizer may not change."),
-    required("material", List(&Table(MATERIAL), 1, 255), "Where several lie, the later wins."),
+    required(
+        "material",
+        List(&Table(MATERIAL), 1, 255),
+        "Where several regions overlap, the later wins. Without regions, a design chooses among them.",
+    ),
     optional("support", List(&Table(SUPPORT), 0, MAX_ENTRIES), "Held and driven nodes."),
     optional("spring", List(&Table(SPRING), 0, MAX_SPRINGS), "Springs to the ground."),
     optional("load", List(&Table(LOAD), 0, MAX_ENTRIES), "Each has exactly one kind of load."),

@@ -40,7 +40,7 @@ pub const MATERIAL: &[Key] = &[
     optional("law", Choice(LAWS, &["j2"]), "The constitutive law; default linear."),
     optional("young", POSITIVE, "Young's modulus at rest.").of(Stress),
     optional("poisson", Number(Excluded(-1.0), Excluded(0.5)), "Poisson's ratio at rest."),
-    optional("shear", POSITIVE, "The shear modulus at rest.").of(Stress),
+    optional("shear", POSITIVE, "The shear modulus at rest; for `porous`, that between the pores.").of(Stress),
     optional("bulk", POSITIVE, "The bulk modulus at rest.").of(Stress),
     optional("incompressible", Flag, "In place of `poisson` or `bulk`."),
     optional("coefficients", List(&REAL, 2, 2), "Mooney and Rivlin's, on the two invariants.").of(Stress),
@@ -68,7 +68,11 @@ pub const SUPPORT: &[Key] = &[
     optional("name", Text, "Keys the reaction."),
     required("region", Region, "The nodes held."),
     optional("fix", List(&Choice(&AXES, &[]), 1, 3), "The components held at zero; default all."),
-    optional("displacement", Table(DISPLACEMENT), "The components driven, with their values."),
+    optional(
+        "displacement",
+        Table(DISPLACEMENT),
+        "The components driven: numbers, or formulas in x, y, z and the amplitude t.",
+    ),
     optional("temperature", REAL, "For heat: the temperature held; default 0.").of(Temperature),
     optional("keep", POSITIVE, "The thickness of a solid pad that is kept there.").of(Length),
 ];
@@ -94,7 +98,12 @@ pub const LOAD: &[Key] = &[
     optional("traction", VECTOR, "Force per area.").of(Stress),
     optional("pressure", REAL, "Force per area, positive into the body.").of(Stress),
     optional("moment", NumberOrList(3), "A total moment; one number in 2D.").of(Moment),
-    optional("body_force", List(&NumberOrFormula, 2, 3), "Force per volume, whatever the design.").of(ForcePerVolume),
+    optional(
+        "body_force",
+        List(&NumberOrFormula, 2, 3),
+        "Force per volume, whatever the design: numbers, or formulas in x, y and z.",
+    )
+    .of(ForcePerVolume),
     optional("gravity", VECTOR, "An acceleration of the design's own mass.").of(Acceleration),
     optional("temperature_change", REAL, "Degrees by which the material is warmed.").of(TemperatureChange),
     optional("residual_strain", Table(STRAIN), "A strain that the material has without stress, as after casting."),
@@ -136,7 +145,7 @@ pub const ANALYSIS: &[Key] = &[
         List(&Number(Included(-1e6), Included(1e6)), 2, 1000),
         "The history of the load factor; default [0, 1].",
     ),
-    optional("steps", Count, "Load steps per segment of the amplitude."),
+    optional("steps", Count, "Load steps per segment of the amplitude; default 10, or 1 if all is linear."),
     optional("prescribed_energy", POSITIVE, "Half of the loads times the displacements; the load factor follows.")
         .of(Energy),
     optional("buckling_modes", MODES, "How many buckling factors are found in each load case."),

@@ -87,7 +87,7 @@ pub const DESIGN: &[Key] = &[
     optional(
         "initial_penalty",
         Number(Included(1.0), Included(20.0)),
-        "From which the penalty rises, in a nonlinear case.",
+        "From which the penalty rises; default 1 in a nonlinear case. It makes a case nonlinear.",
     ),
     optional("floor", Number(Included(1e-12), Excluded(1.0)), "Void stiffness over solid stiffness."),
     optional("initial", FRACTION, "The starting density; default the volume limit, or 1."),
@@ -131,7 +131,7 @@ pub const DESIGN: &[Key] = &[
 ];
 
 pub const OPTIMIZER: &[Key] = &[
-    optional("method", Choice(&["oc", "zpr", "mma"], &[]), "The update rule; default the first that fits."),
+    optional("method", Choice(&["oc", "zpr", "mma"], &[]), "The update rule; default the one that suits the problem."),
     optional("max_iterations", Count, "Design iterations after which the run ends."),
     optional("move_limit", FRACTION, "The most that a variable may change in an iteration."),
     optional("tolerance", Number(Included(0.0), Included(1.0)), "Converged once no variable changes by more."),

@@ -5,7 +5,9 @@ use std::time::Instant;
 use serde::Serialize;
 
 use super::kernels::{KernelRate, rates};
+use crate::analysis::Analysis;
 use crate::analysis::model::Model;
+use crate::analysis::nonlinear::Equilibrium;
 use crate::analysis::statics::Statics;
 use crate::case::Case;
 use crate::cli::memory;
@@ -21,6 +23,12 @@ const CASE: &str = include_str!("../../../benches/cantilever.toml");
 /// The same cantilever as a level set. It starts with holes, so that it has a large surface at once.
 const LEVEL_SET: [&str; 2] = ["design={ method = 'level_set', start = 'perforated' }", "optimizer={}"];
 
+/// The solid cantilever in rubber, whose tip drops by a tenth of its length.
+const FINITE_STRAIN: [&str; 2] = [
+    "material=[{ law = 'neo_hookean', shear = 0.025, bulk = 0.055 }]",
+    "analysis={ kinematics = 'finite', steps = 1 }",
+];
+
 #[derive(Serialize)]
 pub struct Size {
     pub cells: [usize; 3],
@@ -30,6 +38,18 @@ pub struct Size {
     /// Unless it does not fit, or the flags have made a case that it cannot take.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub level_set: Option<Design>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub finite_strain: Option<Newton>,
+}
+
+/// One load step, from rest.
+#[derive(Serialize)]
+pub struct Newton {
+    pub bytes_per_cell: f64,
+    pub seconds: f64,
+    pub newton_iterations: usize,
+    pub steps: usize,
+    pub kernels: Vec<KernelRate>,
 }
 
 /// One kind of design.
@@ -91,8 +111,33 @@ pub fn size(device: &Device, length: usize, iterations: usize, bandwidth: f64, o
     let solve = solve(device, &case, &model)?;
     let level_set = Case::parse(CASE, "bench", &[&scaled, overrides, &LEVEL_SET.map(String::from)].concat())
         .and_then(|case| design(device, (&case, &model), iterations, bandwidth));
-    let level_set = if matches!(level_set, Err(Error::Input(_))) { None } else { Some(level_set?) };
-    Ok(Size { cells: model.grid.cells, solve, density, level_set })
+    let finite_strain = Case::parse(CASE, "bench", &[&scaled, overrides, &FINITE_STRAIN.map(String::from)].concat())
+        .and_then(|case| newton(device, &case, bandwidth));
+    let (level_set, finite_strain) = (unless_refused(level_set)?, unless_refused(finite_strain)?);
+    Ok(Size { cells: model.grid.cells, solve, density, level_set, finite_strain })
+}
+
+fn unless_refused<T>(result: Result<T>) -> Result<Option<T>> {
+    if matches!(result, Err(Error::Input(_))) { Ok(None) } else { result.map(Some) }
+}
+
+fn newton(device: &Device, case: &Case, bandwidth: f64) -> Result<Newton> {
+    let (model, solver) = (case.model()?.0, case.solver());
+    let set_up = |device: &_| Equilibrium::new(device, &model, &solver, Simp::NONE, false);
+    memory::check_exactly(case, device, set_up)?;
+    let (before, tolerance) = (device.counts(), solver.tolerance.unwrap_or(1e-5));
+    let mut equilibrium = set_up(device)?;
+    let bytes_per_cell = device.counts().since(&before).bytes_allocated as f64 / model.grid.cell_count() as f64;
+    equilibrium.set_density(&model, |_| 1.0)?;
+    // The first solve warms up.
+    equilibrium.solve(tolerance)?;
+    equilibrium.unload(0);
+    let started = Instant::now();
+    let steps = equilibrium.solve(tolerance)?;
+    let (seconds, newton_iterations) = (started.elapsed().as_secs_f64(), equilibrium.newton_iterations());
+    equilibrium.unload(0);
+    let kernels = rates(&device.profile(|| equilibrium.solve(tolerance))?, &model, 0.0, bandwidth);
+    Ok(Newton { bytes_per_cell, seconds, newton_iterations, steps, kernels })
 }
 
 fn design(device: &Device, (case, model): (&Case, &Model), iterations: usize, bandwidth: f64) -> Result<Design> {

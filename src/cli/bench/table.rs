@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use super::Report;
 use super::kernels::KernelRate;
-use super::measure::{Design, DesignIteration, Size, Solve};
+use super::measure::{Design, DesignIteration, Newton, Size, Solve};
 use crate::cli::log::bytes;
 
 /// Kernels with a smaller share of the time are left to the JSON.
@@ -28,7 +28,8 @@ impl Display for Size {
             "  CG step           {dispatches_per_step} dispatches, {bytes_per_cell_and_step:.0} bytes moved per cell"
         )?;
         write!(f, "\n  density           {}", self.density)?;
-        self.level_set.iter().try_for_each(|design| write!(f, "\n\n  level set         {design}"))
+        self.level_set.iter().try_for_each(|design| write!(f, "\n\n  level set         {design}"))?;
+        self.finite_strain.iter().try_for_each(|newton| write!(f, "\n\n  finite strain     {newton}"))
     }
 }
 
@@ -43,16 +44,22 @@ impl Display for Design {
             "  design iteration  {seconds:.4} s, {steps:.1} CG steps, {host_waits:.1} host waits, {transferred} transferred"
         )?;
         writeln!(f, "  outside kernels   {:.4} s", self.host_seconds)?;
-        write!(
-            f,
-            "\n  {:<22}{:>6}{:>8}{:>12}{:>9}{:>14}",
-            "kernel", "calls", "time", "Mcells/s", "GB/s", "of bandwidth"
-        )?;
-        self.kernels
-            .iter()
-            .filter(|kernel| kernel.share_of_time >= LEAST_SHARE)
-            .try_for_each(|kernel| write!(f, "\n  {kernel}"))
+        write_kernels(f, &self.kernels)
     }
+}
+
+impl Display for Newton {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let Self { bytes_per_cell, seconds, newton_iterations, steps, kernels } = self;
+        writeln!(f, "{bytes_per_cell:.0} bytes per cell")?;
+        writeln!(f, "  load step         {seconds:.4} s, {newton_iterations} Newton iterations, {steps} CG steps")?;
+        write_kernels(f, kernels)
+    }
+}
+
+fn write_kernels(f: &mut Formatter, kernels: &[KernelRate]) -> fmt::Result {
+    write!(f, "\n  {:<22}{:>6}{:>8}{:>12}{:>9}{:>14}", "kernel", "calls", "time", "Mcells/s", "GB/s", "of bandwidth")?;
+    kernels.iter().filter(|kernel| kernel.share_of_time >= LEAST_SHARE).try_for_each(|kernel| write!(f, "\n  {kernel}"))
 }
 
 impl Display for KernelRate {

@@ -15,7 +15,7 @@ const LARGEST_OFFSET: f32 = 0.25;
 
 /// `volume` is the one to enclose, in cells.
 pub fn fair(net: &mut Net, volume: f64) {
-    let curved: Vec<Quad> = net.quads.iter().filter(|quad| !net.is_flat(quad)).copied().collect();
+    let curved = curved_quads(net);
     if curved.is_empty() {
         return;
     }
@@ -27,9 +27,13 @@ pub fn fair(net: &mut Net, volume: f64) {
     offset_to_volume(net, &curved, volume);
 }
 
+pub fn curved_quads(net: &Net) -> Vec<Quad> {
+    net.quads.iter().filter(|quad| !net.is_flat(quad)).copied().collect()
+}
+
 /// The vertices that one vertex is smoothed against. A sheet has at most seven faces.
 #[derive(Clone, Copy, Default)]
-struct Neighbors {
+pub struct Neighbors {
     count: u8,
     vertices: [u32; 7],
 }
@@ -55,7 +59,7 @@ impl Neighbors {
     }
 
     /// The same of the positions: the umbrella operator.
-    fn umbrella(&self, vertex: usize, positions: &[Vector3<f32>]) -> Vector3<f32> {
+    pub fn umbrella(&self, vertex: usize, positions: &[Vector3<f32>]) -> Vector3<f32> {
         if self.count < 2 {
             return Vector3::zeros();
         }
@@ -65,7 +69,7 @@ impl Neighbors {
 }
 
 /// A vertex on a wall has only its neighbors along the rim, so that the rim is faired as a curve in that wall.
-fn neighbors(net: &Net, curved: &[Quad]) -> Vec<Neighbors> {
+pub fn neighbors(net: &Net, curved: &[Quad]) -> Vec<Neighbors> {
     let mut neighbors = vec![Neighbors::default(); net.positions.len()];
     for quad in curved {
         let [a, b, c, d] = quad.corners.map(|vertex| vertex as usize);
@@ -100,7 +104,7 @@ fn normals(net: &Net, curved: &[Quad]) -> Vec<Vector3<f32>> {
     normals
 }
 
-fn displace(net: &mut Net, motion: impl Fn(usize) -> Vector3<f32> + Sync) {
+pub fn displace(net: &mut Net, motion: impl Fn(usize) -> Vector3<f32> + Sync) {
     let reach = net.reach();
     net.positions.par_iter_mut().zip(&net.anchors).enumerate().for_each(|(vertex, (position, anchor))| {
         *position = anchor.confine(*position + motion(vertex), reach);

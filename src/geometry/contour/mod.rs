@@ -6,6 +6,7 @@
 
 mod fairing;
 mod net;
+mod parts;
 mod sheets;
 mod strips;
 #[cfg(test)]
@@ -15,18 +16,46 @@ mod voxels;
 use super::surface::Surface;
 use crate::grid::Grid;
 use net::Net;
+use parts::Skin;
 use voxels::Voxels;
 
 /// The surface around the material, enclosing the volume that `density` sums to as far as its shape allows.
 ///
 /// `may_hold_material` takes a cell's index. The surface lies flat against the cells that may not, and against the box.
 pub fn contour(grid: &Grid, density: &[f32], may_hold_material: impl Fn(usize) -> bool) -> Surface {
+    faired(grid, density, may_hold_material).0.into_surface(grid)
+}
+
+/// The same body, cut into `count` closed parts that fill it. `owner` gives a cell's part.
+pub fn contour_parts(
+    grid: &Grid,
+    density: &[f32],
+    may_hold_material: impl Fn(usize) -> bool,
+    (count, owner): (usize, impl Fn(usize) -> usize),
+) -> Vec<Surface> {
+    let (whole, level) = faired(grid, density, &may_hold_material);
+    let (skin, owners) = (Skin::of(&whole), Vec::from_iter((0..density.len()).map(owner)));
+    let part = |number: usize| {
+        let own = |(&value, &owner): (&f32, &usize)| f32::from(value >= level && owner == number);
+        let filled = Vec::from_iter(density.iter().zip(&owners).map(own));
+        let mut net = Net::new(&Voxels::new(grid, &filled, 0.5, &may_hold_material), clearance(grid));
+        skin.fit(&mut net);
+        net.into_surface(grid)
+    };
+    (0..count).map(part).collect()
+}
+
+/// With its level.
+fn faired(grid: &Grid, density: &[f32], may_hold_material: impl Fn(usize) -> bool) -> (Net, f32) {
     let volume = density.iter().map(|&value| f64::from(value)).sum();
     let level = level(density, volume);
-    let clearance = (2.0 * rounding_in_cells(grid)).clamp(0.02, 0.25) as f32;
-    let mut net = Net::new(&Voxels::new(grid, density, level, may_hold_material), clearance);
+    let mut net = Net::new(&Voxels::new(grid, density, level, may_hold_material), clearance(grid));
     fairing::fair(&mut net, volume);
-    net.into_surface(grid)
+    (net, level)
+}
+
+fn clearance(grid: &Grid) -> f32 {
+    (2.0 * rounding_in_cells(grid)).clamp(0.02, 0.25) as f32
 }
 
 /// A bound on the gap between single-precision coordinates in the box, as a share of a cell.
