@@ -36,7 +36,3 @@ mod cli;
 mod tests;
 
 pub use cli::main;
-
-fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}

@@ -48,7 +48,7 @@ pub fn read(reader: &mut ResponseReader) -> Result<Optimization> {
         objective,
         is_maximized,
         constraints,
-        optimizer: optimizer(root, &design, has_stress),
+        optimizer: optimizer(root, OptimizerSettings::defaults(&design, has_stress, model.has_finite_strain())),
         draft: None,
     };
     optimization.optimizer.method = match &design {
@@ -107,7 +107,7 @@ fn finish(root: &Node, model: &Model, draft: Optimization) -> Result<Optimizatio
     }
     let design = DesignSettings::Crisp(with_floor(crisp::finishing(root, model, rules)?, model, draft.responses()));
     let OptimizerSettings { method, move_limit, coarse_start, .. } =
-        OptimizerSettings::defaults(&design, draft.has_stress());
+        OptimizerSettings::defaults(&design, draft.has_stress(), false);
     let optimizer = OptimizerSettings { method, move_limit, coarse_start, ..draft.optimizer };
     let mut finish = Optimization { design, optimizer, draft: Some(Box::new(draft.clone())), ..draft };
     for (_, first_penalty) in
@@ -241,8 +241,7 @@ fn design(root: &Node, model: &Model, default: DensitySettings) -> DensitySettin
     }
 }
 
-fn optimizer(root: &Node, design: &DesignSettings, has_stress: bool) -> OptimizerSettings {
-    let default = OptimizerSettings::defaults(design, has_stress);
+fn optimizer(root: &Node, default: OptimizerSettings) -> OptimizerSettings {
     OptimizerSettings {
         method: default.method,
         max_iterations: root.number("optimizer.max_iterations").map_or(default.max_iterations, |count| count as usize),

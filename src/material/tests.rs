@@ -23,7 +23,7 @@ fn every_law() -> Vec<(String, f64)> {
         ("young = 2, poisson = 0.3", 0.15),
         ("law = 'bilinear', young_tension = 200, young_compression = 20, shear = 80", 1e-3),
         (&format!("{SMALL_OGDEN} = [1500, -400], shares = [2, 1]"), 1e-3),
-        (CONCRETE, 4e-3),
+        (CONCRETE, 2e-3),
         ("law = 'neo_hookean', shear = 1, bulk = 4", 0.3),
         ("law = 'mooney_rivlin', coefficients = [0.4, 0.1], bulk = 4", 0.3),
         ("law = 'st_venant', young = 3, poisson = 0.35", 0.2),
@@ -71,7 +71,7 @@ fn states(strain: f64) -> Vec<Vec<f64>> {
         entries(&|i, j| 2.0 * noise(3 * i + j, 1) - 1.0),
         entries(&|i, j| 1.0 - 2.0 * noise(3 * i + j, 1)),
         entries(&|i, j| -0.5 * f64::from(i == j)),
-        entries(&|i, j| f64::from(i == j && i < 2)),
+        entries(&|i, j| if i == j { [0.5, 0.5, -0.75][i] } else { 0.0 }),
         entries(&|i, j| -f64::from(i + j == 0)),
         entries(&|i, j| askew[i] * askew[j] - 0.25 * f64::from(i == j)),
     ]

@@ -17,6 +17,9 @@ const MODEL_TOLERANCE: f64 = 1e-5;
 
 const MOST_CORRECTIONS: usize = 8;
 
+/// Of the last multiplier. One cell with a far greater loss would drown the benefits of all others, and leave them gray.
+const MOST_SHIFT: f64 = 0.3;
+
 scalars! {
     struct Step {
         /// One over the root of the budget's multiplier.
@@ -201,7 +204,7 @@ impl<A: Study> Update<A> for Criteria {
         for budget in &mut self.budgets {
             if let Some(find_shift) = &budget.find_shift {
                 self.device.run(find_shift);
-                budget.shift = budget.step.read()?.shift;
+                budget.shift = budget.step.read()?.shift.min(MOST_SHIFT / budget.bracket.point.powi(2));
             }
             let (amount, mut change) = (&problem.responses[budget.response], 0.0);
             budget.bracket.point = find_root(budget.bracket.point, MODEL_TOLERANCE * budget.limit, 60, |growth| {

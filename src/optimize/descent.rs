@@ -94,7 +94,7 @@ impl<A: Study> Search for Descent<A> {
     }
 
     fn is_sound(&self) -> bool {
-        self.problem.analysis.is_loaded_fully()
+        self.problem.analysis.is_sound()
     }
 
     fn loosest_tolerance(&self) -> f64 {

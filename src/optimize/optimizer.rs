@@ -192,8 +192,8 @@ impl Optimizer {
         if self.is_analyzed { Ok(()) } else { self.search.reread(model, self.tolerance()) }
     }
 
-    /// The last objective, with its sign turned if it is maximized. `None` if the design misses a limit, or cannot
-    /// carry its loads.
+    /// The last objective, with its sign turned if it is maximized. `None` if the design misses a limit, or its
+    /// analysis is in doubt.
     fn cost(&self, slack: f64) -> Option<f64> {
         let objective = self
             .values()

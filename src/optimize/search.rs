@@ -53,7 +53,7 @@ pub trait Search {
         are_ripe(self.responses())
     }
 
-    /// Whether the last design carried its loads.
+    /// Whether the last responses are those that a fresh analysis would give.
     fn is_sound(&self) -> bool {
         true
     }

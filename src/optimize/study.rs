@@ -39,6 +39,11 @@ pub trait Study: Analysis + Sized + 'static {
     fn is_loaded_fully(&self) -> bool {
         true
     }
+
+    /// Whether its responses are those that a fresh analysis would give.
+    fn is_sound(&self) -> bool {
+        true
+    }
 }
 
 impl Study for Statics {
@@ -92,5 +97,9 @@ impl Study for Equilibrium {
 
     fn is_loaded_fully(&self) -> bool {
         self.is_loaded_fully()
+    }
+
+    fn is_sound(&self) -> bool {
+        self.is_sound()
     }
 }

@@ -43,6 +43,7 @@ fn design_iterations_allocate_nothing() {
             "design={ method = 'level_set', update = 'spline' }",
             "constraint.1={ response = 'stress', max = 50 }",
             "constraint.1={ response = 'buckling_factor', min = 1e-3 }",
+            "material=[{ young = 1, poisson = 0.3 }, { law = 'bilinear', young_tension = 2, young_compression = 1, shear = 1 }]",
         ] {
             let (case, model) = case(CANTILEVER, &["grid.cells=[44, 23, 22]", setting]);
             let mut optimizer =

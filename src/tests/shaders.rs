@@ -68,6 +68,24 @@ fn variants() -> Vec<Module> {
     found
 }
 
+fn nonlinear_variants() -> Vec<Module> {
+    let rubbers = "material=[{ law = 'ogden', young = 1, poisson = 0.499, exponents = [3] }, { law = 'neo_hookean', shear = 1, bulk = 3 }]";
+    let soil =
+        "material=[{ law = 'drucker_prager_surrogate', young = 1, poisson = 0.3, cohesion = 1, friction_angle = 30 }]";
+    let cases = [
+        vec![rubbers, "analysis={ kinematics = 'finite', element = 'vem' }", "objective.maximize='potential_energy'"],
+        [&FLAT[..], &[rubbers, "analysis.kinematics='finite'"]].concat(),
+        vec![soil, "analysis.prescribed_energy=1", "objective.maximize='strain_energy'"],
+    ];
+    let mut found = Vec::from_iter(
+        cases.iter().flat_map(|case| [true, false].map(|has_f64| modules(case, has_f64, false))).flatten(),
+    );
+    found.extend(modules(&cases[2], true, true));
+    found.sort_by(|a, b| a.wgsl.cmp(&b.wgsl));
+    found.dedup_by(|a, b| a.wgsl == b.wgsl);
+    found
+}
+
 fn first_lines(folder: &Path) -> BTreeSet<String> {
     let entries = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     let first_comment = |path: &Path| {
@@ -78,7 +96,7 @@ fn first_lines(folder: &Path) -> BTreeSet<String> {
 
 #[test]
 fn every_variant_translates_to_spirv_msl_and_hlsl() {
-    let variants = variants();
+    let variants = Vec::from_iter(variants().into_iter().chain(nonlinear_variants()));
     for comment in first_lines(&Path::new(env!("CARGO_MANIFEST_DIR")).join("shaders")) {
         assert!(
             variants.iter().any(|module| module.wgsl.contains(&comment)),

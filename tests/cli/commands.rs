@@ -11,6 +11,10 @@ fn every_shipped_case_is_an_example_that_checks_and_runs() {
         let desk = Desk::with(path.file_stem().unwrap().to_str().unwrap());
         assert_eq!(std::fs::read(desk.path("case.toml")).unwrap(), std::fs::read(&path).unwrap());
         assert!(desk.ok(&["check", "case.toml"]).stdout.contains("memory needed"));
+        if std::fs::read_to_string(&path).unwrap().contains("Nothing is optimized") {
+            desk.ok(&["solve", "case.toml", "--device", "cpu"]);
+            continue;
+        }
         let ended = desk.ok(&["run", "case.toml", "--set", "optimizer.max_iterations=2", "--device", "cpu", "--quiet"]);
         assert!(ended.stdout.is_empty() && !ended.stderr.contains("iteration"));
         assert_eq!(desk.results("results/case")["status"], "max_iterations");

@@ -2,6 +2,7 @@
 
 mod commands;
 mod limits;
+mod nonlinear;
 mod pages;
 mod reference;
 mod results;

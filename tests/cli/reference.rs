@@ -57,6 +57,8 @@ folders! {
     cut_cells_on_the_cpu: "cut" on "cpu" [];
     buckling_on_the_cpu: "buckling" on "cpu" [];
     buckling_on_the_gpu: "buckling" on "gpu" [];
+    finite_strain_on_the_cpu: "hyperelastic" on "cpu" [];
+    finite_strain_on_the_gpu: "hyperelastic" on "gpu" [];
     optimizations_on_the_cpu: "optimize" on "cpu" [];
     optimizations_on_the_gpu: "optimize" on "gpu" [];
     refusals_on_the_cpu: "refused" on "cpu" [];

@@ -124,6 +124,23 @@ fn limits_on_stress_and_buckling_resume_as_if_unbroken() {
 }
 
 #[test]
+fn several_rubbers_resume_as_if_unbroken() {
+    let rubbers = "material=[{ law = 'neo_hookean', young = 600, poisson = 0.49 }, { law = 'st_venant', young = 700, poisson = 0.3 }]";
+    for goal in ["objective.maximize='potential_energy'", HARDER[1]] {
+        let settings = [rubbers, goal, "analysis={ kinematics = 'finite', steps = 2 }", "grid.plane='strain'"];
+        let settings = settings.into_iter().flat_map(|setting| ["--set", setting]);
+        let (desk, extra) = (desk(), Vec::from_iter(settings.chain(["--device", "cpu", "--resume"])));
+        desk.ok(&run("whole", &extra));
+        for rows in [1, 5, 11, 12, 21, 22, 30] {
+            let mut child = start(&desk, &run("out", &extra), rows);
+            child.kill().and(child.wait()).unwrap();
+        }
+        desk.ok(&run("out", &extra));
+        assert_same(&desk);
+    }
+}
+
+#[test]
 fn a_level_set_starts_from_densities_and_is_analyzed_again_as_it_was() {
     let (desk, level_set) = (desk(), ["--set", "design.method='level_set'"]);
     desk.ok(&run("first", &["--set", "optimizer.max_iterations=100"]));

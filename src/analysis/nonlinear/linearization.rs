@@ -98,7 +98,7 @@ impl Linearization {
 
     /// The same, unless the last tangent still serves.
     pub fn refresh(&self, body: &Body, damping: f64) -> Result<Option<f64>> {
-        if self.kept.get().is_some_and(|(kept, moved)| kept == damping && moved < crate::tune("STALE", STALE)) {
+        if self.kept.get().is_some_and(|(kept, moved)| kept == damping && moved < STALE) {
             return Ok(Some(damping));
         }
         let needed = self.assemble_definite(body, damping)?;

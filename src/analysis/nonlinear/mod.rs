@@ -67,7 +67,7 @@ struct State {
     loading: Loading,
     snapshot: Snapshot,
     standing: Standing,
-    /// The designs since the state may have jumped to another branch. Zero if it has not.
+    /// Rises with each design whose state may not be the one that the load leads to from rest.
     doubt: usize,
     /// From the present state to the snapshot, and back.
     keep: Program,
@@ -123,6 +123,11 @@ impl Equilibrium {
     /// Whether the last design carried its loads.
     pub fn is_loaded_fully(&self) -> bool {
         self.shortfalls == 0
+    }
+
+    /// Whether the last design's states are known to be those that its loads lead to.
+    pub fn is_sound(&self) -> bool {
+        self.is_loaded_fully() && self.states.iter().all(|state| state.doubt == 0)
     }
 
     /// In the last solve.

@@ -142,17 +142,6 @@ impl Equilibrium {
             if let Some((_, sums)) = found {
                 now = self.rebalanced(Standing { sums, ..now })?;
             }
-            if crate::tune("V", 0.0) > 0.0 {
-                eprintln!(
-                    "a {:.4} r {residual:.2e} -> {:.2e} damp {needed:.1e} cg {} {} len {length:.3} dec {:.1e} E {:.6e}",
-                    now.amplitude,
-                    now.residual(),
-                    krylov.steps,
-                    if krylov.is_indefinite { "INDEF" } else { "" },
-                    start.descent / start.energy(),
-                    now.sums.potential(now.factor)
-                );
-            }
             self.linearization.follow((start.descent / start.energy().abs()).sqrt());
             if length != 1.0 || now.residual() > (SLOW * residual).max(goal) {
                 self.linearization.forget();

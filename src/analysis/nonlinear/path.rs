@@ -12,8 +12,12 @@ pub const MOST_PASSING_CUTS: i32 = 3;
 /// Of the steps on the way to a design's load.
 const PASSING_TOLERANCE: f64 = 1e-2;
 
-/// A state that has passed a saddle is found anew from rest after so many designs.
-const MOST_DOUBT: usize = 10;
+/// At finite strain a state is found anew from rest after so many designs, and sooner where it looks wrong.
+const MOST_DOUBT: usize = 20;
+
+/// A linear body stores half of its loads times its displacements. One that stores more than this share may be held in a
+/// shape that it has snapped into.
+const LOCKED: f64 = 0.6;
 
 impl Equilibrium {
     /// Takes the present load case as near to an amplitude as it can, and keeps that state. Returns why it came no nearer.
@@ -50,25 +54,31 @@ impl Equilibrium {
         Ok(None)
     }
 
-    /// After a change of the design. The laws have no history, so the last state is a start as good as any. But a body that
-    /// has snapped through stays so, even once its design has become one that would not. Then, and where the last state
-    /// leads nowhere, the load is put on again from rest.
+    /// After a change of the design. The laws have no history, so the last state is a start as good as any. But at finite
+    /// strain it can drift onto a branch that the load never leads to: a body that has snapped through stays so, even once its
+    /// design would not snap. So now and then, and where the last state leads nowhere, the load is put on again from rest.
     pub(super) fn follow_design(&mut self, case: usize, tolerance: f64) -> Result<Option<Failure>> {
         self.activate(case);
         let (last, saddles) = (self.states[case].standing, self.effort.get().saddles);
         let is_trusted = last.amplitude != 0.0 && self.states[case].doubt < MOST_DOUBT;
-        match is_trusted
-            .then(|| self.converge(Standing { reference: 0.0, stride: 0.0, ..last }, tolerance))
-            .transpose()?
-        {
-            Some(Ok(standing)) if standing.sums.inverted_cells == 0.0 => self.keep(case, standing),
+        let start = Standing { reference: 0.0, stride: 0.0, ..last };
+        match is_trusted.then(|| self.converge(start, tolerance)).transpose()? {
+            Some(Ok(standing)) if standing.sums.inverted_cells == 0.0 => {
+                self.keep(case, standing);
+                self.states[case].doubt += self.suspicion(case, self.effort.get().saddles > saddles);
+            }
             _ => self.unload(case),
         }
-        let failure = self.load_fully(case, tolerance)?;
-        let (has_passed_saddle, doubt) = (self.effort.get().saddles > saddles, &mut self.states[case].doubt);
-        *doubt +=
-            usize::from(*doubt > 0 || has_passed_saddle && self.body.element.settings.kinematics == Kinematics::Finite);
-        Ok(failure)
+        self.load_fully(case, tolerance)
+    }
+
+    fn suspicion(&self, case: usize, has_passed_saddle: bool) -> usize {
+        let is_locked = self.drive.is_none() && self.strain_energy(case) > LOCKED * self.compliance(case);
+        match self.body.element.settings.kinematics {
+            Kinematics::Small => 0,
+            Kinematics::Finite if is_locked || has_passed_saddle => MOST_DOUBT / 4,
+            Kinematics::Finite => 1,
+        }
     }
 
     fn load_fully(&mut self, case: usize, tolerance: f64) -> Result<Option<Failure>> {

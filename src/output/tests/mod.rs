@@ -95,7 +95,7 @@ static LEAST_COMPLIANCE: LazyLock<Optimization> = LazyLock::new(|| {
         draft: None,
         is_maximized: false,
         constraints: Vec::new(),
-        optimizer: OptimizerSettings::defaults(&design, false),
+        optimizer: OptimizerSettings::defaults(&design, false, false),
     }
 });
 

@@ -1,10 +1,8 @@
 //! Gradients through an equilibrium, against central differences.
 
-use super::{CONCRETE_BEAM, FIVE_MATERIALS, OGDEN_LAYOUT, exact, gpu_without_f64, native};
+use super::{CONCRETE_BEAM, FIVE_MATERIALS, INVERTER, OGDEN_LAYOUT, exact, gpu_without_f64, native};
 use crate::optimize::check_gradients;
 use crate::tests::{CANTILEVER, case};
-
-const INVERTER: &str = include_str!("../../../cases/finite-strain-inverter.toml");
 
 const RUBBER: [&str; 3] = [
     "material=[{ law = 'neo_hookean', young = 6000, poisson = 0.3, density = 1 }]",

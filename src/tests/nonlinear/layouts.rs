@@ -43,13 +43,10 @@ fn a_clamped_beam_turns_from_struts_to_ties_at_a_lower_load_in_plane_stress() {
         let solution = design(OGDEN_LAYOUT, &overrides);
         share(&solution.density, |cell| is_stretched(&solution, cell))
     };
-    let shares = [("stress", LOW), ("stress", MID), ("strain", MID), ("strain", HIGH)]
-        .map(|(plane, force)| tension(plane, force));
-    assert_eq!(shares.map(|share| share > 0.4), [false, true, false, true], "{shares:?}");
+    let turn = |plane: &str| (2..12).find(|&step| tension(plane, 500.0 * f64::from(step)) > 0.4).unwrap();
+    let [in_stress, in_strain] = ["stress", "strain"].map(turn);
+    assert!(2 < in_stress && in_stress < in_strain, "{in_stress} and {in_strain}");
 }
-const LOW: f64 = 1e3;
-const MID: f64 = 1e4;
-const HIGH: f64 = 1e5;
 
 /// The figures are those of Zhao, Lages, Ramos and Paulino (2020).
 #[test]
@@ -90,7 +87,7 @@ fn unequal_strengths_break_a_squares_symmetry_once_it_yields() {
         let solution = design(CONCRETE_BEAM, &overrides);
         mirror_difference(&solution, &solution)
     };
-    let found = [[10, 10], [10, 40]].map(asymmetry);
+    let found = [[40, 40], [10, 40]].map(asymmetry);
     assert!(found[0] < 0.05 && found[1] > 0.3, "{found:?}");
 }
 

@@ -1,10 +1,10 @@
 //! Designs that choose among materials.
 
-use super::{FIVE_MATERIALS, analyze_design, is_stretched, mean_gradient, native, potential, share};
+use super::{FIVE_MATERIALS, INVERTER, analyze, analyze_design, is_stretched, mean_gradient, native, potential, share};
 use crate::analysis::Given;
 use crate::analysis::solution::Solution;
 use crate::material::Simp;
-use crate::tests::{CANTILEVER, FLAT, assert_near, case, devices, optimize};
+use crate::tests::{CANTILEVER, FLAT, assert_near, case, devices, optimize, probed};
 
 const BEAM: &str = include_str!("../../../cases/hyperelastic-materials.toml");
 
@@ -109,12 +109,10 @@ fn rubbers_are_sorted_by_how_they_stiffen() {
 }
 
 #[test]
-fn a_design_for_a_heavy_load_outlives_inverted_void_and_beats_one_for_a_light_load() {
+fn a_design_for_a_heavy_load_differs_from_and_beats_one_for_a_light_load() {
     let coarse = ["grid.cells=[60, 30]", "design.radius=0.08"];
     let [light, heavy] = ["load.0.traction=[0, -10]", "load.0.traction=[0, -300]"]
         .map(|load| design(BEAM, &[coarse[0], coarse[1], load]));
-    let is_inverted = |h: [[f64; 3]; 3]| (1.0 + h[0][0]) * (1.0 + h[1][1]) < h[0][1] * h[1][0];
-    assert!((0..heavy.density.len()).any(|cell| is_inverted(mean_gradient(&heavy, cell))));
     let moved: f32 = light.density.iter().zip(&heavy.density).map(|(a, b)| (a - b).abs()).sum();
     assert!(moved > 0.5 * heavy.density.iter().sum::<f32>());
 
@@ -122,4 +120,34 @@ fn a_design_for_a_heavy_load_outlives_inverted_void_and_beats_one_for_a_light_lo
     let given =
         Given { simp: Simp { penalty: 3.0, floor: 1e-6 }, density: &density, fractions: &light.fractions, cuts: &[] };
     assert!(potential(&analyze_design(&native(), BEAM, &coarse, &given)) < potential(&heavy));
+}
+
+#[test]
+fn an_inverter_takes_the_two_extreme_rubbers() {
+    let solution = design(INVERTER, &[]);
+    assert!(part(&solution, &[1, 2]) < 0.05 && part(&solution, &[0]) > 0.05 && part(&solution, &[3]) > 0.05);
+    let output = solution.load_cases[0].fields.at_node(solution.grid.node_count() - 1);
+    assert!(output[0] < -0.2, "{output:?}");
+}
+
+/// The upper bar is pushed through the lower one, which knows nothing of it.
+#[test]
+fn void_may_turn_inside_out() {
+    let fork = r#"
+        grid = { size = [8, 2], cells = [64, 16] }
+        material = [{ law = "neo_hookean", young = 1, poisson = 0.3 }]
+        analysis = { kinematics = "finite" }
+        support = [{ region = { x = 0 } }]
+        load = [{ region = { x = 8, y = [1.5, 2] }, force = [0, -1.5e-4] }]
+        probe = [{ name = "tip", at = [8, 1.75] }]
+    "#;
+    let density = |cell: usize| f64::from(!(4..12).contains(&(cell / 64)));
+    let bars = Given { simp: Simp { penalty: 3.0, floor: 1e-9 }, density: &density, ..Given::SOLID };
+    let alone = analyze(&native(), fork, &["grid={ origin = [0, 1.5], size = [8, 0.5], cells = [64, 4] }"]);
+    for device in devices() {
+        let solution = analyze_design(&device, fork, &[], &bars);
+        let is_inverted = |h: [[f64; 3]; 3]| (1.0 + h[0][0]) * (1.0 + h[1][1]) < h[0][1] * h[1][0];
+        assert!((0..solution.density.len()).any(|cell| is_inverted(mean_gradient(&solution, cell))));
+        assert_near(probed(&solution, 0)[1], probed(&alone, 0)[1], 1e-3);
+    }
 }

@@ -15,6 +15,7 @@ use crate::device::{Device, Number, cpu};
 
 const OGDEN_LAYOUT: &str = include_str!("../../../cases/ogden-layout.toml");
 const CONCRETE_BEAM: &str = include_str!("../../../cases/drucker-prager-beam.toml");
+const INVERTER: &str = include_str!("../../../cases/finite-strain-inverter.toml");
 const FIVE_MATERIALS: &str = include_str!("../../../cases/five-materials.toml");
 
 fn native() -> Device {
