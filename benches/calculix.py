@@ -25,7 +25,7 @@ SHEAR, BULK, FORCE = 1.0, 3.0, -0.038
 MOST_DIFFERENCE = 0.005
 # CalculiX accepts a largest residual of 0.005 of its mean nodal force. As a norm relative to the load's, which is what
 # trabec tests, that is 5e-5 or more on the default mesh, and in proportion to the cells' edge on others.
-TOLERANCE = 1e-6
+TOLERANCE = 5e-5
 # The iterative ones beat SPOOLES from 16 cells long. Cholesky takes a third of the steps of scaling, which repays its
 # factorization only on large meshes.
 SOLVERS = {"spooles": "SPOOLES", "cholesky": "ITERATIVE CHOLESKY", "scaling": "ITERATIVE SCALING"}

@@ -14,11 +14,13 @@ pub struct SolverSettings {
     pub precision: Precision,
     /// Krylov steps after which a solve has failed.
     pub max_iterations: usize,
+    /// How often a load step may be halved.
+    pub step_cuts: i32,
 }
 
 impl Default for SolverSettings {
     fn default() -> Self {
-        Self { tolerance: None, precision: Precision::Mixed, max_iterations: 2000 }
+        Self { tolerance: None, precision: Precision::Mixed, max_iterations: 2000, step_cuts: 10 }
     }
 }
 

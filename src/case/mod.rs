@@ -154,6 +154,7 @@ impl Case {
     pub fn solver(&self) -> SolverSettings {
         let (root, default) = (&self.root, SolverSettings::default());
         SolverSettings {
+            step_cuts: SolverSettings::default().step_cuts,
             tolerance: root.number("solver.tolerance"),
             precision: if root.text("solver.precision") == Some("double") {
                 Precision::Double

@@ -82,7 +82,9 @@ impl<A: Study> Search for Descent<A> {
     }
 
     fn stage(&self) -> Stage {
-        if self.continuation.is_finished() && self.problem.roughness.as_ref().is_none_or(Roughness::is_ripe) {
+        if self.problem.analysis.is_hopeless() {
+            Stage::Hopeless
+        } else if self.continuation.is_finished() && self.problem.roughness.as_ref().is_none_or(Roughness::is_ripe) {
             Stage::Last
         } else {
             Stage::Early

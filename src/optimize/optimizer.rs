@@ -112,6 +112,7 @@ impl Optimizer {
             Stage::Early => false,
             Stage::Last => self.search.is_ripe() && self.has_settled() && self.cost(self.slack()).is_some(),
             Stage::Spent => true,
+            Stage::Hopeless => return Some(Ending::MaxIterations),
         };
         if has_converged {
             return Some(Ending::Converged);

@@ -33,6 +33,8 @@ pub enum Stage {
     Last,
     /// It can take no further step.
     Spent,
+    /// It finds no design that carries the loads.
+    Hopeless,
 }
 
 pub trait Search {

@@ -40,6 +40,11 @@ pub trait Study: Analysis + Sized + 'static {
         true
     }
 
+    /// Whether too many in a row have not.
+    fn is_hopeless(&self) -> bool {
+        false
+    }
+
     /// Whether its responses are those that a fresh analysis would give.
     fn is_sound(&self) -> bool {
         true
@@ -97,6 +102,10 @@ impl Study for Equilibrium {
 
     fn is_loaded_fully(&self) -> bool {
         self.is_loaded_fully()
+    }
+
+    fn is_hopeless(&self) -> bool {
+        self.is_hopeless()
     }
 
     fn is_sound(&self) -> bool {

@@ -16,6 +16,9 @@ use crate::optimize::REPORTED_TOLERANCE;
 /// On constraints. Cut cells know the shape's figures no better.
 pub const SLACK: f64 = 0.01;
 
+/// A shape that collapses is told apart without finding where exactly.
+const STEP_CUTS: i32 = 2;
+
 #[derive(Clone, Copy)]
 pub struct Reanalysis<'a> {
     pub device: &'a Device,
@@ -57,7 +60,7 @@ impl Reanalysis<'_> {
         };
         let fractions = Vec::from_iter((0..fractions.len()).map(of_material));
         let given = Given { simp, density: &|cell| filled(cell).into(), fractions: &fractions, cuts: &cut_cells };
-        let mut analysis = given.open(self.device, model, &self.solver)?;
+        let mut analysis = given.open(self.device, model, &SolverSettings { step_cuts: STEP_CUTS, ..self.solver })?;
         drop((density, cut_cells));
         analysis.update()?;
         let solution = analysis.conclude(model, self.solver.tolerance.unwrap_or(REPORTED_TOLERANCE), true)?;

@@ -55,10 +55,12 @@ fn a_load_beyond_collapse_ends_with_the_factor_reached_and_keeps_its_steps() {
 }
 
 #[test]
-fn a_run_whose_designs_all_collapse_says_so_and_keeps_its_history() {
+fn a_run_whose_designs_all_collapse_says_so_and_keeps_its_last() {
     let desk = desk_with(BAR);
     desk.refused(&with("run", &["constraint=[{ response = 'volume_fraction', max = 0.5 }]"]), 1, "more material");
-    assert!(fs::read_to_string(desk.path("out/history.csv")).unwrap().lines().count() > 10);
+    let results = desk.results("out");
+    assert!(results["status"] == "incomplete" && results["iterations"] == 30 && desk.path("out/design.vti").exists());
+    assert!(number(&results, "load_factor") < 0.27);
 }
 
 #[test]

@@ -126,7 +126,7 @@ fn limits_on_stress_and_buckling_resume_as_if_unbroken() {
 #[test]
 fn several_rubbers_resume_as_if_unbroken() {
     let rubbers = "material=[{ law = 'neo_hookean', young = 600, poisson = 0.49 }, { law = 'st_venant', young = 700, poisson = 0.3 }]";
-    for goal in ["objective.maximize='potential_energy'", HARDER[1]] {
+    for goal in ["objective.maximize='potential_energy'", "optimizer.method='mma'"] {
         let settings = [rubbers, goal, "analysis={ kinematics = 'finite', steps = 2 }", "grid.plane='strain'"];
         let settings = settings.into_iter().flat_map(|setting| ["--set", setting]);
         let (desk, extra) = (desk(), Vec::from_iter(settings.chain(["--device", "cpu", "--resume"])));

@@ -55,6 +55,7 @@ pub struct Equilibrium {
     extent: f64,
     /// The supports' largest, at an amplitude of 1.
     driven_travel: f64,
+    step_cuts: i32,
     effort: Cell<Effort>,
     /// The designs in a row, up to the last, that did not carry their loads.
     shortfalls: usize,
@@ -109,6 +110,7 @@ impl Equilibrium {
             rest: body.present.clear(device)?,
             extent: (0..grid.dimension).map(|axis| grid.cells[axis] as f64 * grid.spacing[axis]).fold(0.0, f64::max),
             driven_travel: model.travel(),
+            step_cuts: solver.step_cuts,
             effort: Cell::default(),
             shortfalls: 0,
             body,
@@ -123,6 +125,10 @@ impl Equilibrium {
     /// Whether the last design carried its loads.
     pub fn is_loaded_fully(&self) -> bool {
         self.shortfalls == 0
+    }
+
+    pub fn is_hopeless(&self) -> bool {
+        self.shortfalls >= MOST_SHORTFALLS
     }
 
     /// Whether the last design's states are known to be those that its loads lead to.
@@ -189,8 +195,8 @@ impl Analysis for Equilibrium {
         let earlier = std::mem::take(&mut self.shortfalls);
         for case in 0..self.states.len() {
             let Some(failure) = self.follow_design(case, tolerance)? else { continue };
-            if self.states[case].standing.amplitude == 0.0 || earlier + 1 >= MOST_SHORTFALLS {
-                return Err(Error::Failed(format!("{}; or allow more material", self.explain(case, failure))));
+            if self.states[case].standing.amplitude == 0.0 {
+                return Err(Error::Failed(self.explain(case, failure)));
             }
             if earlier + self.shortfalls == 0 {
                 let factor = self.states[case].standing.factor;

@@ -26,7 +26,7 @@ const SLOW: f64 = 0.1;
 const ROUNDING: f64 = 1e-4;
 
 /// In sizes of the grid: a mean displacement beyond this has run away.
-const RUNAWAY: f64 = 1e3;
+const RUNAWAY: f64 = 30.0;
 
 /// Where a load case stands.
 #[derive(Clone, Copy, Debug, Default)]

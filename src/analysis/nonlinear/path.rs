@@ -5,9 +5,8 @@ use super::newton::{Failure, Standing};
 use crate::error::Result;
 use crate::material::Kinematics;
 
-/// How often a step may be halved: for a result, and for a design that is only passed through.
-pub const MOST_CUTS: i32 = 10;
-pub const MOST_PASSING_CUTS: i32 = 3;
+/// How often a step may be halved for a design that is only passed through.
+const MOST_PASSING_CUTS: i32 = 3;
 
 /// Of the steps on the way to a design's load.
 const PASSING_TOLERANCE: f64 = 1e-2;
@@ -28,7 +27,7 @@ impl Equilibrium {
         tolerance: f64,
         most_cuts: i32,
     ) -> Result<Option<Failure>> {
-        let (whole, mut cuts) = (target - self.states[case].standing.amplitude, 0);
+        let (whole, mut cuts, mut has_failed) = (target - self.states[case].standing.amplitude, 0, false);
         while self.states[case].standing.amplitude != target {
             let (from, step) = (self.states[case].standing, whole / 2f64.powi(cuts));
             let amplitude =
@@ -39,7 +38,8 @@ impl Equilibrium {
             }) {
                 Ok(standing) => {
                     self.keep(case, standing);
-                    cuts = (cuts - 1).max(0);
+                    // A failure costs many times a success, so a step grows only after two.
+                    cuts = (cuts - i32::from(!std::mem::take(&mut has_failed))).max(0);
                 }
                 Err(failure) => {
                     self.states[case].standing.stride = 0.0;
@@ -47,7 +47,7 @@ impl Equilibrium {
                     if cuts == most_cuts {
                         return Ok(Some(failure));
                     }
-                    cuts += 1;
+                    (cuts, has_failed) = (cuts + 1, true);
                 }
             }
         }
@@ -127,6 +127,7 @@ impl Equilibrium {
                 "The load is probably beyond collapse. Lower it, or follow the collapse with a support that has a `displacement` or with `analysis.prescribed_energy`"
             }
         };
+        let remedy = format!("{remedy}{}", if self.body.simp.is_linear() { "" } else { "; or allow more material" });
         let subject = state.name.as_ref().map_or("the load".into(), |name| format!("load case \"{name}\""));
         format!(
             "{subject} was carried up to a load factor of {:.4}; beyond that {cause}.\n{remedy}",

@@ -3,7 +3,6 @@
 use std::array::from_fn;
 
 use super::Equilibrium;
-use super::path::MOST_CUTS;
 use crate::analysis::model::Model;
 use crate::analysis::solution::{CaseSolution, Fields, Path, Reading, Solution, SolveReport, Step};
 use crate::analysis::stress::von_mises;
@@ -33,7 +32,7 @@ impl Equilibrium {
         self.unload(case);
         let (mut steps, mut displacement, mut failure) = (Vec::<Step>::new(), Vec::new(), None);
         for target in self.body.element.settings.amplitudes.clone() {
-            failure = self.advance(case, target, tolerance, MOST_CUTS)?;
+            failure = self.advance(case, target, tolerance, self.step_cuts)?;
             if failure.is_none()
                 || steps.last().is_none_or(|last| last.amplitude != self.states[case].standing.amplitude)
             {

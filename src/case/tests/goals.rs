@@ -56,7 +56,7 @@ fn a_goal_that_makes_no_sense_is_refused() {
         (&[LIMIT, "objective={ minimize = 'volume', maximize = 'volume' }"], "cannot stand beside"),
         (&[LIMIT, TWO_CASES, "objective.minimize=displacement"], "needs `case`"),
         (&[LIMIT, "objective.minimize=temperature"], "not a response of this physics"),
-        (&[LIMIT, "objective.minimize=displacement", "optimizer.method=oc"], "`mma` takes any problem"),
+        (&[LIMIT, "objective.minimize=displacement", "optimizer.method=oc"], "and `mma` any problem"),
         (&[LIMIT, "objective={ minimize = 'displacement', region = { x = 0 } }"], "only where supports hold it"),
         (&[LIMIT, PROBE, "objective={ minimize = 'displacement', probe = 'top' }"], "the nearest is \"tip\""),
         (&[LIMIT, "objective.case=a"], "no load case is named"),

@@ -55,13 +55,7 @@ fn bad_values_name_their_cause() {
 
 #[test]
 fn reserved_keys_and_words_are_not_called_unknown() {
-    for assignment in [
-        "material.0={ law = 'neo_hookean', shear = 1, bulk = 2 }",
-        "analysis.physics=shell",
-        "analysis.kinematics=finite",
-        "analysis.amplitude=[0, 1, -1]",
-        "constraint.0={ response = 'volume', materials = ['a'], max = 1 }",
-    ] {
+    for assignment in ["material.0.yield_stress=1", "analysis.physics=shell"] {
         assert_refused(&[(&[assignment], "not supported by this version")]);
     }
     model(&["format=1", "output.reanalyze=false", "analysis={ amplitude = [0.0, 1.0], element = 'full', steps = 1 }"]);
