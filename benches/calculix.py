@@ -26,8 +26,7 @@ MOST_DIFFERENCE = 0.005
 # CalculiX accepts a largest residual of 0.005 of its mean nodal force. As a norm relative to the load's, which is what
 # trabec tests, that is 5e-5 or more on the default mesh, and in proportion to the cells' edge on others.
 TOLERANCE = 5e-5
-# The iterative ones beat SPOOLES from 16 cells long. Cholesky takes a third of the steps of scaling, which repays its
-# factorization only on large meshes.
+# The iterative ones beat SPOOLES from 16 cells long. Cholesky is the fastest on the default mesh.
 SOLVERS = {"spooles": "SPOOLES", "cholesky": "ITERATIVE CHOLESKY", "scaling": "ITERATIVE SCALING"}
 # The later ones override or cap the first, so none is left to the caller's environment.
 THREAD_VARIABLES = (

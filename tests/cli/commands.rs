@@ -123,6 +123,7 @@ fn the_benchmark_reports_rates_and_counts() {
                 .iter()
                 .any(|kernel| kernel["name"] == "list_cut")
         );
-        assert!(desk.ok(&arguments).stdout.contains("cell_relax"));
+        let table = desk.ok(&arguments).stdout;
+        assert!(["cell_relax", "cell_forces", "cell_tangents"].iter().all(|kernel| table.contains(kernel)), "{table}");
     }
 }

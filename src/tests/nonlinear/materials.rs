@@ -40,6 +40,15 @@ fn ties_and_struts_get_their_materials_and_ogdens_gain_with_the_load() {
     assert!(ogden_parts[0] + 0.1 < ogden_parts[1], "{ogden_parts:?}");
 }
 
+/// This setting broke the paper's filtered update down.
+#[test]
+fn a_budget_for_each_of_five_materials_is_met_under_the_heavy_load() {
+    let limits = ["ogden tie", "ogden strut", "bilinear tie", "bilinear strut", "linear"]
+        .map(|name| format!("{{ response = 'volume_fraction', materials = ['{name}'], max = 0.07 }}"));
+    let solution = design(FIVE_MATERIALS, &["grid.cells=[80, 50]", &format!("constraint=[{}]", limits.join(", "))]);
+    assert!(potential(&solution).is_finite());
+}
+
 /// Their energies cross at a strain of 2.16e-3.
 #[test]
 fn the_strain_of_a_tie_decides_its_material() {
