@@ -68,6 +68,17 @@ fn assert_same(desk: &Desk) {
     assert!(resumed.1 == whole.1, "the files differ");
 }
 
+#[track_caller]
+fn assert_outlives_kills(desk: &Desk, extra: &[&str], after_rows: &[usize]) {
+    desk.ok(&run("whole", extra));
+    for &rows in after_rows {
+        let mut child = start(desk, &run("out", extra), rows);
+        child.kill().and(child.wait()).unwrap();
+    }
+    desk.ok(&run("out", extra));
+    assert_same(desk);
+}
+
 #[test]
 fn a_run_that_is_killed_again_and_again_ends_as_an_unbroken_one() {
     for (device, extra) in DEVICES.into_iter().flat_map(|device| [(device, &[][..]), (device, &HARDER)]) {
@@ -89,13 +100,7 @@ fn a_crisp_design_resumes_as_if_unbroken() {
     for design in designs.iter().map(String::as_str).chain(["method = 'beso'"]) {
         let (desk, design) = (desk(), format!("design={{ {design} }}"));
         let extra = ["--set", &design, HARDER[0], HARDER[1], "--device", "cpu", "--resume"];
-        desk.ok(&run("whole", &extra));
-        for rows in [1, 5, 6, 7, 20] {
-            let mut child = start(&desk, &run("out", &extra), rows);
-            child.kill().and(child.wait()).unwrap();
-        }
-        desk.ok(&run("out", &extra));
-        assert_same(&desk);
+        assert_outlives_kills(&desk, &extra, &[1, 5, 6, 7, 20]);
     }
 }
 
@@ -113,13 +118,7 @@ fn limits_on_stress_and_buckling_resume_as_if_unbroken() {
     for design in ["design={}", "design={ filter = 'nodal' }", "design={ method = 'level_set' }"] {
         let settings = goals.into_iter().chain([design]).flat_map(|setting| ["--set", setting]);
         let (desk, extra) = (desk(), Vec::from_iter(settings.chain(["--device", "cpu", "--resume"])));
-        desk.ok(&run("whole", &extra));
-        for rows in [1, 5, 39, 40, 41, 42, 90] {
-            let mut child = start(&desk, &run("out", &extra), rows);
-            child.kill().and(child.wait()).unwrap();
-        }
-        desk.ok(&run("out", &extra));
-        assert_same(&desk);
+        assert_outlives_kills(&desk, &extra, &[1, 5, 39, 40, 41, 42, 90]);
     }
 }
 
@@ -130,13 +129,7 @@ fn several_rubbers_resume_as_if_unbroken() {
         let settings = [rubbers, goal, "analysis={ kinematics = 'finite', steps = 2 }", "grid.plane='strain'"];
         let settings = settings.into_iter().flat_map(|setting| ["--set", setting]);
         let (desk, extra) = (desk(), Vec::from_iter(settings.chain(["--device", "cpu", "--resume"])));
-        desk.ok(&run("whole", &extra));
-        for rows in [1, 5, 11, 12, 21, 22, 30] {
-            let mut child = start(&desk, &run("out", &extra), rows);
-            child.kill().and(child.wait()).unwrap();
-        }
-        desk.ok(&run("out", &extra));
-        assert_same(&desk);
+        assert_outlives_kills(&desk, &extra, &[1, 5, 11, 12, 21, 22, 30]);
     }
 }
 

@@ -192,9 +192,9 @@ impl Analysis for Equilibrium {
 
     fn solve(&mut self, tolerance: f64) -> Result<usize> {
         self.effort.take();
-        let earlier = std::mem::take(&mut self.shortfalls);
+        let (earlier, is_due) = (std::mem::take(&mut self.shortfalls), self.is_due_for_rest());
         for case in 0..self.states.len() {
-            let Some(failure) = self.follow_design(case, tolerance)? else { continue };
+            let Some(failure) = self.follow_design(case, is_due, tolerance)? else { continue };
             if self.states[case].standing.amplitude == 0.0 {
                 return Err(Error::Failed(self.explain(case, failure)));
             }

@@ -57,10 +57,10 @@ impl Equilibrium {
     /// After a change of the design. The laws have no history, so the last state is a start as good as any. But at finite
     /// strain it can drift onto a branch that the load never leads to: a body that has snapped through stays so, even once its
     /// design would not snap. So now and then, and where the last state leads nowhere, the load is put on again from rest.
-    pub(super) fn follow_design(&mut self, case: usize, tolerance: f64) -> Result<Option<Failure>> {
+    pub(super) fn follow_design(&mut self, case: usize, is_due: bool, tolerance: f64) -> Result<Option<Failure>> {
         self.activate(case);
         let (last, saddles) = (self.states[case].standing, self.effort.get().saddles);
-        let is_trusted = last.amplitude != 0.0 && self.states[case].doubt < MOST_DOUBT;
+        let is_trusted = last.amplitude != 0.0 && !is_due;
         let start = Standing { reference: 0.0, stride: 0.0, ..last };
         match is_trusted.then(|| self.converge(start, tolerance)).transpose()? {
             Some(Ok(standing)) if standing.sums.inverted_cells == 0.0 => {
@@ -70,6 +70,11 @@ impl Equilibrium {
             _ => self.unload(case),
         }
         self.load_fully(case, tolerance)
+    }
+
+    /// All load cases start from rest together, or no design would ever be free of doubt.
+    pub(super) fn is_due_for_rest(&self) -> bool {
+        self.states.iter().any(|state| state.doubt >= MOST_DOUBT)
     }
 
     fn suspicion(&self, case: usize, has_passed_saddle: bool) -> usize {
