@@ -27,6 +27,8 @@ const ROUNDING: f64 = 1e-4;
 
 /// In sizes of the grid: a mean displacement beyond this has run away.
 const RUNAWAY: f64 = 30.0;
+/// The same for a gray design whose stress does not level off. It is soft by its penalty, and will stiffen.
+const GRAY_RUNAWAY: f64 = 1e3;
 
 /// Where a load case stands.
 #[derive(Clone, Copy, Debug, Default)]
@@ -110,7 +112,6 @@ impl Equilibrium {
     pub(super) fn converge(&self, mut now: Standing, tolerance: f64) -> Result<Result<Standing, Failure>> {
         let (body, balance, least_damping) = (&self.body, &self.balance, self.linearization.least_damping);
         now = self.rebalanced(Standing { sums: balance.evaluate(now.factor)?, is_at_floor: false, ..now })?;
-        let can_collapse = least_damping > 0.0 || body.element.settings.kinematics == Kinematics::Finite;
         let mut relaxation = body.present.multipliers.as_ref().map(|_| Relaxation::new(now.residual()));
         let (mut damping, mut stalls) = (least_damping * OPENING_DAMPING, 0);
         for _ in 0..MOST_ITERATIONS {
@@ -126,9 +127,7 @@ impl Equilibrium {
                 let reference = now.reference.max(now.sums.reference);
                 return Ok(Ok(Standing { is_at_floor: residual > tolerance, reference, ..now }));
             }
-            if can_collapse
-                && now.sums.work.abs() * body.units.displacement > RUNAWAY * self.extent * now.sums.total_force
-            {
+            if now.sums.work.abs() * body.units.displacement > self.runaway() * self.extent * now.sums.total_force {
                 return Ok(Err(Failure::Runaway));
             }
             let Some(needed) = self.linearization.refresh(body, damping)?.filter(|_| residual.is_finite()) else {
@@ -152,6 +151,15 @@ impl Equilibrium {
             damping = self.next_damping(needed, &krylov, length);
         }
         Ok(Err(Failure::Stalled))
+    }
+
+    fn runaway(&self) -> f64 {
+        match self.body.element.settings.kinematics {
+            _ if self.linearization.least_damping > 0.0 => RUNAWAY,
+            Kinematics::Small => f64::INFINITY,
+            Kinematics::Finite if self.body.simp.is_linear() => RUNAWAY,
+            Kinematics::Finite => GRAY_RUNAWAY,
+        }
     }
 
     fn next_damping(&self, damping: f64, krylov: &Krylov, length: f64) -> f64 {
