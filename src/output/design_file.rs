@@ -40,7 +40,7 @@ pub fn write(out: impl Write, solution: &Solution, simp: Option<Simp>) -> io::Re
     let leaders = Vec::from_iter(
         cells.map(|cell| if solution.density[cell] < 0.5 { -1.0 } else { leader(&solution.fractions, cell) as f32 }),
     );
-    let keys = Vec::from_iter((0..count).map(|material| format!("{}_crc32", fraction_name(material))));
+    let keys = Vec::from_iter((0..count).map(|material| checksum_key(&fraction_name(material))));
     let mut image = Image {
         grid: &solution.grid,
         constants: vec![(FORMAT_KEY, FORMAT), (CHECKSUM_KEY, checksum(&solution.density))],
@@ -133,9 +133,8 @@ pub(super) fn read(file: impl BufRead + Seek, grid: &Grid, fit: Fit) -> io::Resu
     };
     let count = cells.into_iter().fold(1, usize::saturating_mul);
     let density = densities(&mut reader, "density", count)?;
-    let names = (0..MOST_MATERIALS)
-        .map(fraction_name)
-        .take_while(|name| reader.header.constant(&format!("{name}_crc32")).is_some());
+    let names =
+        (0..MOST_MATERIALS).map(fraction_name).take_while(|name| reader.header.constant(&checksum_key(name)).is_some());
     let fractions =
         Vec::from_iter(names).iter().map(|name| densities(&mut reader, name, count)).collect::<io::Result<_>>()?;
     let expected = reader.header.constant(LEVEL_CHECKSUM_KEY);
@@ -150,9 +149,13 @@ fn fraction_name(material: usize) -> String {
     format!("density_{material}")
 }
 
+fn checksum_key(array: &str) -> String {
+    format!("{array}_crc32")
+}
+
 fn densities(reader: &mut vti::Reader<impl BufRead + Seek>, name: &str, count: usize) -> io::Result<Vec<f32>> {
     let mut density = reader.singles(name, count)?;
-    if reader.header.constant(&format!("{name}_crc32")) != Some(checksum(&density)) {
+    if reader.header.constant(&checksum_key(name)) != Some(checksum(&density)) {
         return Err(io::Error::other("its densities are damaged: they do not match their checksum"));
     }
     for value in &mut density {

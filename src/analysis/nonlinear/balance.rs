@@ -136,30 +136,29 @@ impl Balance {
 
     /// Adds a multiple of the tangent's solution to the displacements.
     pub fn advance(&self, length: f64) -> Result<()> {
-        self.length.write(|_| length)?;
-        self.device.run(&self.advance);
-        Ok(())
+        self.run_by(&self.advance, length)
     }
 
     /// Adds the tangent's solution, and a multiple of all that was added since the last such solution.
     pub fn leap(&self, share: f64) -> Result<()> {
-        self.length.write(|_| share)?;
-        self.device.run(&self.leap);
-        Ok(())
+        self.run_by(&self.leap, share)
     }
 
     /// By a multiple of the plain update.
     pub fn update_multipliers(&self, length: f64) -> Result<()> {
-        self.length.write(|_| length)?;
-        self.device.run(&self.update_multipliers);
-        Ok(())
+        self.run_by(&self.update_multipliers, length)
     }
 
     /// Where the work is prescribed: adds so much to it, and leaves that step in the tangent's solution.
     pub fn add_work(&self, work: f64) -> Result<()> {
-        self.length.write(|_| work)?;
-        self.device.run(&self.give_way);
+        self.run_by(&self.give_way, work)?;
         self.advance(1.0)
+    }
+
+    fn run_by(&self, program: &Program, length: f64) -> Result<()> {
+        self.length.write(|_| length)?;
+        self.device.run(program);
+        Ok(())
     }
 }
 

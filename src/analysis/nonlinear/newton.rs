@@ -76,9 +76,9 @@ impl Equilibrium {
     /// line search would cut a rotation short for the stretch that comes with it, which the next iteration removes.
     pub(super) fn predict(&self, from: &Standing, amplitude: f64) -> Result<Standing> {
         let (body, balance) = (&self.body, &self.balance);
-        let factor = if self.work(1.0).is_some() { from.factor } else { amplitude };
+        let factor = if self.is_work_prescribed() { from.factor } else { amplitude };
         let next = Standing { amplitude, factor, stride: amplitude - from.amplitude, ..*from };
-        let is_forced = self.drive.is_none() && self.work(1.0).is_none();
+        let is_forced = self.drive.is_none() && !self.is_work_prescribed();
         if is_forced && body.element.settings.kinematics == Kinematics::Small {
             return Ok(next);
         }
@@ -100,7 +100,7 @@ impl Equilibrium {
             // What the tangent missed in the last step, it will miss again: by the square of the step.
             let ratio = if from.stride == 0.0 { 0.0 } else { next.stride / from.stride };
             let is_smooth = body.element.settings.kinematics == Kinematics::Finite
-                && self.work(1.0).is_none()
+                && !self.is_work_prescribed()
                 && (0.0..1.5).contains(&ratio);
             balance.leap(if is_smooth { ratio * ratio } else { 0.0 })?;
         }
@@ -184,6 +184,10 @@ impl Equilibrium {
         Ok(krylov)
     }
 
+    fn is_work_prescribed(&self) -> bool {
+        self.body.element.settings.energy.is_some()
+    }
+
     /// The loads times the displacements at an amplitude, if that is prescribed.
     fn work(&self, amplitude: f64) -> Option<f64> {
         Some(2.0 * self.body.element.settings.energy? * amplitude / self.energy_unit())
@@ -191,7 +195,7 @@ impl Equilibrium {
 
     /// Where the work is prescribed, the factor is that at which the residual does none (Zhao et al. 2020).
     fn rebalanced(&self, now: Standing) -> Result<Standing> {
-        if self.work(1.0).is_none() || now.sums.work == 0.0 {
+        if !self.is_work_prescribed() || now.sums.work == 0.0 {
             return Ok(now);
         }
         let factor = now.factor - now.sums.excess_work / now.sums.work;
