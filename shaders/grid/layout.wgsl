@@ -7,7 +7,7 @@ struct Layout {
     origin: i32,
     // The step in index along each axis.
     strides: vec3<i32>,
-    dimension: i32,
+    is_periodic: i32,
 }
 
 // The step in index that goes with a step between nodes.
@@ -21,6 +21,11 @@ fn index_of(grid: Layout, node: vec3<i32>) -> i32 {
 
 fn is_node(grid: Layout, node: vec3<i32>) -> bool {
     return all(vec3<u32>(node) <= vec3<u32>(grid.cells));
+}
+
+// Where a node lies among the coarse ones, in fine cells. In a periodic box the last coarse cell ends at the last node.
+fn place_of(grid: Layout, node: vec3<i32>, ratio: vec3<i32>) -> vec3<i32> {
+    return select(node, node + (grid.cells & (ratio - 1)) * grid.is_periodic, node == grid.cells);
 }
 
 // A coarse node's shape function, `distance` fine cells from that node.

@@ -1,4 +1,4 @@
-// A weighted sum over each point's neighborhood, with zeros beyond the grid.
+// A weighted sum over each point's neighborhood, with zeros beyond the grid unless it wraps.
 
 struct Params {
     grid: Layout,
@@ -21,7 +21,10 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     }
     var total = 0.0;
     for (var tap = 0; tap < params.taps; tap++) {
-        let other = point + vec3<i32>(vec3(load_taps(0, 4 * tap), load_taps(0, 4 * tap + 1), load_taps(0, 4 * tap + 2)));
+        var other = point + vec3<i32>(vec3(load_taps(0, 4 * tap), load_taps(0, 4 * tap + 1), load_taps(0, 4 * tap + 2)));
+#if wraps
+        other = (other + params.extent) % params.extent;
+#endif
         if is_node(params.grid, other) {
             total += load_taps(0, 4 * tap + 3) * load_input(params.input, index_of(params.grid, other));
         }

@@ -13,7 +13,7 @@ struct Face {
 fn difference(upper: vec3<real>, lower: vec3<real>) -> vec3<real> {
 #if has_fast_math
     // The compiler may reorder sums, but not across this change of no bits, since it cannot know that it is none.
-    return bitcast<vec3<f32>>(bitcast<vec3<u32>>(upper - lower) ^ vec3(u32(params.grid.dimension - {{ D }})));
+    return bitcast<vec3<f32>>(bitcast<vec3<u32>>(upper - lower) ^ vec3(u32(params.grid.strides.x - 1)));
 #else
     return upper - lower;
 #endif

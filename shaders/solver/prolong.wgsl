@@ -20,8 +20,9 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
         return;
     }
     let ratio = vec3<u32>(params.ratio);
-    let cell = index_of(params.coarse, vec3<i32>(id / ratio));
-    let part = vec3<f32>(id % ratio) / vec3<f32>(ratio);
+    let place = vec3<u32>(place_of(params.fine, vec3<i32>(id), params.ratio));
+    let cell = index_of(params.coarse, vec3<i32>(place / ratio));
+    let part = vec3<f32>(place % ratio) / vec3<f32>(ratio);
     var correction = along_xy(cell, part);
 #if D == 3
     correction = mix(correction, along_xy(cell + params.coarse.strides.z, part), part.z);

@@ -24,7 +24,8 @@ fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index
     if i >= 0 && i <= params.fine.cells.x {
         for (var k = low.z; k <= high.z; k++) {
             for (var j = low.y; j <= high.y; j++) {
-                total += hat(vec3(0, j - center.y, k - center.z), ratio) * load_vector_fine(index_of(params.fine, vec3(i, j, k)));
+                let distance = place_of(params.fine, vec3(i, j, k), ratio) - center;
+                total += hat(vec3(0, distance.yz), ratio) * load_vector_fine(index_of(params.fine, vec3(i, j, k)));
             }
         }
     }
@@ -35,7 +36,8 @@ fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index
     if thread < nodes_per_group && is_node(params.coarse, node) {
         total = vec3(0.0);
         for (var place = 0; place < 2 * ratio.x - 1; place++) {
-            total += hat(vec3(place + 1 - ratio.x, 0, 0), ratio) * sh_sums[thread * ratio.x + place];
+            let distance = place_of(params.fine, node * ratio + place + 1 - ratio.x, ratio) - node * ratio;
+            total += hat(vec3(distance.x, 0, 0), ratio) * sh_sums[thread * ratio.x + place];
         }
         store_vector_coarse(index_of(params.coarse, node), total);
     }

@@ -17,6 +17,11 @@ fn block_between(node: vec3<i32>, offset: vec3<i32>) -> Block {
     return transpose(block_of_fine(-slot, index_of(params.fine, node + offset)));
 }
 
+// That of the coarse node at `center`.
+fn shape(node: vec3<i32>, center: vec3<i32>) -> f32 {
+    return hat(place_of(params.fine, node, params.ratio) - center, params.ratio);
+}
+
 // A fine node's row of blocks, weighted by the shape function of the coarse node that lies at `center`.
 fn weighted_row(node: vec3<i32>, center: vec3<i32>) -> Block {
     let reach = vec3(1, 1, {{ D - 2 }});
@@ -26,7 +31,7 @@ fn weighted_row(node: vec3<i32>, center: vec3<i32>) -> Block {
     for (var k = low.z; k <= high.z; k++) {
         for (var j = low.y; j <= high.y; j++) {
             for (var i = low.x; i <= high.x; i++) {
-                total += hat(vec3(i, j, k) - center, params.ratio) * block_between(node, vec3(i, j, k) - node);
+                total += shape(vec3(i, j, k), center) * block_between(node, vec3(i, j, k) - node);
             }
         }
     }
@@ -47,7 +52,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     for (var k = low.z; k <= high.z; k++) {
         for (var j = low.y; j <= high.y; j++) {
             for (var i = low.x; i <= high.x; i++) {
-                let weight = hat(vec3(i, j, k) - center, params.ratio);
+                let weight = shape(vec3(i, j, k), center);
                 if slot == SUM_SLOT {
                     total += weight * block_of_fine(SUM_SLOT, index_of(params.fine, vec3(i, j, k)));
                 } else {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::eigenstrain::Eigenstrain;
-use super::model::{Discretization, Gravity, LoadCase, Model, NodeWeights, Role, Spring};
+use super::model::{Discretization, Gravity, LoadCase, Model, NodeWeights, Role, Spring, Stage};
 use super::support::Support;
 use crate::grid::Grid;
 
@@ -59,7 +59,12 @@ impl Model {
             forces: self.shared_forces(&grid, &case.forces),
             gravity: case.gravity.iter().map(gravity).collect(),
             eigenstrains: case.eigenstrains.iter().map(eigenstrain).collect(),
+            strain: case.strain,
         };
+        let pins = |pins: &[(usize, usize)]| {
+            pins.iter().filter_map(|&(node, axis)| Some((self.nearest_node(&grid, node)?, axis))).collect()
+        };
+        let stage = |stage: &Stage| Stage { pins: pins(&stage.pins), loads: load_case(&stage.loads), ..stage.clone() };
         Model {
             grid,
             physics: self.physics,
@@ -72,7 +77,8 @@ impl Model {
             cut_cells: Vec::new(),
             supports: self.supports.iter().map(support).collect(),
             springs: self.springs.iter().map(spring).collect(),
-            pins: self.pins.iter().filter_map(|&(node, axis)| Some((self.nearest_node(&grid, node)?, axis))).collect(),
+            pins: pins(&self.pins),
+            stages: self.stages.iter().map(stage).collect(),
             load_cases: self.load_cases.iter().map(load_case).collect(),
             probes: Vec::new(),
             modes: self.modes,

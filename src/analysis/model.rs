@@ -1,7 +1,7 @@
 //! The discrete problem on the host, in the case's own units and in the numbering of [`Grid`].
 
 use super::eigenstrain::Eigenstrain;
-use super::nonlinear::Nonlinear;
+use super::nonlinear::{Nonlinear, Schedule};
 use super::selection::indices;
 use super::support::Support;
 use crate::geometry::moments::CutCell;
@@ -56,6 +56,8 @@ pub struct Model {
     pub pins: Vec<(usize, usize)>,
     /// At least one.
     pub load_cases: Vec<LoadCase>,
+    /// If there are any, the only load case has the loads of all, and the supports act in their own stages alone.
+    pub stages: Vec<Stage>,
     pub probes: Vec<Probe>,
     pub modes: ModeCounts,
     /// Whether a solution must keep what a stress response is taken from.
@@ -103,6 +105,27 @@ impl Model {
         self.nonlinear.as_ref().map_or(&[], |nonlinear| &nonlinear.candidates)
     }
 
+    pub fn has_history(&self) -> bool {
+        self.nonlinear.as_ref().is_some_and(Nonlinear::has_history)
+    }
+
+    pub fn is_staged(&self) -> bool {
+        !self.stages.is_empty()
+    }
+
+    /// As if that stage were all that happens to it.
+    pub fn in_stage(&self, number: usize) -> Self {
+        let Stage { schedule, supports, pins, loads, .. } = &self.stages[number];
+        Self {
+            supports: supports.iter().map(|&support| self.supports[support].clone()).collect(),
+            pins: pins.clone(),
+            load_cases: vec![loads.clone()],
+            stages: Vec::new(),
+            nonlinear: self.nonlinear.clone().map(|nonlinear| Nonlinear { schedule: schedule.clone(), ..nonlinear }),
+            ..self.clone()
+        }
+    }
+
     pub fn has_prescribed_energy(&self) -> bool {
         self.nonlinear.as_ref().is_some_and(|nonlinear| nonlinear.energy.is_some())
     }
@@ -135,16 +158,19 @@ impl Model {
         self.datum() * case.forces.iter().map(|(_, force)| force[0]).sum::<f64>()
     }
 
-    /// How far from the datum a support holds a node at most.
+    /// How far from the datum a support holds a node at most, or about how far a mean strain moves one.
     pub fn travel(&self) -> f64 {
         let datum = self.datum();
-        self.prescribed().fold(0.0, |largest, value| largest.max((value - datum).abs()))
+        let strain = self.load_cases.iter().flat_map(|case| case.strain).map(f64::abs).fold(0.0, f64::max);
+        self.prescribed().fold(strain * self.grid.extent(), |largest, value| largest.max((value - datum).abs()))
     }
 
-    /// Whether a support holds that component of the node, or within a cell beside it.
+    /// Whether a support holds that component of the node, or within a cell beside it. Of stages the last counts.
     pub fn is_held(&self, node: usize, axis: usize) -> bool {
         let cells = || self.grid.cells_around(self.grid.node_at(node)).map(|(cell, _)| self.grid.cell_index(cell));
-        self.supports.iter().filter(|support| support.prescribed[axis].is_some()).any(|support| {
+        let acts = |number: &usize| self.stages.last().is_none_or(|stage| stage.supports.contains(number));
+        let supports = (0..self.supports.len()).filter(acts).map(|number| &self.supports[number]);
+        supports.filter(|support| support.prescribed[axis].is_some()).any(|support| {
             support.nodes.binary_search(&node).is_ok() || cells().any(|cell| !support.contacts_in(cell).is_empty())
         })
     }
@@ -170,6 +196,9 @@ pub struct Material {
     pub density: Option<f64>,
     /// Strain per degree.
     pub expansion: Option<f64>,
+    /// Per mass.
+    pub price: Option<f64>,
+    pub carbon: Option<f64>,
 }
 
 /// What a cell may hold.
@@ -211,7 +240,7 @@ impl Spring {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct LoadCase {
     /// `None` for the only case of a file that names none.
     pub name: Option<String>,
@@ -220,6 +249,30 @@ pub struct LoadCase {
     pub forces: Vec<(usize, [f64; 3])>,
     pub gravity: Vec<Gravity>,
     pub eigenstrains: Vec<Eigenstrain>,
+    /// The mean one of a periodic box: xx, yy, zz, xy, yz, xz.
+    pub strain: [f64; 6],
+}
+
+impl LoadCase {
+    pub fn strain_tensor(&self) -> [[f64; 3]; 3] {
+        tensor_of(self.strain)
+    }
+}
+
+/// From xx, yy, zz, xy, yz and xz.
+pub fn tensor_of<T: Copy>([xx, yy, zz, xy, yz, xz]: [T; 6]) -> [[T; 3]; 3] {
+    [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]]
+}
+
+/// A part of the load's path. It begins from the state that the last one has left.
+#[derive(Clone, Debug)]
+pub struct Stage {
+    pub name: String,
+    pub schedule: Schedule,
+    /// The numbers of those that act.
+    pub supports: Vec<usize>,
+    pub pins: Vec<(usize, usize)>,
+    pub loads: LoadCase,
 }
 
 /// An acceleration of whatever mass the design has in some cells.

@@ -182,6 +182,7 @@ impl Solution {
             compliance: 0.0,
             load_cases: Vec::new(),
             vibration: Vec::new(),
+            stiffness: Vec::new(),
         }
     }
 }

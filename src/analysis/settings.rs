@@ -16,11 +16,19 @@ pub struct SolverSettings {
     pub max_iterations: usize,
     /// How often a load step may be halved.
     pub step_cuts: i32,
+    /// Whether the steps of a path wait for the backward sweep in the host's memory, and not in the device's.
+    pub is_history_on_host: bool,
 }
 
 impl Default for SolverSettings {
     fn default() -> Self {
-        Self { tolerance: None, precision: Precision::Mixed, max_iterations: 2000, step_cuts: 10 }
+        Self {
+            tolerance: None,
+            precision: Precision::Mixed,
+            max_iterations: 2000,
+            step_cuts: 10,
+            is_history_on_host: false,
+        }
     }
 }
 

@@ -23,6 +23,8 @@ pub struct Solution {
     pub load_cases: Vec<CaseSolution>,
     /// Ascending by frequency.
     pub vibration: Vec<Mode>,
+    /// Of a periodic box at rest, between the entries of a strain that its grid has. Otherwise empty.
+    pub stiffness: Vec<Vec<f64>>,
 }
 
 #[derive(Clone, Debug)]
@@ -58,8 +60,12 @@ pub struct Path {
     pub steps: Vec<Step>,
     /// With that of the springs.
     pub strain_energy: f64,
+    /// Where the path counts.
+    pub figures: Option<Figures>,
     /// Per node: minus the mean of the normal stresses.
     pub pressure: Vec<f64>,
+    /// Per cell: the equivalent one, times the density. Empty if no law has a history.
+    pub plastic_strain: Vec<f32>,
     /// False if a small disturbance would lower the energy.
     pub is_stable: bool,
     pub newton_iterations: usize,
@@ -67,15 +73,69 @@ pub struct Path {
     pub shortfall: Option<String>,
 }
 
+/// A number that takes the whole path to find.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Figure {
+    /// The work of the loads and the supports, by the trapezoidal rule.
+    AbsorbedEnergy,
+    /// The same per volume of the box, with the forces at each step's end (Abueidda et al. 2021).
+    Toughness,
+    /// All forces on the body times the displacements, at the end.
+    EndCompliance,
+    /// Of the last step, and that of the first over its displacement.
+    EndForce,
+    InitialStiffness,
+    PlasticWork,
+    /// Its peak among the Gauss points, each times its cell's density.
+    PlasticStrain,
+}
+
+impl Figure {
+    pub const ALL: [Self; 7] = [
+        Self::AbsorbedEnergy,
+        Self::Toughness,
+        Self::EndCompliance,
+        Self::EndForce,
+        Self::InitialStiffness,
+        Self::PlasticWork,
+        Self::PlasticStrain,
+    ];
+
+    /// In a case, and in the results.
+    pub fn name(self) -> &'static str {
+        [
+            "absorbed_energy",
+            "toughness",
+            "end_compliance",
+            "end_force",
+            "initial_stiffness",
+            "plastic_work",
+            "plastic_strain",
+        ][self as usize]
+    }
+
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|figure| figure.name() == name)
+    }
+}
+
+/// In the order of [`Figure::ALL`].
+#[derive(Clone, Copy, Debug)]
+pub struct Figures(pub [f64; 7]);
+
 #[derive(Clone, Debug)]
 pub struct Step {
+    pub stage: Option<String>,
     pub amplitude: f64,
     /// On the loads. It is the amplitude, unless the energy is prescribed.
     pub load_factor: f64,
     /// A point of the load's curve: the summed sizes of the forces, and the displacement that does their work. Without loads it
-    /// is the supports' largest travel, and the force that does their work.
+    /// is the supports' largest travel, and the force that does their work. In a periodic box it is the norm of the mean strain,
+    /// and the mean stress along that.
     pub force: f64,
     pub displacement: f64,
+    /// Of a periodic box: xx, yy, zz, xy, yz, xz.
+    pub mean_stress: Option<[f64; 6]>,
     pub probes: Vec<(String, Reading)>,
     pub reactions: Vec<(String, [f64; 3])>,
 }

@@ -92,7 +92,7 @@ impl Statics {
             let iterate = Iterate::zero(device, &layout, model.components())?;
             let unit = forcing.unit / stiffness.unit;
             let system = if travel > 0.0 {
-                ties::prescribe(device, (&model.grid, &model.supports), [1.0, model.datum(), unit], &iterate.leading)?;
+                ties::prescribe(device, (&model.grid, &model.supports), [model.datum(), unit], &iterate.leading)?;
                 solver.driven_system(iterate, forcing.load.clone(), travel / unit)?
             } else {
                 solver.system(iterate, forcing.load.clone(), false)?

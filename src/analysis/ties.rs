@@ -76,12 +76,12 @@ pub(super) fn springs(device: &Device, model: &Model, unit: f64) -> Result<Vec<S
     springs.collect()
 }
 
-/// Sets the held components to their values at an amplitude, less the datum and over `unit`. The corners of tied cells
+/// Sets the held components to their values, less the datum and over `unit`. The corners of tied cells
 /// start from theirs.
 pub(super) fn prescribe(
     device: &Device,
     (grid, supports): (&Grid, &[Support]),
-    [amplitude, datum, unit]: [f64; 3],
+    [datum, unit]: [f64; 2],
     displacement: &Field,
 ) -> Result<()> {
     let layout = Layout::of(grid);
@@ -97,7 +97,7 @@ pub(super) fn prescribe(
         let held =
             supports.iter().flat_map(|support| support.held_among(&nodes).iter().map(move |&node| (node, support)));
         for (node, support) in starts[before(nodes.start)..before(nodes.end)].iter().copied().chain(held) {
-            if let Some(value) = support.value(grid, node, c, amplitude) {
+            if let Some(value) = support.value(grid, node, c, 1.0) {
                 row.set(node - nodes.start + 1, (value - datum) / unit);
             }
         }

@@ -30,9 +30,9 @@ const NUCLEATION: &str = "nucleation = true";
 
 /// The keys that only some designs have, each with the choices that give it a meaning.
 const OWNERS: [(&[&str], &[&str]); 11] = [
-    (&["filter", "penalty", "initial", "projection", "finish"], &[DENSITY]),
+    (&["filter", "penalty", "initial", "projection", "finish", "seed"], &[DENSITY]),
     (&["gradient_penalty", "gray_penalty"], &[NODAL]),
-    (&["start", "hole_spacing", "allowed_rise"], &[LEVEL_SET, BESO]),
+    (&["hole_spacing", "allowed_rise"], &[LEVEL_SET, BESO]),
     (&["volume_step"], &[UPWIND, REACTION, CUTTING, BESO]),
     (&["knot_spacing"], &[SPLINE]),
     (&["update"], &[LEVEL_SET]),
@@ -47,6 +47,11 @@ const OWNERS: [(&[&str], &[&str]); 11] = [
 pub fn read(root: &Node, model: &Model) -> Result<Option<CrispSettings>> {
     let choices = choices(root);
     warn_of_idle_keys(root, choices);
+    let is_foreign = |start: &&Node| matches!(start.as_text(), Some("solid" | "perforated")) == (choices[0] == DENSITY);
+    if let Some(start) = root.get("design.start").filter(is_foreign) {
+        let (name, own) = (start.as_text().unwrap_or_default(), choices[0]);
+        start.place.warn(format_args!("`design.start = \"{name}\"` has no effect with `{own}`"));
+    }
     if choices[0] == DENSITY {
         return Ok(None);
     }

@@ -4,15 +4,17 @@ use std::collections::BTreeSet;
 
 use super::document::Node;
 use super::keys::MAX_CONSTRAINTS;
-use super::responses::{ResponseReader, is_plain};
+use super::responses::{ResponseReader, is_plain, noun};
 use super::words::{exact, rounded};
 use crate::analysis::model::{Model, Physics};
+use crate::analysis::solution::Figure;
 use crate::error::Result;
 use crate::optimize::settings::{Constraint, NamedResponse};
-use crate::response::{Aggregate, Amount, Displacement, EnergyKind, Measure, Response};
+use crate::response::{Aggregate, Amount, Displacement, EnergyKind, Homogenized, Measure, PathFigure, Response};
 
 /// What every result reports of the whole model. No other response may take these names.
-const STANDARD: [&str; 6] = ["compliance", "potential_energy", "strain_energy", "volume", "volume_fraction", "mass"];
+const STANDARD: [&str; 8] =
+    ["compliance", "potential_energy", "strain_energy", "volume", "volume_fraction", "mass", "price", "co2"];
 /// Nor those of the history's other columns.
 const COLUMNS: [&str; 7] =
     ["iteration", "objective", "change", "grayness", "coarsenings", "solver_iterations", "seconds"];
@@ -21,9 +23,8 @@ const COLUMNS: [&str; 7] =
 pub fn objective(reader: &mut ResponseReader) -> Result<(NamedResponse, bool)> {
     let root = reader.root;
     let is_left_open = root.get("objective.minimize").or(root.get("objective.maximize")).is_none();
-    if is_left_open && reader.model.has_prescribed_energy() {
-        let response = reader.energy(EnergyKind::Strain, root.get("objective.case"))?;
-        return Ok((NamedResponse { name: "strain_energy".into(), kind: "strain_energy".into(), response }, true));
+    if let Some((kind, response)) = is_left_open.then(|| best_when_greatest(reader)).transpose()?.flatten() {
+        return Ok((NamedResponse { name: kind.into(), kind: kind.into(), response }, true));
     }
     let Some(table) = root.get("objective") else {
         let response = Response::Compliance(reader.compliance(None)?);
@@ -35,9 +36,7 @@ pub fn objective(reader: &mut ResponseReader) -> Result<(NamedResponse, bool)> {
         _ => "minimize",
     };
     let kind = table.text(key).unwrap_or("compliance");
-    let Ok([response]) = <[_; 1]>::try_from(reader.read(table, key)?) else {
-        return Err(table.place.reject(format_args!("needs `case`, as each load case has a {kind} of its own")));
-    };
+    let response = reader.read_one(table, key)?;
     if let Some(axis) = table.text("component").filter(|text| text.len() == 1 && is_signed(&response)) {
         table.nearest_place("component").warn(format_args!(
             "this will {key} the signed displacement along +{axis}, and not its size; write \"+{axis}\" or \"-{axis}\" to say which way counts"
@@ -47,11 +46,25 @@ pub fn objective(reader: &mut ResponseReader) -> Result<(NamedResponse, bool)> {
     Ok((NamedResponse { name, kind: kind.into(), response }, key == "maximize"))
 }
 
+/// The default objective, unless that is the least compliance.
+fn best_when_greatest(reader: &ResponseReader) -> Result<Option<(&'static str, Response)>> {
+    let (model, case) = (reader.model, reader.root.get("objective.case"));
+    Ok(if model.has_history() && (model.is_driven() || model.has_prescribed_energy()) {
+        let figure = if model.grid.is_periodic { Figure::Toughness } else { Figure::AbsorbedEnergy };
+        Some((figure.name(), Response::Path(PathFigure { figure, case: reader.case(case)? })))
+    } else if model.grid.is_periodic && !model.is_driven() {
+        Some(("homogenized_stiffness", Response::Homogenized(Homogenized::bulk(model.grid.dimension))))
+    } else if model.grid.is_periodic || model.has_prescribed_energy() {
+        Some(("strain_energy", reader.energy(EnergyKind::Strain, case)?))
+    } else {
+        None
+    })
+}
+
 pub fn constraints(reader: &mut ResponseReader, objective: &NamedResponse) -> Result<Vec<Constraint>> {
     let (root, model) = (reader.root, reader.model);
     // A standard response is the same wherever it is named.
-    let mut taken: BTreeSet<_> =
-        [objective.name.clone()].into_iter().filter(|name| !STANDARD.contains(&&**name)).collect();
+    let mut taken: BTreeSet<_> = [objective.name.clone()].into_iter().filter(|name| !is_standard(name)).collect();
     let mut constraints = Vec::new();
     for (index, table) in root.list("constraint").iter().enumerate() {
         let kind = table.text("response").unwrap_or_default();
@@ -85,8 +98,7 @@ pub fn constraints(reader: &mut ResponseReader, objective: &NamedResponse) -> Re
 /// The table's own name, or the response's, with `suffix` where that stands for something else.
 fn name(table: &Node, kind: &str, suffix: &str, taken: &BTreeSet<String>) -> Result<String> {
     let is_free = |name: &str| {
-        let is_standard = STANDARD.contains(&name) && !(name == kind && is_plain(table));
-        !is_standard && !COLUMNS.contains(&name) && !taken.contains(name)
+        (!is_standard(name) || name == kind && is_plain(table)) && !COLUMNS.contains(&name) && !taken.contains(name)
     };
     match table.text("name") {
         Some(name) if is_free(name) => Ok(name.into()),
@@ -96,6 +108,10 @@ fn name(table: &Node, kind: &str, suffix: &str, taken: &BTreeSet<String>) -> Res
         None if is_free(kind) => Ok(kind.into()),
         None => Ok(format!("{kind}_{suffix}")),
     }
+}
+
+fn is_standard(name: &str) -> bool {
+    STANDARD.contains(&name) || Figure::named(name).is_some()
 }
 
 /// For a displacement.
@@ -111,6 +127,9 @@ fn limited(table: &Node, subject: NamedResponse, model: &Model) -> Result<Constr
         Response::Compliance(_) => model.datum() == 0.0 && !model.is_driven(),
         Response::Energy(energy) => energy.kind == EnergyKind::Strain,
         Response::Amount(_) | Response::Lowest(_) | Response::Stress(_) => true,
+        Response::Path(path) => !matches!(path.figure, Figure::EndForce | Figure::EndCompliance),
+        Response::Homogenized(Homogenized([left, right])) => left == right,
+        Response::Sum(_) => false,
     };
     match (min, max) {
         (None, None) => return Err(table.place.reject("needs `max` or `min`")),
@@ -138,11 +157,7 @@ fn check_reach(table: &Node, amount: &Amount, model: &Model) -> Result<()> {
     const ROUNDING: f64 = 1.0 + 1e-12;
     let ([least, most], whole) = (amount.range(model), amount.of(model, |_| 1.0));
     let scope = if amount.cells.is_some() { "region" } else { "domain" };
-    let noun = match amount.measure {
-        Measure::Volume => "volume",
-        Measure::Fraction => "volume fraction",
-        Measure::Mass => "mass",
-    };
+    let noun = noun(amount.measure);
     if let Some(min) = table.number("min").filter(|&min| min > most * ROUNDING) {
         let reason = format_args!("is {}, but no design has a {noun} above {}", exact(min), rounded(most));
         return Err(table.nearest_place("min").reject(reason));

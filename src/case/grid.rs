@@ -58,9 +58,10 @@ pub fn read(root: &Node, meshes: &Meshes) -> Result<(Grid, Option<Plane>)> {
         );
         return Err(table.nearest_place("origin").refuse(message));
     }
+    let is_periodic = table.flag("periodic") == Some(true);
     let plane = if table.text("plane") == Some("strain") { Plane::Strain } else { Plane::Stress };
     Ok((
-        Grid { dimension, cells: counts.map(|count| count as usize), origin, spacing },
+        Grid { dimension, cells: counts.map(|count| count as usize), origin, spacing, is_periodic },
         (dimension == 2).then_some(plane),
     ))
 }

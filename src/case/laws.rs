@@ -11,14 +11,15 @@ use crate::material::{Argument, Energy, Kinematics, LinearElastic, Plane, Solid}
 const ELASTIC: [&str; 4] = ["young", "poisson", "shear", "bulk"];
 
 /// Those that belong to no law.
-const COMMON: [&str; 6] = ["name", "law", "density", "region", "expansion", "conductivity"];
+const COMMON: [&str; 8] = ["name", "law", "density", "price", "co2", "region", "expansion", "conductivity"];
 
 /// Whether a law takes the [`ELASTIC`] constants, and its others.
 fn keys_of(law: &str) -> (bool, &'static [&'static str]) {
     match law {
         "bilinear" => (false, &["young_tension", "young_compression", "shear"]),
         "small_strain_ogden" => (true, &["exponents", "shares"]),
-        "drucker_prager_surrogate" => {
+        "j2" => (true, &["yield_stress", "hardening", "kinematic_hardening", "saturation_stress", "saturation_rate"]),
+        "drucker_prager_surrogate" | "drucker_prager" => {
             (true, &["tensile_strength", "compressive_strength", "cohesion", "friction_angle"])
         }
         "mooney_rivlin" => (false, &["coefficients", "bulk", "incompressible"]),
@@ -102,6 +103,8 @@ fn law(entry: &Node, name: &str, kinematics: Kinematics, plane: Option<Plane>) -
             let law = Typed::new(node.as_text().unwrap_or_default(), &constants, bulk(entry)?.unwrap_or(0.0));
             Arc::new(law.map_err(|cause| node.place.reject(format_args!("is not an energy: {cause}")))?)
         }
+        // Their flow is read apart.
+        "j2" | "drucker_prager" => moduli(entry).map(|[shear, bulk]| Arc::new(Hooke { shear, bulk }))?,
         "linear" => match (kinematics, lame()?) {
             (Kinematics::Small, _) => moduli(entry).map(|[shear, bulk]| Arc::new(Hooke { shear, bulk }))?,
             (_, (shear, f64::INFINITY)) => Arc::new(StVenant { shear, lambda: f64::INFINITY }),
@@ -122,7 +125,7 @@ fn bulk(entry: &Node) -> Result<Option<f64>> {
 }
 
 /// The shear and the bulk modulus, from those or from Young's modulus and Poisson's ratio.
-fn moduli(entry: &Node) -> Result<[f64; 2]> {
+pub fn moduli(entry: &Node) -> Result<[f64; 2]> {
     let bulk = bulk(entry)?;
     if let Some(node) = entry.get("young").or(entry.get("poisson")).and(entry.get("shear").or(entry.get("bulk"))) {
         return Err(node.place.reject("is one constant too many: give `young` and `poisson`, or `shear` and `bulk`"));
@@ -160,7 +163,7 @@ fn bilinear(entry: &Node) -> Result<Bilinear> {
     Ok(Bilinear { young_tension: young("young_tension")?, young_compression: young("young_compression")?, shear })
 }
 
-fn cone(entry: &Node) -> Result<Cone> {
+pub fn cone(entry: &Node) -> Result<Cone> {
     let of_soil = entry.get("cohesion").or(entry.get("friction_angle"));
     match (of_soil, entry.get("tensile_strength").or(entry.get("compressive_strength"))) {
         (Some(node), Some(_)) => Err(node.place.reject("cannot stand beside the strengths, which say the same")),

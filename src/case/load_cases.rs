@@ -44,7 +44,7 @@ pub fn read<'a>(root: &'a Node, regions: &mut RegionReader<'a>) -> Result<Vec<Lo
             }
             groups.push(group(name, &entry.place));
         }
-        groups[index].loads.push(LoadEntry::read(entry, regions)?);
+        groups[index].loads.push(LoadEntry::read(root, entry, regions)?);
     }
     if groups.is_empty() {
         groups.push(group(None, root.nearest_place("support")));
@@ -60,16 +60,11 @@ pub fn read<'a>(root: &'a Node, regions: &mut RegionReader<'a>) -> Result<Vec<Lo
 }
 
 impl LoadGroup {
-    pub fn build(&self, body: Body, survey: &mut Survey) -> Result<LoadCase> {
-        let mut case = LoadCase {
-            name: self.name.clone(),
-            weight: self.weight,
-            forces: Vec::new(),
-            gravity: Vec::new(),
-            eigenstrains: Vec::new(),
-        };
+    /// With all its loads, or those of one stage.
+    pub fn build(&self, body: Body, stage: Option<usize>, survey: &mut Survey) -> Result<LoadCase> {
+        let mut case = LoadCase { name: self.name.clone(), weight: self.weight, ..LoadCase::default() };
         let mut merged = 0;
-        for load in &self.loads {
+        for load in self.loads.iter().filter(|load| stage.is_none_or(|stage| load.presence.has(stage))) {
             load.add_to(&mut case, body, survey)?;
             // Merging at each doubling bounds both the memory and the sorting.
             if case.forces.len() > 2 * merged {

@@ -3,10 +3,12 @@
 use nalgebra::Vector3;
 
 use super::document::Node;
-use super::keys::{LARGEST, SMALLEST};
+use super::keys::{LARGEST, SMALLEST, STRAIN};
 use super::materials::MaterialEntry;
+use super::periodic;
 use super::regions::{RegionReader, Selector};
 use super::residual_strain::ResidualStrain;
+use super::stages::Presence;
 use super::survey::{Survey, label};
 use super::words::{counted, listed, rounded, vector};
 use crate::analysis::cover::{Cover, Measure};
@@ -28,6 +30,7 @@ pub enum LoadKind {
     Gravity,
     TemperatureChange,
     ResidualStrain,
+    MeanStrain,
     HeatSource,
     HeatFlux,
 }
@@ -36,7 +39,12 @@ impl LoadKind {
     fn acts_on_volume(self) -> bool {
         matches!(
             self,
-            Self::BodyForce | Self::Gravity | Self::TemperatureChange | Self::ResidualStrain | Self::HeatSource
+            Self::BodyForce
+                | Self::Gravity
+                | Self::TemperatureChange
+                | Self::ResidualStrain
+                | Self::MeanStrain
+                | Self::HeatSource
         )
     }
 
@@ -46,7 +54,7 @@ impl LoadKind {
 }
 
 /// In the order of the variants.
-const KINDS: [(&str, LoadKind); 11] = [
+const KINDS: [(&str, LoadKind); 12] = [
     ("force", LoadKind::Force),
     ("nodal_force", LoadKind::NodalForce),
     ("traction", LoadKind::Traction),
@@ -56,6 +64,7 @@ const KINDS: [(&str, LoadKind); 11] = [
     ("gravity", LoadKind::Gravity),
     ("temperature_change", LoadKind::TemperatureChange),
     ("residual_strain", LoadKind::ResidualStrain),
+    ("strain", LoadKind::MeanStrain),
     ("heat_source", LoadKind::HeatSource),
     ("heat_flux", LoadKind::HeatFlux),
 ];
@@ -70,6 +79,8 @@ pub struct LoadEntry {
     strain: Option<ResidualStrain>,
     /// By component, of a body force that varies. Its value is then 1.
     profile: [Option<Formula>; 3],
+    mean_strain: [f64; 6],
+    pub presence: Presence,
 }
 
 /// The material on which loads act.
@@ -87,7 +98,7 @@ impl Body<'_> {
 }
 
 impl LoadEntry {
-    pub fn read<'a>(entry: &'a Node, regions: &mut RegionReader<'a>) -> Result<Self> {
+    pub fn read<'a>(root: &Node, entry: &'a Node, regions: &mut RegionReader<'a>) -> Result<Self> {
         let given: Vec<_> = KINDS.iter().filter_map(|&(key, kind)| Some((key, kind, entry.get(key)?))).collect();
         let (kind, node) = match given[..] {
             [] => {
@@ -107,7 +118,7 @@ impl LoadEntry {
         }
         let strain = (kind == LoadKind::ResidualStrain).then(|| ResidualStrain::read(node, regions.dimension));
         let mut value = match (kind, node.as_number()) {
-            (LoadKind::ResidualStrain, _) => Vector3::zeros(),
+            (LoadKind::ResidualStrain | LoadKind::MeanStrain, _) => Vector3::zeros(),
             (LoadKind::Moment, number) if regions.dimension == 2 => {
                 Vector3::z()
                     * number.ok_or_else(|| node.place.reject("is one number in 2D, positive counterclockwise"))?
@@ -133,6 +144,12 @@ impl LoadEntry {
             value,
             strain: strain.transpose()?,
             profile,
+            mean_strain: if kind == LoadKind::MeanStrain {
+                periodic::mean_strain(node, regions.dimension)?
+            } else {
+                [0.0; 6]
+            },
+            presence: Presence::read(root, entry)?,
         })
     }
 
@@ -145,6 +162,12 @@ impl LoadEntry {
                 let largest = strain.largest(body.solid, &cells)?;
                 case.eigenstrains.push(Eigenstrain { cause: Cause::Residual(strain.entries.clone()), cells });
                 format!("{}: residual strain up to {}", counted(count, "cell"), rounded(largest))
+            }
+            (LoadKind::MeanStrain, _) => {
+                case.strain = std::array::from_fn(|entry| case.strain[entry] + self.mean_strain[entry]);
+                let entries = STRAIN.iter().zip(self.mean_strain).filter(|entry| entry.1 != 0.0);
+                let entries = Vec::from_iter(entries.map(|(key, value)| format!("{} = {}", key.name, rounded(value))));
+                format!("mean strain {}", if entries.is_empty() { "0".into() } else { entries.join(", ") })
             }
             (LoadKind::Gravity, _) => {
                 let (cells, count) = self.cells(body, "density", |material| material.density)?;

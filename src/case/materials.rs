@@ -49,7 +49,8 @@ pub fn read<'a>(
                 rounded(stiffest / softest)
             )));
         }
-        let material = Material { law, density: entry.number("density"), expansion: entry.number("expansion") };
+        let [density, expansion, price, carbon] = ["density", "expansion", "price", "co2"].map(|key| entry.number(key));
+        let material = Material { law, density, expansion, price, carbon };
         let selector = regions.cell_selector(entry)?;
         entries.push(MaterialEntry { material, solid, place: entry.place.clone(), label: label(entry), selector });
     }

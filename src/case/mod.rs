@@ -24,7 +24,10 @@ mod names;
 mod nonlinear;
 mod optimization;
 mod overrides;
+mod path_responses;
+mod periodic;
 mod physics;
+mod plasticity;
 mod probes;
 mod regions;
 mod residual_strain;
@@ -32,6 +35,7 @@ mod responses;
 mod schema;
 mod source;
 mod springs;
+mod stages;
 mod stresses;
 mod supports;
 mod survey;
@@ -57,6 +61,7 @@ use regions::RegionReader;
 use responses::ResponseReader;
 pub use schema::schema;
 use springs::SpringEntry;
+use stages::StageEntry;
 use supports::SupportEntry;
 pub use survey::Survey;
 pub use units::Units;
@@ -95,6 +100,7 @@ pub struct Case {
     supports: Vec<SupportEntry>,
     springs: Vec<SpringEntry>,
     load_groups: Vec<LoadGroup>,
+    stages: Vec<StageEntry>,
     probes: Vec<ProbeEntry>,
     nonlinear: Option<Nonlinear>,
 }
@@ -114,6 +120,7 @@ impl Case {
         let meshes = Meshes::new(&root, file_name);
         let (grid, plane) = grid::read(&root, &meshes)?;
         let physics = physics::read(&root)?;
+        periodic::check(&root, grid.is_periodic)?;
         let regions = &mut RegionReader::new(&root, grid.dimension, &meshes)?;
         // The name becomes a folder's, so it must not be `.` or `..`.
         let stem = Path::new(file_name).file_stem().map(|stem| stem.to_string_lossy());
@@ -132,6 +139,7 @@ impl Case {
             supports,
             springs: springs::read(&root, regions)?,
             load_groups: load_cases::read(&root, regions)?,
+            stages: stages::read(&root, nonlinear::default_steps(&root))?,
             probes: probes::read(&root, grid.dimension)?,
             meshes,
             root,
@@ -154,7 +162,8 @@ impl Case {
     pub fn solver(&self) -> SolverSettings {
         let (root, default) = (&self.root, SolverSettings::default());
         SolverSettings {
-            step_cuts: SolverSettings::default().step_cuts,
+            step_cuts: default.step_cuts,
+            is_history_on_host: root.text("solver.history") == Some("host"),
             tolerance: root.number("solver.tolerance"),
             precision: if root.text("solver.precision") == Some("double") {
                 Precision::Double
@@ -163,6 +172,12 @@ impl Case {
             },
             max_iterations: root.number("solver.max_iterations").map_or(default.max_iterations, |count| count as usize),
         }
+    }
+
+    /// Whether it leaves open where the steps of a path are kept.
+    pub fn may_move_history(&self) -> bool {
+        self.nonlinear.as_ref().is_some_and(|nonlinear| nonlinear.is_traced)
+            && self.root.get("solver.history").is_none()
     }
 
     pub fn output(&self) -> OutputSettings {
@@ -206,18 +221,21 @@ impl Case {
         survey.note("grid", self.describe_grid());
         let mut model = self.discretize(&mut survey)?;
         let (is_driven, is_unloaded) = (model.is_driven(), self.root.list("load").is_empty());
-        if is_unloaded && !is_driven && model.modes.vibration == 0 {
+        if is_unloaded && !is_driven && model.modes.vibration == 0 && !self.grid.is_periodic {
             let drive = match self.physics {
                 Physics::Solid => "a support with a `displacement`",
                 Physics::Heat => "supports at different temperatures",
             };
             return Err(self.refuse("support", &format!("nothing acts on the body: add a [[load]], or {drive}")));
         }
-        let pins = if self.physics == Physics::Heat { grounds::pins } else { motions::pins };
-        model.pins = pins(&model, &self.load_groups, self.root.nearest_place("support"), &mut survey)?;
-        springs::check_pins(&self.springs, &model)?;
+        stages::pin(&self.stages, &mut model, &self.load_groups, &self.springs)?;
+        if !model.is_staged() && !self.grid.is_periodic {
+            let pins = if self.physics == Physics::Heat { grounds::pins } else { motions::pins };
+            model.pins = pins(&model, &self.load_groups, self.root.nearest_place("support"), &mut survey)?;
+            springs::check_pins(&self.springs, &model)?;
+        }
         for (group, case) in self.load_groups.iter().zip(&model.load_cases) {
-            if !is_driven && !is_unloaded && !load_cases::does_work(&model, case) {
+            if !is_driven && !is_unloaded && !model.is_staged() && !load_cases::does_work(&model, case) {
                 group
                     .place
                     .warn(format_args!("{} moves nothing: it is zero, or only on supported nodes", group.subject()));
@@ -251,7 +269,11 @@ impl Case {
             if self.nonlinear.is_some() { Discretization::Voxel } else { self.domain.discretization(&cell_share) };
         let solid = self.domain.solid(&self.grid, &cell_role, &cell_share);
         let cell_material = materials::assign(&self.materials, solid, nonlinear::has_candidates(&self.root), survey)?;
-        let amplitudes = self.nonlinear.as_ref().map_or(&[1.0][..], |nonlinear| &nonlinear.amplitudes);
+        let schedules = self.stages.iter().map(|stage| &stage.schedule);
+        let schedules = schedules
+            .chain(self.nonlinear.iter().filter(|_| self.stages.is_empty()).map(|nonlinear| &nonlinear.schedule));
+        let amplitudes = schedules.flat_map(|schedule| schedule.amplitudes.iter().copied());
+        let amplitudes = &Vec::from_iter(amplitudes.chain(self.nonlinear.is_none().then_some(1.0)));
         let body = Body { solid, materials: &self.materials, cell_material: &cell_material };
         Ok(Model {
             grid: self.grid,
@@ -262,7 +284,8 @@ impl Case {
             supports: supports::build(&self.supports, (self.physics, discretization), solid, amplitudes, survey)?,
             springs: self.springs.iter().map(|spring| spring.build(solid, survey)).collect::<Result<_>>()?,
             pins: Vec::new(),
-            load_cases: self.load_groups.iter().map(|group| group.build(body, survey)).collect::<Result<_>>()?,
+            load_cases: self.load_groups.iter().map(|group| group.build(body, None, survey)).collect::<Result<_>>()?,
+            stages: stages::build(&self.stages, &self.supports, &self.load_groups[0], body, survey)?,
             probes: self.probes.iter().map(|probe| probe.build(solid, survey)).collect::<Result<_>>()?,
             modes: modes::read(&self.root, self.physics, &self.materials, self.units())?,
             has_stress_response: self.physics == Physics::Solid && responses::is_named(&self.root, "stress"),
@@ -284,6 +307,7 @@ impl Case {
         };
         let (edges, extent) =
             (words::vector(&spacing[..dimension]), words::box_region(&grid_bounds(&self.grid), dimension));
-        format!("{} cells of {edges} in {extent}{across}", self.grid.counts_text())
+        let periodic = if self.grid.is_periodic { ", periodic" } else { "" };
+        format!("{} cells of {edges} in {extent}{across}{periodic}", self.grid.counts_text())
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::document::Node;
+use super::words::suggestion;
 use crate::error::Result;
 
 /// A distinct name for each entry of a list of tables. An unnamed one gets the list's key and its index.
@@ -25,4 +26,13 @@ pub fn of_entries(root: &Node, key: &str) -> Result<Vec<String>> {
         })
     };
     Ok(root.list(key).iter().enumerate().map(name).collect())
+}
+
+/// The number of the name that a node gives.
+pub fn find<'a>(node: &Node, noun: &str, names: impl Iterator<Item = &'a str> + Clone) -> Result<usize> {
+    let name = node.as_text().unwrap_or_default();
+    names
+        .clone()
+        .position(|known| known == name)
+        .ok_or_else(|| node.place.refuse(format_args!("no {noun} is named \"{name}\"{}", suggestion(name, names))))
 }

@@ -3,17 +3,17 @@
 use super::document::Node;
 use super::keys::OPTIMIZATION_TABLES;
 use super::materials::MaterialEntry;
-use super::names;
 use super::responses::{is_named, response_tables};
 use super::supports::SupportEntry;
+use super::{names, plasticity, stages};
 use crate::analysis::model::Physics;
 use crate::analysis::nonlinear::{Formulation, MOST_MATERIALS, Nonlinear};
+use crate::analysis::solution::Figure;
 use crate::error::Result;
 use crate::material::{Kinematics, Plane, Solid};
 
 /// Per segment of the amplitude, where the response is not proportional to it.
 const DEFAULT_STEPS: usize = 10;
-const MOST_STEPS: usize = 10_000;
 
 /// Above this ratio a fully integrated cell is much too stiff in bending.
 const LOCKING_POISSON: f64 = 0.475;
@@ -38,10 +38,15 @@ fn curving_key(root: &Node) -> Option<&Node> {
     laws.find(|law| law.as_text() != Some("linear")).or(kinematics)
 }
 
+pub fn default_steps(root: &Node) -> usize {
+    curving_key(root).map_or(1, |_| DEFAULT_STEPS)
+}
+
 /// The first that one linear solve cannot serve.
 fn cause<'a>(root: &'a Node, supports: &[SupportEntry]) -> Option<&'a Node> {
     let unless = |key: &str, is_plain: fn(&Node) -> bool| root.get(key).filter(|node| !is_plain(node));
-    let is_energy = |node: &&Node| node.as_text().is_some_and(|text| text.ends_with("_energy"));
+    let is_energy =
+        |node: &&Node| node.as_text().is_some_and(|text| text.ends_with("_energy") || Figure::named(text).is_some());
     let mut responses = response_tables(root)
         .flat_map(|table| ["response", "minimize", "maximize"].map(|key| table.get(key)))
         .flatten();
@@ -55,6 +60,8 @@ fn cause<'a>(root: &'a Node, supports: &[SupportEntry]) -> Option<&'a Node> {
         .or(unless("analysis.amplitude", |node| node.items().iter().map(Node::as_number).eq([Some(0.0), Some(1.0)])))
         .or(unless("analysis.steps", |node| node.as_number() == Some(1.0)))
         .or(root.get("analysis.prescribed_energy"))
+        .or(root.get("stage.0"))
+        .or(root.get("grid.periodic").filter(|_| root.flag("grid.periodic") == Some(true)))
         .or(timed.and_then(|(entry, _)| entry.get("displacement")))
         .or(responses.find(is_energy))
         .or(root.get("design.initial_penalty"))
@@ -75,16 +82,27 @@ pub fn read(
     refuse_linear_features(root, cause)?;
     let mut solids: Vec<Solid> = materials.iter().filter_map(|entry| entry.solid.clone()).collect();
     let (kinematics, energy) = (kinematics(root), root.number("analysis.prescribed_energy"));
-    let formulation = formulation(root, &solids, kinematics, plane);
+    let inelastic = plasticity::read(root, kinematics, plane)?;
+    let is_traced = !inelastic.is_empty()
+        || root.get("stage.0").is_some()
+        || Figure::ALL.iter().any(|figure| is_named(root, figure.name()));
+    let formulation = formulation(root, &solids, !inelastic.is_empty(), kinematics, plane);
+    if formulation == Formulation::Virtual && !inelastic.is_empty() {
+        return Err(root
+            .nearest_place("analysis.element")
+            .reject("= \"vem\" has hourglass modes that cannot yield; plasticity takes the others"));
+    }
     // An adjoint would have to follow the multipliers too.
     let is_default_objective = !root.list("constraint").is_empty()
         && ["minimize", "maximize"].iter().all(|key| root.get(&format!("objective.{key}")).is_none());
     let is_work = is_default_objective
         || is_named(root, "compliance")
         || is_named(root, "strain_energy") && !root.list("load").is_empty();
-    let has_adjoint = is_named(root, "displacement") || is_work && energy.is_none();
+    let is_swept = is_traced && !root.list("constraint").is_empty();
+    let has_adjoint = is_swept || is_named(root, "displacement") || is_work && energy.is_none();
     if formulation != Formulation::Full && !has_adjoint {
-        solids.iter_mut().for_each(Solid::relax);
+        let is_elastic = |number: &usize| inelastic.iter().all(|law| !law.members.contains(number));
+        (0..solids.len()).filter(is_elastic).for_each(|number| solids[number].relax());
     }
     let is_unheld = |solid: &Solid| solid.is_incompressible() && !solid.is_relaxed() && plane != Some(Plane::Stress);
     if let Some(number) = solids.iter().position(is_unheld) {
@@ -93,11 +111,17 @@ pub fn read(
             _ => "goes with responses that need no adjoint, such as `potential_energy`; for the others give a `bulk` modulus, of 100 times `shear` or so",
         }));
     }
+    let (schedule, easing) = (stages::schedule(root, "analysis", default_steps(root), 0)?, plasticity::easing(root));
     if energy.is_some() {
         check_energy_control(root, supports)?;
+        if is_traced && schedule.amplitudes.iter().any(|&amplitude| amplitude <= 0.0) {
+            return Err(root
+                .nearest_place("analysis.amplitude")
+                .reject("must stay above 0 under `prescribed_energy`, where the load factor follows from it"));
+        }
     }
     let candidates = if has_candidates(root) { names::of_entries(root, "material")? } else { Vec::new() };
-    Ok(Some(Nonlinear { solids, kinematics, formulation, amplitudes: amplitudes(root)?, energy, candidates }))
+    Ok(Some(Nonlinear { solids, inelastic, easing, is_traced, kinematics, formulation, schedule, energy, candidates }))
 }
 
 fn refuse_linear_features(root: &Node, cause: &Node) -> Result<()> {
@@ -109,6 +133,7 @@ fn refuse_linear_features(root: &Node, cause: &Node) -> Result<()> {
     if let Some(node) = strains.chain(modes).chain([cut]).flatten().next() {
         let cause = match cause.place.key.as_str() {
             "material.1" => "a choice among materials".into(),
+            "stage.0" => "[[stage]]".into(),
             key => format!("`{key}`"),
         };
         return Err(node.place.reject(format_args!("needs a linear analysis, which {cause} rules out")));
@@ -122,7 +147,13 @@ fn refuse_linear_features(root: &Node, cause: &Node) -> Result<()> {
 }
 
 /// In plane stress nothing locks.
-fn formulation(root: &Node, solids: &[Solid], kinematics: Kinematics, plane: Option<Plane>) -> Formulation {
+fn formulation(
+    root: &Node,
+    solids: &[Solid],
+    has_history: bool,
+    kinematics: Kinematics,
+    plane: Option<Plane>,
+) -> Formulation {
     let locking = || solids.iter().filter(|solid| solid.has_plateau() || solid.at_rest().poisson > LOCKING_POISSON);
     match root.text("analysis.element") {
         Some("vem") => Formulation::Virtual,
@@ -130,7 +161,7 @@ fn formulation(root: &Node, solids: &[Solid], kinematics: Kinematics, plane: Opt
         Some("bbar") => Formulation::BBar,
         Some("fbar") => Formulation::FBar,
         Some(_) => Formulation::Full,
-        None if locking().next().is_none() => Formulation::Full,
+        None if !has_history && locking().next().is_none() => Formulation::Full,
         None if kinematics == Kinematics::Small || locking().all(Solid::has_bulk_term) => Formulation::BBar,
         None => Formulation::FBar,
     }
@@ -147,25 +178,4 @@ fn check_energy_control(root: &Node, supports: &[SupportEntry]) -> Result<()> {
         }
         None => Ok(()),
     }
-}
-
-fn amplitudes(root: &Node) -> Result<Vec<f64>> {
-    let corners = match root.get("analysis.amplitude") {
-        Some(node) => node.items().iter().filter_map(Node::as_number).collect(),
-        None => vec![0.0, 1.0],
-    };
-    if corners[0] != 0.0 {
-        return Err(root.nearest_place("analysis.amplitude").reject("must begin with 0, where the body is at rest"));
-    }
-    let steps = root.number("analysis.steps").unwrap_or(curving_key(root).map_or(1, |_| DEFAULT_STEPS) as f64);
-    if steps * (corners.len() - 1) as f64 > MOST_STEPS as f64 {
-        return Err(root
-            .nearest_place("analysis.steps")
-            .reject(format_args!("passes the limit of {MOST_STEPS} steps in all")));
-    }
-    let segment = |ends: &[f64]| {
-        let [from, to] = [ends[0], ends[1]];
-        (1..=steps as usize).map(move |step| (from * (steps - step as f64) + to * step as f64) / steps)
-    };
-    Ok(corners.windows(2).flat_map(segment).collect())
 }

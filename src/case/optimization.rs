@@ -3,9 +3,11 @@
 use super::document::Node;
 use super::responses::ResponseReader;
 use super::stresses::FINISHING_PENALTY;
-use super::{crisp, goals, manufacturing};
+use super::{crisp, goals, manufacturing, periodic};
 use crate::analysis::model::{Model, Physics, Role};
 use crate::design::crisp::{CrispSettings, Evolution};
+use crate::design::mixing::Mixing;
+use crate::design::pattern::Pattern;
 use crate::design::settings::{DensitySettings, DesignSettings, FLOOR, FilterKind, Penalties, Projection};
 use crate::error::Result;
 use crate::material::Simp;
@@ -37,6 +39,9 @@ pub fn read(reader: &mut ResponseReader) -> Result<Optimization> {
     let has_stress = responses().any(|named| named.response.is_stress());
     check_nonlinear(root, model)?;
     let design = match crisp::read(root, model)? {
+        Some(_) if responses().any(|named| matches!(named.response, Response::Sum(_))) => {
+            return Err(root.nearest_place("design.method").reject("cannot follow a `weighted_sum`; densities can"));
+        }
         Some(crisp) => DesignSettings::Crisp(with_floor(crisp, model, responses())),
         None => {
             let default = defaults(model, fullest(&constraints, model), has_stress);
@@ -69,10 +74,18 @@ pub fn read(reader: &mut ResponseReader) -> Result<Optimization> {
 /// Refuses what a nonlinear analysis, or a choice among materials, cannot go with.
 fn check_nonlinear(root: &Node, model: &Model) -> Result<()> {
     let Some(nonlinear) = &model.nonlinear else { return Ok(()) };
-    if nonlinear.last_amplitude() == 0.0 {
+    if nonlinear.schedule.last_amplitude() == 0.0 && !nonlinear.is_traced {
         return Err(root
             .nearest_place("analysis.amplitude")
             .reject("ends at 0, where every elastic design is at rest"));
+    }
+    if model.grid.is_periodic {
+        periodic::check_design(root)?;
+    }
+    if root.number("design.yield_penalty").is_some_and(|own| own > root.number("design.penalty").unwrap_or(3.0)) {
+        return Err(root
+            .nearest_place("design.yield_penalty")
+            .reject("must be at most `penalty`, or void would yield before it carries anything"));
     }
     let crisp = [("design.method", "density"), ("design.finish", "none")]
         .map(|(key, plain)| root.get(key).filter(|node| node.as_text() != Some(plain)));
@@ -102,7 +115,10 @@ fn finish(root: &Node, model: &Model, draft: Optimization) -> Result<Optimizatio
             return Err(root.nearest_place("design.finish").reject(reason));
         }
         Some("level_set") => {}
-        None if draft.is_erratic() && is_left_open && !is_bound => {}
+        None if draft.is_erratic()
+            && is_left_open
+            && !is_bound
+            && !draft.responses().any(|named| matches!(named.response, Response::Sum(_))) => {}
         _ => return Ok(draft),
     }
     let design = DesignSettings::Crisp(with_floor(crisp::finishing(root, model, rules)?, model, draft.responses()));
@@ -150,7 +166,11 @@ fn method(root: &Node, optimization: &Optimization, design: &DensitySettings, mo
     let is_compliance = matches!(optimization.objective.response, Response::Compliance(_));
     let is_monotonic = !(model.has_following_loads() || model.is_driven() && is_compliance) && design.suits_criteria();
     let separate = optimization.has_separate_budgets(model).then_some(Method::SeparateCriteria);
+    let separate = separate.filter(|_| design.mixing == Mixing::Separate);
     match root.text("optimizer.method") {
+        Some(name @ ("oc" | "zpr")) if design.mixing == Mixing::Simplex => Err(root
+            .nearest_place("optimizer.method")
+            .reject(format_args!("= \"{name}\" needs `mixing = \"separate\"` in [design]; `mma` takes any problem"))),
         Some(name @ ("oc" | "zpr")) if design.penalties().is_some() => Err(root
             .nearest_place("optimizer.method")
             .reject(format_args!("= \"{name}\" cannot follow the penalties of nodal densities"))),
@@ -232,12 +252,37 @@ fn design(root: &Node, model: &Model, default: DensitySettings) -> DensitySettin
         rules: default.rules,
         simp: Simp { penalty, floor: root.number("design.floor").unwrap_or(default.simp.floor) },
         initial: root.number("design.initial").unwrap_or(default.initial),
+        pattern: pattern(root, model),
+        mixing: match root.text("design.mixing").map_or(model.has_history(), |word| word == "simplex")
+            && model.has_candidates()
+        {
+            true => Mixing::Simplex,
+            false => Mixing::Separate,
+        },
         projection: match root.text("design.projection") {
             Some("none") => Projection::None,
             Some(_) => Projection::Heaviside,
             None if matches!(filter, FilterKind::Nodal(_)) => Projection::None,
             None => default.projection,
         },
+    }
+}
+
+fn pattern(root: &Node, model: &Model) -> Pattern {
+    let is_stationary =
+        model.grid.is_periodic && model.cell_share.is_empty() && model.cell_role.iter().all(|&role| role == Role::Free);
+    match root.text("design.start") {
+        Some("center_void") => Pattern::CenterVoid,
+        Some("corner_voids") => Pattern::CornerVoids,
+        Some("random") => Pattern::Random(root.number("design.seed").map_or(1, |seed| seed as u64)),
+        Some("uniform") if is_stationary => {
+            root.nearest_place("design.start").warn(
+                "a uniform periodic cell is stationary: every cell has the same gradient, so only rounding can move it",
+            );
+            Pattern::Uniform
+        }
+        _ if is_stationary => Pattern::CenterVoid,
+        _ => Pattern::Uniform,
     }
 }
 

@@ -20,6 +20,7 @@ const OF_SOLIDS: [(&str, &[&str]); 3] = [
             "gravity",
             "temperature_change",
             "residual_strain",
+            "strain",
         ],
     ),
 ];

@@ -6,17 +6,18 @@ use nalgebra::Vector3;
 
 use super::document::Node;
 use super::load_cases::does_work;
-use super::names;
+use super::names::{self, find};
 use super::regions::{RegionReader, axis_of};
-use super::words::{listed, suggestion};
+use super::words::listed;
 use crate::analysis::model::{Model, Physics, Role};
 use crate::analysis::selection::Solid;
+use crate::analysis::solution::Figure;
 use crate::analysis::spectrum::Instability;
 use crate::error::Result;
 use crate::response::{Aggregate, Amount, Compliance, Displacement, Energy, EnergyKind, Lowest, Measure, Response};
 
 /// The keys that say where and how a response is taken.
-const QUALIFIERS: [&str; 10] = [
+const QUALIFIERS: [&str; 11] = [
     "region",
     "probe",
     "component",
@@ -27,6 +28,7 @@ const QUALIFIERS: [&str; 10] = [
     "relaxation",
     "strength_ratio",
     "materials",
+    "terms",
 ];
 
 pub struct ResponseReader<'a> {
@@ -36,14 +38,27 @@ pub struct ResponseReader<'a> {
     pub regions: RegionReader<'a>,
 }
 
+pub fn noun(measure: Measure) -> &'static str {
+    match measure {
+        Measure::Volume => "volume",
+        Measure::Fraction => "volume fraction",
+        Measure::Mass => "mass",
+        Measure::Price => "price",
+        Measure::Carbon => "co2",
+    }
+}
+
 /// Whether a table takes its response of the whole model, as every result reports it.
 pub fn is_plain(table: &Node) -> bool {
     QUALIFIERS.iter().all(|key| table.get(key).is_none())
 }
 
-/// The constraints and the objective.
+/// The constraints and the objective, and their terms.
 pub fn response_tables(root: &Node) -> impl Iterator<Item = &Node> {
-    root.list("constraint").iter().chain(root.get("objective"))
+    root.list("constraint")
+        .iter()
+        .chain(root.get("objective"))
+        .flat_map(|table| std::iter::once(table).chain(table.list("terms")))
 }
 
 /// Whether the objective or a constraint is that kind of response.
@@ -66,6 +81,9 @@ impl<'a> ResponseReader<'a> {
                 Some(Physics::Solid),
             ),
             "frequency" => (&[], Some(Physics::Solid)),
+            "homogenized_stiffness" => (&["component"], None),
+            "weighted_sum" => (&["terms"], None),
+            _ if Figure::named(kind).is_some() => (&["case"], None),
             _ => (&["region", "materials"], None),
         };
         if physics.is_some_and(|physics| physics != self.model.physics) {
@@ -80,7 +98,14 @@ impl<'a> ResponseReader<'a> {
         if let Some(reason) = self.nonlinear_obstacle(kind) {
             return Err(table.nearest_place(key).reject(format_args!("= \"{kind}\" {reason}")));
         }
+        if let Some(figure) = Figure::named(kind) {
+            return self.figures(table, key, figure);
+        }
         Ok(match kind {
+            "weighted_sum" => vec![self.sum(table)?],
+            "homogenized_stiffness" => vec![Response::Homogenized(self.homogenized(table, key)?)],
+            "price" => vec![self.amount(table, Measure::Price)?],
+            "co2" => vec![self.amount(table, Measure::Carbon)?],
             "potential_energy" => vec![self.energy(EnergyKind::Potential, table.get("case"))?],
             "strain_energy" => vec![self.energy(EnergyKind::Strain, table.get("case"))?],
             "compliance" => vec![Response::Compliance(self.compliance(table.get("case"))?)],
@@ -105,8 +130,36 @@ impl<'a> ResponseReader<'a> {
             "compliance" | "potential_energy" if nonlinear.energy.is_some() => Some(
                 "does not go with `analysis.prescribed_energy`, under which the best design has the greatest `strain_energy`",
             ),
+            "compliance" | "displacement" if self.model.grid.is_periodic => Some(
+                "does not go with `grid.periodic`, under which the stiffest design has the greatest `strain_energy` or `homogenized_stiffness`",
+            ),
+            "potential_energy" if nonlinear.has_history() => {
+                Some("is for elastic laws; with plasticity see `absorbed_energy` and `end_compliance`")
+            }
             _ => None,
         }
+    }
+
+    fn sum(&mut self, table: &'a Node) -> Result<Response> {
+        let mut terms = Vec::new();
+        for term in table.require("terms")?.items() {
+            if let Some(kind @ ("stress" | "buckling_factor" | "frequency" | "weighted_sum")) = term.text("response") {
+                return Err(term
+                    .nearest_place("response")
+                    .reject(format_args!("= \"{kind}\" cannot be a term of a sum")));
+            }
+            terms.push((term.number("weight").unwrap_or(1.0), self.read_one(term, "response")?));
+        }
+        Ok(Response::Sum(terms))
+    }
+
+    /// Where there must be no more.
+    pub fn read_one(&mut self, table: &'a Node, key: &str) -> Result<Response> {
+        let kind = table.text(key).unwrap_or("compliance");
+        let Ok([response]) = <[_; 1]>::try_from(self.read(table, key)?) else {
+            return Err(table.place.reject(format_args!("needs `case`, as each load case has a {kind} of its own")));
+        };
+        Ok(response)
     }
 
     pub fn energy(&self, kind: EnergyKind, name: Option<&Node>) -> Result<Response> {
@@ -140,12 +193,13 @@ impl<'a> ResponseReader<'a> {
             Amount { measure, cells, materials: table.get("materials").map(|node| self.materials(node)).transpose()? };
         let is_counted = |cell: &usize| model.cell_role[*cell].may_hold_material() && amount.counts_cell(*cell);
         let placed = (0..model.cell_role.len()).filter(is_counted).map(|cell| usize::from(model.cell_material[cell]));
-        let mut counted = (0..model.candidates().len()).chain(placed).take_while(|_| measure == Measure::Mass);
-        if let Some(material) =
-            counted.find(|&material| amount.counts_material(material) && model.materials[material].density.is_none())
+        let mut counted = (0..model.candidates().len()).chain(placed).take_while(|_| !measure.is_of_volume());
+        if let Some(material) = counted
+            .find(|&material| amount.counts_material(material) && measure.of(&model.materials[material]).is_none())
         {
-            let place = self.root.nearest_place(&format!("material.{material}"));
-            return Err(place.reject(format_args!("needs `density`, as `{}` counts its mass", table.place.key)));
+            let (place, noun) = (self.root.nearest_place(&format!("material.{material}")), noun(measure));
+            let key = if model.materials[material].density.is_none() { "density" } else { noun };
+            return Err(place.reject(format_args!("needs `{key}`, as `{}` counts its {noun}", table.place.key)));
         }
         Ok(Response::Amount(amount))
     }
@@ -173,6 +227,11 @@ impl<'a> ResponseReader<'a> {
         let direction = match table.get("component") {
             Some(node) => {
                 let text = node.as_text().unwrap_or_default();
+                if text.trim_start_matches(['+', '-']).len() > 1 {
+                    return Err(node
+                        .place
+                        .reject("is an entry of a stiffness; a displacement takes an axis, such as \"-z\""));
+                }
                 let axis = axis_of(text.trim_start_matches(['+', '-']), &node.place, model.grid.dimension)?;
                 Some(Vector3::ith(axis, if text.starts_with('-') { -1.0 } else { 1.0 }))
             }
@@ -220,17 +279,8 @@ impl<'a> ResponseReader<'a> {
         Ok(self.case(table.get("case"))?.map_or(0..self.model.load_cases.len(), |case| case..case + 1))
     }
 
-    fn case(&self, name: Option<&Node>) -> Result<Option<usize>> {
+    pub(super) fn case(&self, name: Option<&Node>) -> Result<Option<usize>> {
         let names = self.model.load_cases.iter().filter_map(|case| case.name.as_deref());
         name.map(|node| find(node, "load case", names)).transpose()
     }
-}
-
-/// The number of the name that a node gives.
-fn find<'a>(node: &Node, noun: &str, names: impl Iterator<Item = &'a str> + Clone) -> Result<usize> {
-    let name = node.as_text().unwrap_or_default();
-    names
-        .clone()
-        .position(|known| known == name)
-        .ok_or_else(|| node.place.refuse(format_args!("no {noun} is named \"{name}\"{}", suggestion(name, names))))
 }

@@ -21,7 +21,7 @@ fn of_table(keys: &[Key]) -> Value {
         schema["description"] = key.about.into();
         (key.name.to_string(), schema)
     };
-    let properties: Map<_, _> = keys.iter().filter(|key| !matches!(key.kind, Kind::Reserved)).map(described).collect();
+    let properties: Map<_, _> = keys.iter().map(described).collect();
     let required: Vec<_> = keys.iter().filter(|key| key.is_required).map(|key| key.name).collect();
     json!({ "type": "object", "properties": properties, "required": required, "additionalProperties": false })
 }
@@ -60,7 +60,6 @@ fn of_kind(kind: &Kind, has_unit: bool) -> Value {
         Kind::Named(kind) => json!({ "type": "object", "additionalProperties": inner(kind) }),
         Kind::Region => json!({ "$ref": "#/definitions/region" }),
         Kind::Only(only) => json!({ "const": only.parse::<Value>().ok() }),
-        Kind::Reserved => json!({ "not": {} }),
     }
 }
 

@@ -51,13 +51,7 @@ pub fn check_pins(entries: &[SpringEntry], model: &Model) -> Result<()> {
     for (spring, entry) in model.springs.iter().zip(entries) {
         let pull = |axis: usize| {
             let forces = spring.weights.iter().map(|&(node, weight)| (node, Vector3::ith(axis, weight).into()));
-            LoadCase {
-                name: None,
-                weight: 1.0,
-                forces: forces.collect(),
-                gravity: Vec::new(),
-                eigenstrains: Vec::new(),
-            }
+            LoadCase { weight: 1.0, forces: forces.collect(), ..LoadCase::default() }
         };
         pulled.load_cases = (0..3).filter(|&axis| spring.stiffness[axis] > 0.0).map(pull).collect();
         if restrain(&pulled).is_err() {

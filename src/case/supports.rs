@@ -6,6 +6,7 @@ use super::document::Node;
 use super::keys::{AXES, LARGEST, SMALLEST};
 use super::names;
 use super::regions::{RegionReader, Selector, axis_of};
+use super::stages::Presence;
 use super::survey::{Survey, label};
 use super::words::{counted, exact, rounded, vector};
 use crate::analysis::model::{Discretization, Physics};
@@ -23,6 +24,7 @@ pub struct SupportEntry {
     /// Zero where a formula gives it.
     prescribed: [Option<f64>; 3],
     formulas: Formulas,
+    pub presence: Presence,
 }
 
 type Formulas = [Option<Arc<Formula>>; 3];
@@ -65,7 +67,15 @@ pub fn read<'a>(root: &'a Node, physics: Physics, regions: &mut RegionReader<'a>
             Physics::Solid => components(entry, regions.dimension)?,
             Physics::Heat => ([Some(entry.number("temperature").unwrap_or(0.0)), None, None], Formulas::default()),
         };
-        Ok(SupportEntry { name, label: label(entry), selector: regions.selector(entry)?, prescribed, formulas })
+        let presence = Presence::read(root, entry)?;
+        Ok(SupportEntry {
+            name,
+            label: label(entry),
+            selector: regions.selector(entry)?,
+            prescribed,
+            formulas,
+            presence,
+        })
     });
     entries.collect()
 }
@@ -124,7 +134,9 @@ pub fn build(
             hold,
         };
         entry.bound(&mut support, grid, amplitudes)?;
-        for (earlier, other) in supports.iter().zip(entries) {
+        for (earlier, other) in
+            supports.iter().zip(entries).filter(|(_, other)| other.presence.overlaps(&entry.presence))
+        {
             if let Some((what, at, axis)) = conflict(grid, earlier, &support) {
                 let at = vector(&at[..grid.dimension]);
                 let values = match physics {

@@ -52,7 +52,7 @@ fn unknown_key(name: &str, entry: &Node, table: &Node, keys: &[Key]) -> Error {
         _ => false,
     };
     let homes: Vec<&str> = CASE.iter().filter(|key| has_name(&key.kind)).map(|key| key.name).collect();
-    let supported = keys.iter().filter(|key| !matches!(key.kind, Kind::Reserved)).map(|key| key.name);
+    let supported = keys.iter().map(|key| key.name);
     let mut message = format!("unknown key `{name}`");
     if !table.place.key.is_empty() {
         message += &format!(" in `{}`", table.place.key);
@@ -68,14 +68,9 @@ fn unknown_key(name: &str, entry: &Node, table: &Node, keys: &[Key]) -> Error {
 
 fn check_table<'a>(node: &Node, keys: impl Iterator<Item = &'a Key> + Clone) -> Result<()> {
     let mut given: Vec<_> = keys.clone().filter_map(|key| Some((node.get(key.name)?, &key.kind))).collect();
-    // A choice or a reserved key that this version lacks explains whatever else is odd about its table.
+    // A choice that this version lacks explains whatever else is odd about its table.
     given.sort_by_key(|(entry, kind)| {
-        (
-            !matches!(kind, Kind::Choice(..)),
-            !matches!(kind, Kind::Reserved),
-            entry.place.key != "analysis",
-            entry.place.span.start,
-        )
+        (!matches!(kind, Kind::Choice(..)), entry.place.key != "analysis", entry.place.span.start)
     });
     given.into_iter().try_for_each(|(entry, kind)| check_value(entry, kind))?;
     keys.filter(|key| key.is_required).try_for_each(|key| node.require(key.name).map(drop))
@@ -84,10 +79,6 @@ fn check_table<'a>(node: &Node, keys: impl Iterator<Item = &'a Key> + Clone) -> 
 fn check_value(node: &Node, kind: &Kind) -> Result<()> {
     let reject = |predicate: String| Err(node.place.reject(predicate));
     match (kind, &node.value) {
-        (Kind::Reserved, _) => match node.as_text() {
-            Some(text) => reject(format!("(\"{text}\") is not supported by this version")),
-            None => reject("is not supported by this version".into()),
-        },
         (Kind::Only(only), _) if literal(node) == *only => Ok(()),
         (Kind::Only(only), _) => reject(format!("other than {only} is not supported by this version")),
         (_, Value::Number(number)) if !number.is_finite() => reject(format!("must be a finite number, not {number}")),
@@ -168,7 +159,6 @@ fn expected(kind: &Kind) -> String {
         Kind::Table(_) | Kind::Named(_) => "a table".into(),
         Kind::Region => "a region, such as { x = 0.0 } or \"all\"".into(),
         Kind::Only(only) => (*only).into(),
-        Kind::Reserved => "left out".into(),
     }
 }
 

@@ -36,9 +36,7 @@ impl Check {
         draw(&setup)?;
         let optimization = (case.is_optimization() || self.gradients).then(|| case.optimization(model)).transpose()?;
         let needed = match &optimization {
-            Some(optimization) => memory::check_exactly(case, device, |device| {
-                Optimizer::new(device, model, optimization, &case.solver())
-            })?,
+            Some(optimization) => memory::check_run(case, device, model, optimization)?.1,
             None => memory::check_exactly(case, device, |device| Given::SOLID.open(device, model, &case.solver()))?,
         };
         print(format_args!("memory needed: {} on {}", bytes(needed), device.traits().name))?;

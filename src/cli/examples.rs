@@ -1,7 +1,7 @@
 //! The shipped cases, embedded so that an installed binary has them.
 
 /// Each with its name. The first is the default.
-pub const EXAMPLES: [(&str, &str); 24] = [
+pub const EXAMPLES: [(&str, &str); 28] = [
     ("cantilever", include_str!("../../cases/cantilever.toml")),
     ("mbb", include_str!("../../cases/mbb.toml")),
     ("bridge", include_str!("../../cases/bridge.toml")),
@@ -26,6 +26,10 @@ pub const EXAMPLES: [(&str, &str); 24] = [
     ("bent-block", include_str!("../../cases/bent-block.toml")),
     ("five-materials", include_str!("../../cases/five-materials.toml")),
     ("hyperelastic-cantilever-3d", include_str!("../../cases/hyperelastic-cantilever-3d.toml")),
+    ("plastic-cell", include_str!("../../cases/plastic-cell.toml")),
+    ("damper", include_str!("../../cases/damper.toml")),
+    ("bumper-3d", include_str!("../../cases/bumper-3d.toml")),
+    ("staged-forming", include_str!("../../cases/staged-forming.toml")),
 ];
 
 /// The files that examples name: each with its example and its own name.

@@ -3,10 +3,14 @@
 use sysinfo::System;
 
 use super::log::bytes;
+use crate::analysis::model::Model;
+use crate::analysis::settings::SolverSettings;
 use crate::case::Case;
 use crate::device::{Device, Plan};
 use crate::error::Result;
 use crate::grid::{Grid, Layout};
+use crate::optimize::Optimizer;
+use crate::optimize::settings::Optimization;
 
 /// Host bytes per cell that the model and the set-up take beside the device's fields.
 const MODEL_BYTES: f64 = 6.0;
@@ -45,6 +49,21 @@ pub fn check_exactly<T>(case: &Case, device: &Device, set_up: impl FnOnce(&Devic
     set_up(&counter)?;
     let needed = counter.counts().bytes_allocated as f64;
     check(case, device, needed, needed)
+}
+
+/// The same for a run. Where its path's steps do not fit on the device, the settings send them to the host.
+pub fn check_run(case: &Case, device: &Device, model: &Model, goals: &Optimization) -> Result<(SolverSettings, f64)> {
+    let check = |solver: SolverSettings| {
+        Ok((solver, check_exactly(case, device, |device| Optimizer::new(device, model, goals, &solver))?))
+    };
+    check(case.solver()).or_else(|error| {
+        if device.traits().shares_host_memory || !case.may_move_history() {
+            return Err(error);
+        }
+        let fitting = check(SolverSettings { is_history_on_host: true, ..case.solver() })?;
+        tracing::info!("the device has no room for the load's steps, so the host keeps them");
+        Ok(fitting)
+    })
 }
 
 /// Refuses if `least` bytes of fields do not fit, and then speaks of the `likely` ones.

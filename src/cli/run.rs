@@ -11,7 +11,7 @@ use super::{Flags, memory, verdict};
 use crate::error::{Error, Result};
 use crate::optimize::progress::Ending;
 use crate::optimize::settings::Optimization;
-use crate::optimize::{Optimizer, Sequence, Start};
+use crate::optimize::{Sequence, Start};
 use crate::output::{Earlier, Fit, Journal, Outcome, Reanalysis, Status, Written, read_design};
 
 #[derive(Args)]
@@ -33,8 +33,7 @@ impl Run {
     pub(super) fn execute(&self, flags: &Flags) -> Result<()> {
         let setup = Setup::new(&self.case, flags)?;
         let (Setup { case, device, model, .. }, optimization) = (&setup, setup.case.optimization(&setup.model)?);
-        let needed =
-            memory::check_exactly(case, device, |device| Optimizer::new(device, model, &optimization, &case.solver()))?;
+        let (solver, needed) = memory::check_run(case, device, model, &optimization)?;
         let mut journal = Journal::open(&setup.out, case, model, &optimization, self.earlier())?;
         let design = self.design.as_ref().filter(|_| !journal.is_resuming());
         let design = design.map(|folder| read_design(folder, &model.grid, Fit::Overlapping)).transpose()?;
@@ -42,7 +41,7 @@ impl Run {
 
         let start =
             design.map(|design| Start::of_design(design.grid, design.density, design.fractions, design.level_set));
-        let mut sequence = Sequence::new(device, model, &optimization, case.solver(), start);
+        let mut sequence = Sequence::new(device, model, &optimization, solver, start);
         journal.restore(&mut sequence)?;
         match journal.checkpointed() {
             Some(iteration) if self.design.is_some() => {

@@ -9,13 +9,14 @@ use super::setup::Setup;
 use super::{Flags, memory, verdict};
 use crate::analysis::Given;
 use crate::analysis::settings::SOLVE_TOLERANCE;
-use crate::analysis::solution::Solution;
+use crate::analysis::solution::{Figure, Solution};
 use crate::design::level_set::cut_cells;
 use crate::design::rules::loaded_nodes;
 use crate::design::settings::FLOOR;
 use crate::error::Result;
 use crate::material::Simp;
 use crate::output::{Fit, Folder, Outcome, read_design};
+use crate::response::PathFigure;
 
 #[derive(Args)]
 pub struct Solve {
@@ -68,7 +69,11 @@ impl Solve {
             ),
             None => (solution.load_cases.iter().map(|case| case.solver.iterations).sum::<usize>(), "solver"),
         };
-        tracing::info!("compliance {} after {steps} {unit} steps", figure(solution.compliance));
+        let (name, value) = match PathFigure::applies(Figure::AbsorbedEnergy, model) {
+            true => ("absorbed energy", PathFigure { figure: Figure::AbsorbedEnergy, case: None }.of(model, &solution)),
+            false => ("compliance", solution.compliance),
+        };
+        tracing::info!("{name} {} after {steps} {unit} steps", figure(value));
         let verdict = verdict::of_paths(&solution, &setup.out);
         setup.report(&folder.finish(model, solution, &Outcome { simp, ..setup.outcome() })?.files);
         verdict

@@ -47,7 +47,7 @@ fn recall_or_measure(device: &Device, identity: &str, folder: Option<&Path>, cel
 }
 
 fn measure(device: &Device, cells: [usize; 3]) -> Result<Tile> {
-    let grid = Grid { dimension: 3, cells, origin: [0.0; 3], spacing: [1.0; 3] };
+    let grid = Grid { dimension: 3, cells, origin: [0.0; 3], spacing: [1.0; 3], is_periodic: false };
     let (layout, held) = (Layout::of(&grid), vec![0; grid.node_count()]);
     let (input, load, output) = (device.reals(&layout, 3)?, device.reals(&layout, 3)?, device.reals(&layout, 3)?);
     let action = Action::Relax { load, inverse_diagonal: device.reals(&layout, 1)?, damping: [1.0; 3] };

@@ -1,73 +1,92 @@
-//! A density for each of several materials. One [`Density`] filters and projects them in turn.
+//! A layer of variables for each of several materials. One [`Density`] filters and projects them in turn.
 
 use super::Density;
+use super::mixing::Mixing;
 use crate::analysis::cells::Cells;
 use crate::analysis::model::{Model, Role};
-use crate::device::{Device, Field, Point, Program};
+use crate::device::{Channel, Device, Field, Point, Program};
 use crate::error::Result;
 use crate::expr::Expr;
 
 pub struct Blend {
     device: Device,
-    /// Both have a component per material. What they hold in kept cells does not count.
+    mixing: Mixing,
+    /// All have a component per layer. What the first two hold in kept cells does not count.
     pub variables: Field,
     pub trial: Field,
-    /// By material: from the trial to that of the density, the same from the variables, and from the result to the fractions.
+    /// The cells' fractions themselves, where those are separate.
+    projected: Field,
+    /// By layer: from the trial to that of the density, the same from the variables, and from the result to the projected.
     feed_trial: Vec<Program>,
     feed_variables: Vec<Program>,
     collect: Vec<Program>,
-    /// From the fractions to the cells' density.
-    add_up: Program,
+    /// From the projected layers to the cells' fractions and density.
+    mix: Program,
 }
 
 impl Blend {
     /// `None` unless the cells have fractions.
-    pub fn new(model: &Model, cells: &Cells, density: &Density) -> Result<Option<Self>> {
+    pub fn new(model: &Model, cells: &Cells, density: &Density, mixing: Mixing) -> Result<Option<Self>> {
         let (device, Some(fractions)) = (&cells.device, &cells.fractions) else { return Ok(None) };
         let (count, total) = (fractions.components(), cells.density.channel(0));
-        let (variables, trial, owners) =
-            (device.reals(&cells.layout, count)?, device.reals(&cells.layout, count)?, device.reals(&cells.layout, 1)?);
+        let layers = || device.reals(&cells.layout, count);
+        let (variables, trial, owners) = (layers()?, layers()?, device.reals(&cells.layout, 1)?);
+        let projected = if mixing == Mixing::Separate { fractions.clone() } else { layers()? };
         device.write_cells(&owners, &cells.layout, |cell, _| model.cell_material[cell].into())?;
-        fn with_kept<'p>(
-            point: &'p Point,
-            (cells, owners): (&Cells, &Field),
-            material: usize,
-            free: Expr<'p>,
-        ) -> Expr<'p> {
-            let kept =
-                (point.load(&owners.channel(0)) - material as f64).select(0.0, cells.roles.is(point, Role::KeptSolid));
-            cells.roles.is(point, Role::Free).select(free, kept)
-        }
+        let kept = Kept { cells, owners, mixing };
         let feed = |from: &Field| {
-            let of_material = |material: usize| {
+            let of_layer = |layer: usize| {
                 device.pointwise("feed_material", |point| {
-                    point.store(
-                        &density.trial,
-                        with_kept(point, (cells, &owners), material, point.load(&from.channel(material))),
-                    );
+                    point.store(&density.trial, kept.or(point, layer, point.load(&from.channel(layer))));
                 })
             };
-            (0..count).map(of_material).collect::<Result<_>>()
+            (0..count).map(of_layer).collect::<Result<_>>()
         };
-        let collect = |material: usize| {
+        let collect = |layer: usize| {
             device.pointwise("collect_material", |point| {
-                point.store(
-                    &fractions.channel(material),
-                    with_kept(point, (cells, &owners), material, point.load(&total)),
-                );
+                point.store(&projected.channel(layer), kept.or(point, layer, point.load(&total)));
             })
         };
+        let mix = device.pointwise("mix_materials", |point| {
+            let mixed = mixing.fractions(&point.load_all(&projected));
+            if !projected.is(fractions) {
+                mixed
+                    .iter()
+                    .enumerate()
+                    .for_each(|(material, &fraction)| point.store(&fractions.channel(material), fraction));
+            }
+            point.store(&total, point.graph.total(mixed));
+        })?;
         Ok(Some(Self {
             device: device.clone(),
             feed_trial: feed(&trial)?,
             feed_variables: feed(&variables)?,
             collect: (0..count).map(collect).collect::<Result<_>>()?,
-            add_up: device.pointwise("add_materials", |point| {
-                point.store(&total, point.graph.total(point.load_all(fractions)))
-            })?,
+            mixing,
             variables,
             trial,
+            projected,
+            mix,
         }))
+    }
+
+    /// Prepares turning a gradient by the fractions into one by the projected layers, in place.
+    pub fn unmix(&self, gradient: &Channel) -> Result<Program> {
+        if self.mixing == Mixing::Separate {
+            return Ok(Program::default());
+        }
+        self.device.pointwise("unmix_gradient", |point| {
+            let layers = point.load_all(&self.projected);
+            let fractions = self.mixing.fractions(&layers).into_iter().enumerate();
+            let weighted =
+                Vec::from_iter(fractions.map(|(material, fraction)| (fraction, point.load(&gradient.later(material)))));
+            point
+                .graph
+                .reverse(&weighted, &layers)
+                .into_iter()
+                .enumerate()
+                .for_each(|(layer, slope)| point.store(&gradient.later(layer), slope));
+        })
     }
 
     /// Sets the fractions and the density from the trial.
@@ -77,18 +96,36 @@ impl Blend {
             density.realize(sharpness)?;
             self.device.run(collect);
         }
-        self.device.run(&self.add_up);
+        self.device.run(&self.mix);
         Ok(())
     }
 
-    /// Calls `task` for each material, while the density is that of its variables.
+    /// Calls `task` for each layer, while the density is that of its variables.
     pub fn in_turn(&self, density: &Density, sharpness: f64, task: impl Fn(usize) -> Result<()>) -> Result<()> {
-        for (material, feed) in self.feed_variables.iter().enumerate() {
+        for (layer, feed) in self.feed_variables.iter().enumerate() {
             self.device.run(feed);
             density.realize(sharpness)?;
-            task(material)?;
+            task(layer)?;
         }
-        self.device.run(&self.add_up);
+        self.device.run(&self.mix);
         Ok(())
+    }
+}
+
+/// Kept solid is wholly of its own material.
+struct Kept<'a> {
+    cells: &'a Cells,
+    /// Per cell, that material's number.
+    owners: Field,
+    mixing: Mixing,
+}
+
+impl Kept<'_> {
+    /// A layer's fixed value, or in a free cell `free`.
+    fn or<'p>(&self, point: &'p Point, layer: usize, free: Expr<'p>) -> Expr<'p> {
+        let (roles, solid) = (&self.cells.roles, self.cells.roles.is(point, Role::KeptSolid));
+        let owned = |material: usize| (point.load(&self.owners.channel(0)) - material as f64).select(0.0, solid);
+        let kept = layer.checked_sub(usize::from(self.mixing == Mixing::Simplex)).map_or(solid, owned);
+        roles.is(point, Role::Free).select(free, kept)
     }
 }

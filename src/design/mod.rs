@@ -8,6 +8,8 @@ mod helmholtz;
 pub mod inspection;
 pub mod level_set;
 mod manufacturing;
+pub mod mixing;
+pub mod pattern;
 mod projection;
 pub mod rules;
 pub mod settings;

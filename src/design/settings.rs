@@ -1,6 +1,8 @@
 //! The choices that make up a design.
 
 use super::crisp::CrispSettings;
+use super::mixing::Mixing;
+use super::pattern::Pattern;
 use super::rules::Rules;
 use super::rules::has_filling_load;
 use crate::analysis::model::Model;
@@ -101,6 +103,9 @@ pub struct DensitySettings {
     pub initial_penalty: Option<f64>,
     /// The starting value of every free variable.
     pub initial: f64,
+    pub pattern: Pattern,
+    /// Where the design chooses among materials.
+    pub mixing: Mixing,
     pub projection: Projection,
     pub rules: Rules,
 }
@@ -125,6 +130,8 @@ impl DensitySettings {
             simp: Simp { penalty: 3.0, floor: FLOOR },
             initial_penalty: None,
             initial: volume_fraction,
+            pattern: Pattern::Uniform,
+            mixing: Mixing::Separate,
             projection: Projection::Heaviside,
             rules: Rules::default(),
         }

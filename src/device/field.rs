@@ -126,6 +126,13 @@ pub struct RowOf<B> {
 pub type Row<'a> = RowOf<&'a [u8]>;
 pub type RowMut<'a> = RowOf<&'a mut [u8]>;
 
+impl<B> RowOf<B> {
+    /// Its first byte, where the components of a row lie together.
+    pub(super) fn start(&self, field: &Field) -> usize {
+        (self.index * field.components() + self.component) * field.shape.pitch * self.number.bytes()
+    }
+}
+
 impl Row<'_> {
     #[inline]
     pub fn get(&self, position: usize) -> f64 {

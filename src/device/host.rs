@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Device, Field, Number, Row};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::grid::Layout;
 
 impl Device {
@@ -45,12 +45,25 @@ impl Device {
         self.read(field, |row| visit(&row, layout.nodes_in(row.index), &mut take))
     }
 
+    /// Keeps a field's bytes, in an order that only [`Self::upload`] knows.
+    pub fn download(&self, field: &Field, bytes: &mut Vec<u8>) -> Result<()> {
+        let missing = field.bytes().saturating_sub(bytes.len());
+        bytes
+            .try_reserve_exact(missing)
+            .map_err(|_| Error::Failed("the host has no memory left for the history".into()))?;
+        bytes.resize(field.bytes(), 0);
+        self.read(field, |row| bytes[row.start(field)..][..row.bytes.len()].copy_from_slice(row.bytes))
+    }
+
+    pub fn upload(&self, field: &Field, bytes: &[u8]) -> Result<()> {
+        self.write(field, |row| row.bytes.copy_from_slice(&bytes[row.start(field)..][..row.bytes.len()]))
+    }
+
     /// A field's copy on a CPU device.
     pub fn copy_to_host(&self, host: &Device, field: &Field) -> Result<Field> {
-        let (copy, components) = (host.field(field.shape(), field.number())?, field.components());
+        let copy = host.field(field.shape(), field.number())?;
         self.read(field, |row| {
-            let start = (row.index * components + row.component) * row.bytes.len();
-            copy.view_mut::<u8>().values()[start..][..row.bytes.len()].copy_from_slice(row.bytes);
+            copy.view_mut::<u8>().values()[row.start(field)..][..row.bytes.len()].copy_from_slice(row.bytes)
         })?;
         Ok(copy)
     }

@@ -47,7 +47,7 @@ pub(crate) use uniform;
 
 uniform! {
     /// `Layout` of `shaders/grid/layout.wgsl`.
-    pub struct LayoutUniform { cells: [i32; 3], origin: i32, strides: [i32; 3], dimension: i32 }
+    pub struct LayoutUniform { cells: [i32; 3], origin: i32, strides: [i32; 3], is_periodic: i32 }
 }
 
 impl From<&Layout> for LayoutUniform {
@@ -57,7 +57,7 @@ impl From<&Layout> for LayoutUniform {
             cells: layout.cells.map(|count| count as i32),
             origin: (layout.row(0, 0) * pitch + 1) as i32,
             strides: [1, pitch, pitch * layout.rows_per_plane()].map(|stride| stride as i32),
-            dimension: layout.dimension as i32,
+            is_periodic: layout.is_periodic.into(),
         }
     }
 }

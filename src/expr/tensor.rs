@@ -1,7 +1,7 @@
 //! Tensors of the second order, in three dimensions.
 
 use std::array::from_fn;
-use std::ops::{Add, Index, Mul};
+use std::ops::{Add, Index, Mul, Sub};
 
 use super::{Expr, Graph};
 
@@ -63,9 +63,26 @@ impl<'g> Tensor<'g> {
     }
 
     pub fn determinant(self) -> Expr<'g> {
-        let cofactor =
-            |j: usize| self[1][(j + 1) % 3] * self[2][(j + 2) % 3] - self[1][(j + 2) % 3] * self[2][(j + 1) % 3];
-        self.graph().total((0..3).map(|j| self[0][j] * cofactor(j)))
+        self.graph().total((0..3).map(|j| self[0][j] * self.cofactor(0, j)))
+    }
+
+    /// The determinant's derivatives: the transposed inverse, times the determinant.
+    pub fn cofactors(self) -> Self {
+        Self::from_fn(|i, j| self.cofactor(i, j))
+    }
+
+    fn cofactor(self, i: usize, j: usize) -> Expr<'g> {
+        let entry = |down: usize, right: usize| self[(i + down) % 3][(j + right) % 3];
+        entry(1, 1) * entry(2, 2) - entry(1, 2) * entry(2, 1)
+    }
+
+    /// Of a symmetric tensor: `by` times this times the transpose of `by`.
+    pub fn pushed(self, by: Self) -> Self {
+        (by * self * by.transposed()).mirrored()
+    }
+
+    pub fn scaled(self, factor: Expr<'g>) -> Self {
+        self.map(|entry| entry * factor)
     }
 
     /// The sum of the squares of the entries.
@@ -87,6 +104,14 @@ impl Add for Tensor<'_> {
 
     fn add(self, other: Self) -> Self {
         Self::from_fn(|i, j| self[i][j] + other[i][j])
+    }
+}
+
+impl Sub for Tensor<'_> {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self::from_fn(|i, j| self[i][j] - other[i][j])
     }
 }
 

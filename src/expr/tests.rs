@@ -67,7 +67,7 @@ fn a_loop_has_the_values_and_the_slopes_of_its_passes() {
     for device in [cpu::open(Number::F32), gpu()] {
         let found = evaluate(&device, Number::F32, &[vec![0.5, 3.0]], |x| {
             let passes = [1.0, 2.0, 4.0].map(|factor| vec![factor * x[0], x[1]]);
-            let results = x[0].graph.for_each(&passes, |x| vec![x[0].square() * x[1], x[0]]);
+            let results = x[0].graph.for_each(&passes, 2, |x| vec![x[0].square() * x[1], x[0]]);
             let sum = x[0].graph.total(results.iter().map(|result| result[0]));
             [vec![sum, results[2][1]], sum.gradient(x)].concat()
         });

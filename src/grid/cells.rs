@@ -10,6 +10,8 @@ pub struct Grid {
     pub cells: [usize; 3],
     pub origin: [f64; 3],
     pub spacing: [f64; 3],
+    /// Whether the box repeats along every axis. Both ends of an axis then have nodes of their own, which stand for the same.
+    pub is_periodic: bool,
 }
 
 impl Grid {
@@ -33,6 +35,16 @@ impl Grid {
     /// Includes the thickness in 2D.
     pub fn cell_volume(&self) -> f64 {
         self.spacing.iter().product()
+    }
+
+    /// The box's longest side.
+    pub fn extent(&self) -> f64 {
+        (0..self.dimension).map(|axis| self.cells[axis] as f64 * self.spacing[axis]).fold(0.0, f64::max)
+    }
+
+    /// Of the whole box.
+    pub fn volume(&self) -> f64 {
+        self.cell_count() as f64 * self.cell_volume()
     }
 
     pub fn longest_edge(&self) -> f64 {

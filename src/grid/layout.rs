@@ -16,12 +16,13 @@ pub struct Layout {
     pub dimension: usize,
     /// Zero along an axis that the grid does not have.
     pub cells: [usize; 3],
+    pub is_periodic: bool,
 }
 
 impl Layout {
     pub fn of(grid: &Grid) -> Self {
         let cells = std::array::from_fn(|axis| if axis < grid.dimension { grid.cells[axis] } else { 0 });
-        Self { dimension: grid.dimension, cells }
+        Self { dimension: grid.dimension, cells, is_periodic: grid.is_periodic }
     }
 
     pub fn nodes(&self) -> [usize; 3] {
@@ -92,6 +93,16 @@ impl Layout {
     pub fn cells_in(&self, row: usize) -> Range<usize> {
         let [count, rows, _] = self.cells;
         self.cell_row(row).map_or(0..0, |[j, k]| (j + rows * k) * count..(j + rows * k + 1) * count)
+    }
+
+    /// The first of the nodes that stand for the same as this one, and how many those are.
+    pub fn original(&self, node: [usize; 3]) -> ([usize; 3], usize) {
+        let wraps =
+            |axis: usize| self.is_periodic && axis < self.dimension && node[axis].is_multiple_of(self.cells[axis]);
+        (
+            std::array::from_fn(|axis| if wraps(axis) { 0 } else { node[axis] }),
+            1 << (0..3).filter(|&axis| wraps(axis)).count(),
+        )
     }
 
     /// Planes of ghosts on either side.

@@ -6,4 +6,4 @@ mod levels;
 
 pub use cells::Grid;
 pub use layout::{LANES, Layout};
-pub use levels::{Ratio, children, hat};
+pub use levels::{Ratio, hat};

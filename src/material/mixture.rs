@@ -14,11 +14,14 @@ pub struct Mixture<'g> {
     /// From 0 in void to 1 in the body: how much of the displacement the laws see at finite strain (Wang, Lazarov, Sigmund
     /// and Jensen 2014). The rest of the energy is linear, so that void may turn inside out.
     pub activation: Expr<'g>,
+    /// A factor on the yield stress, beside the weights.
+    pub strength: Expr<'g>,
 }
 
 impl<'g> Mixture<'g> {
-    /// Two materials that both fill a cell leave it no stiffness, which is what keeps them apart.
-    pub fn new(densities: &[Expr<'g>], penalty: Expr<'g>, floor: f64) -> Self {
+    /// Two materials that both fill a cell leave it no stiffness, which is what keeps them apart. The yield stress has
+    /// a lower exponent than the stiffness, by `easing` times what that has above 1, so that gray cells yield late.
+    pub fn new(densities: &[Expr<'g>], penalty: Expr<'g>, floor: f64, easing: f64) -> Self {
         let graph = penalty.graph;
         let penalized = |density: Expr<'g>| density * ((penalty - 1.0) * density.max(1e-12).ln()).exp();
         let powers = Vec::from_iter(densities.iter().map(|&density| penalized(density)));
@@ -31,7 +34,9 @@ impl<'g> Mixture<'g> {
         let threshold = THRESHOLD * (1.0 + 0.5 * (3.0 - penalty).max(0.0));
         let logistic = |power: Expr<'g>| 1.0 / (1.0 + (2.0 * SHARPNESS * (threshold - power)).max(-40.0).exp());
         let at_zero = logistic(graph.constant(0.0));
-        let activation = (logistic(penalized(graph.total(densities.iter().copied()))) - at_zero) / (1.0 - at_zero);
-        Self { ersatz: floor * (1.0 - graph.total(weights.iter().copied())), weights, activation }
+        let density = graph.total(densities.iter().copied());
+        let activation = (logistic(penalized(density)) - at_zero) / (1.0 - at_zero);
+        let strength = (easing * (1.0 - penalty) * density.max(1e-4).ln()).exp();
+        Self { ersatz: floor * (1.0 - graph.total(weights.iter().copied())), weights, activation, strength }
     }
 }

@@ -3,9 +3,11 @@
 mod deformation;
 mod energy;
 mod failure;
+mod inelastic;
 pub mod laws;
 mod linear;
 mod mixture;
+pub mod plastic;
 mod simp;
 mod solid;
 #[cfg(test)]
@@ -14,6 +16,7 @@ mod tests;
 pub use deformation::{Deformation, Kinematics, soft_ln_1p};
 pub use energy::{Argument, Energy};
 pub use failure::Failure;
+pub use inelastic::{Inelastic, Reaction};
 pub use linear::{LinearElastic, Plane, hooke};
 pub use mixture::Mixture;
 pub use simp::Simp;

@@ -27,7 +27,7 @@ pub fn first_fractions<'a>(
     optimization: &'a Optimization,
     fullest: f64,
 ) -> impl Fn(usize, usize) -> f64 {
-    let count = model.materials.len();
+    let count = model.candidates().len();
     let share = |(amount, max): (&'a Amount, f64)| {
         let sharers = (0..count).filter(|&material| amount.counts_material(material)).count();
         (amount, max / amount.of(model, |_| 1.0) / sharers as f64)
@@ -36,7 +36,7 @@ pub fn first_fractions<'a>(
         .constraints
         .iter()
         .filter_map(|constraint| constraint.subject.response.as_amount().zip(constraint.max));
-    let shares = Vec::from_iter(limits.map(share));
+    let shares = Vec::from_iter(limits.filter(|_| count > 0).map(share));
     move |cell, material| {
         let own = shares.iter().filter(|(amount, _)| amount.counts_cell(cell) && amount.counts_material(material));
         model

@@ -1,6 +1,7 @@
 //! The search among densities: an update rule, and a projection that sharpens.
 
 use super::asymptotes::{MovingAsymptotes, Variables};
+use super::budgets::first_fractions;
 use super::criteria::Criteria;
 use super::problem::Problem;
 use super::responses::Tracked;
@@ -13,6 +14,8 @@ use super::update::Update;
 use crate::analysis::Analysis;
 use crate::analysis::model::{Model, Role};
 use crate::analysis::settings::SolverSettings;
+use crate::design::mixing::Mixing;
+use crate::design::pattern::Pattern;
 use crate::design::{Continuation, Variant};
 use crate::device::{Archive, Device, Field};
 use crate::error::Result;
@@ -22,6 +25,8 @@ pub struct Descent<A> {
     problem: Problem<A>,
     update: Box<dyn Update<A>>,
     continuation: Continuation,
+    /// What the first design is drawn from.
+    goals: Optimization,
 }
 
 impl<A: Study> Descent<A> {
@@ -39,6 +44,7 @@ impl<A: Study> Descent<A> {
                 optimization.optimizer.max_iterations,
                 optimization.has_stress(),
             ),
+            goals: optimization.clone(),
             problem,
         })
     }
@@ -105,16 +111,28 @@ impl<A: Study> Search for Descent<A> {
 
     fn start(&mut self, model: &Model, start: Option<&Start>) -> Result<()> {
         self.problem.design.start()?;
-        let Some(start) = start else { return Ok(()) };
-        (0..start.doublings).for_each(|_| self.continuation.double());
-        let variables = self.problem.variables();
-        let value = |_, material, position| start.of_material(position, material, variables.components());
-        self.problem.design.sites.write(model, variables, value)
+        let (Problem { design, settings, .. }, variables) = (&self.problem, self.problem.variables());
+        let (count, first) = (variables.components(), first_fractions(model, &self.goals, settings.initial));
+        let fraction = |site: usize, material: usize, position: [f64; 3]| match start {
+            Some(start) => start.of_material(position, material, count),
+            None => {
+                settings.pattern.factor(&model.grid, site, position)
+                    * if count == 1 { settings.initial } else { first(site, material) }
+            }
+        };
+        if start.is_some() || count > 1 || settings.pattern != Pattern::Uniform {
+            let layer = |site, layer, position| {
+                settings.mixing.layer(layer, count, |material| fraction(site, material, position))
+            };
+            design.sites.write(model, variables, layer)?;
+        }
+        (0..start.map_or(0, |start| start.doublings)).for_each(|_| self.continuation.double());
+        Ok(())
     }
 
     fn iterate(&mut self, _: &Model, fill: &FillGauge, standing: Standing) -> Result<Advance> {
         let mut is_new_stage = standing.iterations > 0 && self.stage() == Stage::Early;
-        let Self { problem, update, continuation } = self;
+        let Self { problem, update, continuation, .. } = self;
         // A design that cannot carry its loads is in no state to be sharpened.
         if is_new_stage && problem.analysis.is_loaded_fully() {
             continuation.advance(standing.has_settled);
@@ -146,7 +164,12 @@ impl<A: Study> Search for Descent<A> {
 
     fn hand_on(&self, model: &Model) -> Result<Start> {
         let (Problem { analysis, design, .. }, variables) = (&self.problem, self.problem.variables());
-        let field = if design.sites.are_nodes { design.field(Variant::Nominal) } else { variables };
+        let are_fractions = !design.sites.are_nodes && self.problem.settings.mixing == Mixing::Separate;
+        let field = if are_fractions {
+            variables
+        } else {
+            analysis.fractions.as_ref().unwrap_or(design.field(Variant::Nominal))
+        };
         let mut fractions = analysis.device.fetch_layers(field, &analysis.layout, model.grid.cell_count())?;
         let values = if variables.components() == 1 { fractions.swap_remove(0) } else { Vec::new() };
         Ok(Start { grid: model.grid, values, fractions, level_set: None, doublings: 1 })

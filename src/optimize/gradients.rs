@@ -7,6 +7,7 @@ use crate::analysis::model::Model;
 use crate::analysis::nonlinear::Equilibrium;
 use crate::analysis::settings::SolverSettings;
 use crate::analysis::statics::Statics;
+use crate::design::pattern::random;
 use crate::device::{Device, Number, cpu};
 use crate::error::{Error, Result};
 
@@ -152,12 +153,4 @@ fn with_active_cells(model: &Model, optimization: &Optimization, solver: &Solver
 /// The first only adds material, and the others have both signs.
 fn direction(cell: usize, seed: u64) -> f64 {
     if seed == 0 { random(cell, seed) } else { 2.0 * random(cell, seed) - 1.0 }
-}
-
-/// From 0 to 1, by the SplitMix64 mixer (Steele, Lea and Flood 2014).
-fn random(cell: usize, seed: u64) -> f64 {
-    let mut bits = ((cell as u64) << 8 ^ seed).wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-    ((bits ^ bits >> 31) >> 11) as f64 / (1u64 << 53) as f64
 }

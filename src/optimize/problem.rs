@@ -1,6 +1,5 @@
 //! A density design joined to its analysis and its responses.
 
-use super::budgets::first_fractions;
 use super::grayness::GrayPrice;
 use super::responses::{Responses, Tracked};
 use super::roughness::Roughness;
@@ -22,6 +21,8 @@ pub struct Problem<A> {
     blend: Option<Blend>,
     /// Their gradients are by the variables.
     pub responses: Responses<A>,
+    /// For all responses, before the pull-backs.
+    unmix: Program,
     /// By layer and response.
     pull_backs: Vec<Vec<PullBack>>,
     /// Under an eigenstrain, or where gray would brace a mode.
@@ -48,10 +49,7 @@ impl<A: Study> Problem<A> {
         let settings = optimization.design.as_density(&model.grid);
         let analysis = A::open(device, model, solver, settings.simp)?;
         let design = Density::new(model, &analysis, settings)?;
-        let blend = Blend::new(model, &analysis, &design)?;
-        if let Some(Blend { variables, .. }) = &blend {
-            device.write_cells(variables, &analysis.layout, first_fractions(model, optimization, settings.initial))?;
-        }
+        let blend = Blend::new(model, &analysis, &design, settings.mixing)?;
         let densities = [Variant::Nominal, Variant::Dilated].map(|variant| design.field(variant));
         let responses = Responses::new(model, &analysis, optimization, densities)?;
         let variant = |response: &Tracked| if response.is_amount { Variant::Dilated } else { Variant::Eroded };
@@ -61,6 +59,11 @@ impl<A: Study> Problem<A> {
             };
             responses.iter().map(pull_back).collect()
         };
+        let mut unmix = Program::default();
+        for (blend, response) in blend.iter().flat_map(|blend| responses.iter().map(move |response| (blend, response)))
+        {
+            unmix.push(blend.unmix(&response.gradient)?);
+        }
         let is_strained = model.load_cases.iter().any(|case| !case.eigenstrains.is_empty());
         let has_modes = optimization.responses().any(|named| matches!(named.response, Response::Lowest(_)));
         let gray_price = ((is_strained || has_modes) && optimization.optimizer.method == Method::MovingAsymptotes)
@@ -84,6 +87,7 @@ impl<A: Study> Problem<A> {
             design,
             blend,
             responses,
+            unmix,
         })
     }
 
@@ -125,6 +129,7 @@ impl<A: Study> Problem<A> {
             let objective = &self.responses[0];
             price.add(&self.analysis, self.sense * objective.reading.smooth.abs() / objective.unit)?;
         }
+        self.analysis.device.run(&self.unmix);
         let pull_back =
             |layer: usize| self.pull_backs[layer].iter().try_for_each(|pull_back| self.design.apply(pull_back));
         match &self.blend {

@@ -134,14 +134,10 @@ impl<A: Study> Responses<A> {
             }
             gauge.persist(&format!("response.{number}"), analysis, archive)?;
             response.is_ripe = gauge.is_ripe();
-            for (adjoint, system) in gauge.adjoints().iter().enumerate() {
-                system.iterate.persist(
-                    &name(&format!("adjoint.{adjoint}")),
-                    &analysis.device,
-                    &analysis.layout,
-                    archive,
-                )?;
-            }
+            let mut names = (0..).map(|adjoint| name(&format!("adjoint.{adjoint}")));
+            gauge.for_adjoints(&mut |system| {
+                system.iterate.persist(&names.next().unwrap_or_default(), &analysis.device, &analysis.layout, archive)
+            })?;
         }
         Ok(())
     }

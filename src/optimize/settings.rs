@@ -4,7 +4,7 @@ use crate::analysis::model::Model;
 use crate::analysis::solution::Solution;
 use crate::design::crisp::{CrispSettings, Evolution};
 use crate::design::settings::DesignSettings;
-use crate::response::{Amount, Energy, EnergyKind, Measure, Response};
+use crate::response::{Amount, Energy, EnergyKind, Response};
 
 #[derive(Clone, Debug)]
 pub struct Optimization {
@@ -116,7 +116,7 @@ impl Optimization {
     /// For the stiffest design with one limit on the material that implies any others: that constraint's number.
     pub fn sole_budget(&self, model: &Model) -> Option<usize> {
         let budgets: Vec<_> = self.constraints.iter().map(Constraint::as_budget).collect::<Option<_>>()?;
-        let is_of_volume = |(amount, _): &(&Amount, f64)| amount.cells.is_none() && amount.measure != Measure::Mass;
+        let is_of_volume = |(amount, _): &(&Amount, f64)| amount.cells.is_none() && amount.measure.is_of_volume();
         let fits = self.seeks_stiffness(model)
             && budgets.iter().all(|(amount, _)| amount.materials.is_none())
             && (budgets.len() == 1 || budgets.iter().all(is_of_volume));

@@ -70,7 +70,9 @@ impl Study for Statics {
     }
 
     fn solve_adjoints(&self, gauge: &dyn Gauge, _: &Reading, tolerance: f64) -> Result<usize> {
-        gauge.adjoints().iter().map(|system| Ok(self.solver.solve(system, tolerance)?.steps)).sum()
+        let mut steps = 0;
+        gauge.for_adjoints(&mut |system| self.solver.solve(system, tolerance).map(|solved| steps += solved.steps))?;
+        Ok(steps)
     }
 }
 

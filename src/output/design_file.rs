@@ -72,6 +72,8 @@ pub fn write(out: impl Write, solution: &Solution, simp: Option<Simp>) -> io::Re
         };
         image.cell_arrays.push(in_cells);
         image.point_arrays.push(at_nodes);
+        let plastic = case.path.iter().map(|path| &path.plastic_strain).filter(|strains| !strains.is_empty());
+        image.cell_arrays.extend(plastic.map(|strains| Array::singles(&name("plastic_strain"), strains)));
         image.point_arrays.extend(case.path.iter().map(|path| Array::doubles(&name("pressure"), &path.pressure)));
         let modes = case.buckling.iter().zip(1..).filter(|_| cases.len() == 1 || !suffix.is_empty());
         image
@@ -120,7 +122,7 @@ pub(super) fn read(file: impl BufRead + Seek, grid: &Grid, fit: Fit) -> io::Resu
     }
     let dimension = if header.cells[2] == 0 { 2 } else { 3 };
     let cells = header.cells.map(|count| count.max(1));
-    let stored = Grid { dimension, cells, origin: header.origin, spacing: header.spacing };
+    let stored = Grid { dimension, cells, origin: header.origin, spacing: header.spacing, is_periodic: false };
     if !if fit == Fit::Same { same_nodes(&stored, grid) } else { overlap(&stored, grid) } {
         return refuse(format!("its grid has {}, but the case's has {}", describe(&stored), describe(grid)));
     }

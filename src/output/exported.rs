@@ -67,7 +67,7 @@ impl Reanalysis<'_> {
         if let Some(shortfall) = solution.shortfall() {
             return Err(Error::Failed(shortfall.lines().next().unwrap_or_default().into()));
         }
-        let Solution { compliance, load_cases, vibration, .. } = solution;
-        Ok(Solution { compliance, load_cases, vibration, ..Solution::of_design(model, fill, fractions) })
+        let Solution { compliance, load_cases, vibration, stiffness, .. } = solution;
+        Ok(Solution { compliance, load_cases, vibration, stiffness, ..Solution::of_design(model, fill, fractions) })
     }
 }

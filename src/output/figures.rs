@@ -4,9 +4,12 @@ use serde_json::{Map, Value, json};
 
 use super::materials::{color, hex};
 use crate::analysis::model::{Model, Physics};
-use crate::analysis::solution::{CaseSolution, Fields, Mode, Reading, Solution, Step};
+use crate::analysis::nonlinear::voigt_entries;
+use crate::analysis::solution::{CaseSolution, Fields, Figure, Mode, Reading, Solution, Step};
 use crate::optimize::settings::{Constraint, Optimization};
-use crate::response::{Amount, Energy, EnergyKind, Measure, easing};
+use crate::response::{Amount, Energy, EnergyKind, Measure, PathFigure, easing};
+
+const ENTRIES: [&str; 6] = ["xx", "yy", "zz", "xy", "yz", "xz"];
 
 /// A constraint counts as met within `slack`.
 pub fn figures(
@@ -16,15 +19,19 @@ pub fn figures(
     slack: f64,
 ) -> Map<String, Value> {
     let values: Vec<f64> = optimization.map(|optimization| optimization.values(model, solution)).unwrap_or_default();
-    let energy = |kind| model.nonlinear.as_ref().map(|_| Energy { kind, case: None }.of(model, solution));
-    let mut responses = present(json!({
-        "compliance": solution.compliance,
-        "strain_energy": energy(EnergyKind::Strain),
-        "potential_energy": energy(EnergyKind::Potential),
+    let amount = |measure: Measure| {
+        let is_known =
+            model.materials.iter().all(|material| measure.of(material).is_some()) && !model.materials.is_empty();
+        is_known.then(|| Amount::whole(measure).of_solution(model, solution))
+    };
+    let mut responses = of_cases(solution.compliance, None, model, solution);
+    responses.extend(present(json!({
         "volume": solution.volume,
         "volume_fraction": solution.volume_fraction,
         "mass": solution.mass,
-    }));
+        "price": amount(Measure::Price),
+        "co2": amount(Measure::Carbon),
+    })));
     for (named, &value) in optimization.into_iter().flat_map(Optimization::responses).zip(&values) {
         responses.entry(&named.name).or_insert(value.into());
     }
@@ -45,11 +52,26 @@ pub fn figures(
         "reactions": only_case.map(|case| reactions(&case.reactions, model)),
         "buckling_factors": only_case.and_then(|case| values_of(&case.buckling, model.modes.buckling)),
         "frequencies": values_of(&solution.vibration, model.modes.vibration),
-        "load_cases": by_name(cases.iter().filter_map(|case| Some((case.name.as_ref()?, load_case(case, model, solution))))),
+        "homogenized_stiffness": Some(&solution.stiffness).filter(|rows| !rows.is_empty()),
+        "load_cases": by_name(cases.iter().enumerate().filter_map(|(number, case)| Some((case.name.as_ref()?, load_case(number, model, solution))))),
         "solver": cases.last().map(solver),
     }));
     figures.extend(only_case.map(|case| path(case, model)).unwrap_or_default());
     figures
+}
+
+/// The responses of one load case, or of all.
+fn of_cases(compliance: f64, case: Option<usize>, model: &Model, solution: &Solution) -> Map<String, Value> {
+    let energy = |kind| model.nonlinear.as_ref().map(|_| Energy { kind, case }.of(model, solution));
+    let mut responses = present(json!({
+        "compliance": compliance,
+        "strain_energy": energy(EnergyKind::Strain),
+        "potential_energy": energy(EnergyKind::Potential).filter(|_| !model.has_history()),
+    }));
+    let figures = Figure::ALL.into_iter().filter(|&figure| PathFigure::applies(figure, model));
+    responses
+        .extend(figures.map(|figure| (figure.name().into(), PathFigure { figure, case }.of(model, solution).into())));
+    responses
 }
 
 fn material(number: usize, model: &Model, solution: &Solution) -> Value {
@@ -69,19 +91,29 @@ fn path(case: &CaseSolution, model: &Model) -> Map<String, Value> {
     let Some(path) = &case.path else { return Map::new() };
     let step = |step: &Step| {
         let figures = json!({
+            "stage": step.stage,
             "amplitude": step.amplitude,
             "load_factor": step.load_factor,
             "force": step.force,
             "displacement": step.displacement,
+            "mean_stress": step.mean_stress.map(|stress| mean_stress(stress, model)),
             "probes": probes(&step.probes, model),
             "reactions": reactions(&step.reactions, model),
         });
         Value::from(present(figures))
     };
-    let load_factor = path.steps.last().map(|step| step.load_factor);
-    present(
-        json!({ "load_factor": load_factor, "stable": path.is_stable, "steps": path.steps.iter().map(step).collect::<Value>() }),
-    )
+    let last = path.steps.last();
+    present(json!({
+        "load_factor": last.map(|step| step.load_factor),
+        "mean_stress": last.and_then(|step| step.mean_stress).map(|stress| mean_stress(stress, model)),
+        "stable": path.is_stable,
+        "steps": path.steps.iter().map(step).collect::<Value>(),
+    }))
+}
+
+/// In 2D, the entries in the plane.
+fn mean_stress(stress: [f64; 6], model: &Model) -> Value {
+    by_name(voigt_entries(model.grid.dimension).iter().map(|&entry| (ENTRIES[entry], stress[entry].into())))
 }
 
 fn constraint(constraint: &Constraint, value: f64, at: Option<Value>, slack: f64) -> Value {
@@ -93,14 +125,10 @@ fn constraint(constraint: &Constraint, value: f64, at: Option<Value>, slack: f64
     .into()
 }
 
-fn load_case(case: &CaseSolution, model: &Model, solution: &Solution) -> Value {
-    let energy = |kind: EnergyKind| case.path.as_ref().map(|path| kind.of(path.strain_energy, case.compliance));
+fn load_case(number: usize, model: &Model, solution: &Solution) -> Value {
+    let case = &solution.load_cases[number];
     let figures = json!({
-        "responses": present(json!({
-            "compliance": case.compliance,
-            "strain_energy": energy(EnergyKind::Strain),
-            "potential_energy": energy(EnergyKind::Potential),
-        })),
+        "responses": of_cases(case.compliance, Some(number), model, solution),
         "peak_stress": peak_stress(case, model, solution),
         "probes": probes(&case.probes, model),
         "reactions": reactions(&case.reactions, model),
@@ -130,9 +158,9 @@ fn values_of(modes: &[Mode], wanted: usize) -> Option<Vec<f64>> {
 fn probes(probes: &[(String, Reading)], model: &Model) -> Value {
     let axes = ..model.grid.dimension;
     let reading = |reading: &Reading| match *reading {
-        Reading::Solid { displacement, stress: [xx, yy, zz, xy, yz, xz], von_mises } => json!({
+        Reading::Solid { displacement, stress, von_mises } => json!({
             "displacement": displacement[axes],
-            "stress": { "xx": xx, "yy": yy, "zz": zz, "xy": xy, "yz": yz, "xz": xz },
+            "stress": by_name(ENTRIES.iter().zip(stress.map(Value::from))),
             "von_mises": von_mises,
         }),
         Reading::Heat { temperature, heat_flux } => json!({ "temperature": temperature, "heat_flux": heat_flux[axes] }),

@@ -1,8 +1,8 @@
-//! How much material a design has: its volume, its share of the domain, or its mass.
+//! How much material a design has: its volume, its share of the domain, its mass, or what that costs.
 
 use super::{Derivative, Gauge, Reading};
 use crate::analysis::cells::Cells;
-use crate::analysis::model::{Model, Role};
+use crate::analysis::model::{Material, Model, Role};
 use crate::analysis::solution::Solution;
 use crate::device::{Channel, Device, Field, Point, Program, Scalars, scalars};
 use crate::error::Result;
@@ -13,8 +13,32 @@ pub enum Measure {
     Volume,
     /// Of the domain's cells that are counted.
     Fraction,
-    /// The materials that are counted have a density.
     Mass,
+    Price,
+    /// The mass of carbon dioxide that making it gives off.
+    Carbon,
+}
+
+impl Measure {
+    /// Whether all materials count alike.
+    pub fn is_of_volume(self) -> bool {
+        matches!(self, Self::Volume | Self::Fraction)
+    }
+
+    /// For a volume of 1. The materials that are counted have one.
+    pub fn of(self, material: &Material) -> Option<f64> {
+        match self {
+            Self::Volume | Self::Fraction => Some(1.0),
+            Self::Mass => material.density,
+            Self::Price => Some(material.density? * material.price?),
+            Self::Carbon => Some(material.density? * material.carbon?),
+        }
+    }
+
+    /// Among a model's materials.
+    fn greatest(self, model: &Model) -> f64 {
+        model.materials.iter().filter_map(|material| self.of(material)).fold(LIGHTEST, f64::max)
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -114,7 +138,7 @@ impl Amount {
         match self.measure {
             Measure::Volume => model.grid.cell_volume(),
             Measure::Fraction => (0..model.grid.cell_count()).map(|cell| self.room(model, cell)).sum::<f64>().recip(),
-            Measure::Mass => model.grid.cell_volume() * heaviest(model),
+            measure => model.grid.cell_volume() * measure.greatest(model),
         }
     }
 
@@ -130,8 +154,8 @@ impl Amount {
     fn factor(&self, model: &Model, material: usize) -> f64 {
         match self.measure {
             _ if !self.counts_material(material) => 0.0,
-            Measure::Mass => model.materials[material].density.unwrap_or(0.0) / heaviest(model),
-            _ => 1.0,
+            Measure::Volume | Measure::Fraction => 1.0,
+            measure => measure.of(&model.materials[material]).unwrap_or(0.0) / measure.greatest(model),
         }
     }
 
@@ -142,10 +166,6 @@ impl Amount {
 
 /// Stands in for a density of zero as a unit.
 const LIGHTEST: f64 = 1e-100;
-
-fn heaviest(model: &Model) -> f64 {
-    model.materials.iter().filter_map(|material| material.density).fold(LIGHTEST, f64::max)
-}
 
 /// What each layer of each cell counts for.
 pub(super) struct Weights {

@@ -63,7 +63,7 @@ impl Displacement {
     }
 }
 
-pub(super) fn along(direction: Option<Vector3<f64>>, vector: Vector3<f64>) -> f64 {
+fn along(direction: Option<Vector3<f64>>, vector: Vector3<f64>) -> f64 {
     direction.map_or(vector.norm(), |direction| direction.dot(&vector))
 }
 

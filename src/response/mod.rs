@@ -6,17 +6,22 @@ mod compliance;
 mod displacement;
 mod energy;
 mod fill;
+mod homogenized;
 mod lowest;
 mod nonlinear;
+mod path;
 mod peak;
 mod stress;
+mod sum;
 
 pub use amount::{Amount, Measure};
 pub use compliance::Compliance;
 pub use displacement::{Aggregate, Displacement};
 pub use energy::{Energy, EnergyKind};
 pub use fill::{Fill, FillGauge};
+pub use homogenized::Homogenized;
 pub use lowest::Lowest;
+pub use path::PathFigure;
 pub use stress::{SmoothMaximum, Stress, StressAggregate, easing};
 
 use crate::analysis::model::{Model, NodeWeights};
@@ -36,6 +41,10 @@ pub enum Response {
     Displacement(Displacement),
     Lowest(Lowest),
     Stress(Stress),
+    Path(PathFigure),
+    Homogenized(Homogenized),
+    /// Each term with its weight. None is a stress, a mode, or a sum itself.
+    Sum(Vec<(f64, Response)>),
 }
 
 impl Response {
@@ -47,6 +56,9 @@ impl Response {
             Self::Displacement(displacement) => displacement.of(model, solution),
             Self::Lowest(lowest) => lowest.of(solution),
             Self::Stress(stress) => stress.of(model, solution),
+            Self::Path(path) => path.of(model, solution),
+            Self::Homogenized(entry) => entry.of(solution),
+            Self::Sum(terms) => terms.iter().map(|(weight, term)| weight * term.of(model, solution)).sum(),
         }
     }
 
@@ -59,15 +71,19 @@ impl Response {
     pub fn datum(&self, model: &Model) -> f64 {
         match self {
             Self::Compliance(compliance) => compliance.datum(model),
-            Self::Energy(_) | Self::Amount(_) | Self::Lowest(_) | Self::Stress(_) => 0.0,
             Self::Displacement(_) => model.datum(),
+            Self::Sum(terms) => terms.iter().map(|(weight, term)| weight * term.datum(model)).sum(),
+            _ => 0.0,
         }
     }
 
     /// Its likeness on the model that is coarser than `model`.
     pub fn coarser(&self, model: &Model) -> Self {
         match self {
-            Self::Compliance(_) | Self::Energy(_) | Self::Lowest(_) => self.clone(),
+            Self::Compliance(_) | Self::Energy(_) | Self::Lowest(_) | Self::Path(_) | Self::Homogenized(_) => {
+                self.clone()
+            }
+            Self::Sum(terms) => Self::Sum(terms.iter().map(|(weight, term)| (*weight, term.coarser(model))).collect()),
             Self::Amount(amount) => Self::Amount(amount.coarser(model)),
             Self::Displacement(displacement) => Self::Displacement(displacement.coarser(model)),
             Self::Stress(stress) => Self::Stress(stress.coarser(model)),
@@ -132,7 +148,16 @@ impl Response {
             Self::Displacement(displacement) => displacement.gauge(model, statics, gradient),
             Self::Lowest(lowest) => lowest.gauge(model, statics, gradient),
             Self::Stress(stress) => stress.gauge(model, statics, gradient),
-            Self::Energy(_) => unreachable!("a case with an energy has a nonlinear model"),
+            Self::Sum(terms) => {
+                let mut sum = sum::Sum::new(statics, gradient, terms.len())?;
+                for (weight, term) in terms {
+                    sum.push(*weight, |own| term.gauge(model, statics, [&statics.density; 2], own))?;
+                }
+                Ok(Box::new(sum))
+            }
+            Self::Energy(_) | Self::Path(_) | Self::Homogenized(_) => {
+                unreachable!("a case with these has a nonlinear model")
+            }
         }
     }
 }
@@ -166,6 +191,11 @@ pub trait Gauge<A = Statics> {
     /// To be solved between reading and differentiating.
     fn adjoints(&self) -> &[System] {
         &[]
+    }
+
+    /// With those of its terms.
+    fn for_adjoints(&self, visit: &mut dyn FnMut(&System) -> Result<()>) -> Result<()> {
+        self.adjoints().iter().try_for_each(visit)
     }
 
     /// Takes their place in a nonlinear analysis, and returns the Krylov steps that it took.

@@ -1,15 +1,12 @@
 //! The responses on a nonlinear analysis.
 
-use nalgebra::Vector3;
-
-use super::displacement::along;
 use super::energy::weighted_cases;
-use super::{Derivative, Displacement, EnergyKind, Gauge, Reading, Response};
+use super::sum::Sum;
+use super::{Derivative, EnergyKind, Gauge, Reading, Response};
 use crate::analysis::model::Model;
 use crate::analysis::nonlinear::{Equilibrium, Functional, Sensitivity};
 use crate::device::{Channel, Field, Program};
 use crate::error::Result;
-use crate::solver::Average;
 
 impl Response {
     /// Like [`Self::gauge`]. The gradient is a field of its own, with a component for each of the cells' layers.
@@ -20,96 +17,104 @@ impl Response {
         densities: [&Field; 2],
         gradient: &Channel,
     ) -> Result<Box<dyn Gauge<Equilibrium>>> {
-        let (quantity, case) = match self {
-            Self::Amount(amount) => return amount.gauge(model, equilibrium, densities, gradient),
-            Self::Compliance(compliance) => (Quantity::Compliance, compliance.case),
-            Self::Energy(energy) => (Quantity::Energy(energy.kind), energy.case),
-            Self::Displacement(displacement) => {
-                (Quantity::Displacement(displacement.direction), Some(displacement.case))
+        match self {
+            Self::Amount(amount) => amount.gauge(model, equilibrium, densities, gradient),
+            Self::Homogenized(entry) => entry.gauge(model, equilibrium, gradient),
+            Self::Sum(terms) => {
+                // The terms that need a sweep share one.
+                let (apart, swept): (Vec<_>, Vec<_>) =
+                    terms.iter().cloned().partition(|(_, term)| matches!(term, Self::Amount(_) | Self::Homogenized(_)));
+                let mut sum = Sum::new(equilibrium, gradient, terms.len())?;
+                for (weight, term) in apart {
+                    sum.push(weight, |own| term.nonlinear_gauge(model, equilibrium, [&equilibrium.density; 2], own))?;
+                }
+                if !swept.is_empty() {
+                    sum.push(1.0, |own| Swept::gauge(&swept, model, equilibrium, own))?;
+                }
+                Ok(Box::new(sum))
             }
-            Self::Lowest(_) | Self::Stress(_) => unreachable!("a nonlinear case refuses them"),
+            _ => Swept::gauge(&[(1.0, self.clone())], model, equilibrium, gradient),
+        }
+    }
+
+    /// Its weight in a load case and what it is there, if it counts that one.
+    fn functional(&self, model: &Model, equilibrium: &Equilibrium, case: usize) -> Result<Option<(f64, Functional)>> {
+        let (named, functional) = match self {
+            Self::Compliance(compliance) => (compliance.case, Functional::Energy { stored: 0.0, work: 1.0 }),
+            Self::Energy(energy) => (
+                energy.case,
+                Functional::Energy { stored: 1.0, work: -f64::from(energy.kind == EnergyKind::Potential) },
+            ),
+            Self::Path(path) => (path.case, Functional::Figure(path.figure)),
+            Self::Displacement(mean) if mean.case == case => {
+                (Some(case), Functional::mean(equilibrium, case, &mean.weights, mean.direction)?)
+            }
+            Self::Displacement(_) => return Ok(None),
+            _ => unreachable!("a nonlinear case refuses the others, or they need no sweep"),
         };
-        let term = |(case, weight): (usize, f64)| {
-            let is_loaded = !model.load_cases[case].forces.is_empty() || !model.load_cases[case].gravity.is_empty();
-            let compliance = f64::from(is_loaded && !model.has_prescribed_energy());
-            let functional = match (self, quantity) {
-                (Self::Displacement(Displacement { weights, .. }), _) => Functional::Mean(Average::new(
-                    &equilibrium.device,
-                    &equilibrium.layout,
-                    model.components(),
-                    weights,
-                )?),
-                (_, Quantity::Energy(EnergyKind::Potential)) => Functional::Energy { potential: 1.0, compliance: 0.0 },
-                (_, Quantity::Energy(EnergyKind::Strain)) => Functional::Energy { potential: 1.0, compliance },
-                _ => Functional::Energy { potential: 0.0, compliance },
-            };
-            Ok(Term { case, weight, sensitivity: Sensitivity::new(equilibrium, case, functional, gradient)? })
-        };
-        Ok(Box::new(Sum {
-            quantity,
-            terms: weighted_cases(model, case).map(term).collect::<Result<_>>()?,
-            clear: equilibrium.device.clear(&gradient.field)?,
-            cells: model.domain_cells(),
-        }))
+        Ok(weighted_cases(model, named).find(|&(number, _)| number == case).map(|(_, weight)| (weight, functional)))
     }
 }
 
-#[derive(Clone, Copy)]
-enum Quantity {
-    Compliance,
-    Energy(EnergyKind),
-    Displacement(Option<Vector3<f64>>),
-}
-
-struct Term {
-    case: usize,
-    weight: f64,
-    sensitivity: Sensitivity,
-}
-
-struct Sum {
-    quantity: Quantity,
-    terms: Vec<Term>,
+struct Swept {
+    /// By load case that counts.
+    sensitivities: Vec<Sensitivity>,
+    /// A displacement may pass through zero, so that of the loads counts in the unit too: its load case, and its weight.
+    least: Option<(usize, f64)>,
     clear: Program,
     /// In the domain.
     cells: f64,
 }
 
-impl Sum {
-    /// A cell's share of the whole. A displacement may pass through zero, so that of the loads counts too.
+impl Swept {
+    fn gauge(
+        terms: &[(f64, Response)],
+        model: &Model,
+        equilibrium: &Equilibrium,
+        gradient: &Channel,
+    ) -> Result<Box<dyn Gauge<Equilibrium>>> {
+        let mut sensitivities = Vec::new();
+        for case in 0..model.load_cases.len() {
+            let mut functionals = Vec::new();
+            for (weight, term) in terms {
+                functionals.extend(
+                    term.functional(model, equilibrium, case)?.map(|(own, functional)| (weight * own, functional)),
+                );
+            }
+            if !functionals.is_empty() {
+                sensitivities.push(Sensitivity::new(equilibrium, case, functionals, gradient)?);
+            }
+        }
+        let least = terms.iter().find_map(|(weight, term)| {
+            if let Response::Displacement(mean) = term { Some((mean.case, *weight)) } else { None }
+        });
+        Ok(Box::new(Self {
+            sensitivities,
+            least,
+            clear: equilibrium.device.clear(&gradient.field)?,
+            cells: model.domain_cells(),
+        }))
+    }
+
+    /// A cell's share of the whole.
     fn unit(&self, equilibrium: &Equilibrium, reading: &Reading) -> f64 {
-        let least = match self.quantity {
-            Quantity::Displacement(_) => equilibrium.travel(self.terms[0].case),
-            _ => 0.0,
-        };
-        reading.value.abs().max(least) / self.cells
+        let least = self.least.map_or(0.0, |(case, weight)| weight * equilibrium.travel(case));
+        reading.value.abs().max(least.abs()) / self.cells
     }
 }
 
-impl Gauge<Equilibrium> for Sum {
+impl Gauge<Equilibrium> for Swept {
     fn read(&self, equilibrium: &Equilibrium) -> Result<Reading> {
-        let value = |Term { case, weight, sensitivity }: &Term| {
-            Ok(weight
-                * match self.quantity {
-                    Quantity::Compliance => equilibrium.compliance(*case),
-                    Quantity::Energy(kind) => kind.of(equilibrium.strain_energy(*case), equilibrium.compliance(*case)),
-                    Quantity::Displacement(direction) => along(direction, sensitivity.mean(equilibrium)?.into()),
-                })
-        };
-        Ok(Reading::exact(0.0, self.terms.iter().map(value).sum::<Result<f64>>()?))
+        self.sensitivities.iter().try_fold(Reading::default(), |sum, sensitivity| {
+            let [value, smooth] = sensitivity.value(equilibrium)?;
+            Ok(Reading { value: sum.value + value, smooth: sum.smooth + smooth, ..sum })
+        })
     }
 
     fn sweep(&self, equilibrium: &Equilibrium, reading: &Reading, tolerance: f64) -> Result<usize> {
         equilibrium.device.run(&self.clear);
         let scale = Some(self.unit(equilibrium, reading).recip()).filter(|scale| scale.is_finite()).unwrap_or(0.0);
-        let sweep = |Term { weight, sensitivity, .. }: &Term| {
-            let direction = match self.quantity {
-                Quantity::Displacement(Some(direction)) => direction,
-                _ => Vector3::from(sensitivity.mean(equilibrium)?).try_normalize(0.0).unwrap_or_default(),
-            };
-            sensitivity.sweep(equilibrium, weight * scale, direction.into(), tolerance)
-        };
-        self.terms.iter().map(sweep).sum()
+        self.sensitivities.iter().map(|sensitivity| sensitivity.sweep(equilibrium, scale, tolerance)).sum()
     }
 
     fn differentiate(&self, equilibrium: &Equilibrium, reading: &Reading, _: Derivative) -> Result<f64> {

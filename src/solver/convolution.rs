@@ -1,4 +1,4 @@
-//! A weighted sum over each point's neighborhood, with zeros beyond the grid.
+//! A weighted sum over each point's neighborhood, with zeros beyond the grid unless it wraps.
 
 use std::ops::Range;
 
@@ -24,6 +24,7 @@ pub struct Convolution {
     /// Each tap's steps and its weight.
     taps: Field,
     sheets: Vec<Sheet>,
+    wraps: bool,
 }
 
 /// The taps in one plane across x. Planes that are alike, as in a symmetric kernel, are summed once.
@@ -34,9 +35,12 @@ struct Sheet {
 }
 
 impl Convolution {
-    /// From cells to cells.
+    /// From cells to cells. In a periodic box it wraps, and no step may be longer than that.
     pub fn on_cells(device: &Device, layout: &Layout, taps: &[Tap]) -> Result<Self> {
-        Self::new(device, layout, layout.cells.map(|count| count.max(1)), taps)
+        Ok(Self {
+            wraps: layout.is_periodic,
+            ..Self::new(device, layout, layout.cells.map(|count| count.max(1)), taps)?
+        })
     }
 
     /// From nodes to nodes.
@@ -46,7 +50,7 @@ impl Convolution {
 
     /// Gives each cell the sum of its corners, each times `weight(corner)`.
     pub fn nodes_to_cells(device: &Device, layout: &Layout, weight: impl Fn(usize) -> f64) -> Result<Self> {
-        Self::on_cells(device, layout, &corner_taps(layout, 1, weight))
+        Self::new(device, layout, layout.cells.map(|count| count.max(1)), &corner_taps(layout, 1, weight))
     }
 
     /// The transpose: gives each corner of a cell the cell's value times `weight(corner)`.
@@ -98,7 +102,7 @@ impl Convolution {
                 None => sheets.push(Sheet { shifts: vec![shift], rows }),
             }
         }
-        Ok(Self { device: device.clone(), layout: *layout, extent, taps: field, sheets })
+        Ok(Self { device: device.clone(), layout: *layout, extent, taps: field, sheets, wraps: false })
     }
 }
 
@@ -121,7 +125,7 @@ uniform! {
 
 impl Kernel for Convolve {
     fn shader(&self) -> Shader {
-        let Convolution { layout, extent, taps, .. } = &self.convolution;
+        let Convolution { layout, extent, taps, wraps, .. } = &self.convolution;
         let params = Params {
             grid: layout.into(),
             extent: extent.map(|count| count as i32),
@@ -134,6 +138,7 @@ impl Kernel for Convolve {
         piece.cells[layout.dimension - 1] = self.layers.len() - 1;
         Shader::new("convolve", include_str!("../../shaders/solver/convolve.wgsl"), taps.number())
             .per_node(&piece)
+            .define("wraps", wraps)
             .params(params)
             .reads("taps", taps)
             .reads("input", &self.input.field)
@@ -171,20 +176,27 @@ impl Kernel for Convolve {
 impl Convolve {
     #[inline(always)]
     fn row<T: Real, S: Simd>(&self, simd: S, input: &View<T>, [j, k]: [usize; 2], sums: &mut [T], output: &mut [T]) {
-        let Convolution { layout, extent, sheets, .. } = &self.convolution;
+        let Convolution { layout, extent, sheets, wraps, .. } = &self.convolution;
         output.fill(T::ZERO);
         if j >= extent[1] || k >= extent[2] {
             return;
         }
+        let beside = |axis: usize, at: usize, step: isize| match wraps {
+            true => (at + extent[axis]).wrapping_add_signed(step) % extent[axis],
+            false => at.wrapping_add_signed(step),
+        };
         for Sheet { shifts, rows } in sheets {
             sums.fill(T::ZERO);
             for &([dy, dz], weight) in rows {
-                let (j, k) = (j.wrapping_add_signed(dy), k.wrapping_add_signed(dz));
+                let (j, k) = (beside(1, j, dy), beside(2, k, dz));
                 if j <= layout.cells[1] && k <= layout.cells[2] {
                     add_scaled(simd, sums, T::of(weight), input.row(layout.row(j, k), self.input.component));
                 }
             }
-            for &shift in shifts {
+            let images = |shift: isize| {
+                [Some(shift), (*wraps && shift != 0).then(|| shift - shift.signum() * extent[0] as isize)]
+            };
+            for shift in shifts.iter().flat_map(|&shift| images(shift)).flatten() {
                 let (targets, sources) = (output[1..=extent[0]].iter_mut(), sums[1..].iter());
                 let pairs = targets.skip((-shift).max(0) as usize).zip(sources.skip(shift.max(0) as usize));
                 pairs.for_each(|(total, &value)| *total += value);

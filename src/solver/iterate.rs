@@ -30,13 +30,6 @@ impl Iterate {
         Self { leading: field.clone(), trailing: None }
     }
 
-    /// Stores `value` where the condition holds.
-    pub fn set_where<'p>(&self, point: &'p Point, component: usize, condition: Expr<'p>, value: Expr<'p>) {
-        for (part, value) in self.parts().map(|part| part.channel(component)).zip([value, point.constant(0.0)]) {
-            point.store(&part, condition.select(value, point.load(&part)));
-        }
-    }
-
     /// Adds a step of any size, and leaves in the trailing part only what the leading one cannot hold.
     pub fn advance(&self, point: &Point, component: usize, step: Expr) {
         let (leading, Some(trailing)) = (self.leading.channel(component), &self.trailing) else {

@@ -2,7 +2,7 @@
 
 use super::chebyshev::Chebyshev;
 use super::transfer::{Pair, Prolong, Restrict};
-use super::{Action, Operator};
+use super::{Action, Operator, wrap};
 use crate::device::{Device, Field, Point, Program};
 use crate::error::Result;
 use crate::grid::{Layout, Ratio};
@@ -51,6 +51,7 @@ impl Level {
         program.push(self.relax(dampings, &mut fields)?);
         program.push(self.truncated.apply(fields[0], Action::Residual { load: self.load.clone() }, fields[1])?);
         program.push(device.prepare(Restrict(pair(fields[1], &below.load)))?);
+        program.push(wrap(device, &self.layout.coarsened(self.ratio), &below.load)?);
         program.push(below.program);
         program.push(device.prepare(Prolong { pair: pair(fields[0], &below.solution), held: self.held.clone() })?);
         program.push(self.relax(smoother.dampings(), &mut fields)?);

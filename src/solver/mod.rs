@@ -21,6 +21,7 @@ mod tangent;
 #[cfg(test)]
 mod tests;
 mod transfer;
+mod wrap;
 
 pub use action::{Action, Operator};
 pub use average::{Average, Spring};
@@ -34,6 +35,7 @@ pub use lists::{CutList, Gram, Order, Sink, Source, Tie, TieList};
 pub use stencil::{matrix_entry, matrix_size};
 pub use system::{System, Workspace};
 pub use tangent::{Krylov, Tangent};
+pub use wrap::wrap;
 
 /// Runs an expression with `$D` as the dimension and `$C` as the number of components, which is 1 or the dimension.
 macro_rules! with_shape {

@@ -27,7 +27,7 @@ pub struct Tangent {
     pub held: Field,
     pub springs: Vec<Spring>,
     pub workspace: Workspace,
-    /// Both are zero where they are held.
+    /// Both are zero where they are held, and in a periodic box [wrapped](super::wrap).
     pub load: Field,
     pub solution: Field,
     pub normal: Option<Field>,
@@ -129,6 +129,12 @@ impl Tangent {
         let is_definite = self.multigrid.borrow_mut().update()?;
         self.device.run(&self.prepare);
         Ok(is_definite)
+    }
+
+    /// The square of the load, without its part along the normal.
+    pub fn measure_load(&self) -> Result<f64> {
+        self.device.run(&self.begin);
+        Ok(self.state.read()?.checked_residual)
     }
 
     /// From zero. The tolerance is relative to the load.

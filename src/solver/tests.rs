@@ -9,7 +9,13 @@ use crate::grid::{Grid, Layout, Ratio};
 use crate::tests::{assert_all_near, assert_near, devices, nodal_values, noise};
 
 fn grid(cells: [usize; 3]) -> Grid {
-    Grid { dimension: if cells[2] == 1 { 2 } else { 3 }, cells, origin: [0.0; 3], spacing: [1.0, 1.1, 0.9] }
+    Grid {
+        dimension: if cells[2] == 1 { 2 } else { 3 },
+        cells,
+        origin: [0.0; 3],
+        spacing: [1.0, 1.1, 0.9],
+        is_periodic: false,
+    }
 }
 
 /// A vector Laplacian with a penalty on the divergence, in two strengths.

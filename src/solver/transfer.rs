@@ -6,7 +6,7 @@ use super::cells::for_held;
 use crate::device::cpu::{View, add_scaled, in_slabs, vectorized, with_real, with_scratch};
 use crate::device::{Field, Kernel, LayoutUniform, Shader, uniform};
 use crate::expr::Real;
-use crate::grid::{LANES, Layout, Ratio, children, hat};
+use crate::grid::{LANES, Layout, Ratio, hat};
 
 /// Threads in a workgroup of the restriction.
 const GROUP: usize = 64;
@@ -100,12 +100,13 @@ impl Restrict {
         for (line, output) in (first * components..).zip(output.chunks_exact_mut(coarse.pitch())) {
             let Some([j, k]) = coarse.node_row(line / components) else { continue };
             sums.fill(T::ZERO);
-            for (fine_k, weight_k) in children(k, ratio[2], layout.cells[2]) {
-                for (fine_j, weight_j) in children(j, ratio[1], layout.cells[1]) {
+            for (fine_k, weight_k) in layout.children(2, k, ratio[2]) {
+                for (fine_j, weight_j) in layout.children(1, j, ratio[1]) {
                     let values = fine.row(layout.row(fine_j, fine_k), line % components);
                     add_scaled(simd, &mut sums[LANES..], T::of(weight_j * weight_k), values);
                 }
             }
+            sums[LANES + 1..].swap(layout.cells[0], layout.place(0, layout.cells[0], ratio[0]));
             with_ratio!(ratio[0], RATIO => {
                 let windows = sums[LANES + 2 - RATIO..].windows(2 * RATIO - 1).step_by(RATIO);
                 for (total, window) in output[1..coarse.width()].iter_mut().zip(windows) {
@@ -165,6 +166,7 @@ impl Prolong {
         let mut known = [None; 2];
         for (row, output) in (first..).zip(output.chunks_exact_mut(line)) {
             let Some([j, k]) = layout.node_row(row) else { continue };
+            let [j, k] = [layout.place(1, j, ratio[1]), layout.place(2, k, ratio[2])];
             // Beside a tie these values are not zero.
             let flags = held.map_or(&[][..], |held| held.row(row, 0));
             for_held(flags, |index| kept[index] = output[index]);
@@ -208,6 +210,9 @@ impl Prolong {
                     rest.copy_from_slice(&between(&blend[1 + whole.len()..])[..rest.len()]);
                 }
             });
+            if layout.is_periodic {
+                output[layout.width() - 1] = blend[coarse_layout.width() - 1];
+            }
         }
     }
 }

@@ -13,8 +13,8 @@ pub const LAME: [[f64; 2]; 2] = [[0.4, 1.0], [9.0, 0.7]];
 
 /// Each spans several tiles and vectors along every axis.
 pub const GRIDS: [Grid; 2] = [
-    Grid { dimension: 2, cells: [70, 19, 1], origin: [0.0; 3], spacing: [0.5, 0.8, 1.5] },
-    Grid { dimension: 3, cells: [18, 16, 17], origin: [0.0; 3], spacing: [0.5, 0.8, 1.1] },
+    Grid { dimension: 2, cells: [70, 19, 1], origin: [0.0; 3], spacing: [0.5, 0.8, 1.5], is_periodic: false },
+    Grid { dimension: 3, cells: [18, 16, 17], origin: [0.0; 3], spacing: [0.5, 0.8, 1.1], is_periodic: false },
 ];
 
 /// The matrix of a cell that is all like the box `part`, in coordinates from -1/2 to 1/2.

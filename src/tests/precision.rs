@@ -58,7 +58,7 @@ fn an_optimization_needs_no_f64() {
 #[test]
 fn a_displacement_may_exceed_a_storage_binding() {
     // A binding then holds one component of the displacement, two of a working vector, and a part of a coarse operator.
-    let component = 8 * Shape::on(&Layout { dimension: 3, cells: [60, 28, 28] }, 1).points() as u64;
+    let component = 8 * Shape::on(&Layout { dimension: 3, cells: [60, 28, 28], is_periodic: false }, 1).points() as u64;
     let restrictions = Restrictions { without_f64: false, binding_bytes: Some(component) };
     assert_optimizes_as_double_precision(restrictions, &["grid.cells=[60, 28, 28]", "optimizer.max_iterations=2"]);
 }

@@ -1,12 +1,12 @@
 //! The kernels that find how far the present state is from equilibrium, and those that move it.
 
 use super::body::{Body, finest_field};
-use super::corners::{spread, step};
-use crate::device::{Device, Field, Point, Program, ScalarList, Scalars, scalars};
+use super::corners::{gathered, spread};
+use crate::device::{Device, Field, Program, ScalarList, Scalars, scalars};
 use crate::error::Result;
 use crate::expr::Expr;
 use crate::material::Kinematics;
-use crate::solver::{matrix_entry, matrix_size};
+use crate::solver::{matrix_entry, matrix_size, wrap};
 
 /// A cell of the body with less of its volume left counts as inverted.
 const LEAST_VOLUME: f64 = 0.01;
@@ -180,17 +180,10 @@ fn weigh(
 ) -> Result<Program> {
     let (device, dimension, tangent) = (&body.cells.device, body.dimension(), &body.tangent);
     let (imbalance, displacement, results) = (&tangent.workspace.spare, &body.present.displacement, sums.channels());
-    fn load<'p>(point: &'p Point, factor: &ScalarList, forces: &Field, c: usize) -> Expr<'p> {
-        point.load(&factor.channel(0)) * point.load(&forces.channel(c))
-    }
     let mut program = device.stencil("gather_forces", &body.cells.layout, |point| {
         for c in 0..dimension {
-            let of_cell =
-                |corner: usize| point.beside(&at_corners.channel((c << dimension) + corner), step(corner, -1));
-            point.store(
-                &imbalance.channel(c),
-                load(point, factor, &body.forces, c) - point.total(1 << dimension, of_cell),
-            );
+            let external = body.external(point, point.load(&factor.channel(0)), c);
+            point.store(&imbalance.channel(c), external - gathered(point, &at_corners.channel(0), c, dimension));
         }
     })?;
     for (number, spring) in tangent.springs.iter().enumerate() {
@@ -202,13 +195,21 @@ fn weigh(
             );
         })?);
     }
+    let is_periodic = body.cells.layout.is_periodic;
+    if is_periodic {
+        program.push(device.copy(imbalance, &tangent.load)?.then(wrap(device, &body.cells.layout, &tangent.load)?));
+    }
     program.push(device.pointwise("measure_balance", |point| {
         let mut totals = [point.constant(0.0); 5];
         for (c, imbalance) in point.load_all(imbalance).into_iter().enumerate() {
             let (is_held, value) = (point.bit(&tangent.held, c as u32), displacement.load(point, c));
-            let free = is_held.select(0.0, imbalance);
+            let (free, external) = if is_periodic {
+                (point.load(&tangent.load.channel(c)), imbalance - point.load(&tangent.load.channel(c)))
+            } else {
+                let external = body.external(point, point.load(&factor.channel(0)), c);
+                (is_held.select(0.0, imbalance), is_held.select(imbalance * f64::from(is_driven), external))
+            };
             point.store(&tangent.load.channel(c), free);
-            let external = is_held.select(imbalance * f64::from(is_driven), load(point, factor, &body.forces, c));
             let along = [
                 value * point.load(&body.forces.channel(c)),
                 free * point.load(&tangent.solution.channel(c)),

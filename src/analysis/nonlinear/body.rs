@@ -5,7 +5,7 @@ use super::element::{Cell, Element};
 use crate::analysis::cells::Cells;
 use crate::analysis::model::Model;
 use crate::analysis::ties;
-use crate::device::{Archive, Device, Field, Number, Point, Program, ScalarList, Shape};
+use crate::device::{Archive, Channel, Device, Field, Number, Point, Program, ScalarList, Shape};
 use crate::error::Result;
 use crate::expr::Expr;
 use crate::grid::Layout;
@@ -77,8 +77,12 @@ pub struct Body {
     placement: Option<Field>,
     /// Of the load case in work.
     pub present: Snapshot,
+    /// Its state after the last step that was accepted, as a [`Cell`] has it.
+    pub history: Option<Field>,
     /// Its loads at a factor of 1.
     pub forces: Field,
+    /// With stages: what the last one left acting on the free components, and the factor on that.
+    pub residue: Option<(Field, ScalarList)>,
     pub tangent: Tangent,
 }
 
@@ -99,7 +103,8 @@ impl Body {
 
         let forces = device.reals(&layout, grid.dimension)?;
         let normal = element.settings.energy.map(|_| device.reals(&layout, grid.dimension)).transpose()?;
-        let scratch = (matrix_size(grid.dimension) + count).max(6 << grid.dimension);
+        let scratch =
+            (matrix_size(grid.dimension) + count + (grid.dimension << grid.dimension)).max(6 << grid.dimension);
         let (held, springs) = (ties::held_components(model), ties::springs(device, model, stiffness)?);
         let tangent = Tangent::new(device, grid, &held, springs, normal, scratch)?;
         let placement = (count > 1 && !has_fractions).then(|| device.reals(&layout, 1)).transpose()?;
@@ -110,7 +115,60 @@ impl Body {
         penalty.write(|_| simp.penalty)?;
         let (cells, present) =
             (Cells::new(device, model, &tangent.workspace, has_fractions)?, Snapshot::zero(device, &element)?);
-        Ok(Self { cells, element, units, simp, penalty, placement, present, forces, tangent })
+        let history = element
+            .settings
+            .has_history()
+            .then(|| device.reals(&layout, element.settings.state_size() << grid.dimension));
+        let residue =
+            model.is_staged().then(|| Ok((device.reals(&layout, grid.dimension)?, ScalarList::new(device, 1)?)));
+        let (history, residue) = (history.transpose()?, residue.transpose()?);
+        Ok(Self { cells, element, units, simp, penalty, placement, present, history, forces, residue, tangent })
+    }
+
+    pub fn set_residue(&self, factor: f64) -> Result<()> {
+        self.residue.iter().try_for_each(|(_, residue)| residue.write(|_| factor))
+    }
+
+    /// All that acts on a component of a node from outside, but for the supports.
+    pub fn external<'p>(&self, point: &'p Point, factor: Expr<'p>, component: usize) -> Expr<'p> {
+        let residue = self
+            .residue
+            .iter()
+            .map(|(forces, factor)| point.load(&factor.channel(0)) * point.load(&forces.channel(component)));
+        factor * point.load(&self.forces.channel(component)) + point.graph.total(residue)
+    }
+
+    /// By Gauss point: the equivalent plastic strain in a state, times the density of the materials that have it.
+    pub fn plastic_strains<'p>(&self, point: &'p Point, history: &[Expr<'p>]) -> Vec<Expr<'p>> {
+        let (densities, settings) = (self.densities(point), &self.element.settings);
+        let at_point = |state: &[Expr<'p>]| {
+            let mut first = 0;
+            point.graph.total(settings.inelastic.iter().map(|inelastic| {
+                first += inelastic.law.state_size();
+                point.graph.total(inelastic.members.iter().map(|&member| densities[member]))
+                    * state[first - inelastic.law.state_size()]
+            }))
+        };
+        history.chunks(settings.state_size().max(1)).map(at_point).collect()
+    }
+
+    /// Empty if no law has one.
+    pub fn load_history<'p>(&self, point: &'p Point) -> Vec<Expr<'p>> {
+        self.history.iter().flat_map(|field| point.load_all(field)).collect()
+    }
+
+    /// The first of the tangent's matrices' components that [`Self::stage`] leaves alone. A cell's corners have room there.
+    pub fn beyond_stage(&self) -> Channel {
+        self.tangent.matrices.channel(matrix_size(self.dimension()) + self.element.settings.solids.len())
+    }
+
+    pub fn mixture<'p>(&self, point: &'p Point) -> Mixture<'p> {
+        let penalty = if self.simp.is_linear() { point.constant(1.0) } else { point.load(&self.penalty.channel(0)) };
+        let mut mixture = Mixture::new(&self.densities(point), penalty, self.simp.floor, self.element.settings.easing);
+        if self.element.settings.kinematics == Kinematics::Small || self.simp.floor == 0.0 {
+            mixture.activation = point.constant(1.0);
+        }
+        mixture
     }
 
     pub fn dimension(&self) -> usize {
@@ -181,11 +239,7 @@ impl Body {
             .into_iter()
             .map(|value| value * self.element.modulus)
             .collect();
-        let penalty = if self.simp.is_linear() { point.constant(1.0) } else { point.load(&self.penalty.channel(0)) };
-        let mut mixture = Mixture::new(&self.densities(point), penalty, self.simp.floor);
-        if self.element.settings.kinematics == Kinematics::Small || self.simp.floor == 0.0 {
-            mixture.activation = point.constant(1.0);
-        }
-        Cell { amplitudes: state.into_iter().map(Expr::variable).collect(), mixture, multipliers }
+        let amplitudes = state.into_iter().map(Expr::variable).collect();
+        Cell { amplitudes, mixture: self.mixture(point), multipliers, history: self.load_history(point) }
     }
 }

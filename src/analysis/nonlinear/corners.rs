@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use crate::device::{Field, Point};
+use crate::device::{Channel, Field, Point};
 use crate::expr::Expr;
 
 /// From a cell to one of its corners, or with a `sign` of -1 from a node to the cell that has it as that corner.
@@ -32,6 +32,12 @@ pub fn amplitudes<'p, 'f>(
 pub fn spread<'g>(forces: &[Expr<'g>], dimension: usize) -> Vec<Expr<'g>> {
     let of_component = |modes: &[Expr<'g>]| at_corners([&[modes[0].graph.constant(0.0)], modes].concat());
     forces.chunks((1 << dimension) - 1).flat_map(of_component).collect()
+}
+
+/// At a node: the sum of what [`spread`] has left in the cells around it, from `first` on.
+pub fn gathered<'p>(point: &'p Point, first: &Channel, component: usize, dimension: usize) -> Expr<'p> {
+    point
+        .total(1 << dimension, |corner| point.beside(&first.later((component << dimension) + corner), step(corner, -1)))
 }
 
 /// From the coefficients of the products of coordinates to the values where those are -1 and 1.

@@ -4,9 +4,10 @@
 
 use super::corners::at_corners;
 use super::settings::{Formulation, Nonlinear};
+use super::site::Site;
 use crate::expr::{Expr, Tensor};
 use crate::grid::Grid;
-use crate::material::{Kinematics, LinearElastic, Mixture, Plane, Solid, soft_ln_1p};
+use crate::material::{Kinematics, LinearElastic, Mixture, Plane, Solid};
 
 /// Void is compressible, whatever its material.
 const VOID_POISSON: f64 = 0.45;
@@ -26,12 +27,24 @@ pub struct Cell<'g> {
     pub mixture: Mixture<'g>,
     /// By material.
     pub multipliers: Vec<Expr<'g>>,
+    /// At the start of the step: the state of one Gauss point after the other.
+    pub history: Vec<Expr<'g>>,
 }
 
-/// Both have first derivatives by all that the cell has.
+/// Both have first derivatives by the amplitudes.
 pub struct Loaded<'g> {
     pub energy: Expr<'g>,
     pub forces: Vec<Expr<'g>>,
+}
+
+/// The weights of an adjoint on what a step makes of a cell.
+pub struct Weighing<'g> {
+    /// On the forces. `None` for zeros.
+    pub motion: Option<Vec<Expr<'g>>>,
+    /// On the next state.
+    pub history: Vec<Expr<'g>>,
+    pub energy: Expr<'g>,
+    pub plastic_work: Expr<'g>,
 }
 
 /// The displacement's gradient, as coefficients of the products of coordinates. Those are -1 and 1 at the Gauss points, so
@@ -46,13 +59,10 @@ impl Element {
             energy = energy + self.virtual_energy(cell);
             return Loaded { energy, forces: energy.gradient(&cell.amplitudes) };
         }
-        let (passes, varied) = (self.passes(cell), self.grid.dimension.pow(2) + 1);
-        let results = graph.for_each(&passes, |arguments| {
-            let energy =
-                graph.total(self.at_point(arguments).map(|(solid, weight, gradient, dilation, multiplier)| {
-                    weight * (solid.energy(gradient, dilation, multiplier) * self.modulus.recip())
-                })) * (passes.len() as f64).recip();
-            [vec![energy], energy.gradient(&arguments[..varied])].concat()
+        let passes = self.passes(cell);
+        let results = graph.for_each(&passes, self.strain_size(), |arguments| {
+            let outcome = Site::new(self, arguments).respond();
+            [outcome.energy].into_iter().chain(outcome.stresses).map(|part| part * self.point_share()).collect()
         });
         let mut weighted = vec![(energy, graph.constant(1.0))];
         for (arguments, results) in passes.iter().zip(&results) {
@@ -62,16 +72,63 @@ impl Element {
         Loaded { energy, forces: graph.reverse(&weighted, &cell.amplitudes) }
     }
 
+    /// The weighted sum of a step's results. It has first derivatives by all that the cell has.
+    pub fn weigh<'g>(&self, cell: &Cell<'g>, weighing: &Weighing<'g>) -> Expr<'g> {
+        let graph = cell.amplitudes[0].graph;
+        let changes = Vec::from_iter(cell.amplitudes.iter().copied().zip(weighing.motion.iter().flatten().copied()));
+        let of_energy = |energy: Expr<'g>| weighing.energy * energy + graph.forward(&[energy], &changes)[0];
+        let linear = self.linear_energy(&cell.amplitudes, self.void_moduli(&cell.mixture));
+        if self.settings.formulation == Formulation::Virtual {
+            let Loaded { energy, forces } = self.respond(cell);
+            return weighing.energy * energy
+                + graph.total(forces.into_iter().zip(&changes).map(|(force, change)| force * change.1));
+        }
+        let (mut passes, size) = (self.passes(cell), self.settings.state_size());
+        for (point, pass) in passes.iter_mut().enumerate() {
+            let motion = weighing.motion.as_ref().map(|_| graph.forward(&pass[..self.strain_size()], &changes));
+            pass.extend(weighing.history[point * size..][..size].iter().copied().chain(motion.unwrap_or_default()));
+        }
+        let results = graph.for_each(&passes, passes[0].len(), |arguments| {
+            let site = Site::new(self, arguments);
+            let (outcome, (on_state, on_stresses)) = (site.respond(), site.rest.split_at(size));
+            let dot = |values: &[Expr<'g>], weights: &[Expr<'g>]| {
+                graph.total(values.iter().zip(weights).map(|(&value, &weight)| value * weight))
+            };
+            let own = weighing.energy * outcome.energy + weighing.plastic_work * outcome.plastic_work;
+            vec![(own + dot(&outcome.stresses, on_stresses)) * self.point_share() + dot(&outcome.state, on_state)]
+        });
+        of_energy(linear) + graph.total(results.concat())
+    }
+
+    /// The state at the end of the step, and the plastic work until then.
+    pub fn commit<'g>(&self, cell: &Cell<'g>) -> (Vec<Expr<'g>>, Expr<'g>) {
+        let graph = cell.amplitudes[0].graph;
+        let results = graph.for_each(&self.passes(cell), 0, |arguments| {
+            let outcome = Site::new(self, arguments).respond();
+            [vec![outcome.plastic_work * self.point_share()], outcome.state].concat()
+        });
+        (
+            results.iter().flat_map(|results| results[1..].iter().copied()).collect(),
+            graph.total(results.iter().map(|results| results[0])),
+        )
+    }
+
     /// Cauchy's, at each Gauss point: xx, yy, zz, xy, yz and xz.
     pub fn stresses<'g>(&self, cell: &Cell<'g>) -> Vec<Vec<Expr<'g>>> {
-        let graph = cell.amplitudes[0].graph;
-        graph.for_each(&self.passes(cell), |arguments| {
-            let parts = self.at_point(arguments).map(|(solid, weight, gradient, dilation, multiplier)| {
-                solid.stress(gradient, dilation, multiplier).map(|entry| entry * self.modulus.recip() * weight)
-            });
-            let stress = parts.reduce(|sum, part| sum + part).expect("a model has a material");
-            [(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2)].map(|(i, j)| stress[i][j].frozen()).into()
+        cell.amplitudes[0].graph.for_each(&self.passes(cell), 0, |arguments| {
+            let stress = Site::new(self, arguments).cauchy_stress();
+            [(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2)].map(|(i, j)| stress[i][j]).into()
         })
+    }
+
+    /// The numbers that a Gauss point has of the displacement.
+    pub fn strain_size(&self) -> usize {
+        self.grid.dimension.pow(2) + 1
+    }
+
+    /// A Gauss point's part of the cell.
+    pub fn point_share(&self) -> f64 {
+        f64::from(1 << self.grid.dimension).recip()
     }
 
     /// The change of the cell's volume, as its laws see it. That of a hexahedron is exact (Chi, Beirão da Veiga and Paulino
@@ -116,7 +173,7 @@ impl Element {
         self.gradient(&Vec::from_iter(cell.amplitudes.iter().map(|&amplitude| amplitude * cell.mixture.activation)))
     }
 
-    /// For each Gauss point: the gradient, the cell's dilation, the weights and the multipliers.
+    /// For each Gauss point: the arguments of a [`Site`].
     fn passes<'g>(&self, cell: &Cell<'g>) -> Vec<Vec<Expr<'g>>> {
         let (Gradient(parts), dimension) = (self.activated(cell), self.grid.dimension);
         let is_flat = self.settings.formulation == Formulation::Virtual;
@@ -126,40 +183,14 @@ impl Element {
             };
             at_corners(parts.iter().enumerate().map(coefficient).collect())
         }));
-        let shared = [&[self.dilation(cell)][..], &cell.mixture.weights, &cell.multipliers].concat();
-        (0..parts.len())
-            .map(|point| entries.iter().map(|entry| entry[point]).chain(shared.iter().copied()).collect())
-            .collect()
-    }
-
-    /// From the arguments of a pass: each material with its weight and with what its law takes.
-    fn at_point<'g>(
-        &self,
-        arguments: &[Expr<'g>],
-    ) -> impl Iterator<Item = (&Solid, Expr<'g>, Tensor<'g>, Option<Expr<'g>>, Expr<'g>)> {
-        let (graph, dimension, Nonlinear { solids, kinematics, formulation, .. }) =
-            (arguments[0].graph, self.grid.dimension, &self.settings);
-        let own =
-            Tensor::from_fn(
-                |i, j| if i.max(j) < dimension { arguments[i * dimension + j] } else { graph.constant(0.0) },
-            );
-        let (mean, rest) = (arguments[dimension * dimension], &arguments[dimension * dimension + 1..]);
-        let swollen = |axes: usize| own + Tensor::diagonal((mean - own.trace()) * (axes as f64).recip(), axes);
-        let gradient = match (formulation, kinematics) {
-            (Formulation::BBar, Kinematics::Small) => swollen(3),
-            (Formulation::FBar, Kinematics::Small) => swollen(dimension),
-            (Formulation::FBar, Kinematics::Finite) => {
-                let exponent = (soft_ln_1p(mean) - soft_ln_1p(kinematics.dilation(own))) * (dimension as f64).recip();
-                let growth = exponent.clamp(-5.0, 5.0).exp_m1();
-                own + (own + Tensor::diagonal(graph.constant(1.0), dimension)).map(|entry| entry * growth)
-            }
-            _ => own,
+        let shared =
+            [&[self.dilation(cell)][..], &cell.mixture.weights, &cell.multipliers, &[cell.mixture.strength]].concat();
+        let (shared, size) = (shared.iter().copied(), self.settings.state_size());
+        let pass = |point: usize| {
+            let state = cell.history[point * size..][..size].iter().copied();
+            entries.iter().map(|entry| entry[point]).chain(shared.clone()).chain(state).collect()
         };
-        let dilation = (*formulation != Formulation::Full).then_some(mean);
-        solids
-            .iter()
-            .enumerate()
-            .map(move |(number, solid)| (solid, rest[number], gradient, dilation, rest[solids.len() + number]))
+        (0..parts.len()).map(pass).collect()
     }
 
     /// Chi, Beirão da Veiga and Paulino 2017, eq. 55. What the mean gradient leaves of the corners' displacements are the
@@ -171,26 +202,46 @@ impl Element {
             spacing[..dimension].iter().product::<f64>().powf((dimension as f64).recip()) / self.grid.shortest_edge();
         let remainder = graph.total(modes.map(|(_, &amplitude)| (amplitude * cell.mixture.activation).square()));
         let remainder = remainder * (0.5 / f64::from(1 << dimension) / (edge * edge));
-        graph.total(self.at_point(&self.passes(cell)[0]).map(|(solid, weight, gradient, dilation, multiplier)| {
-            weight
-                * ((solid.energy(gradient, dilation, multiplier) + solid.trace_modulus(gradient) * remainder)
-                    * self.modulus.recip())
+        let passes = self.passes(cell);
+        let site = Site::new(self, &passes[0]);
+        graph.total(site.solids().map(|(solid, weight, multiplier)| {
+            let energy =
+                solid.energy(site.gradient, site.dilation, multiplier) + solid.trace_modulus(site.gradient) * remainder;
+            weight * (energy * self.modulus.recip())
         }))
     }
 
-    /// Lamé's constants of the part of a cell that is linear.
+    /// Lamé's constants of a cell at rest.
+    pub fn rest_moduli<'g>(&self, mixture: &Mixture<'g>) -> [Expr<'g>; 2] {
+        self.moduli(mixture, mixture.ersatz.graph.constant(1.0), |_, law| law)
+    }
+
+    /// Those of the part of a cell that is linear. That must not outdo the material that has yielded beside it.
     fn void_moduli<'g>(&self, mixture: &Mixture<'g>) -> [Expr<'g>; 2] {
+        self.moduli(mixture, 1.0 - mixture.activation.square(), |material, law| {
+            let share = self
+                .settings
+                .membership(material)
+                .map_or(1.0, |(inelastic, member)| inelastic.law.secant_share(member));
+            LinearElastic { young: share * law.young, poisson: law.poisson.min(VOID_POISSON) }
+        })
+    }
+
+    /// Of the ersatz material, and of `share` of the others as `alter` makes them.
+    fn moduli<'g>(
+        &self,
+        mixture: &Mixture<'g>,
+        share: Expr<'g>,
+        alter: impl Fn(usize, LinearElastic) -> LinearElastic,
+    ) -> [Expr<'g>; 2] {
         let laws = self.settings.solids.iter().map(Solid::at_rest);
-        let lame = |law: LinearElastic| {
-            LinearElastic { young: law.young / self.modulus, poisson: law.poisson.min(VOID_POISSON) }.lame(self.plane)
-        };
+        let lame = |law: LinearElastic| LinearElastic { young: law.young / self.modulus, ..law }.lame(self.plane);
         let stiffest = laws.clone().max_by(|a, b| a.young.total_cmp(&b.young)).expect("a model has a material");
+        let ersatz = lame(LinearElastic { poisson: stiffest.poisson.min(VOID_POISSON), ..stiffest });
         [0, 1].map(|m| {
-            let own = mixture
-                .ersatz
-                .graph
-                .total(laws.clone().zip(&mixture.weights).map(|(law, &weight)| weight * lame(law)[m]));
-            (1.0 - mixture.activation.square()) * own + mixture.ersatz * lame(stiffest)[m]
+            let terms =
+                laws.clone().enumerate().map(|(number, law)| mixture.weights[number] * lame(alter(number, law))[m]);
+            share * share.graph.total(terms) + mixture.ersatz * ersatz[m]
         })
     }
 }

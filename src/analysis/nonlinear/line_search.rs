@@ -1,4 +1,4 @@
-//! How far to go along a direction. It judges by the energy, since the residual often rises on a good step.
+//! How far to go along a direction. It judges by the energy or its slope, since the residual often rises on a good step.
 
 use super::balance::{Balance, Sums};
 use crate::error::Result;
@@ -14,6 +14,11 @@ const STEEP: f64 = 0.3;
 /// Smaller shares of the energy are lost in sums of single precision. The slopes then give its change.
 const RESOLUTION: f64 = 1e-5;
 
+/// For the search by slope: the share of the first that counts as flat, the longest step, and the most trials.
+const FLAT: f64 = 0.5;
+const LONGEST: f64 = 4.0;
+const MOST_SLOPES: usize = 12;
+
 /// Moves the state from `start` along the tangent's solution, whose descent that has. Returns the length, and the sums
 /// there. `None` if no length lowers the energy.
 pub fn search(balance: &Balance, factor: f64, start: &Sums) -> Result<Option<(f64, Sums)>> {
@@ -22,12 +27,7 @@ pub fn search(balance: &Balance, factor: f64, start: &Sums) -> Result<Option<(f6
         change if change.abs() <= resolution => -0.5 * length * (start.descent + sums.descent),
         change => change,
     };
-    let mut position = 0.0;
-    let mut visit = |length: f64| {
-        balance.advance(length - std::mem::replace(&mut position, length))?;
-        balance.evaluate(factor)
-    };
-    let mut length = 1.0;
+    let (mut visit, mut length) = (visitor(balance, factor), 1.0);
     for _ in 0..MOST_TRIALS {
         let sums = visit(length)?;
         let (promise, rise) = (length * start.descent, change(length, &sums));
@@ -39,6 +39,39 @@ pub fn search(balance: &Balance, factor: f64, start: &Sums) -> Result<Option<(f6
             Some(0.5 * promise / (rise + promise)).filter(|share| *share > 0.1).map_or(0.25, |share| share.min(0.6));
     }
     visit(0.0).map(|_| None)
+}
+
+/// The same where there is no energy to compare: it looks for a length at which the residual does little work on the step
+/// (Crisfield 1991, section 9.2).
+pub fn search_by_slope(balance: &Balance, factor: f64, start: &Sums) -> Result<Option<(f64, Sums)>> {
+    let (mut visit, mut length) = (visitor(balance, factor), 1.0);
+    // Each a length with its descent: one that is too short, and one that is too long.
+    let (mut short, mut long) = ((0.0, start.descent), None);
+    for _ in 0..MOST_SLOPES {
+        let sums = visit(length)?;
+        let descent = if sums.residual.is_finite() { sums.descent } else { f64::NEG_INFINITY };
+        if descent.abs() <= FLAT * start.descent || descent > 0.0 && length >= LONGEST {
+            return Ok(Some((length, sums)));
+        }
+        if descent > 0.0 {
+            short = (length, descent)
+        } else {
+            long = Some((length, descent))
+        }
+        length = long.map_or(2.0 * length, |long| {
+            short.0 + (long.0 - short.0) * (short.1 / (short.1 - long.1)).clamp(0.15, 0.85)
+        });
+    }
+    visit(short.0).map(|sums| (short.0 > 0.0).then_some((short.0, sums)))
+}
+
+/// Moves the state to a length, and returns the sums there.
+fn visitor(balance: &Balance, factor: f64) -> impl FnMut(f64) -> Result<Sums> {
+    let mut position = 0.0;
+    move |length: f64| {
+        balance.advance(length - std::mem::replace(&mut position, length))?;
+        balance.evaluate(factor)
+    }
 }
 
 /// Doubles a full step for as long as it ends steeply, as it does down an exponential or away from a saddle.

@@ -3,10 +3,10 @@
 use std::cell::Cell;
 
 use super::body::Body;
-use crate::device::{Program, ScalarList};
+use crate::device::{Point, Program, ScalarList};
 use crate::error::{Error, Result};
 use crate::expr::Expr;
-use crate::solver::{Krylov, matrix_entry};
+use crate::solver::{Krylov, matrix_entry, wrap};
 
 /// The damping that a tangent which is not definite first gets, and the factor on it while that is too little.
 const FIRST_DAMPING: f64 = 0.03;
@@ -23,6 +23,8 @@ pub struct Linearization {
     /// The damping that the solver's tangent has, and how far the state has moved since it was assembled.
     kept: Cell<Option<(f64, f64)>>,
     damping: ScalarList,
+    /// Above 0, it raises the yield stresses by so many times themselves.
+    firmness: ScalarList,
     assemble: Program,
     /// Makes the tangent's solution its load, where there is material and no support.
     pub disturb: Program,
@@ -35,10 +37,13 @@ impl Linearization {
     /// can take away by turning the cell. Where stress levels off it also adds the secant stiffness.
     pub fn new(body: &Body, most_steps: usize) -> Result<Self> {
         let (device, element) = (&body.cells.device, &body.element);
-        let (damping, has_plateau) =
-            (ScalarList::new(device, 1)?, element.settings.solids.iter().any(|solid| solid.has_plateau()));
+        let (damping, firmness) = (ScalarList::new(device, 1)?, ScalarList::new(device, 1)?);
+        let has_plateau = element.settings.has_plateau();
         let assemble = device.pointwise("cell_tangents", |point| {
-            let (cell, graph) = (body.staged_cell(point), &point.graph);
+            let (mut cell, graph) = (body.staged_cell(point), &point.graph);
+            if element.settings.has_history() {
+                cell.mixture.strength = cell.mixture.strength * (1.0 + point.load(&firmness.channel(0)));
+            }
             let (loaded, amplitudes) = (element.respond(&cell), &cell.amplitudes);
             let square =
                 graph.total(loaded.forces.iter().copied().map(Expr::square)) * f64::from(1 << (2 * body.dimension()));
@@ -51,14 +56,7 @@ impl Linearization {
             let forces = Vec::from_iter(
                 loaded.forces.iter().zip(added.gradient(amplitudes)).map(|(&force, added)| force + added),
             );
-            for (j, column) in graph.jacobian(&forces, amplitudes).into_iter().enumerate() {
-                for (i, &entry) in column[..=j].iter().enumerate() {
-                    point.store(
-                        &body.tangent.matrices.channel(matrix_entry(i, j)),
-                        entry * body.cells.cell_share(point),
-                    );
-                }
-            }
+            store_matrix(body, point, &forces, amplitudes);
         })?;
         let disturb = device.pointwise("disturb", |point| {
             for (c, value) in point.load_all(&body.tangent.solution).into_iter().enumerate() {
@@ -70,8 +68,9 @@ impl Linearization {
         Ok(Self {
             kept: Cell::new(None),
             damping,
+            firmness,
             assemble: body.stage()?.then(assemble),
-            disturb,
+            disturb: disturb.then(wrap(device, &body.cells.layout, &body.tangent.load)?),
             least_damping,
             most_steps,
         })
@@ -106,6 +105,17 @@ impl Linearization {
         Ok(needed)
     }
 
+    /// The same at an accepted state. Points that have yielded lie on their yield surfaces there, and count as elastic.
+    pub fn refresh_accepted(&self, body: &Body, damping: f64) -> Result<Option<f64>> {
+        if body.history.is_none() {
+            return self.refresh(body, damping);
+        }
+        self.firmness.write(|_| 1.0)?;
+        let needed = self.assemble_definite(body, damping)?;
+        self.firmness.write(|_| 0.0)?;
+        Ok(needed)
+    }
+
     /// Takes a change of the state, relative to it in the energy norm.
     pub fn follow(&self, change: f64) {
         self.kept.update(|kept| kept.map(|(damping, moved)| (damping, moved + change)));
@@ -115,18 +125,28 @@ impl Linearization {
         self.kept.take();
     }
 
-    /// Solves for the tangent's load to the end, with no more damping than that needs. Returns the Krylov steps.
-    pub fn solve_fully(&self, body: &Body, tolerance: f64) -> Result<usize> {
+    /// Solves for the tangent's load to the end, with no more damping than that needs. Returns the Krylov steps, and
+    /// that damping.
+    pub fn solve_fully(&self, body: &Body, tolerance: f64) -> Result<(usize, f64)> {
         let (mut least, mut total) = (1e-3 * self.least_damping, 0);
         while let Some(damping) = self.assemble_definite(body, least)?.filter(|&damping| damping < MOST_DAMPING) {
             let Krylov { steps, is_indefinite, .. } = body.tangent.solve(tolerance, self.most_steps)?;
             total += steps;
             if !is_indefinite {
-                return Ok(total);
+                return Ok((total, damping));
             }
             least = raised(damping);
         }
         Err(Error::Failed("the adjoint cannot be solved: no damping makes the tangent positive definite".into()))
+    }
+}
+
+/// Sets a cell's matrix to the derivative of its forces. Where that is not symmetric, one triangle stands for both.
+pub fn store_matrix<'p>(body: &Body, point: &'p Point, forces: &[Expr<'p>], amplitudes: &[Expr<'p>]) {
+    for (j, column) in point.graph.jacobian(forces, amplitudes).into_iter().enumerate() {
+        for (i, &entry) in column[..=j].iter().enumerate() {
+            point.store(&body.tangent.matrices.channel(matrix_entry(i, j)), entry * body.cells.cell_share(point));
+        }
     }
 }
 

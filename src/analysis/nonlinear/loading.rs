@@ -1,11 +1,9 @@
-//! A load case's forces on the device, and the supports that drive the body.
+//! A load case's forces on the device.
 
-use super::body::{Body, finest_field};
+use super::body::Body;
 use super::corners::step;
 use crate::analysis::model::{LoadCase, Model};
 use crate::analysis::scatter::scatter;
-use crate::analysis::support::Support;
-use crate::analysis::ties;
 use crate::device::{Field, Point, Program};
 use crate::error::Result;
 use crate::expr::Expr;
@@ -80,6 +78,10 @@ impl Loading {
         Ok(loading)
     }
 
+    pub fn has_gravity(&self) -> bool {
+        self.pull.is_some()
+    }
+
     /// By component, what a cell's weight puts on each of its corners. Empty without gravity.
     pub fn weights<'p>(&self, body: &Body, point: &'p Point) -> Vec<Expr<'p>> {
         let Some(pull) = &self.pull else { return Vec::new() };
@@ -90,41 +92,5 @@ impl Loading {
             .map(|(density, &mass)| body.simp.weight(density) * mass);
         let mass = point.graph.total(masses);
         point.load_all(pull).into_iter().map(|pull| pull * mass).collect()
-    }
-}
-
-pub struct Drive {
-    supports: Vec<Support>,
-    targets: Field,
-    /// Moves the held components to their targets, and leaves that step in the tangent's solution.
-    impose: Program,
-}
-
-impl Drive {
-    /// `None` if all supports hold still.
-    pub fn new(body: &Body, model: &Model) -> Result<Option<Self>> {
-        if !model.is_driven() {
-            return Ok(None);
-        }
-        let (device, displacement) = (&body.cells.device, &body.present.displacement);
-        let targets = finest_field(device, &body.cells.layout, body.dimension())?;
-        let impose = device.pointwise("drive_supports", |point| {
-            for (c, target) in point.load_all(&targets).into_iter().enumerate() {
-                let is_held = point.bit(&body.tangent.held, c as u32);
-                point.store(
-                    &body.tangent.solution.channel(c),
-                    is_held.select(target - displacement.load(point, c), 0.0),
-                );
-                displacement.set_where(point, c, is_held, target);
-            }
-        })?;
-        Ok(Some(Self { supports: model.supports.clone(), targets, impose }))
-    }
-
-    pub fn impose(&self, body: &Body, amplitude: f64) -> Result<()> {
-        let (device, scales) = (&body.cells.device, [amplitude, 0.0, body.units.displacement]);
-        ties::prescribe(device, (&body.element.grid, &self.supports), scales, &self.targets)?;
-        device.run(&self.impose);
-        Ok(())
     }
 }

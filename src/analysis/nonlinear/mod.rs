@@ -1,27 +1,39 @@
-//! Equilibrium of nonlinear elastic bodies, by Newton's method under load stepping.
+//! Equilibrium of nonlinear bodies, by Newton's method under load stepping, and the sweep back through those steps.
 
+mod adjoint;
 mod balance;
 mod body;
 mod corners;
 mod element;
+mod functional;
+mod homogenization;
+mod ledger;
+mod leg;
 mod line_search;
 mod linearization;
 mod loading;
 mod newton;
 mod path;
+mod pull_back;
 mod recovery;
 mod relaxation;
+mod replay;
 mod sensitivity;
 mod settings;
+mod shelves;
+mod site;
 mod stresses;
 #[cfg(test)]
 mod tests;
+mod trace;
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::ops::Deref;
 
-pub use sensitivity::{Functional, Sensitivity};
-pub use settings::{Formulation, MOST_MATERIALS, Nonlinear};
+pub use functional::Functional;
+pub use homogenization::{Modulus, Voigt, voigt_entries};
+pub use sensitivity::Sensitivity;
+pub use settings::{Formulation, MOST_MATERIALS, Nonlinear, Schedule};
 
 use super::Analysis;
 use super::cells::Cells;
@@ -31,13 +43,18 @@ use super::solution::Solution;
 use crate::device::{Archive, Device, Program};
 use crate::error::{Error, Result};
 use crate::material::Simp;
+use adjoint::Adjoint;
 use balance::Balance;
 use body::{Body, Snapshot};
 use element::Element;
+use homogenization::Homogenization;
+use ledger::Ledger;
+use leg::{Drive, Leg};
 use linearization::Linearization;
-use loading::{Drive, Loading};
 use newton::{Effort, Standing};
+use shelves::Shelves;
 use stresses::Stresses;
+use trace::Trace;
 
 /// So many designs in a row may fail to carry their loads. Each is improved at the load that it does carry.
 const MOST_SHORTFALLS: usize = 30;
@@ -48,14 +65,18 @@ pub struct Equilibrium {
     linearization: Linearization,
     stresses: Stresses,
     drive: Option<Drive>,
+    /// Where the path counts.
+    trace: Option<Trace>,
+    /// Of a periodic box.
+    homogenization: Option<Homogenization>,
+    /// Made for the first response that needs it.
+    adjoint: OnceCell<Adjoint>,
     states: Vec<State>,
     /// Clears the present state.
     rest: Program,
-    /// The grid's longest side.
-    extent: f64,
-    /// The supports' largest, at an amplitude of 1.
-    driven_travel: f64,
-    step_cuts: i32,
+    solver: SolverSettings,
+    /// Of the last solve.
+    tolerance: f64,
     effort: Cell<Effort>,
     /// The designs in a row, up to the last, that did not carry their loads.
     shortfalls: usize,
@@ -65,14 +86,29 @@ pub struct Equilibrium {
 struct State {
     name: Option<String>,
     weight: f64,
-    loading: Loading,
+    legs: Vec<Leg>,
     snapshot: Snapshot,
     standing: Standing,
+    ledger: Ledger,
+    /// The displacements of each step in the ledger, where a sweep needs them. With stages, the internal forces too.
+    shelves: OnceCell<Shelves>,
     /// Rises with each design whose state may not be the one that the load leads to from rest.
     doubt: usize,
     /// From the present state to the snapshot, and back.
     keep: Program,
     recall: Program,
+    /// Counts the work from the snapshot to the present state.
+    count: Program,
+}
+
+impl State {
+    fn leg(&self) -> &Leg {
+        &self.legs[self.standing.leg]
+    }
+
+    fn requested_steps(&self) -> usize {
+        self.legs.iter().map(|leg| leg.schedule.amplitudes.len()).sum()
+    }
 }
 
 impl Equilibrium {
@@ -88,16 +124,22 @@ impl Equilibrium {
         let modulus = settings.solids.iter().map(|solid| solid.at_rest().young).fold(0.0, f64::max);
         let element = Element { grid, plane: model.plane, settings, modulus };
         let body = Body::new(device, model, element, loading::largest_force(model), simp, has_fractions)?;
+        let (drive, trace) =
+            (Drive::new(&body, model)?, body.element.settings.is_traced.then(|| Trace::new(&body)).transpose()?);
         let states = model.load_cases.iter().map(|case| {
             let snapshot = Snapshot::zero(device, &body.element)?;
+            let count = trace.as_ref().map(|trace| trace.count_from(&body, &snapshot, drive.as_ref()));
             Ok(State {
                 name: case.name.clone(),
                 weight: case.weight,
-                loading: Loading::new(&body, model, case)?,
+                legs: Leg::all_of(&body, model, case)?,
                 standing: Standing::default(),
+                ledger: Ledger { volume: grid.volume(), ..Ledger::default() },
+                shelves: OnceCell::new(),
                 doubt: 0,
                 keep: body.present.copy_to(device, &snapshot)?,
                 recall: snapshot.copy_to(device, &body.present)?,
+                count: count.transpose()?.unwrap_or_default(),
                 snapshot,
             })
         });
@@ -106,13 +148,15 @@ impl Equilibrium {
             balance: Balance::new(&body, model.is_driven())?,
             linearization: Linearization::new(&body, solver.max_iterations)?,
             stresses: Stresses::new(&body)?,
-            drive: Drive::new(&body, model)?,
-            rest: body.present.clear(device)?,
-            extent: (0..grid.dimension).map(|axis| grid.cells[axis] as f64 * grid.spacing[axis]).fold(0.0, f64::max),
-            driven_travel: model.travel(),
-            step_cuts: solver.step_cuts,
+            homogenization: grid.is_periodic.then(|| Homogenization::new(&body)).transpose()?,
+            adjoint: OnceCell::new(),
+            rest: body.present.clear(device)?.then(trace.as_ref().map(|trace| trace.reset.clone()).unwrap_or_default()),
+            solver: *solver,
+            tolerance: 0.0,
             effort: Cell::default(),
             shortfalls: 0,
+            drive,
+            trace,
             body,
         })
     }
@@ -160,7 +204,7 @@ impl Equilibrium {
     pub fn travel(&self, case: usize) -> f64 {
         let Standing { amplitude, sums, .. } = &self.states[case].standing;
         match sums.total_force {
-            0.0 => amplitude * self.driven_travel,
+            0.0 => amplitude * self.states[case].leg().travel,
             total => sums.work / total * self.body.units.displacement,
         }
     }
@@ -169,11 +213,39 @@ impl Equilibrium {
         self.body.units.force * self.body.units.displacement
     }
 
-    /// Makes a load case's state and its forces the present ones.
-    fn activate(&self, case: usize) {
+    /// Makes a load case's displacements, supports and forces the present ones.
+    fn activate(&self, case: usize) -> Result<()> {
+        let state = &self.states[case];
         self.linearization.forget();
-        self.device.run(&self.states[case].recall);
-        self.device.run(&self.states[case].loading.apply);
+        self.device.run(&state.recall);
+        self.body.set_residue(state.standing.residue)?;
+        state.leg().enter(&self.body)
+    }
+
+    fn adjoint(&self) -> Result<&Adjoint> {
+        if let Some(adjoint) = self.adjoint.get() {
+            return Ok(adjoint);
+        }
+        let adjoint = Adjoint::new(
+            &self.body,
+            self.trace.as_ref(),
+            self.states[0].requested_steps(),
+            self.solver.is_history_on_host,
+        )?;
+        Ok(self.adjoint.get_or_init(|| adjoint))
+    }
+
+    /// From now on, if its path counts.
+    fn keep_steps(&self, case: usize) -> Result<()> {
+        let state = &self.states[case];
+        if let Some(trace) = self.trace.as_ref().filter(|_| state.shelves.get().is_none()) {
+            let fields =
+                self.body.present.displacement.parts().chain(self.body.residue.as_ref().map(|_| &trace.internal));
+            let count = if self.solver.is_history_on_host { 0 } else { state.requested_steps() };
+            let shelves = Shelves::new(&self.device, fields.cloned().collect(), count)?;
+            state.shelves.get_or_init(|| shelves);
+        }
+        Ok(())
     }
 }
 
@@ -192,10 +264,12 @@ impl Analysis for Equilibrium {
 
     fn solve(&mut self, tolerance: f64) -> Result<usize> {
         self.effort.take();
+        self.tolerance = tolerance;
+        self.homogenization.iter().for_each(Homogenization::forget);
         let (earlier, is_due) = (std::mem::take(&mut self.shortfalls), self.is_due_for_rest());
         for case in 0..self.states.len() {
             let Some(failure) = self.follow_design(case, is_due, tolerance)? else { continue };
-            if self.states[case].standing.amplitude == 0.0 {
+            if self.states[case].ledger.entries.is_empty() {
                 return Err(Error::Failed(self.explain(case, failure)));
             }
             if earlier + self.shortfalls == 0 {

@@ -2,7 +2,8 @@
 
 use super::Equilibrium;
 use super::balance::Sums;
-use super::line_search::search;
+use super::leg::Leg;
+use super::line_search::{search, search_by_slope};
 use super::linearization::raised;
 use super::relaxation::Relaxation;
 use crate::error::Result;
@@ -30,17 +31,25 @@ const RUNAWAY: f64 = 30.0;
 /// The same for a gray design whose stress does not level off. It is soft by its penalty, and will stiffen.
 const GRAY_RUNAWAY: f64 = 1e3;
 
+/// A step that is up to so many times as long as the last, and goes the same way, is guessed from that.
+const LONGEST_EXTRAPOLATION: f64 = 4.0;
+
 /// Where a load case stands.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Standing {
+    pub leg: usize,
     pub amplitude: f64,
     /// On the loads.
     pub factor: f64,
+    /// On what the stage before has left acting. It fades over the first segment.
+    pub residue: f64,
     pub sums: Sums,
     /// The last step of the amplitude, if that led here directly. Otherwise zero.
     pub stride: f64,
     /// The largest so far, which the tolerance is relative to. So a path may return to no load.
     pub reference: f64,
+    /// The same for the energy, which corrections are relative to.
+    pub peak_energy: f64,
     /// The residual is above the tolerance, at its rounding floor.
     pub is_at_floor: bool,
 }
@@ -74,12 +83,24 @@ impl Equilibrium {
     /// From an equilibrium to a first guess at another amplitude. Driven supports and a prescribed work carry the rest of the
     /// body along by the tangent, or the cells beside them would take the whole step. So does a load at finite strain: a
     /// line search would cut a rotation short for the stretch that comes with it, which the next iteration removes.
-    pub(super) fn predict(&self, from: &Standing, amplitude: f64) -> Result<Standing> {
+    ///
+    /// A body that flows mostly goes on as in the last step, so that takes no solve.
+    pub(super) fn predict(&self, leg: &Leg, from: &Standing, amplitude: f64) -> Result<Standing> {
         let (body, balance) = (&self.body, &self.balance);
         let factor = if self.is_work_prescribed() { from.factor } else { amplitude };
-        let next = Standing { amplitude, factor, stride: amplitude - from.amplitude, ..*from };
+        let residue = if from.residue > 0.0 { 1.0 - amplitude / leg.schedule.first_corner } else { 0.0 };
+        let next = Standing { amplitude, factor, residue, stride: amplitude - from.amplitude, ..*from };
+        let ratio = if from.stride == 0.0 { 0.0 } else { next.stride / from.stride };
+        let impose = || self.drive.iter().try_for_each(|drive| drive.impose(body, leg, [from.amplitude, amplitude]));
+        body.set_residue(residue)?;
+        if let Some(trace) =
+            self.trace.as_ref().filter(|_| body.history.is_some() && ratio > 0.0 && ratio <= LONGEST_EXTRAPOLATION)
+        {
+            self.linearization.forget();
+            return impose().and(trace.extrapolate(body, ratio)).map(|()| next);
+        }
         let is_forced = self.drive.is_none() && !self.is_work_prescribed();
-        if is_forced && body.element.settings.kinematics == Kinematics::Small {
+        if is_forced && body.element.settings.kinematics == Kinematics::Small && body.history.is_none() {
             return Ok(next);
         }
         self.device.run(&balance.find_forces);
@@ -88,8 +109,8 @@ impl Equilibrium {
             self.linearization.forget();
         }
         let damping = self.linearization.least_damping * OPENING_DAMPING;
-        let is_definite = self.linearization.refresh(body, damping)?.is_some();
-        self.drive.iter().try_for_each(|drive| drive.impose(body, amplitude))?;
+        let is_definite = self.linearization.refresh_accepted(body, damping)?.is_some();
+        impose()?;
         self.work(amplitude).iter().try_for_each(|work| balance.add_work(work - from.sums.work))?;
         if is_definite {
             if !is_forced {
@@ -98,7 +119,6 @@ impl Equilibrium {
             balance.weigh(next.factor)?;
             self.solve_inner(FORCING[usize::from(is_forced)])?;
             // What the tangent missed in the last step, it will miss again: by the square of the step.
-            let ratio = if from.stride == 0.0 { 0.0 } else { next.stride / from.stride };
             let is_smooth = body.element.settings.kinematics == Kinematics::Finite
                 && !self.is_work_prescribed()
                 && (0.0..1.5).contains(&ratio);
@@ -125,9 +145,12 @@ impl Equilibrium {
             let residual = now.residual();
             if residual <= tolerance || stalls > 1 {
                 let reference = now.reference.max(now.sums.reference);
-                return Ok(Ok(Standing { is_at_floor: residual > tolerance, reference, ..now }));
+                let peak_energy = now.peak_energy.max(now.sums.energy().abs());
+                return Ok(Ok(Standing { is_at_floor: residual > tolerance, reference, peak_energy, ..now }));
             }
-            if now.sums.work.abs() * body.units.displacement > self.runaway() * self.extent * now.sums.total_force {
+            if now.sums.work.abs() * body.units.displacement
+                > self.runaway() * body.element.grid.extent() * now.sums.total_force
+            {
                 return Ok(Err(Failure::Runaway));
             }
             let Some(needed) = self.linearization.refresh(body, damping)?.filter(|_| residual.is_finite()) else {
@@ -136,17 +159,19 @@ impl Equilibrium {
             let goal = tolerance.max(relaxation.as_ref().map_or(0.0, Relaxation::goal));
             let krylov = self.solve_inner(residual.max(0.3 * goal / residual).clamp(FORCING[0], FORCING[1]))?;
             let start = balance.weigh(now.factor)?;
+            let energy = start.energy().abs().max(now.peak_energy);
+            let search = if body.history.is_some() || body.residue.is_some() { search_by_slope } else { search };
             let found = if start.descent > 0.0 { search(balance, now.factor, &start)? } else { None };
             let length = found.map_or(0.0, |found| found.0);
             if let Some((_, sums)) = found {
                 now = self.rebalanced(Standing { sums, ..now })?;
             }
-            self.linearization.follow((start.descent / start.energy().abs()).sqrt());
+            self.linearization.follow((start.descent / energy).sqrt());
             if length != 1.0 || now.residual() > (SLOW * residual).max(goal) {
                 self.linearization.forget();
             }
             let is_rounding = krylov.has_converged
-                && start.descent <= (ROUNDING * ROUNDING).min(tolerance * ROUNDING * 100.0) * start.energy().abs();
+                && start.descent <= (ROUNDING * ROUNDING).min(tolerance * ROUNDING * 100.0) * energy;
             stalls = if is_rounding && now.residual() > 0.7 * residual && needed <= 1e-2 { stalls + 1 } else { 0 };
             damping = self.next_damping(needed, &krylov, length);
         }
@@ -184,7 +209,7 @@ impl Equilibrium {
         Ok(krylov)
     }
 
-    fn is_work_prescribed(&self) -> bool {
+    pub(super) fn is_work_prescribed(&self) -> bool {
         self.body.element.settings.energy.is_some()
     }
 

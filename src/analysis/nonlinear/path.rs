@@ -1,6 +1,7 @@
 //! Load stepping: from one amplitude to another, in steps that are cut where Newton's method fails.
 
 use super::Equilibrium;
+use super::ledger::Entry;
 use super::newton::{Failure, Standing};
 use crate::error::Result;
 use crate::material::Kinematics;
@@ -19,6 +20,45 @@ const MOST_DOUBT: usize = 20;
 const LOCKED: f64 = 0.6;
 
 impl Equilibrium {
+    /// Takes a load case from rest through the requested steps of all its legs. `visit` sees it after each, and where it fails.
+    pub(super) fn follow_schedule(
+        &mut self,
+        case: usize,
+        tolerance: f64,
+        most_cuts: i32,
+        mut visit: impl FnMut(&Self, Option<Failure>) -> Result<()>,
+    ) -> Result<Option<Failure>> {
+        self.unload(case)?;
+        let mut failure = None;
+        'legs: for leg in 0..self.states[case].legs.len() {
+            if leg > 0 {
+                self.begin_leg(case, leg)?;
+            }
+            for step in 0..self.states[case].legs[leg].schedule.amplitudes.len() {
+                failure =
+                    self.advance(case, self.states[case].legs[leg].schedule.amplitudes[step], tolerance, most_cuts)?;
+                visit(self, failure)?;
+                if failure.is_some() {
+                    break 'legs;
+                }
+                self.states[case].ledger.entries.last_mut().into_iter().for_each(|entry| entry.is_requested = true);
+            }
+        }
+        if let Some(trace) = &self.trace {
+            self.states[case].ledger.peak_sum = trace.peak_sum(&self.body)?;
+        }
+        Ok(failure)
+    }
+
+    /// Whatever acted on the body before still does, so the state stays in equilibrium.
+    fn begin_leg(&mut self, case: usize, leg: usize) -> Result<()> {
+        let standing = &mut self.states[case].standing;
+        *standing = Standing { leg, amplitude: 0.0, factor: 0.0, residue: 1.0, stride: 0.0, ..*standing };
+        self.activate(case)?;
+        self.trace.iter().for_each(|trace| self.device.run(&trace.release));
+        Ok(())
+    }
+
     /// Takes the present load case as near to an amplitude as it can, and keeps that state. Returns why it came no nearer.
     pub(super) fn advance(
         &mut self,
@@ -32,18 +72,19 @@ impl Equilibrium {
             let (from, step) = (self.states[case].standing, whole / 2f64.powi(cuts));
             let amplitude =
                 if (target - from.amplitude).abs() < 1.01 * step.abs() { target } else { from.amplitude + step };
-            let outcome = self.converge(self.predict(&from, amplitude)?, tolerance)?;
+            let outcome =
+                self.converge(self.predict(&self.states[case].legs[from.leg], &from, amplitude)?, tolerance)?;
             match outcome.and_then(|to| {
                 if to.sums.inverted_cells > from.sums.inverted_cells { Err(Failure::Inverted) } else { Ok(to) }
             }) {
                 Ok(standing) => {
-                    self.keep(case, standing);
+                    self.accept(case, standing)?;
                     // A failure costs many times a success, so a step grows only after two.
                     cuts = (cuts - i32::from(!std::mem::take(&mut has_failed))).max(0);
                 }
                 Err(failure) => {
                     self.states[case].standing.stride = 0.0;
-                    self.activate(case);
+                    self.activate(case)?;
                     if cuts == most_cuts {
                         return Ok(Some(failure));
                     }
@@ -54,20 +95,23 @@ impl Equilibrium {
         Ok(None)
     }
 
-    /// After a change of the design. The laws have no history, so the last state is a start as good as any. But at finite
+    /// After a change of the design. Unless the path counts, the last state is a start as good as any. But at finite
     /// strain it can drift onto a branch that the load never leads to: a body that has snapped through stays so, even once its
     /// design would not snap. So now and then, and where the last state leads nowhere, the load is put on again from rest.
     pub(super) fn follow_design(&mut self, case: usize, is_due: bool, tolerance: f64) -> Result<Option<Failure>> {
-        self.activate(case);
+        if self.trace.is_some() {
+            return self.follow_schedule(case, tolerance, MOST_PASSING_CUTS, |_, _| Ok(()));
+        }
+        self.activate(case)?;
         let (last, saddles) = (self.states[case].standing, self.effort.get().saddles);
         let is_trusted = last.amplitude != 0.0 && !is_due;
-        let start = Standing { reference: 0.0, stride: 0.0, ..last };
+        let start = Standing { reference: 0.0, peak_energy: 0.0, stride: 0.0, ..last };
         match is_trusted.then(|| self.converge(start, tolerance)).transpose()? {
             Some(Ok(standing)) if standing.sums.inverted_cells == 0.0 => {
-                self.keep(case, standing);
+                self.accept(case, standing)?;
                 self.states[case].doubt += self.suspicion(case, self.effort.get().saddles > saddles);
             }
-            _ => self.unload(case),
+            _ => self.unload(case)?,
         }
         self.load_fully(case, tolerance)
     }
@@ -88,9 +132,10 @@ impl Equilibrium {
 
     fn load_fully(&mut self, case: usize, tolerance: f64) -> Result<Option<Failure>> {
         let settings = &self.body.element.settings;
-        let (target, reached) = (settings.last_amplitude(), self.states[case].standing.amplitude);
+        let (target, reached) = (settings.schedule.last_amplitude(), self.states[case].standing.amplitude);
         // A long step could end on a branch that the load never leads to.
-        let steps = if settings.kinematics == Kinematics::Finite { settings.amplitudes.len().min(10) } else { 1 };
+        let steps =
+            if settings.kinematics == Kinematics::Finite { settings.schedule.amplitudes.len().min(10) } else { 1 };
         let most_cuts = MOST_PASSING_CUTS + (10 / steps).ilog2() as i32;
         for share in (1..=steps).map(|step| step as f64 / steps as f64).filter(|&share| share > reached / target) {
             let tolerance = if share < 1.0 { tolerance.max(PASSING_TOLERANCE) } else { tolerance };
@@ -101,16 +146,30 @@ impl Equilibrium {
         Ok(None)
     }
 
-    pub fn unload(&mut self, case: usize) {
-        self.linearization.forget();
+    pub fn unload(&mut self, case: usize) -> Result<()> {
         self.device.run(&self.rest);
-        self.keep(case, Standing::default());
-        self.states[case].doubt = 0;
+        self.device.run(&self.states[case].keep);
+        let state = &mut self.states[case];
+        (state.standing, state.doubt) = (Standing::default(), 0);
+        state.ledger.entries.clear();
+        self.activate(case)
     }
 
-    fn keep(&mut self, case: usize, standing: Standing) {
-        self.device.run(&self.states[case].keep);
-        self.states[case].standing = standing;
+    /// Keeps the present state, which was weighed last. Unless the path counts, the ledger has only that.
+    fn accept(&mut self, case: usize, standing: Standing) -> Result<()> {
+        let (Standing { leg, amplitude, factor, residue, stride, sums, .. }, state) =
+            (standing, &mut self.states[case]);
+        let (load, travel) = (factor * sums.total_force * self.body.units.force, state.legs[leg].travel);
+        let mut entry = Entry { leg, amplitude, stride, factor, residue, load, travel, ..Entry::default() };
+        match &self.trace {
+            Some(trace) => entry.tally = trace.accept(&self.body, &state.count, factor)?,
+            None => state.ledger.entries.clear(),
+        }
+        state.shelves.get().map_or(Ok(()), |shelves| shelves.put(state.ledger.entries.len()))?;
+        state.ledger.entries.push(entry);
+        state.standing = standing;
+        self.body.cells.device.run(&state.keep);
+        Ok(())
     }
 
     /// What to tell of a load case that ended short of its last step.
@@ -134,6 +193,7 @@ impl Equilibrium {
         };
         let remedy = format!("{remedy}{}", if self.body.simp.is_linear() { "" } else { "; or allow more material" });
         let subject = state.name.as_ref().map_or("the load".into(), |name| format!("load case \"{name}\""));
+        let subject = state.leg().name.as_ref().map_or(subject, |name| format!("stage \"{name}\""));
         format!(
             "{subject} was carried up to a load factor of {:.4}; beyond that {cause}.\n{remedy}",
             state.standing.factor

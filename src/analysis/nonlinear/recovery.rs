@@ -2,8 +2,11 @@
 
 use std::array::from_fn;
 
+use nalgebra::Matrix3;
+
 use super::Equilibrium;
-use crate::analysis::model::Model;
+use super::newton::Standing;
+use crate::analysis::model::{Model, tensor_of};
 use crate::analysis::solution::{CaseSolution, Fields, Path, Reading, Solution, SolveReport, Step};
 use crate::analysis::stress::von_mises;
 use crate::analysis::ties;
@@ -23,26 +26,27 @@ impl Equilibrium {
             solution.load_cases.push(self.follow_path(model, case, &solution.density, tolerance)?);
             solution.compliance += self.weight(case) * self.compliance(case);
         }
+        if let Some(homogenization) = &self.homogenization {
+            solution.stiffness = homogenization.matrix(&self.body, tolerance, self.solver.max_iterations)?;
+        }
         Ok(solution)
     }
 
     fn follow_path(&mut self, model: &Model, case: usize, density: &[f32], tolerance: f64) -> Result<CaseSolution> {
         self.effort.take();
-        self.activate(case);
-        self.unload(case);
-        let (mut steps, mut displacement, mut failure) = (Vec::<Step>::new(), Vec::new(), None);
-        for target in self.body.element.settings.amplitudes.clone() {
-            failure = self.advance(case, target, tolerance, self.step_cuts)?;
-            if failure.is_none()
-                || steps.last().is_none_or(|last| last.amplitude != self.states[case].standing.amplitude)
-            {
-                displacement = self.fetch_displacement(model)?;
-                steps.push(self.read_step(model, case, &displacement)?);
+        let (mut steps, mut displacement) = (Vec::<Step>::new(), Vec::new());
+        let mut acting = (0, model.is_staged().then(|| model.in_stage(0)));
+        let failure = self.follow_schedule(case, tolerance, self.solver.step_cuts, |this, failure| {
+            let Standing { leg, amplitude, .. } = this.states[case].standing;
+            if leg != acting.0 {
+                acting = (leg, Some(model.in_stage(leg)));
             }
-            if failure.is_some() {
-                break;
+            if failure.is_none() || steps.last().is_none_or(|last| last.amplitude != amplitude) {
+                displacement = this.fetch_displacement(model)?;
+                steps.push(this.read_step(acting.1.as_ref().unwrap_or(model), case, &displacement)?);
             }
-        }
+            Ok(())
+        })?;
         let (standing, effort, last) = (self.states[case].standing, self.effort.get(), steps[steps.len() - 1].clone());
         let (von_mises, pressure) = self.stresses.fields(&self.body, model, density)?;
         Ok(CaseSolution {
@@ -61,7 +65,9 @@ impl Equilibrium {
             path: Some(Path {
                 steps,
                 strain_energy: self.strain_energy(case),
+                figures: self.trace.as_ref().map(|_| self.states[case].ledger.figures()),
                 pressure,
+                plastic_strain: self.stresses.plastic_strains(&self.body, model)?,
                 is_stable: self.is_stable()?,
                 newton_iterations: effort.newton_iterations,
                 shortfall: failure.map(|failure| self.explain(case, failure)),
@@ -69,12 +75,17 @@ impl Equilibrium {
         })
     }
 
+    /// A periodic box has no place of its own, so its nodes keep their mean.
     fn fetch_displacement(&self, model: &Model) -> Result<Vec<[f64; 3]>> {
         let mut values = vec![[0.0; 3]; model.grid.node_count()];
         for part in self.body.present.displacement.parts() {
             self.device.read_nodes(part, &self.layout, |node, c, value| {
                 values[node][c] += self.body.units.displacement * value
             })?;
+        }
+        if model.grid.is_periodic {
+            let mean: [f64; 3] = from_fn(|c| values.iter().map(|value| value[c]).sum::<f64>() / values.len() as f64);
+            values.iter_mut().for_each(|value| *value = from_fn(|c| value[c] - mean[c]));
         }
         Ok(values)
     }
@@ -89,6 +100,7 @@ impl Equilibrium {
             driving_work -=
                 units.force * imbalance * model.supports[support].value(&model.grid, node, c, 1.0).unwrap_or(0.0);
         })?;
+        let mean_stress = model.grid.is_periodic.then(|| self.mean_stress(model, case)).transpose()?;
         let mean = |weights: &[(usize, f64)]| {
             from_fn(|c| weights.iter().map(|&(node, weight)| weight * displacement[node][c]).sum())
         };
@@ -103,12 +115,35 @@ impl Equilibrium {
                 },
             )
         });
-        let force = match sums.total_force {
-            0.0 => driving_work / self.driven_travel.max(f64::MIN_POSITIVE),
-            total => standing.factor * total * units.force,
+        let (amplitude, load_factor, leg) = (standing.amplitude, standing.factor, self.states[case].leg());
+        let (force, displacement) = match (mean_stress, sums.total_force) {
+            (Some(stress), _) => {
+                let strain = Matrix3::from(model.load_cases[case].strain_tensor());
+                (
+                    Matrix3::from(tensor_of(stress)).dot(&strain) / strain.norm().max(f64::MIN_POSITIVE),
+                    amplitude * strain.norm(),
+                )
+            }
+            (None, 0.0) => (driving_work / leg.travel.max(f64::MIN_POSITIVE), self.travel(case)),
+            (None, total) => (standing.factor * total * units.force, self.travel(case)),
         };
-        let (amplitude, load_factor) = (standing.amplitude, standing.factor);
-        Ok(Step { amplitude, load_factor, force, displacement: self.travel(case), probes: probes.collect(), reactions })
+        let (stage, probes) = (leg.name.clone(), probes.collect());
+        Ok(Step { stage, amplitude, load_factor, force, displacement, mean_stress, probes, reactions })
+    }
+
+    /// Cauchy's, from the forces that the neighboring boxes put on this one. Those were weighed last.
+    fn mean_stress(&self, model: &Model, case: usize) -> Result<[f64; 6]> {
+        let (grid, mut nominal) = (&model.grid, Matrix3::<f64>::zeros());
+        self.device.read_nodes(&self.workspace.spare, &self.layout, |node, c, imbalance| {
+            for axis in (0..grid.dimension).filter(|&axis| grid.node_at(node)[axis] == grid.cells[axis]) {
+                nominal[(c, axis)] -=
+                    self.body.units.force * imbalance * grid.cells[axis] as f64 * grid.spacing[axis] / grid.volume();
+            }
+        })?;
+        let amplitude = self.states[case].standing.amplitude * f64::from(model.has_finite_strain());
+        let deformation = Matrix3::identity() + amplitude * Matrix3::from(model.load_cases[case].strain_tensor());
+        let stress = nominal * deformation.transpose() / deformation.determinant();
+        Ok([(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2)].map(|(i, j)| 0.5 * (stress[(i, j)] + stress[(j, i)])))
     }
 
     /// A perfect strut stays straight beyond its buckling load, and Newton's method need never meet the mode. Conjugate
@@ -118,7 +153,8 @@ impl Equilibrium {
         if self.body.element.settings.kinematics == Kinematics::Small {
             return Ok(true);
         }
-        if linearization.refresh(&self.body, linearization.least_damping)? != Some(linearization.least_damping) {
+        if linearization.refresh_accepted(&self.body, linearization.least_damping)? != Some(linearization.least_damping)
+        {
             return Ok(false);
         }
         let noise = |node: usize, c: usize| (0.618_033_988_75 * ((3 * node + c) % 100_003).pow(2) as f64).fract() - 0.3;

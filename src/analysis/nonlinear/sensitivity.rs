@@ -1,113 +1,211 @@
-//! The gradient of a response by the design, through the equilibrium. The laws have no history, so only the last state counts.
+//! The gradient of a response by the design: one sweep back through the steps that were accepted (Michaleris, Tortorelli and
+//! Vidal 1994). Without a history the steps do not concern each other, and only those that have seeds are visited.
 
-use super::Equilibrium;
-use super::corners::step;
-use crate::device::{Channel, Field, Point, Program, Scalars, scalars};
+use super::adjoint::{Adjoint, Gathering, Multiples};
+use super::functional::Functional;
+use super::ledger::Seeds;
+use super::pull_back::{Needs, PullBack, Weights};
+use super::{Equilibrium, State};
+use crate::analysis::solution::Figure;
+use crate::device::{Channel, Program};
 use crate::error::Result;
-use crate::expr::Expr;
-use crate::solver::Average;
 
-/// A response of one load case.
-pub enum Functional {
-    /// So much of the potential energy, plus so much of the loads times the displacements. Under a prescribed work the
-    /// strain energy takes the place of the former.
-    Energy { potential: f64, compliance: f64 },
-    /// The mean displacement along the direction that a sweep is given.
-    Mean(Average),
-}
+/// Of the solves for one step. Each takes off what the tangent's lack of symmetry, or its damping, left of the last.
+const MOST_ROUNDS: usize = 6;
 
-scalars! {
-    /// On what is added to the gradient, and on the loads. The rest is a direction.
-    struct Terms { weight, factor, x, y, z }
-}
+/// Those leave less than this after the first.
+const FIRST_DEFECT: f64 = 1e-3;
 
+/// A weighted sum of functionals of one load case.
 pub struct Sensitivity {
     case: usize,
-    /// The response that counts as 1 on the device.
-    unit: f64,
-    terms: Scalars<Terms>,
-    /// Sets the adjoint's load. `None` where the response is stationary in the displacements.
-    seed: Option<Program>,
-    add: Program,
-    /// Of a mean.
-    mean: Option<(Average, Program)>,
+    terms: Vec<(f64, Functional)>,
+    pull_back: PullBack,
 }
 
 impl Sensitivity {
     /// The gradient has a component for each of the cells' layers, from this one on.
-    pub fn new(equilibrium: &Equilibrium, case: usize, functional: Functional, gradient: &Channel) -> Result<Self> {
-        let (body, device, state) = (&equilibrium.body, &equilibrium.device, &equilibrium.states[case]);
-        let (tangent, terms) = (&body.tangent, Scalars::<Terms>::new(device)?);
-        let (potential, compliance, average) = match functional {
-            Functional::Energy { potential, compliance } => (potential, compliance, None),
-            Functional::Mean(average) => (0.0, 0.0, Some(average)),
+    pub fn new(
+        equilibrium: &Equilibrium,
+        case: usize,
+        terms: Vec<(f64, Functional)>,
+        gradient: &Channel,
+    ) -> Result<Self> {
+        let (state, functionals) = (&equilibrium.states[case], terms.iter().map(|term| &term.1));
+        let has = |wanted: Figure| {
+            functionals.clone().any(|term| matches!(term, Functional::Figure(figure) if *figure == wanted))
         };
-        let has_adjoint = compliance != 0.0 || average.is_some();
-        let seed = has_adjoint.then(|| {
-            device.pointwise("seed_adjoint", |point| {
-                let Terms { factor, x, y, z, .. } = terms.load(point);
-                for (c, force) in point.load_all(&body.forces).into_iter().enumerate() {
-                    let load = average
-                        .as_ref()
-                        .map_or(compliance * factor * force, |average| average.weight(point) * [x, y, z][c]);
-                    point.store(&tangent.load.channel(c), point.bit(&tangent.held, c as u32).select(0.0, load));
-                }
-            })
-        });
-        let add = device.stencil("design_gradient", &body.cells.layout, |point| {
-            let (cell, strain) = (body.staged_cell(point), body.units.strain);
-            let (loaded, Terms { weight, factor, .. }) = (body.element.respond(&cell), terms.load(point));
-            let mut internal = potential / strain * loaded.energy;
-            if has_adjoint {
-                let amplitudes = body.amplitudes(point, std::iter::once(&tangent.solution)).into_iter();
-                internal = internal
-                    - point
-                        .graph
-                        .total(amplitudes.zip(&loaded.forces).map(|(amplitude, &force)| amplitude.frozen() * force));
-            }
-            let works = state.loading.weights(body, point).into_iter().enumerate().map(|(c, force)| {
-                let [displacement, adjoint] =
-                    [&body.present.displacement.leading, &tangent.solution].map(|field| corner_sum(point, field, c));
-                force * factor * ((compliance - potential) * displacement + f64::from(has_adjoint) * adjoint)
-            });
-            let lagrangian = internal * (body.cells.cell_share(point) / strain) + point.graph.total(works);
-            for (layer, slope) in lagrangian.gradient(&point.load_all(body.cells.layers())).into_iter().enumerate() {
-                point.store(&gradient.later(layer), point.load(&gradient.later(layer)) + weight * slope);
-            }
-        })?;
-        let parts = Vec::from_iter(state.snapshot.displacement.parts());
-        Ok(Self {
-            case,
-            unit: average.as_ref().map_or(equilibrium.energy_unit(), |average| average.unit * body.units.displacement),
-            seed: seed.transpose()?,
-            add: body.stage()?.then(add),
-            mean: average.map(|average| average.measure(&parts).map(|measure| (average, measure))).transpose()?,
-            terms,
+        let needs = Needs {
+            energy: functionals.clone().any(|term| matches!(term, Functional::Energy { stored, .. } if *stored != 0.0)),
+            plastic_work: has(Figure::PlasticWork),
+            peak: has(Figure::PlasticStrain),
+        };
+        let is_stationary = functionals.clone().all(|term| term.is_stationary(equilibrium, state));
+        let adjoint = (!is_stationary).then(|| equilibrium.adjoint()).transpose()?;
+        equilibrium.keep_steps(case)?;
+        Ok(Self { case, pull_back: PullBack::new(equilibrium, &state.legs, adjoint, needs, gradient)?, terms })
+    }
+
+    /// With what stands in for it in the gradient.
+    pub fn value(&self, equilibrium: &Equilibrium) -> Result<[f64; 2]> {
+        self.terms.iter().try_fold([0.0; 2], |sum, (weight, term)| {
+            term.value(equilibrium, self.case).map(|value| [0, 1].map(|kind| sum[kind] + weight * value[kind]))
         })
     }
 
-    /// The mean displacement, if that is the response.
-    pub fn mean(&self, equilibrium: &Equilibrium) -> Result<[f64; 3]> {
-        let Some((average, measure)) = &self.mean else { return Ok([0.0; 3]) };
-        equilibrium.device.run(measure);
-        Ok(average.read()?.map(|part| part * equilibrium.body.units.displacement))
-    }
-
     /// Adds the gradient times `weight`, and returns the Krylov steps that it took.
-    pub fn sweep(&self, equilibrium: &Equilibrium, weight: f64, [x, y, z]: [f64; 3], tolerance: f64) -> Result<usize> {
-        equilibrium.activate(self.case);
-        let factor = equilibrium.states[self.case].standing.factor;
-        self.terms.write(Terms { weight: weight * self.unit, factor, x, y, z })?;
-        let mut steps = 0;
-        if let Some(seed) = &self.seed {
-            equilibrium.device.run(seed);
-            steps = equilibrium.linearization.solve_fully(&equilibrium.body, tolerance)?;
+    pub fn sweep(&self, equilibrium: &Equilibrium, weight: f64, tolerance: f64) -> Result<usize> {
+        let state = &equilibrium.states[self.case];
+        let unit =
+            self.terms.iter().map(|(weight, term)| (weight * term.unit(equilibrium, state)).abs()).fold(0.0, f64::max);
+        if unit == 0.0 || state.ledger.entries.is_empty() {
+            return Ok(0);
         }
-        equilibrium.device.run(&self.add);
-        Ok(steps)
+        equilibrium.activate(self.case)?;
+        let adjoint = equilibrium.adjoint.get().filter(|_| self.pull_back.to_nodes.is_some());
+        if let Some(adjoint) = adjoint {
+            equilibrium.device.run(&adjoint.begin);
+            adjoint.history.iter().for_each(|(_, replay)| replay.forget());
+        }
+        let mut sweep = Sweep {
+            sensitivity: self,
+            equilibrium,
+            state,
+            adjoint,
+            unit,
+            weight,
+            tolerance,
+            reference: 0.0,
+            krylov_steps: 0,
+        };
+        let (last, mut has_begun) = (state.ledger.entries.len() - 1, false);
+        let has_mean = self.terms.iter().any(|(_, term)| matches!(term, Functional::Mean(_)));
+        let is_linked = adjoint.is_some_and(|adjoint| adjoint.history.is_some() || adjoint.handover.is_some());
+        for step in (0..=last).rev() {
+            let mut seeds = Seeds::default();
+            sweep.terms().for_each(|(weight, term)| term.seed(state, step, weight, &mut seeds));
+            if seeds != Seeds::default() || has_mean && step == last || has_begun && is_linked {
+                sweep.visit(step, &seeds)?;
+                has_begun = true;
+            }
+        }
+        Ok(sweep.krylov_steps)
     }
 }
 
-fn corner_sum<'p>(point: &'p Point, field: &Field, component: usize) -> Expr<'p> {
-    point.total(1 << field.components(), |corner| point.beside(&field.channel(component), step(corner, 1)))
+struct Sweep<'a> {
+    sensitivity: &'a Sensitivity,
+    equilibrium: &'a Equilibrium,
+    state: &'a State,
+    adjoint: Option<&'a Adjoint>,
+    /// The response that counts as 1 on the device.
+    unit: f64,
+    weight: f64,
+    tolerance: f64,
+    /// What that is relative to: the largest square of a step's load so far.
+    reference: f64,
+    krylov_steps: usize,
+}
+
+impl Sweep<'_> {
+    /// Each with the weight of its seeds.
+    fn terms(&self) -> impl Iterator<Item = (f64, &Functional)> {
+        self.sensitivity
+            .terms
+            .iter()
+            .map(|(weight, term)| (weight * term.unit(self.equilibrium, self.state) / self.unit, term))
+    }
+
+    fn visit(&mut self, step: usize, seeds: &Seeds) -> Result<()> {
+        let (Equilibrium { body, .. }, entry) = (self.equilibrium, self.state.ledger.entries[step]);
+        let (device, pull_back, Seeds { energy, plastic_work, loads, peak_sum, .. }) =
+            (&body.cells.device, &self.sensitivity.pull_back, *seeds);
+        let (gradient, peak, factor) = (self.weight * self.unit, entry.tally.peak, entry.factor);
+        pull_back.weights.write(Weights { gradient, energy, plastic_work, loads, peak_sum, peak, factor })?;
+        if let Some((adjoint, to_nodes)) = self.adjoint.zip(pull_back.to_nodes.as_ref()) {
+            if peak_sum != 0.0 {
+                self.rewind(adjoint, step + 1)?;
+                device.run(&pull_back.from_peak);
+            }
+            self.rewind(adjoint, step)?;
+            self.seed(adjoint, step, seeds)?;
+            self.solve(adjoint, to_nodes)?;
+            adjoint.handover.iter().for_each(|handover| device.run(&handover.collect));
+        }
+        device.run(&pull_back.to_design);
+        device.run(&pull_back.through_gravity[entry.leg]);
+        Ok(())
+    }
+
+    fn rewind(&self, adjoint: &Adjoint, count: usize) -> Result<()> {
+        let Some(((_, replay), trace)) = adjoint.history.as_ref().zip(self.equilibrium.trace.as_ref()) else {
+            return Ok(());
+        };
+        replay.rewind(count, |step| self.recall(step).map(|()| self.equilibrium.device.run(&trace.commit)))
+    }
+
+    /// Makes a step's displacements the present ones. An only step's are so already.
+    fn recall(&self, step: usize) -> Result<()> {
+        self.state.shelves.get().map_or(Ok(()), |shelves| shelves.take(step))
+    }
+
+    /// Ends with the step's own displacements, supports and loads in the body. The seeds' motion is right where that is
+    /// prescribed, and elsewhere a good first guess.
+    fn seed(&self, adjoint: &Adjoint, step: usize, seeds: &Seeds) -> Result<()> {
+        let (Equilibrium { body, .. }, entries) = (self.equilibrium, &self.state.ledger.entries);
+        body.cells.device.run(&adjoint.begin_step);
+        body.set_residue(entries[step].residue)?;
+        if let Some(handover) =
+            adjoint.handover.as_ref().filter(|_| entries.get(step + 1).is_none_or(|next| next.leg != entries[step].leg))
+        {
+            self.state.legs[entries[step].leg].enter(body)?;
+            body.cells.device.run(&handover.deliver);
+        }
+        for at in [0, 2, 1].into_iter().filter(|&at| at == 1 || seeds.motions[at] != 0.0 || seeds.forces[at] != 0.0) {
+            let (other, force) = (step + at - 1, seeds.forces[at]);
+            // Without stages only the free components count, where the internal forces equal the loads.
+            let stand_in = if adjoint.handover.is_some() { 0.0 } else { force * entries[other].factor };
+            self.recall(other)?;
+            adjoint.seed(
+                body,
+                Multiples { motion: seeds.motions[at], force, loads: stand_in + seeds.loads * f64::from(at == 1) },
+            )?;
+        }
+        self.terms().filter(|_| step + 1 == entries.len()).try_for_each(|(weight, term)| match term {
+            Functional::Mean(mean) => mean.push(self.equilibrium, weight),
+            _ => Ok(()),
+        })
+    }
+
+    /// Corrects the motion until the Lagrangian has no slope in the free displacements. With stages its slope in the others is
+    /// left in the workspace's spare field.
+    fn solve(&mut self, adjoint: &Adjoint, (to_corners, gathering): &(Program, Gathering)) -> Result<()> {
+        let Equilibrium { body, linearization, .. } = self.equilibrium;
+        let is_symmetric = body.element.settings.inelastic.iter().all(|inelastic| inelastic.law.is_symmetric());
+        let (mut last, mut rounds) = (f64::INFINITY, MOST_ROUNDS);
+        for round in 0.. {
+            body.cells.device.run(to_corners);
+            self.reference = self.reference.max(gathering.run(body)?);
+            let defect = if round < rounds { (body.tangent.measure_load()? / self.reference).sqrt() } else { 0.0 };
+            if !(defect > self.tolerance && defect < 0.5 * last) {
+                break;
+            }
+            let tolerance = (self.tolerance / defect).min(0.3);
+            self.krylov_steps += if round == 0 {
+                let (steps, damping) = linearization.solve_fully(body, tolerance)?;
+                // A tangent that needs more than the least damping is indefinite, and further rounds would diverge.
+                let is_exact = is_symmetric && damping == 0.0 || self.tolerance >= FIRST_DEFECT;
+                rounds = if is_exact || damping > linearization.least_damping { 1 } else { MOST_ROUNDS };
+                steps
+            } else {
+                body.tangent.solve(tolerance, linearization.most_steps)?.steps
+            };
+            body.cells.device.run(&adjoint.correct);
+            if round + 1 == rounds && adjoint.handover.is_none() {
+                break;
+            }
+            last = defect;
+        }
+        Ok(())
+    }
 }

@@ -9,6 +9,8 @@ use crate::error::Result;
 pub struct Stresses {
     /// Leaves six entries for each Gauss point in the tangent's matrices.
     measure: Program,
+    /// Leaves each cell's mean plastic strain in the workspace's spare field.
+    measure_plastic: Option<Program>,
 }
 
 impl Stresses {
@@ -18,7 +20,20 @@ impl Stresses {
                 point.store(&body.tangent.matrices.channel(at), entry);
             }
         })?;
-        Ok(Self { measure: body.stage()?.then(measure) })
+        let measure_plastic = body.history.as_ref().map(|history| {
+            body.cells.device.pointwise("cell_plastic_strains", |point| {
+                let total = point.graph.total(body.plastic_strains(point, &point.load_all(history)));
+                point.store(&body.cells.workspace.spare.channel(0), total * body.element.point_share());
+            })
+        });
+        Ok(Self { measure: body.stage()?.then(measure), measure_plastic: measure_plastic.transpose()? })
+    }
+
+    /// Per cell. Empty if no law has a history.
+    pub fn plastic_strains(&self, body: &Body, model: &Model) -> Result<Vec<f32>> {
+        let Some(measure) = &self.measure_plastic else { return Ok(Vec::new()) };
+        body.cells.device.run(measure);
+        body.cells.device.fetch_cells(&body.cells.workspace.spare, &body.cells.layout, model.grid.cell_count())
     }
 
     /// By probe: extrapolated from the Gauss points, and averaged over the cells that it touches.

@@ -74,11 +74,15 @@ impl Quantity {
     pub fn of_response(response: &str) -> Option<Self> {
         Some(match response {
             "compliance" => Self::Compliance,
-            "potential_energy" | "strain_energy" => Self::Energy,
+            "potential_energy" | "strain_energy" | "absorbed_energy" | "end_compliance" | "plastic_work" => {
+                Self::Energy
+            }
+            "end_force" => Self::Force,
+            "initial_stiffness" => Self::Stiffness,
             "volume" => Self::Volume,
-            "mass" => Self::Mass,
+            "mass" | "co2" => Self::Mass,
             "displacement" => Self::Length,
-            "stress" => Self::Stress,
+            "stress" | "toughness" | "homogenized_stiffness" => Self::Stress,
             "frequency" => Self::Frequency,
             "temperature" => Self::Temperature,
             _ => return None,
@@ -107,8 +111,6 @@ pub enum Kind {
     Region,
     /// Only this value, written as JSON, is supported.
     Only(&'static str),
-    /// Part of the format, but not of this version.
-    Reserved,
 }
 
 use Kind::*;
@@ -122,6 +124,7 @@ pub const SMALLEST: f64 = 1e-30;
 const MAX_ENTRIES: usize = 10_000;
 /// Each of these takes memory per cell and work in every step.
 const MAX_SPRINGS: usize = 100;
+const MAX_STAGES: usize = 100;
 pub const MAX_CONSTRAINTS: usize = 1000;
 
 pub const REAL: Kind = Number(Included(-LARGEST), Included(LARGEST));
@@ -136,10 +139,6 @@ const fn optional(name: &'static str, kind: Kind, about: &'static str) -> Key {
 
 const fn required(name: &'static str, kind: Kind, about: &'static str) -> Key {
     Key { name, kind, is_required: true, about, quantity: None }
-}
-
-const fn reserved(name: &'static str) -> Key {
-    optional(name, Reserved, "")
 }
 
 pub static CASE: &[Key] = &[
@@ -157,6 +156,11 @@ pub static CASE: &[Key] = &[
     optional("spring", List(&Table(SPRING), 0, MAX_SPRINGS), "Springs to the ground."),
     optional("load", List(&Table(LOAD), 0, MAX_ENTRIES), "Each has exactly one kind of load."),
     optional("load_cases", Named(&NOT_NEGATIVE), "The weight of each load case in the compliance; default 1."),
+    optional(
+        "stage",
+        List(&Table(STAGE), 0, MAX_STAGES),
+        "Parts of the load's path, each with its own supports and loads.",
+    ),
     optional("probe", List(&Table(PROBE), 0, MAX_ENTRIES), "Points at which results are reported."),
     optional("analysis", Table(ANALYSIS), "The physics and its discretization."),
     optional("objective", Table(OBJECTIVE), "What is optimized."),

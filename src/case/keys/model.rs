@@ -12,6 +12,7 @@ pub const GRID: &[Key] = &[
     optional("origin", VECTOR, "The lowest corner.").of(Length),
     optional("plane", Choice(&["stress", "strain"], &[]), "2D only; default stress."),
     optional("thickness", POSITIVE, "2D only; default 1.").of(Length),
+    optional("periodic", Flag, "Whether the box is a cell that repeats along every axis."),
 ];
 
 pub const DOMAIN: &[Key] =
@@ -33,11 +34,13 @@ const LAWS: &[&str] = &[
     "ogden",
     "porous",
     "custom",
+    "j2",
+    "drucker_prager",
 ];
 
 pub const MATERIAL: &[Key] = &[
     optional("name", Text, "Keys the results, and names it in `materials`."),
-    optional("law", Choice(LAWS, &["j2"]), "The constitutive law; default linear."),
+    optional("law", Choice(LAWS, &[]), "The constitutive law; default linear."),
     optional("young", POSITIVE, "Young's modulus at rest.").of(Stress),
     optional("poisson", Number(Excluded(-1.0), Excluded(0.5)), "Poisson's ratio at rest."),
     optional("shear", POSITIVE, "The shear modulus at rest; for `porous`, that between the pores.").of(Stress),
@@ -59,10 +62,17 @@ pub const MATERIAL: &[Key] = &[
     optional("region", Region, "Where it lies; default all."),
     optional("expansion", REAL, "Strain per degree; `temperature_change` needs it.").of(Expansion),
     optional("conductivity", POSITIVE, "Thermal conductivity; heat needs it.").of(Conductivity),
-    reserved("yield_stress"),
-    reserved("hardening"),
-    reserved("kinematic_hardening"),
+    optional("yield_stress", POSITIVE, "Under uniaxial stress.").of(Stress),
+    optional("hardening", NOT_NEGATIVE, "The flow stress's slope over the plastic strain; default 0.").of(Stress),
+    optional("kinematic_hardening", NOT_NEGATIVE, "The back stress's slope over the plastic strain; default 0.")
+        .of(Stress),
+    optional("saturation_stress", POSITIVE, "What the flow stress tends to, without the linear hardening.").of(Stress),
+    optional("saturation_rate", Number(Included(1e-3), Included(1e5)), "How fast it does, per plastic strain."),
+    optional("price", NOT_NEGATIVE, "Per mass."),
+    optional("co2", NOT_NEGATIVE, "The mass of carbon dioxide per mass."),
 ];
+
+const IN_STAGES: Key = optional("stages", List(&Text, 1, MAX_STAGES), "Those in which it acts, by name; default all.");
 
 pub const SUPPORT: &[Key] = &[
     optional("name", Text, "Keys the reaction."),
@@ -75,6 +85,7 @@ pub const SUPPORT: &[Key] = &[
     ),
     optional("temperature", REAL, "For heat: the temperature held; default 0.").of(Temperature),
     optional("keep", POSITIVE, "The thickness of a solid pad that is kept there.").of(Length),
+    IN_STAGES,
 ];
 
 pub const DISPLACEMENT: &[Key] = &[
@@ -107,9 +118,11 @@ pub const LOAD: &[Key] = &[
     optional("gravity", VECTOR, "An acceleration of the design's own mass.").of(Acceleration),
     optional("temperature_change", REAL, "Degrees by which the material is warmed.").of(TemperatureChange),
     optional("residual_strain", Table(STRAIN), "A strain that the material has without stress, as after casting."),
+    optional("strain", Table(MEAN_STRAIN), "The mean strain of a periodic grid."),
     optional("heat_source", REAL, "For heat: power per volume, whatever the design.").of(HeatSource),
     optional("heat_flux", REAL, "For heat: power per area, into the body.").of(HeatFlux),
     optional("keep", POSITIVE, "The thickness of a solid pad that is kept there.").of(Length),
+    IN_STAGES,
 ];
 
 pub const STRAIN: &[Key] = &[
@@ -119,6 +132,29 @@ pub const STRAIN: &[Key] = &[
     optional("xy", NumberOrFormula, "Half the change of the angle between x and y."),
     optional("yz", NumberOrFormula, "Half the change of the angle between y and z."),
     optional("xz", NumberOrFormula, "Half the change of the angle between x and z."),
+];
+
+const STRAIN_ENTRY: Kind = Number(Included(-1e3), Included(1e3));
+
+const MEAN_STRAIN: &[Key] = &[
+    optional("xx", STRAIN_ENTRY, "Along x."),
+    optional("yy", STRAIN_ENTRY, "Along y."),
+    optional("zz", STRAIN_ENTRY, "Along z."),
+    optional("xy", STRAIN_ENTRY, "Half the change of the angle between x and y."),
+    optional("yz", STRAIN_ENTRY, "Half the change of the angle between y and z."),
+    optional("xz", STRAIN_ENTRY, "Half the change of the angle between x and z."),
+];
+
+const AMPLITUDE: Key = optional(
+    "amplitude",
+    List(&Number(Included(-1e6), Included(1e6)), 2, 1000),
+    "The history of the load factor; default [0, 1].",
+);
+
+pub const STAGE: &[Key] = &[
+    required("name", Text, "Names it in `stages`, and in the results."),
+    AMPLITUDE,
+    optional("steps", Count, "Load steps per segment of the amplitude; default that of the analysis."),
 ];
 
 pub const PROBE: &[Key] =
@@ -140,11 +176,7 @@ pub const ANALYSIS: &[Key] = &[
         Choice(&["full", "bbar", "fbar", "vem"], &[]),
         "By default full, unless the law would lock it.",
     ),
-    optional(
-        "amplitude",
-        List(&Number(Included(-1e6), Included(1e6)), 2, 1000),
-        "The history of the load factor; default [0, 1].",
-    ),
+    AMPLITUDE,
     optional("steps", Count, "Load steps per segment of the amplitude; default 10, or 1 if all is linear."),
     optional("prescribed_energy", POSITIVE, "Half of the loads times the displacements; the load factor follows.")
         .of(Energy),

@@ -17,6 +17,17 @@ const RESPONSE: Kind = Choice(
         "stress",
         "buckling_factor",
         "frequency",
+        "absorbed_energy",
+        "toughness",
+        "end_compliance",
+        "end_force",
+        "initial_stiffness",
+        "plastic_work",
+        "plastic_strain",
+        "homogenized_stiffness",
+        "price",
+        "co2",
+        "weighted_sum",
     ],
     &[],
 );
@@ -26,8 +37,14 @@ const WHERE: Key = optional("region", Region, "Where the response is taken; defa
 const AT_PROBE: Key = optional("probe", Text, "The probe at which a displacement or a temperature is taken.");
 const COMPONENT: Key = optional(
     "component",
-    Choice(&["x", "y", "z", "+x", "+y", "+z", "-x", "-y", "-z"], &[]),
-    "Of a displacement; default its length.",
+    Choice(
+        &[
+            "x", "y", "z", "+x", "+y", "+z", "-x", "-y", "-z", "xx", "yy", "zz", "xy", "yz", "xz", "xxyy", "yyzz",
+            "xxzz", "bulk",
+        ],
+        &[],
+    ),
+    "Of a displacement, by default its length; or of a homogenized stiffness, by default the bulk modulus.",
 );
 const AGGREGATE: Key = optional("aggregate", Choice(&["peak", "mean", "local", "p_norm", "ks"], &[]), "Over a region.");
 const EXPONENT: Key =
@@ -44,6 +61,19 @@ const STRENGTH_RATIO: Key = optional(
 const MATERIALS: Key = optional("materials", List(&Text, 1, 255), "Those that an amount counts, by name; default all.");
 const IN_CASE: Key = optional("case", Text, "The load case in which the response is taken.");
 
+const TERMS: Key = optional("terms", List(&Table(TERM), 1, 100), "Of a weighted sum.");
+
+const TERM: &[Key] = &[
+    required("response", RESPONSE, "What is added."),
+    optional("weight", REAL, "The factor on it; default 1."),
+    WHERE,
+    AT_PROBE,
+    COMPONENT,
+    AGGREGATE,
+    IN_CASE,
+    MATERIALS,
+];
+
 pub const OBJECTIVE: &[Key] = &[
     optional("minimize", RESPONSE, "The response to minimize; default compliance."),
     optional("maximize", RESPONSE, "The response to maximize."),
@@ -58,6 +88,7 @@ pub const OBJECTIVE: &[Key] = &[
     RELAXATION,
     STRENGTH_RATIO,
     MATERIALS,
+    TERMS,
 ];
 
 pub const CONSTRAINT: &[Key] = &[
@@ -75,6 +106,7 @@ pub const CONSTRAINT: &[Key] = &[
     RELAXATION,
     STRENGTH_RATIO,
     MATERIALS,
+    TERMS,
 ];
 
 pub const DESIGN: &[Key] = &[
@@ -89,6 +121,16 @@ pub const DESIGN: &[Key] = &[
         Number(Included(1.0), Included(20.0)),
         "From which the penalty rises; default 1 in a nonlinear case. It makes a case nonlinear.",
     ),
+    optional(
+        "yield_penalty",
+        Number(Included(1.0), Included(20.0)),
+        "The exponent in the yield stress; default 0.5 below `penalty`.",
+    ),
+    optional(
+        "mixing",
+        Choice(&["separate", "simplex"], &[]),
+        "How variables stand for several materials; default simplex with plasticity.",
+    ),
     optional("floor", Number(Included(1e-12), Excluded(1.0)), "Void stiffness over solid stiffness."),
     optional("initial", FRACTION, "The starting density; default the volume limit, or 1."),
     optional("projection", Choice(&["heaviside", "none"], &[]), "Default heaviside, with continuation."),
@@ -98,7 +140,12 @@ pub const DESIGN: &[Key] = &[
         Choice(&["upwind", "reaction_diffusion", "ball_cutting", "spline"], &[]),
         "How a level set moves; default upwind.",
     ),
-    optional("start", Choice(&["solid", "perforated"], &[]), "The first level set, or the first cells of BESO."),
+    optional(
+        "start",
+        Choice(&["solid", "perforated", "uniform", "center_void", "corner_voids", "random"], &[]),
+        "The first design. The first two are for level sets and BESO, and the others for densities.",
+    ),
+    optional("seed", Count, "Of a random start; default 1."),
     optional("hole_spacing", POSITIVE, "Of a perforated start.").of(Length),
     optional(
         "volume_step",

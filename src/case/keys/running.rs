@@ -7,6 +7,11 @@ pub const SOLVER: &[Key] = &[
     optional("tolerance", Number(Excluded(0.0), Excluded(1.0)), "On the true residual, relative to the load."),
     optional("precision", Choice(&["mixed", "double"], &[]), "Default mixed."),
     optional("max_iterations", Count, "Krylov steps after which a solve has failed."),
+    optional(
+        "history",
+        Choice(&["device", "host"], &[]),
+        "Where the steps wait for the backward sweep; default the device, if they fit.",
+    ),
 ];
 
 pub const OUTPUT: &[Key] = &[

@@ -54,8 +54,8 @@ fn bad_values_name_their_cause() {
 }
 
 #[test]
-fn reserved_keys_and_words_are_not_called_unknown() {
-    for assignment in ["material.0.yield_stress=1", "analysis.physics=shell"] {
+fn reserved_words_are_not_called_unknown() {
+    for assignment in ["analysis.physics=magnetostatic", "analysis.physics=shell"] {
         assert_refused(&[(&[assignment], "not supported by this version")]);
     }
     model(&["format=1", "output.reanalyze=false", "analysis={ amplitude = [0.0, 1.0], element = 'full', steps = 1 }"]);

@@ -5,6 +5,7 @@ use std::time::Instant;
 use serde::Serialize;
 
 use super::kernels::{KernelRate, rates};
+use super::plasticity::{self, Sweeps};
 use crate::analysis::Analysis;
 use crate::analysis::model::Model;
 use crate::analysis::nonlinear::Equilibrium;
@@ -40,6 +41,8 @@ pub struct Size {
     pub level_set: Option<Design>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub finite_strain: Option<Newton>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub plasticity: Option<Sweeps>,
 }
 
 /// One load step, from rest.
@@ -114,7 +117,8 @@ pub fn size(device: &Device, length: usize, iterations: usize, bandwidth: f64, o
     let finite_strain = Case::parse(CASE, "bench", &[&scaled, overrides, &FINITE_STRAIN.map(String::from)].concat())
         .and_then(|case| newton(device, &case, bandwidth));
     let (level_set, finite_strain) = (unless_refused(level_set)?, unless_refused(finite_strain)?);
-    Ok(Size { cells: model.grid.cells, solve, density, level_set, finite_strain })
+    let plasticity = unless_refused(plasticity::measure(device, CASE, &[&scaled, overrides].concat(), bandwidth))?;
+    Ok(Size { cells: model.grid.cells, solve, density, level_set, finite_strain, plasticity })
 }
 
 fn unless_refused<T>(result: Result<T>) -> Result<Option<T>> {
@@ -131,11 +135,11 @@ fn newton(device: &Device, case: &Case, bandwidth: f64) -> Result<Newton> {
     equilibrium.set_density(&model, |_| 1.0)?;
     // The first solve warms up.
     equilibrium.solve(tolerance)?;
-    equilibrium.unload(0);
+    equilibrium.unload(0)?;
     let started = Instant::now();
     let steps = equilibrium.solve(tolerance)?;
     let (seconds, newton_iterations) = (started.elapsed().as_secs_f64(), equilibrium.newton_iterations());
-    equilibrium.unload(0);
+    equilibrium.unload(0)?;
     let kernels = rates(&device.profile(|| equilibrium.solve(tolerance))?, &model, 0.0, bandwidth);
     Ok(Newton { bytes_per_cell, seconds, newton_iterations, steps, kernels })
 }

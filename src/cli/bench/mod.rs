@@ -2,6 +2,7 @@
 
 mod kernels;
 mod measure;
+mod plasticity;
 mod table;
 
 use clap::Args;

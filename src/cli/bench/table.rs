@@ -5,6 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use super::Report;
 use super::kernels::KernelRate;
 use super::measure::{Design, DesignIteration, Newton, Size, Solve};
+use super::plasticity::{Sweep, Sweeps};
 use crate::cli::log::bytes;
 
 /// Kernels with a smaller share of the time are left to the JSON.
@@ -29,7 +30,8 @@ impl Display for Size {
         )?;
         write!(f, "\n  density           {}", self.density)?;
         self.level_set.iter().try_for_each(|design| write!(f, "\n\n  level set         {design}"))?;
-        self.finite_strain.iter().try_for_each(|newton| write!(f, "\n\n  finite strain     {newton}"))
+        self.finite_strain.iter().try_for_each(|newton| write!(f, "\n\n  finite strain     {newton}"))?;
+        self.plasticity.iter().try_for_each(|sweeps| write!(f, "\n\n  plasticity        {sweeps}"))
     }
 }
 
@@ -54,6 +56,22 @@ impl Display for Newton {
         writeln!(f, "{bytes_per_cell:.0} bytes per cell")?;
         writeln!(f, "  load step         {seconds:.4} s, {newton_iterations} Newton iterations, {steps} CG steps")?;
         write_kernels(f, kernels)
+    }
+}
+
+impl Display for Sweeps {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let Self { bytes_per_cell, load_steps, newton_iterations, forward, backward } = self;
+        write!(
+            f,
+            "{bytes_per_cell:.0} bytes per cell, {load_steps} load steps, {newton_iterations} Newton iterations"
+        )?;
+        [("forward", forward), ("backward", backward)].into_iter().try_for_each(
+            |(name, Sweep { seconds, steps, kernels })| {
+                writeln!(f, "\n\n  {name:<18}{seconds:.4} s, {steps} CG steps")?;
+                write_kernels(f, kernels)
+            },
+        )
     }
 }
 

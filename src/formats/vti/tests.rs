@@ -3,7 +3,13 @@ use std::io::Cursor;
 use super::*;
 use crate::grid::Grid;
 
-const GRID: Grid = Grid { dimension: 2, cells: [2, 1, 1], origin: [0.1, -3e20, 0.0], spacing: [1.0 / 3.0, 1e-9, 2.0] };
+const GRID: Grid = Grid {
+    dimension: 2,
+    cells: [2, 1, 1],
+    origin: [0.1, -3e20, 0.0],
+    spacing: [1.0 / 3.0, 1e-9, 2.0],
+    is_periodic: false,
+};
 
 fn file_with(name: &str) -> Vec<u8> {
     let image = Image {

@@ -5,7 +5,13 @@ use crate::geometry::contour::tests::assert_sound;
 use crate::tests::{assert_near, noise};
 
 fn grid(cells: [usize; 3]) -> Grid {
-    Grid { dimension: if cells[2] == 1 { 2 } else { 3 }, cells, origin: [-1.0, 2.0, 0.0], spacing: [0.5, 0.25, 0.375] }
+    Grid {
+        dimension: if cells[2] == 1 { 2 } else { 3 },
+        cells,
+        origin: [-1.0, 2.0, 0.0],
+        spacing: [0.5, 0.25, 0.375],
+        is_periodic: false,
+    }
 }
 
 /// Of a function of the place in cells.

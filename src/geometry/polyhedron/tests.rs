@@ -6,7 +6,7 @@ use crate::grid::Grid;
 
 type Soup = Vec<[[f64; 3]; 3]>;
 
-const GRID: Grid = Grid { dimension: 3, cells: [8; 3], origin: [0.0; 3], spacing: [1.0; 3] };
+const GRID: Grid = Grid { dimension: 3, cells: [8; 3], origin: [0.0; 3], spacing: [1.0; 3], is_periodic: false };
 
 pub fn cuboid(low: [f64; 3], high: [f64; 3]) -> Soup {
     let quads = [[0, 2, 3, 1], [4, 5, 7, 6], [0, 1, 5, 4], [2, 6, 7, 3], [0, 4, 6, 2], [1, 3, 7, 5]];

@@ -26,7 +26,7 @@ impl Cone {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct DruckerPrager {
     pub shear: f64,
     pub bulk: f64,

@@ -5,7 +5,7 @@ use crate::grid::Grid;
 const WHITE: [u8; 3] = [255; 3];
 
 fn picture_of(dimension: usize, cells: [usize; 3], solid: impl Fn([usize; 3]) -> bool) -> Picture {
-    let grid = Grid { dimension, cells, origin: [5.0, -3.0, 0.0], spacing: [1e-3; 3] };
+    let grid = Grid { dimension, cells, origin: [5.0, -3.0, 0.0], spacing: [1e-3; 3], is_periodic: false };
     let density: Vec<f32> = (0..grid.cell_count()).map(|cell| f32::from(solid(grid.cell_at(cell)))).collect();
     picture(&contour(&grid, &density, |cell| density[cell] > 0.0))
 }

@@ -39,11 +39,11 @@ impl Coloring {
 pub fn colorings(model: &Model, solution: &Solution, nodes: &[usize]) -> Vec<Coloring> {
     let mut cases = solution.load_cases.iter().map(|case| (case, of_case(model, solution, case, nodes))).enumerate();
     if solution.load_cases.len() < 2 {
-        return cases.next().map_or(Vec::new(), |(_, (_, pair))| pair.into());
+        return cases.next().map_or(Vec::new(), |(_, (_, own))| own);
     }
     let (mut greatest, mut single): (Option<Coloring>, _) = (None, Vec::new());
-    for (index, (case, pair)) in cases {
-        let [first, _] = &pair;
+    for (index, (case, own)) in cases {
+        let first = &own[0];
         let all = greatest.get_or_insert_with(|| Coloring {
             name: format!("{}, greatest of all load cases", first.name),
             values: first.values.clone(),
@@ -52,20 +52,28 @@ pub fn colorings(model: &Model, solution: &Solution, nodes: &[usize]) -> Vec<Col
         all.values.iter_mut().zip(&first.values).for_each(|(all, value)| *all = all.max(*value));
         if index < MOST_CASES {
             let name = case.name.as_deref().unwrap_or_default();
-            single.extend(pair.map(|one| Coloring { name: format!("{}: {name}", one.name), case: Some(index), ..one }));
+            single.extend(own.into_iter().map(|one| Coloring {
+                name: format!("{}: {name}", one.name),
+                case: Some(index),
+                ..one
+            }));
         }
     }
     greatest.into_iter().chain(single).collect()
 }
 
-fn of_case(model: &Model, solution: &Solution, case: &CaseSolution, nodes: &[usize]) -> [Coloring; 2] {
+fn of_case(model: &Model, solution: &Solution, case: &CaseSolution, nodes: &[usize]) -> Vec<Coloring> {
     let coloring = |name: &str, quantity, at: &(dyn Fn(usize) -> f64 + Sync)| Coloring {
         name: name.into(),
         quantity,
         case: None,
         values: nodes.par_iter().map(|&node| at(node)).collect(),
     };
-    match &case.fields {
+    let plastic = case.path.iter().map(|path| &path.plastic_strain).filter(|strains| !strains.is_empty());
+    let plastic = plastic.map(|strains| {
+        coloring("Plastic strain", "plastic_strain", &|node| around(model, solution, node, |cell| strains[cell].into()))
+    });
+    let usual = match &case.fields {
         Fields::Solid { displacement, von_mises } => [
             coloring("Von Mises stress", "stress", &|node| around(model, solution, node, |cell| von_mises[cell])),
             coloring("Displacement", "displacement", &|node| length(displacement[node])),
@@ -74,7 +82,8 @@ fn of_case(model: &Model, solution: &Solution, case: &CaseSolution, nodes: &[usi
             coloring("Temperature", "temperature", &|node| temperature[node]),
             coloring("Heat flux", "heat_flux", &|node| around(model, solution, node, |cell| length(heat_flux[cell]))),
         ],
-    }
+    };
+    usual.into_iter().chain(plastic).collect()
 }
 
 /// The mean of a cell field around a node. A gray cell carries next to nothing, so solid ones outweigh it, and where

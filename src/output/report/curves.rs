@@ -1,4 +1,4 @@
-//! The load over the displacement, in each load case of a nonlinear analysis.
+//! The load over the displacement, in each load case or stage of a nonlinear analysis. A cycle shows its hysteresis.
 
 use serde_json::Value;
 
@@ -6,23 +6,35 @@ use super::figures::entries;
 use super::plot::Plot;
 use super::units::Units;
 
-/// Further load cases have their steps in the summary only.
+/// Further ones have their steps in the summary only.
 const MOST_CURVES: usize = 12;
 
 pub fn curves(summary: &Value) -> Vec<Plot> {
     let named = entries(&summary["load_cases"]).map(|(name, case)| (format!("Load case {name}"), case));
     let cases: Vec<_> = if summary.get("steps").is_some() { vec![("Load".into(), summary)] } else { named.collect() };
-    let units = Units::of(summary);
-    let curve = |(title, case): (String, &Value)| {
-        let point = |step: &Value| Some([step["displacement"].as_f64()?, step["force"].as_f64()?]);
-        let points: Vec<_> =
-            std::iter::once([0.0; 2]).chain(case["steps"].as_array()?.iter().filter_map(point)).collect();
-        Some(Plot::of_curve(
-            title,
-            units.label("force"),
-            format!("displacement {}", units.label("displacement")),
-            &points,
-        ))
-    };
-    cases.into_iter().filter_map(curve).take(MOST_CURVES).collect()
+    let (units, mut plots) = (Units::of(summary), Vec::new());
+    for (title, case) in cases {
+        let stages = case["steps"].as_array().map_or(&[][..], Vec::as_slice).chunk_by(|a, b| a["stage"] == b["stage"]);
+        for steps in stages.filter(|steps| steps.iter().any(|step| step["displacement"] != 0.0)) {
+            let point = |step: &Value| Some([step["displacement"].as_f64()?, step["force"].as_f64()?]);
+            let points: Vec<_> = std::iter::once([0.0; 2]).chain(steps.iter().filter_map(point)).collect();
+            let title = steps[0]["stage"].as_str().map_or_else(|| title.clone(), |name| format!("Stage {name}"));
+            plots.push(match steps[0].get("mean_stress") {
+                Some(_) => Plot::of_curve(
+                    format!("{title}: mean stress"),
+                    units.label("stress"),
+                    "mean strain".into(),
+                    &points,
+                ),
+                None => Plot::of_curve(
+                    title,
+                    units.label("force"),
+                    format!("displacement {}", units.label("displacement")),
+                    &points,
+                ),
+            });
+        }
+    }
+    plots.truncate(MOST_CURVES);
+    plots
 }

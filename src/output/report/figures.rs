@@ -44,9 +44,10 @@ pub fn headlines(summary: &Value) -> Vec<Row> {
     let objective = summary
         .get("objective")
         .map(|value| Row::new(goal.title(), units.label(goal.response), value, &exported["objective"]));
-    let shown = ["compliance", "mass", "volume_fraction", "volume"].into_iter().filter_map(|key| {
+    let shown = ["absorbed_energy", "compliance", "mass", "volume_fraction", "volume"].into_iter().filter_map(|key| {
         let is_objective = objective.is_some() && key == goal.name;
-        let value = summary["responses"].get(key).filter(|_| !is_objective)?;
+        let is_void = key == "compliance" && summary["responses"][key] == 0.0;
+        let value = summary["responses"].get(key).filter(|_| !is_objective && !is_void)?;
         Some(Row::new(title(key), units.label(key), value, &exported["responses"][key]))
     });
     let shown: Vec<_> = shown.collect();
@@ -75,6 +76,19 @@ fn rows(units: Units, figures: &Value, exported: &Value) -> Vec<Row> {
     if let Some(peak) = figures.get("peak_stress") {
         let words = format!("Peak von Mises stress, at {}", written(&peak["at"]));
         rows.push(Row::new(words, units.label("stress"), &peak["von_mises"], &exported["peak_stress"]["von_mises"]));
+    }
+    for (name, value) in entries(&figures["mean_stress"]) {
+        rows.push(Row::new(
+            format!("Mean stress {name}"),
+            units.label("stress"),
+            value,
+            &exported["mean_stress"][name],
+        ));
+    }
+    for (index, row) in figures["homogenized_stiffness"].as_array().into_iter().flatten().enumerate() {
+        let (words, other) =
+            (format!("Homogenized stiffness, row {}", index + 1), &exported["homogenized_stiffness"][index]);
+        rows.push(Row::new(words, units.label("stress"), row, other));
     }
     for (name, readings) in entries(&figures["probes"]) {
         for (key, value) in entries(readings).filter(|(_, value)| !value.is_object()) {

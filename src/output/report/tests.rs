@@ -79,7 +79,7 @@ fn ticks_are_round() {
 
 #[test]
 fn a_large_surface_is_simplified_to_a_bound_and_stays_closed() {
-    let grid = Grid { dimension: 3, cells: [40; 3], origin: [0.0; 3], spacing: [1.0; 3] };
+    let grid = Grid { dimension: 3, cells: [40; 3], origin: [0.0; 3], spacing: [1.0; 3], is_periodic: false };
     let waves = |cell| grid.cell_center(grid.cell_at(cell)).iter().map(|at| (at / 3.0).sin() as f32).sum::<f32>();
     let density: Vec<f32> = (0..grid.cell_count()).map(|cell| (0.5 + waves(cell)).clamp(0.0, 1.0)).collect();
     let surface = contour(&grid, &density, |_| true);

@@ -24,8 +24,13 @@ impl<'a> Units<'a> {
         let named = |key: &str| self.summary["units"][key].as_str().map(String::from);
         let derived = || match quantity {
             "displacement" => named("length"),
-            "potential_energy" | "strain_energy" => named("energy"),
-            "von_mises" => named("stress"),
+            "potential_energy" | "strain_energy" | "absorbed_energy" | "end_compliance" | "plastic_work" => {
+                named("energy")
+            }
+            "von_mises" | "toughness" | "homogenized_stiffness" => named("stress"),
+            "end_force" => named("force"),
+            "co2" => named("mass"),
+            "initial_stiffness" => Some(format!("{}/{}", named("force")?, named("length")?)),
             "heat_flux" => Some(format!("{}/{}^2", named("power")?, named("length")?)),
             _ => None,
         };

@@ -22,7 +22,8 @@ use crate::optimize::settings::{NamedResponse, Optimization, OptimizerSettings};
 use crate::response::{Compliance, Response};
 
 /// Slender, so that its picture is small.
-const STRIP: Grid = Grid { dimension: 2, cells: [4, 2, 1], origin: [1.0, -2.0, 0.0], spacing: [8.0, 0.125, 0.5] };
+const STRIP: Grid =
+    Grid { dimension: 2, cells: [4, 2, 1], origin: [1.0, -2.0, 0.0], spacing: [8.0, 0.125, 0.5], is_periodic: false };
 const DENSITY: [f32; 8] = [1.0, 1.0, 0.75, 0.0, 1.0, 1.0, 0.25, 0.0];
 const SIMP: Simp = Simp { penalty: 3.0, floor: 1e-6 };
 
@@ -41,6 +42,7 @@ fn model(grid: Grid) -> Model {
         springs: Vec::new(),
         pins: Vec::new(),
         load_cases: Vec::new(),
+        stages: Vec::new(),
         probes: Vec::new(),
         has_stress_response: false,
         modes: Default::default(),
@@ -78,6 +80,7 @@ fn solution(grid: Grid, density: &[f32]) -> Solution {
         level_set: None,
         is_sharp: false,
         vibration: Vec::new(),
+        stiffness: Vec::new(),
         volume: cells * grid.cell_volume(),
         volume_fraction: cells / density.len() as f64,
         mass: None,

@@ -5,7 +5,13 @@ use super::*;
 #[test]
 fn the_surface_follows_a_cylinder_even_where_it_touches_the_box_and_keeps_its_flat_ends() {
     for (radius, dimension, height) in [(9.3, 3, 4), (11.0, 3, 4), (10.8, 3, 4), (11.0, 2, 1)] {
-        let grid = Grid { dimension, cells: [22, 22, height], origin: [-11.0, -11.0, 0.0], spacing: [1.0; 3] };
+        let grid = Grid {
+            dimension,
+            cells: [22, 22, height],
+            origin: [-11.0, -11.0, 0.0],
+            spacing: [1.0; 3],
+            is_periodic: false,
+        };
         let share = |cell: usize| {
             let [x, y, _] = grid.node_position(grid.cell_at(cell));
             let offset = |step: i32| (f64::from(step) + 0.5) / 32.0;

@@ -4,6 +4,7 @@ mod band;
 mod substitute;
 
 use super::stencil::{Stencil, offset_of, sum_slot};
+use super::wrap;
 use crate::device::{Device, Field, Program, Shape};
 use crate::error::Result;
 use crate::grid::{LANES, Layout};
@@ -38,8 +39,8 @@ impl Ordering {
             strides[axis] = size;
             size *= layout.nodes()[axis];
         }
-        let reach = (strides.iter().sum::<usize>() + components - 1).next_multiple_of(LANES);
-        Self { components, strides, size, reach }
+        let reach = if layout.is_periodic { size } else { strides.iter().sum::<usize>() + components - 1 };
+        Self { components, strides, size, reach: reach.next_multiple_of(LANES) }
     }
 
     pub fn is_small_enough(&self) -> bool {
@@ -83,18 +84,17 @@ impl Direct {
 
     pub fn solve(&self, load: &Field, solution: &Field) -> Result<Program> {
         let (layout, ordering, panels) = (self.stencil.layout, self.ordering, self.panels.clone());
-        self.device.prepare(substitute::Substitute {
-            layout,
-            ordering,
-            panels,
-            load: load.clone(),
-            solution: solution.clone(),
-        })
+        let substitute =
+            substitute::Substitute { layout, ordering, panels, load: load.clone(), solution: solution.clone() };
+        Ok(self.device.prepare(substitute)?.then(wrap(&self.device, &layout, solution)?))
     }
 
     /// Follows a change of the operator. False if that is far from positive definite.
     pub fn update(&mut self) -> Result<bool> {
         self.download()?;
+        if self.stencil.layout.is_periodic {
+            self.ground();
+        }
         if !self.band.factorize(&self.diagonal) {
             return Ok(false);
         }
@@ -120,10 +120,28 @@ impl Direct {
         Ok(true)
     }
 
+    /// Nothing resists the translations of a periodic box. A spring at its stiffest node picks one of the solutions, and
+    /// carries no force.
+    fn ground(&mut self) {
+        let Ordering { components, size, .. } = self.ordering;
+        for c in 0..components {
+            let stiffest = (c..size).step_by(components).max_by(|&a, &b| self.diagonal[a].total_cmp(&self.diagonal[b]));
+            stiffest.into_iter().for_each(|unknown| self.band.add(unknown, unknown, self.diagonal[unknown]));
+        }
+    }
+
     /// Each diagonal block is rebuilt from the row sum, so that a translation stays free of energy in double precision.
+    ///
+    /// In a periodic box the first of the nodes that stand for the same takes their rows. It has only its part of their load,
+    /// and its solution is then shared among them, so its unknown is scaled by their number.
     fn download(&mut self) -> Result<()> {
         let (Stencil { layout, components, .. }, ordering) = (self.stencil.clone(), self.ordering);
+        let unknown = |node: [usize; 3]| {
+            let (original, copies) = layout.original(node);
+            (ordering.first_unknown(original), (copies as f64).recip())
+        };
         self.band.clear();
+        self.diagonal.fill(0.0);
         self.device.read(&self.stencil.blocks, |row| {
             let Some([j, k]) = layout.node_row(row.index) else { return };
             let [slot, c, d] = [
@@ -134,18 +152,19 @@ impl Direct {
             // A diagonal block is made symmetric by giving each entry half of itself and half of its mirror image.
             let share = if c == d { 1.0 } else { 0.5 };
             for (i, value) in (0..=layout.cells[0]).map(|i| (i, row.get(i + 1))) {
-                let own = ordering.first_unknown([i, j, k]);
+                let (own, scale) = unknown([i, j, k]);
                 if slot == 0 && c == d {
-                    self.diagonal[own + c] = value;
+                    self.diagonal[own + c] += scale * scale * value;
                 } else if slot == sum_slot(layout.dimension) {
-                    self.band.add(own + c, own + d, share * value);
+                    self.band.add(own + c, own + d, scale * scale * share * value);
                 } else if slot > 0 && value != 0.0 {
-                    let other = ordering.first_unknown(std::array::from_fn(|axis| {
-                        [i, j, k][axis].wrapping_add_signed(offset_of(slot)[axis])
-                    }));
-                    self.band.add(own + c, other + d, value);
-                    self.band.add(own + c, own + d, -share * value);
-                    self.band.add(other + c, other + d, -share * value);
+                    let (other, other_scale) =
+                        unknown(std::array::from_fn(|axis| [i, j, k][axis].wrapping_add_signed(offset_of(slot)[axis])));
+                    if other != own {
+                        self.band.add(own + c, other + d, scale * other_scale * value);
+                        self.band.add(own + c, own + d, -scale * scale * share * value);
+                        self.band.add(other + c, other + d, -other_scale * other_scale * share * value);
+                    }
                 }
             }
         })

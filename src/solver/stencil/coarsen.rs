@@ -6,7 +6,7 @@ use super::{Stencil, offset_of, slot_of, sum_slot};
 use crate::device::cpu::{Vector, View, in_slabs, load, splat, store, vectorized, with_real, with_scratch};
 use crate::device::{Kernel, LayoutUniform, Shader, uniform};
 use crate::expr::Real;
-use crate::grid::{LANES, Ratio, children, hat};
+use crate::grid::{LANES, Ratio, hat};
 
 pub(super) struct Coarsen {
     pub fine: Stencil,
@@ -72,6 +72,34 @@ impl Coarsen {
                         output[1..].iter_mut().zip(values).for_each(|(total, &value)| *total += weight * value);
                     }
                 }
+                if fine.is_periodic && !fine.cells[0].is_multiple_of(self.ratio[0]) {
+                    self.shorten_last_cell(target, dx, sums, output);
+                }
+            }
+        }
+    }
+
+    /// A coarse node's shape function at a fine node, along one axis.
+    #[inline(always)]
+    fn shape(&self, axis: usize, fine: isize, coarse: isize) -> f64 {
+        let ratio = self.ratio[axis];
+        hat(self.fine.layout.place(axis, fine as usize, ratio) as isize - coarse * ratio as isize, ratio)
+    }
+
+    /// Corrects the two last nodes of a row, which were summed as if the last coarse cell overhung.
+    fn shorten_last_cell<T: Real>(&self, target: Option<[isize; 3]>, dx: isize, sums: &[T], output: &mut [T]) {
+        let (fine, coarse, ratio) = (&self.fine.layout, &self.coarse.layout, self.ratio[0]);
+        for node in coarse.cells[0] - 1..=coarse.cells[0] {
+            for (child, _) in fine.children(0, node, ratio) {
+                let weight = |shape: &dyn Fn(isize, isize) -> f64| {
+                    let (child, node) = (child as isize, node as isize);
+                    shape(child, node) * target.map_or(1.0, |target| shape(child + dx, node + target[0]))
+                };
+                let change = weight(&|fine, coarse| self.shape(0, fine, coarse))
+                    - weight(&|fine, coarse| hat(fine - coarse * ratio as isize, ratio));
+                for (output, sums) in output.chunks_exact_mut(coarse.pitch()).zip(sums.chunks_exact(fine.pitch())) {
+                    output[node + 1] += T::of(change) * sums[child + 1];
+                }
             }
         }
     }
@@ -92,13 +120,11 @@ impl Coarsen {
         let (pitch, entries) = (layout.pitch(), self.fine.blocks.components());
         let [reach_y, reach_z] = if target.is_some() { [1, layout.dimension as isize - 2] } else { [0, 0] };
         sums.fill(T::ZERO);
-        for (fine_k, weight_k) in children(k, ratio[2], layout.cells[2]) {
-            for (fine_j, weight_j) in children(j, ratio[1], layout.cells[1]) {
+        for (fine_k, weight_k) in layout.children(2, k, ratio[2]) {
+            for (fine_j, weight_j) in layout.children(1, j, ratio[1]) {
                 for (dy, dz) in (-reach_z..=reach_z).flat_map(|dz| (-reach_y..=reach_y).map(move |dy| (dy, dz))) {
                     let toward = |axis: usize, fine: isize, coarse: usize| {
-                        target.map_or(1.0, |target| {
-                            hat(fine - (coarse as isize + target[axis]) * ratio[axis] as isize, ratio[axis])
-                        })
+                        target.map_or(1.0, |target| self.shape(axis, fine, coarse as isize + target[axis]))
                     };
                     let weight =
                         weight_j * weight_k * toward(1, fine_j as isize + dy, j) * toward(2, fine_k as isize + dz, k);

@@ -15,6 +15,7 @@ mod tables;
 
 pub use gather::{matrix_entry, matrix_size};
 
+use super::wrap::{wrap, wrap_inverse};
 use super::{Action, CellOperator, Operator};
 use crate::device::{Device, Field, Program, Shader};
 use crate::error::Result;
@@ -74,7 +75,8 @@ impl Stencil {
 
     /// Prepares the inverse of a diagonal that lies above the operator.
     pub fn invert_diagonal(&self, output: &Field) -> Result<Program> {
-        self.device.prepare(diagonal::Diagonal { stencil: self.clone(), output: output.clone() })
+        let invert = self.device.prepare(diagonal::Diagonal { stencil: self.clone(), output: output.clone() })?;
+        Ok(invert.then(wrap_inverse(&self.device, &self.layout, output)?))
     }
 
     fn new(device: &Device, layout: Layout, components: usize) -> Result<Self> {
@@ -99,11 +101,7 @@ impl Stencil {
 
 impl Operator for Stencil {
     fn apply(&self, input: &Field, action: Action, output: &Field) -> Result<Program> {
-        self.device.prepare(product::Product {
-            stencil: self.clone(),
-            input: input.clone(),
-            action,
-            output: output.clone(),
-        })
+        let product = product::Product { stencil: self.clone(), input: input.clone(), action, output: output.clone() };
+        Ok(self.device.prepare(product)?.then(wrap(&self.device, &self.layout, output)?))
     }
 }

@@ -1,0 +1,152 @@
+//! The fields of a backward sweep, and the kernels that all responses share.
+
+use super::body::Body;
+use super::corners::gathered;
+use super::replay::Replay;
+use super::trace::Trace;
+use crate::device::{Field, Program, ScalarList, Scalars, scalars};
+use crate::error::Result;
+use crate::solver::wrap;
+
+scalars! {
+    /// On the present displacements, the internal forces, and the loads.
+    pub struct Multiples { motion, force, loads }
+}
+
+pub struct Adjoint {
+    /// The derivative by the step's internal forces, and the part of that which equilibrium asks for.
+    pub motion: Field,
+    pub correction: Field,
+    /// The derivative by the step's displacements, as far as that does not go through the cells.
+    pub push: Field,
+    /// That by the step's new state, and the earlier states.
+    pub history: Option<(Field, Replay)>,
+    multiples: Scalars<Multiples>,
+    /// Before a sweep, and before each step.
+    pub begin: Program,
+    pub begin_step: Program,
+    add: Program,
+    /// Adds the tangent's solution to the motion.
+    pub correct: Program,
+    pub handover: Option<Handover>,
+}
+
+/// A stage begins from the displacements and the forces at the end of the last, so derivatives pass back through both.
+pub struct Handover {
+    /// After a step, whose imbalance is in the workspace's spare field.
+    pub collect: Program,
+    /// At the last step of a stage.
+    pub deliver: Program,
+}
+
+impl Adjoint {
+    /// `steps` is about how many the longest path has.
+    pub fn new(body: &Body, trace: Option<&Trace>, steps: usize, is_on_host: bool) -> Result<Self> {
+        let (device, layout) = (&body.cells.device, &body.cells.layout);
+        let vector = || device.reals(layout, body.dimension());
+        let (motion, correction, push, multiples) =
+            (vector()?, vector()?, vector()?, Scalars::<Multiples>::new(device)?);
+        let history = body.history.as_ref().map(|history| {
+            Ok((device.reals(layout, history.components())?, Replay::new(device, history, steps, is_on_host)?))
+        });
+        let history = history.transpose()?;
+        let mut begin = device.clear(&push)?;
+        if let Some((history, _)) = &history {
+            begin.push(device.clear(history)?);
+        }
+        let mut begin_step = device.clear(&motion)?.then(device.clear(&correction)?);
+        let mut handover = None;
+        match &body.residue {
+            None => begin_step.push(device.clear(&push)?),
+            Some((_, residue)) => {
+                let released = vector()?;
+                begin.push(device.clear(&released)?);
+                handover = Some(Handover::new(body, residue, [&motion, &correction, &push, &released])?);
+            }
+        }
+        let add = device.pointwise("seed_adjoint", |point| {
+            let Multiples { motion: on_motion, force, loads } = multiples.load(point);
+            for c in 0..body.dimension() {
+                let internal =
+                    trace.filter(|_| handover.is_some()).map(|trace| force * point.load(&trace.internal.channel(c)));
+                let forces = loads * point.load(&body.forces.channel(c)) + point.graph.total(internal);
+                point.store(&push.channel(c), point.load(&push.channel(c)) + forces);
+                point.store(
+                    &motion.channel(c),
+                    point.load(&motion.channel(c)) + on_motion * body.present.displacement.load(point, c),
+                );
+            }
+        })?;
+        let correct = device.valuewise("correct_adjoint", |point| {
+            for field in [&motion, &correction].map(|field| field.channel(0)) {
+                point.store(&field, point.load(&field) + point.load(&body.tangent.solution.channel(0)));
+            }
+        })?;
+        Ok(Self { motion, correction, push, history, multiples, begin, begin_step, add, correct, handover })
+    }
+
+    /// Adds to the motion and the push.
+    pub fn seed(&self, body: &Body, multiples: Multiples) -> Result<()> {
+        self.multiples.write(multiples)?;
+        body.cells.device.run(&self.add);
+        Ok(())
+    }
+}
+
+impl Handover {
+    fn new(body: &Body, residue: &ScalarList, [motion, correction, push, released]: [&Field; 4]) -> Result<Self> {
+        let device = &body.cells.device;
+        let collect = device.pointwise("collect_handover", |point| {
+            for (c, imbalance) in point.load_all(&body.cells.workspace.spare).into_iter().enumerate() {
+                // A held component moves on from where the step before has left it.
+                point.store(&push.channel(c), point.bit(&body.tangent.held, c as u32).select(-imbalance, 0.0));
+                let gain = point.load(&residue.channel(0)) * point.load(&correction.channel(c));
+                point.store(&released.channel(c), point.load(&released.channel(c)) - gain);
+            }
+        })?;
+        let deliver = device.valuewise("deliver_handover", |point| {
+            point.store(&motion.channel(0), point.load(&motion.channel(0)) + point.load(&released.channel(0)));
+            point.store(&released.channel(0), point.constant(0.0));
+        })?;
+        Ok(Self { collect, deliver })
+    }
+}
+
+/// From forces on the cells' corners to a load for the tangent.
+pub struct Gathering {
+    program: Program,
+    /// The square of the forces on all nodes.
+    size: ScalarList,
+}
+
+impl Gathering {
+    /// The corners' forces lie [beyond the stage](Body::beyond_stage). Minus their sums, less `push`, go to the workspace's
+    /// spare field, where `add` may change them. Their free part is the load.
+    pub fn new(body: &Body, push: Option<&Field>, add: Program) -> Result<Self> {
+        let (device, layout, tangent) = (&body.cells.device, &body.cells.layout, &body.tangent);
+        let (imbalance, size) = (&body.cells.workspace.spare, ScalarList::new(device, 1)?);
+        let gather = device.stencil("gather_corners", layout, |point| {
+            for c in 0..body.dimension() {
+                let push = point.graph.total(push.map(|push| point.load(&push.channel(c))));
+                point
+                    .store(&imbalance.channel(c), -(gathered(point, &body.beyond_stage(), c, body.dimension()) + push));
+            }
+        })?;
+        let free = device.pointwise("free_load", |point| {
+            let forces = point.load_all(imbalance);
+            for (c, &force) in forces.iter().enumerate() {
+                point.store(&tangent.load.channel(c), point.bit(&tangent.held, c as u32).select(0.0, force));
+            }
+            point.sum(&size.channel(0), point.graph.total(forces.into_iter().map(|force| force.square())));
+        })?;
+        Ok(Self { program: gather.then(add).then(free).then(wrap(device, layout, &tangent.load)?), size })
+    }
+
+    /// Returns the square of the forces, with those that the supports take.
+    pub fn run(&self, body: &Body) -> Result<f64> {
+        body.cells.device.run(&self.program);
+        let mut square = 0.0;
+        self.size.read(|_, size| square = size)?;
+        Ok(square)
+    }
+}

@@ -1,0 +1,129 @@
+//! The steps that a load case has taken, the figures of that path, and how each figure depends on each step.
+
+use super::trace::Tally;
+use crate::analysis::solution::{Figure, Figures};
+
+/// Of the norm that stands in for the peak of the plastic strain.
+pub const PEAK_EXPONENT: f64 = 16.0;
+
+/// An accepted step.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Entry {
+    pub leg: usize,
+    pub amplitude: f64,
+    /// What it added to that.
+    pub stride: f64,
+    /// On the loads, and on what the stage before has left.
+    pub factor: f64,
+    pub residue: f64,
+    /// Whether it ends one of the steps that were asked for.
+    pub is_requested: bool,
+    /// The summed sizes of its forces, and the supports' largest travel at an amplitude of 1.
+    pub load: f64,
+    pub travel: f64,
+    /// In the case's units.
+    pub tally: Tally,
+}
+
+#[derive(Default)]
+pub struct Ledger {
+    pub entries: Vec<Entry>,
+    /// Of the box.
+    pub volume: f64,
+    /// At the end: the sum over the cells of the plastic strain over its peak, to the [`PEAK_EXPONENT`].
+    pub peak_sum: f64,
+}
+
+/// The derivatives of a response that reach one step directly.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Seeds {
+    /// By its internal forces: multiples of the displacements of the step before, of itself, and of the step after.
+    pub motions: [f64; 3],
+    /// By its displacements: the same multiples of the internal forces, and one of the loads.
+    pub forces: [f64; 3],
+    pub loads: f64,
+    /// By its elastic energy, its plastic work, and the ledger's sum for the peak.
+    pub energy: f64,
+    pub plastic_work: f64,
+    pub peak_sum: f64,
+}
+
+impl Ledger {
+    pub fn figures(&self) -> Figures {
+        Figures(Figure::ALL.map(|figure| self.value(figure)))
+    }
+
+    pub fn value(&self, figure: Figure) -> f64 {
+        let (Some(last), tallies) = (self.entries.last(), self.entries.iter().map(|entry| entry.tally)) else {
+            return 0.0;
+        };
+        let first = &self.entries[self.first_requested()];
+        let value = match figure {
+            Figure::AbsorbedEnergy => tallies.map(|tally| 0.5 * (tally.early + tally.late)).sum(),
+            Figure::Toughness => tallies.map(|tally| tally.late).sum::<f64>() / self.volume,
+            Figure::EndCompliance => last.tally.whole,
+            Figure::EndForce if last.load != 0.0 => last.load,
+            Figure::EndForce => last.tally.late / (last.stride * last.travel),
+            Figure::InitialStiffness if first.load != 0.0 => first.load * first.load / first.tally.whole,
+            Figure::InitialStiffness => first.tally.whole / (first.amplitude * first.travel).powi(2),
+            Figure::PlasticWork => last.tally.plastic_work,
+            Figure::PlasticStrain => last.tally.peak,
+        };
+        if value.is_finite() { value } else { 0.0 }
+    }
+
+    /// What stands in for a figure in its gradient.
+    pub fn smooth(&self, figure: Figure) -> f64 {
+        self.value(figure)
+            * if figure == Figure::PlasticStrain { self.peak_sum.powf(PEAK_EXPONENT.recip()) } else { 1.0 }
+    }
+
+    /// The factor that its smooth value has on what [`Self::seed`] adds.
+    pub fn slope(&self, figure: Figure) -> f64 {
+        let Some(last) = self.entries.last() else { return 0.0 };
+        let first = &self.entries[self.first_requested()];
+        let slope = match figure {
+            Figure::AbsorbedEnergy | Figure::EndCompliance | Figure::PlasticWork => 1.0,
+            Figure::Toughness => self.volume.recip(),
+            Figure::EndForce => (last.stride * last.travel).recip(),
+            Figure::InitialStiffness => {
+                self.value(figure) / first.tally.whole * if first.load != 0.0 { -1.0 } else { 1.0 }
+            }
+            Figure::PlasticStrain => self.smooth(figure) / (PEAK_EXPONENT * self.peak_sum),
+        };
+        if slope.is_finite() { slope } else { 0.0 }
+    }
+
+    /// Most figures are sums of one step's internal forces times another's displacements.
+    pub fn seed(&self, figure: Figure, step: usize, weight: f64, seeds: &mut Seeds) {
+        let last = self.entries.len() - 1;
+        let mut product = |forces: Option<usize>, motion: Option<usize>, share: f64| {
+            let (Some(forces), Some(motion)) = (forces, motion) else { return };
+            if forces == step {
+                seeds.motions[motion + 1 - step] += weight * share;
+            }
+            if motion == step {
+                seeds.forces[forces + 1 - step] += weight * share;
+            }
+        };
+        // Of a step's change of the displacements, with the forces at its end or at its start.
+        let mut work = |of: usize, lag: usize, share: f64| {
+            product(of.checked_sub(lag), Some(of), share);
+            product(of.checked_sub(lag), of.checked_sub(1), -share);
+        };
+        let nearby = step..=last.min(step + 1);
+        match figure {
+            Figure::AbsorbedEnergy => nearby.for_each(|of| (0..2).for_each(|lag| work(of, lag, 0.5))),
+            Figure::Toughness => nearby.for_each(|of| work(of, 0, 1.0)),
+            Figure::EndForce => work(last, 0, 1.0),
+            Figure::EndCompliance => product(Some(last), Some(last), 1.0),
+            Figure::InitialStiffness => product(Some(self.first_requested()), Some(self.first_requested()), 1.0),
+            Figure::PlasticWork => seeds.plastic_work += weight * f64::from(step == last),
+            Figure::PlasticStrain => seeds.peak_sum += weight * f64::from(step == last),
+        }
+    }
+
+    fn first_requested(&self) -> usize {
+        self.entries.iter().position(|entry| entry.is_requested).unwrap_or(self.entries.len() - 1)
+    }
+}

@@ -1,0 +1,185 @@
+//! The transposed derivative of a step, in the kernels of one response: to the nodes, and to the state and the design.
+
+use super::Equilibrium;
+use super::adjoint::{Adjoint, Gathering};
+use super::body::Body;
+use super::corners::{spread, step};
+use super::element::{Cell, Weighing};
+use super::leg::Leg;
+use super::trace::peak_sum;
+use crate::device::{Channel, Field, Point, Program, Scalars, scalars};
+use crate::error::Result;
+use crate::expr::Expr;
+
+scalars! {
+    pub struct Weights {
+        /// On what is added to the gradient.
+        gradient,
+        /// As in the seeds.
+        energy,
+        plastic_work,
+        loads,
+        peak_sum,
+        /// The peak of the plastic strain, and the step's factor on the loads.
+        peak,
+        factor,
+    }
+}
+
+/// What a response takes from the cells directly.
+#[derive(Clone, Copy, Default)]
+pub struct Needs {
+    pub energy: bool,
+    pub plastic_work: bool,
+    pub peak: bool,
+}
+
+pub struct PullBack {
+    pub weights: Scalars<Weights>,
+    /// `None` where the response is stationary in the displacements.
+    pub to_nodes: Option<(Program, Gathering)>,
+    /// Turns the derivative by the new state into that by the old, and adds to the gradient.
+    pub to_design: Program,
+    /// By leg: adds what goes through the design's own weight.
+    pub through_gravity: Vec<Program>,
+    /// Starts the derivative by the state from the present one.
+    pub from_peak: Program,
+}
+
+impl PullBack {
+    /// The gradient has a component for each of the cells' layers, from this one on.
+    pub fn new(
+        equilibrium: &Equilibrium,
+        legs: &[Leg],
+        adjoint: Option<&Adjoint>,
+        needs: Needs,
+        gradient: &Channel,
+    ) -> Result<Self> {
+        let (body, device, layout) = (&equilibrium.body, &equilibrium.device, &equilibrium.layout);
+        let parts = Parts { body, adjoint, needs, weights: Scalars::new(device)?, gradient };
+        let (strain, history) =
+            (body.units.strain, adjoint.and_then(|adjoint| adjoint.history.as_ref()).map(|history| &history.0));
+        let to_nodes = adjoint.map(|adjoint| {
+            let to_corners = device.stencil("adjoint_forces", layout, |point| {
+                let ((cell, sum), share) = (parts.weigh(point), body.cells.cell_share(point));
+                let forces =
+                    Vec::from_iter(sum.gradient(&cell.amplitudes).into_iter().map(|force| force * (share / strain)));
+                for (at, force) in spread(&forces, body.dimension()).into_iter().enumerate() {
+                    point.store(&body.beyond_stage().later(at), force);
+                }
+            })?;
+            Ok((body.stage()?.then(to_corners), Gathering::new(body, Some(&adjoint.push), parts.springs(adjoint)?)?))
+        });
+        let to_design = device.stencil("design_gradient", layout, |point| {
+            let (cell, sum) = parts.weigh(point);
+            parts.store_slopes(point, sum, &cell.history, history);
+        })?;
+        let from_peak = history.filter(|_| needs.peak).map(|history| {
+            device.pointwise("seed_plastic_strain", |point| {
+                let Weights { peak_sum: weight, peak, .. } = parts.weights.load(point);
+                let sum = weight * (strain * strain) * peak_sum(body, point, peak);
+                parts.store_slopes(point, sum, &body.load_history(point), Some(history));
+            })
+        });
+        Ok(Self {
+            to_nodes: to_nodes.transpose()?,
+            to_design: body.stage()?.then(to_design),
+            through_gravity: legs.iter().map(|leg| parts.gravity(leg)).collect::<Result<_>>()?,
+            from_peak: from_peak.transpose()?.unwrap_or_default(),
+            weights: parts.weights,
+        })
+    }
+}
+
+struct Parts<'a> {
+    body: &'a Body,
+    adjoint: Option<&'a Adjoint>,
+    needs: Needs,
+    weights: Scalars<Weights>,
+    gradient: &'a Channel,
+}
+
+impl Parts<'_> {
+    /// A whole cell's part of the Lagrangian, in the element's units.
+    fn weigh<'p>(&self, point: &'p Point) -> (Cell<'p>, Expr<'p>) {
+        let (body, weights) = (self.body, self.weights.load(point));
+        let motion = |adjoint: &Adjoint| {
+            let amplitudes = body.amplitudes(point, std::iter::once(&adjoint.motion));
+            amplitudes.into_iter().map(|amplitude| amplitude.frozen() * body.units.strain).collect()
+        };
+        let weighing = Weighing {
+            motion: self.adjoint.map(motion),
+            history: self
+                .adjoint
+                .iter()
+                .flat_map(|adjoint| &adjoint.history)
+                .flat_map(|(history, _)| point.load_all(history))
+                .collect(),
+            energy: weights.energy * f64::from(self.needs.energy),
+            plastic_work: weights.plastic_work * f64::from(self.needs.plastic_work),
+        };
+        let cell = body.staged_cell(point);
+        let sum = body.element.weigh(&cell, &weighing);
+        (cell, sum)
+    }
+
+    /// Of such a part: keeps those by a state, and adds those by the design.
+    fn store_slopes<'p>(&self, point: &'p Point, sum: Expr<'p>, state: &[Expr<'p>], by_state: Option<&Field>) {
+        let (layers, strain) = (point.load_all(self.body.cells.layers()), self.body.units.strain);
+        let slopes = sum.gradient(&[&layers, state].concat());
+        let (by_layers, rest) = slopes.split_at(layers.len());
+        by_state
+            .iter()
+            .for_each(|field| rest.iter().enumerate().for_each(|(at, &slope)| point.store(&field.channel(at), slope)));
+        self.add(
+            point,
+            by_layers.iter().map(|&slope| slope * (self.body.cells.cell_share(point) / strain) * strain.recip()),
+        );
+    }
+
+    fn add<'p>(&self, point: &'p Point, slopes: impl Iterator<Item = Expr<'p>>) {
+        for (channel, slope) in slopes.enumerate().map(|(layer, slope)| (self.gradient.later(layer), slope)) {
+            point.store(&channel, point.load(&channel) + self.weights.load(point).gradient * slope);
+        }
+    }
+
+    fn gravity(&self, leg: &Leg) -> Result<Program> {
+        let body = self.body;
+        if !leg.loading.has_gravity() {
+            return Ok(Program::default());
+        }
+        body.cells.device.stencil("weight_gradient", &body.cells.layout, |point| {
+            let Weights { loads, factor, .. } = self.weights.load(point);
+            let works = leg.loading.weights(body, point).into_iter().enumerate().map(|(c, force)| {
+                let correction = self.adjoint.map(|adjoint| corner_sum(point, &adjoint.correction, c));
+                force
+                    * (loads * corner_sum(point, &body.present.displacement.leading, c)
+                        - factor * point.graph.total(correction))
+            });
+            self.add(point, point.graph.total(works).gradient(&point.load_all(body.cells.layers())).into_iter());
+        })
+    }
+
+    /// Their forces count among the internal ones, and their energy with the cells'.
+    fn springs(&self, adjoint: &Adjoint) -> Result<Program> {
+        let (body, tangent) = (self.body, &self.body.tangent);
+        if tangent.springs.is_empty() {
+            return Ok(Program::default());
+        }
+        let stretch = body.cells.device.pointwise("stretch_springs", |point| {
+            for (c, motion) in point.load_all(&adjoint.motion).into_iter().enumerate() {
+                point.store(
+                    &tangent.solution.channel(c),
+                    motion + self.weights.load(point).energy * body.present.displacement.load(point, c),
+                );
+            }
+        })?;
+        tangent.springs.iter().try_fold(stretch, |program, spring| {
+            Ok(program.then(spring.add_force(&[&tangent.solution], -1.0, None, &body.cells.workspace.spare)?))
+        })
+    }
+}
+
+fn corner_sum<'p>(point: &'p Point, field: &Field, component: usize) -> Expr<'p> {
+    point.total(1 << field.components(), |corner| point.beside(&field.channel(component), step(corner, 1)))
+}

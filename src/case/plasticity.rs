@@ -1,0 +1,87 @@
+//! The laws with a history, each for all the materials that name it.
+
+use std::sync::Arc;
+
+use super::document::Node;
+use super::laws::{cone, moduli};
+use super::words::exact;
+use crate::error::Result;
+use crate::material::laws::DruckerPrager;
+use crate::material::plastic::{FiniteJ2, Frictional, Metal, Plasticity, SmallJ2};
+use crate::material::{Inelastic, Kinematics, Plane};
+
+/// By default, how far the yield stress's exponent lies below the stiffness's (Jia and Zhang).
+const YIELD_LAG: f64 = 0.5;
+
+/// The least strain at yield that single precision can square twice.
+const LEAST_YIELD_STRAIN: f64 = 1e-8;
+
+pub fn read(root: &Node, kinematics: Kinematics, plane: Option<Plane>) -> Result<Vec<Inelastic>> {
+    let (entries, dimension) = (root.list("material"), if plane.is_some() { 2 } else { 3 });
+    let mut laws = Vec::new();
+    for name in ["j2", "drucker_prager"] {
+        let members = Vec::from_iter((0..entries.len()).filter(|&number| entries[number].text("law") == Some(name)));
+        let (Some(&first), own) = (members.first(), members.iter().map(|&number| &entries[number])) else { continue };
+        let law: Arc<dyn Plasticity> = match (name, kinematics) {
+            ("j2", Kinematics::Small) => {
+                Arc::new(SmallJ2 { metals: own.map(metal).collect::<Result<_>>()?, dimension })
+            }
+            ("j2", Kinematics::Finite) => {
+                Arc::new(FiniteJ2 { metals: own.map(metal).collect::<Result<_>>()?, dimension })
+            }
+            (_, Kinematics::Small) => {
+                Arc::new(Frictional { materials: own.map(frictional).collect::<Result<_>>()?, dimension })
+            }
+            (_, Kinematics::Finite) => {
+                let reason = "= \"drucker_prager\" is for small strain, and this case has `kinematics = \"finite\"`";
+                return Err(entries[first].nearest_place("law").reject(reason));
+            }
+        };
+        laws.push(Inelastic { law, members, kinematics, plane });
+    }
+    Ok(laws)
+}
+
+/// That of a [`Mixture`](crate::material::Mixture). The table has not been checked yet, and `solve` never does.
+pub fn easing(root: &Node) -> f64 {
+    let penalty = root.number("design.penalty").unwrap_or(3.0);
+    let lag = root.number("design.yield_penalty").map_or(YIELD_LAG, |own| penalty - own);
+    Some(lag / (penalty - 1.0)).filter(|share| share.is_finite()).map_or(0.0, |share| share.clamp(0.0, 1.0))
+}
+
+fn metal(entry: &Node) -> Result<Metal> {
+    let ([shear, bulk], yield_stress) = (moduli(entry)?, entry.required_number("yield_stress")?);
+    check_strength(entry, "yield_stress", yield_stress / shear)?;
+    let (saturation, saturation_rate) = match (entry.number("saturation_stress"), entry.number("saturation_rate")) {
+        (None, None) => (0.0, 1.0),
+        (Some(stress), _) if stress < yield_stress => {
+            let reason =
+                format_args!("must be at least `yield_stress`, {}: the law does not soften", exact(yield_stress));
+            return Err(entry.nearest_place("saturation_stress").reject(reason));
+        }
+        _ => (entry.required_number("saturation_stress")? - yield_stress, entry.required_number("saturation_rate")?),
+    };
+    let [hardening, kinematic_hardening] =
+        ["hardening", "kinematic_hardening"].map(|key| entry.number(key).unwrap_or(0.0));
+    Ok(Metal { shear, bulk, yield_stress, hardening, kinematic_hardening, saturation, saturation_rate })
+}
+
+fn frictional(entry: &Node) -> Result<DruckerPrager> {
+    let ([shear, bulk], cone) = (moduli(entry)?, cone(entry)?);
+    check_strength(
+        entry,
+        if entry.get("cohesion").is_some() { "cohesion" } else { "tensile_strength" },
+        cone.strength / shear,
+    )?;
+    Ok(DruckerPrager { shear, bulk, cone })
+}
+
+fn check_strength(entry: &Node, key: &str, strain: f64) -> Result<()> {
+    if (LEAST_YIELD_STRAIN..=LEAST_YIELD_STRAIN.recip()).contains(&strain) {
+        return Ok(());
+    }
+    Err(entry.nearest_place(key).reject(format_args!(
+        "must lie between {LEAST_YIELD_STRAIN:e} and {:e} times the shear modulus; are both in the same unit?",
+        LEAST_YIELD_STRAIN.recip()
+    )))
+}

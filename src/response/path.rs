@@ -1,0 +1,38 @@
+//! A figure of the load's whole path: in one load case, or summed over all with their weights.
+
+use super::energy::weighted_cases;
+use crate::analysis::model::Model;
+use crate::analysis::solution::{Figure, Solution};
+
+#[derive(Clone, Copy, Debug)]
+pub struct PathFigure {
+    pub figure: Figure,
+    pub case: Option<usize>,
+}
+
+impl PathFigure {
+    /// The plastic strain of all load cases is the greatest.
+    pub fn of(&self, model: &Model, solution: &Solution) -> f64 {
+        let value = |case: usize| {
+            solution.load_cases[case]
+                .path
+                .as_ref()
+                .and_then(|path| path.figures)
+                .map_or(0.0, |all| all.0[self.figure as usize])
+        };
+        let cases = weighted_cases(model, self.case);
+        match self.figure {
+            Figure::PlasticStrain => cases.map(|(case, _)| value(case)).fold(0.0, f64::max),
+            _ => cases.map(|(case, weight)| weight * value(case)).sum(),
+        }
+    }
+
+    /// Whether it means anything in a model.
+    pub fn applies(figure: Figure, model: &Model) -> bool {
+        match figure {
+            Figure::EndForce | Figure::InitialStiffness if model.grid.is_periodic => false,
+            Figure::PlasticWork | Figure::PlasticStrain => model.has_history(),
+            _ => model.nonlinear.as_ref().is_some_and(|nonlinear| nonlinear.is_traced),
+        }
+    }
+}
