@@ -1,8 +1,10 @@
-"""Times CalculiX and trabec side by side on a neo-Hookean cantilever, bent by a quarter of its length.
+"""Times CalculiX and trabec side by side on a cantilever.
+
+In rubber it is bent by a quarter of its length. In steel it is loaded until its tip has a permanent set, and unloaded.
 
     apt install calculix-ccx
     cargo build --release
-    python benches/calculix.py --cells 50
+    python benches/calculix.py --cells 50 --material steel
 
 Both get the same mesh, load steps and threads. It fails if their tip displacements differ by over 0.5 %.
 """
@@ -21,7 +23,8 @@ from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 
-SHEAR, BULK, FORCE = 1.0, 3.0, -0.038
+SHEAR, BULK = 1.0, 3.0
+YOUNG, POISSON, YIELD_STRESS, HARDENING = 210e3, 0.3, 250.0, 8000.0
 MOST_DIFFERENCE = 0.005
 # CalculiX accepts a largest residual of 0.005 of its mean nodal force. As a norm relative to the load's, which is what
 # trabec tests, that is 5e-5 or more on the default mesh, and in proportion to the cells' edge on others.
@@ -36,6 +39,35 @@ THREAD_VARIABLES = (
     "CCX_NPROC_RESULTS",
     "CCX_NPROC_EQUATION_SOLVER",
 )
+
+
+@dataclass
+class Material:
+    """With what acts on it."""
+
+    ours: str
+    theirs: list[str]
+    is_finite: bool
+    force: float
+    amplitudes: list[int]
+
+
+MATERIALS = {
+    "rubber": Material(
+        f'law = "neo_hookean", shear = {SHEAR}, bulk = {BULK}',
+        ["*HYPERELASTIC, NEO HOOKE", f"{SHEAR / 2:.12g}, {2 / BULK:.12g}"],
+        is_finite=True,
+        force=-0.038,
+        amplitudes=[1],
+    ),
+    "steel": Material(
+        f'law = "j2", young = {YOUNG}, poisson = {POISSON}, yield_stress = {YIELD_STRESS}, hardening = {HARDENING}',
+        ["*ELASTIC", f"{YOUNG}, {POISSON}", "*PLASTIC", f"{YIELD_STRESS}, 0", f"{YIELD_STRESS + HARDENING}, 1"],
+        is_finite=False,
+        force=-45.0,
+        amplitudes=[1, 0],
+    ),
+}
 
 
 @dataclass
@@ -71,19 +103,20 @@ def measure(command: list[str], folder: Path, threads: int) -> tuple[Cost, str]:
     return Cost(seconds, usage.ru_utime + usage.ru_stime, peak), printed
 
 
-def trabec_case(cells: int, steps: int) -> str:
+def trabec_case(material: Material, cells: int, steps: int) -> str:
+    kinematics = "finite" if material.is_finite else "small"
     return f"""
 grid = {{ size = [2, 1, 1], cells = [{cells}, {cells // 2}, {cells // 2}] }}
-material = [{{ law = "neo_hookean", shear = {SHEAR}, bulk = {BULK} }}]
+material = [{{ {material.ours} }}]
 support = [{{ region = {{ x = 0 }} }}]
-load = [{{ region = {{ x = 2 }}, force = [0, 0, {FORCE}] }}]
+load = [{{ region = {{ x = 2 }}, force = [0, 0, {material.force}] }}]
 probe = [{{ name = "tip", at = [2, 0.5, 0.5] }}]
-analysis = {{ kinematics = "finite", element = "full", steps = {steps} }}
+analysis = {{ kinematics = "{kinematics}", element = "full", amplitude = {[0, *material.amplitudes]}, steps = {steps} }}
 solver = {{ tolerance = {TOLERANCE} }}
 """
 
 
-def calculix_deck(cells: int, steps: int, solver: str) -> str:
+def calculix_deck(material: Material, cells: int, steps: int, solver: str) -> str:
     across = cells // 2
     face = list(product(range(across + 1), repeat=2))
 
@@ -108,22 +141,24 @@ def calculix_deck(cells: int, steps: int, solver: str) -> str:
         *(str(node(0, j, k)) for j, k in face),
         "*NSET, NSET=TIP",
         *(str(node(cells, j, k)) for j, k in product(middle, middle)),
-        "*MATERIAL, NAME=RUBBER",
-        "*HYPERELASTIC, NEO HOOKE",
-        f"{SHEAR / 2:.12g}, {2 / BULK:.12g}",
-        "*SOLID SECTION, ELSET=BEAM, MATERIAL=RUBBER",
+        "*MATERIAL, NAME=SOLID",
+        *material.theirs,
+        "*SOLID SECTION, ELSET=BEAM, MATERIAL=SOLID",
         "*BOUNDARY",
         "WALL, 1, 3",
-        f"*STEP, NLGEOM, INC={steps}",
-        # DIRECT keeps the increments equal.
-        f"*STATIC, DIRECT, SOLVER={SOLVERS[solver]}",
-        f"1, {steps}",
-        "*CLOAD",
-        *(f"{node(cells, j, k)}, 3, {FORCE * share(j) * share(k):.12g}" for j, k in face),
-        f"*NODE PRINT, NSET=TIP, FREQUENCY={steps}",
-        "U",
-        "*END STEP",
     ]
+    for force in (amplitude * material.force for amplitude in material.amplitudes):
+        lines += [
+            f"*STEP, {'NLGEOM, ' if material.is_finite else ''}INC={steps}",
+            # DIRECT keeps the increments equal.
+            f"*STATIC, DIRECT, SOLVER={SOLVERS[solver]}",
+            f"1, {steps}",
+            "*CLOAD",
+            *(f"{node(cells, j, k)}, 3, {force * share(j) * share(k):.12g}" for j, k in face),
+            f"*NODE PRINT, NSET=TIP, FREQUENCY={steps}",
+            "U",
+            "*END STEP",
+        ]
     return "\n".join(lines) + "\n"
 
 
@@ -157,7 +192,8 @@ def located(program: str, remedy: str) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--cells", type=int, default=50, help="along the cantilever; even")
-    parser.add_argument("--steps", type=int, default=4, help="of the load")
+    parser.add_argument("--steps", type=int, default=4, help="of the load, in each direction")
+    parser.add_argument("--material", choices=MATERIALS, default="rubber")
     parser.add_argument("--threads", type=int, default=os.cpu_count() or 1)
     parser.add_argument("--solver", choices=SOLVERS, default="cholesky", help="of CalculiX's equations")
     parser.add_argument("--trabec", default="target/release/trabec")
@@ -170,10 +206,11 @@ def main() -> None:
     ccx = located(arguments.ccx, "install CalculiX (calculix-ccx on Debian), or name it with --ccx")
     trabec = located(arguments.trabec, "run `cargo build --release`, or name it with --trabec")
 
-    print(f"{cells} x {cells // 2} x {cells // 2} cells, {steps} load steps, {threads} threads")
+    material = MATERIALS[arguments.material]
+    print(f"{cells} x {cells // 2} x {cells // 2} cells, {steps * len(material.amplitudes)} steps, {threads} threads")
     print(f"trabec on {arguments.device}, CalculiX with {SOLVERS[arguments.solver]}", flush=True)
-    ours = run_trabec(trabec_case(cells, steps), trabec, threads, arguments.device)
-    theirs = run_calculix(calculix_deck(cells, steps, arguments.solver), ccx, threads)
+    ours = run_trabec(trabec_case(material, cells, steps), trabec, threads, arguments.device)
+    theirs = run_calculix(calculix_deck(material, cells, steps, arguments.solver), ccx, threads)
 
     print(f"{'':8}{'wall s':>10}{'CPU s':>10}{'peak MiB':>10}{'Newton':>8}{'tip x':>12}{'tip z':>12}")
     for name, run in (("trabec", ours), ("CalculiX", theirs)):

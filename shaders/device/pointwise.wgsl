@@ -36,6 +36,11 @@ fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index
 #if is_stencil
         let node = node_at(index);
 #endif
+#if is_cellwise
+        if !reaches(node, vec3(1, 1, {{ D - 2 }})) {
+            continue;
+        }
+#endif
 #for repeat in range(repeats)
         {
             const repeat = {{ repeat }};

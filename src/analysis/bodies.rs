@@ -73,6 +73,18 @@ impl Bodies {
         bodies
     }
 
+    /// In a periodic box, those that meet across its faces count as one.
+    pub fn count(&self) -> usize {
+        let (grid, mut sets) = (&self.grid, DisjointSets::new(self.list.len()));
+        for axis in (0..grid.dimension).filter(|_| grid.is_periodic) {
+            for first in indices(std::array::from_fn(|other| 0..if other == axis { 1 } else { grid.cells[other] })) {
+                let last = std::array::from_fn(|other| if other == axis { grid.cells[axis] - 1 } else { first[other] });
+                self.of_cell(first).zip(self.of_cell(last)).into_iter().for_each(|(a, b)| sets.join(a, b));
+            }
+        }
+        (0..self.list.len()).filter(|&body| sets.root(body) == body).count()
+    }
+
     fn row(&self, j: usize, k: usize) -> Range<usize> {
         let row = j + self.grid.cells[1] * k;
         self.row_starts[row]..self.row_starts[row + 1]

@@ -53,7 +53,10 @@ pub fn read(reader: &mut ResponseReader) -> Result<Optimization> {
         objective,
         is_maximized,
         constraints,
-        optimizer: optimizer(root, OptimizerSettings::defaults(&design, has_stress, model.has_finite_strain())),
+        optimizer: optimizer(
+            root,
+            OptimizerSettings::defaults(&design, has_stress, model.has_finite_strain() || model.has_history()),
+        ),
         draft: None,
     };
     optimization.optimizer.method = match &design {
@@ -218,7 +221,8 @@ fn defaults(model: &Model, volume_fraction: f64, has_stress: bool) -> DensitySet
     if model.physics == Physics::Heat {
         default.simp.floor = HEAT_FLOOR;
     }
-    if model.nonlinear.is_some() {
+    // Without a penalty a periodic cell would heal the flaw that it starts from.
+    if model.nonlinear.is_some() && !model.grid.is_periodic {
         default.initial_penalty = Some(1.0);
     }
     if has_stress {

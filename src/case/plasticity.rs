@@ -16,30 +16,40 @@ const YIELD_LAG: f64 = 0.5;
 /// The least strain at yield that single precision can square twice.
 const LEAST_YIELD_STRAIN: f64 = 1e-8;
 
+/// Materials share a state, and a cell mixes their constants, if their strains at yield lie within this factor. A blend of
+/// unlike ones would have the stiffness of one and the strength of the other, so those act side by side.
+const KINDRED: f64 = 10.0;
+
 pub fn read(root: &Node, kinematics: Kinematics, plane: Option<Plane>) -> Result<Vec<Inelastic>> {
-    let (entries, dimension) = (root.list("material"), if plane.is_some() { 2 } else { 3 });
-    let mut laws = Vec::new();
-    for name in ["j2", "drucker_prager"] {
-        let members = Vec::from_iter((0..entries.len()).filter(|&number| entries[number].text("law") == Some(name)));
-        let (Some(&first), own) = (members.first(), members.iter().map(|&number| &entries[number])) else { continue };
-        let law: Arc<dyn Plasticity> = match (name, kinematics) {
-            ("j2", Kinematics::Small) => {
-                Arc::new(SmallJ2 { metals: own.map(metal).collect::<Result<_>>()?, dimension })
-            }
-            ("j2", Kinematics::Finite) => {
-                Arc::new(FiniteJ2 { metals: own.map(metal).collect::<Result<_>>()?, dimension })
-            }
-            (_, Kinematics::Small) => {
-                Arc::new(Frictional { materials: own.map(frictional).collect::<Result<_>>()?, dimension })
-            }
-            (_, Kinematics::Finite) => {
-                let reason = "= \"drucker_prager\" is for small strain, and this case has `kinematics = \"finite\"`";
-                return Err(entries[first].nearest_place("law").reject(reason));
-            }
-        };
-        laws.push(Inelastic { law, members, kinematics, plane });
+    let dimension = if plane.is_some() { 2 } else { 3 };
+    let of_law = |name: &'static str| {
+        root.list("material").iter().enumerate().filter(move |(_, entry)| entry.text("law") == Some(name))
+    };
+    if let Some((_, entry)) = of_law("drucker_prager").next().filter(|_| kinematics == Kinematics::Finite) {
+        let reason = "= \"drucker_prager\" is for small strain, and this case has `kinematics = \"finite\"`";
+        return Err(entry.nearest_place("law").reject(reason));
     }
-    Ok(laws)
+    let metals = of_law("j2").map(|(number, entry)| Ok((number, metal(entry)?))).collect::<Result<_>>()?;
+    let soils =
+        of_law("drucker_prager").map(|(number, entry)| Ok((number, frictional(entry)?))).collect::<Result<_>>()?;
+    let inelastic = |members, law: Arc<dyn Plasticity>| Inelastic { law, members, kinematics, plane };
+    let metals =
+        kindred(metals, |metal: &Metal| metal.yield_stress / metal.shear).map(|(members, metals)| match kinematics {
+            Kinematics::Small => inelastic(members, Arc::new(SmallJ2 { metals, dimension })),
+            Kinematics::Finite => inelastic(members, Arc::new(FiniteJ2 { metals, dimension })),
+        });
+    let soils = kindred(soils, |soil: &DruckerPrager| soil.cone.strength / soil.shear)
+        .map(|(members, materials)| inelastic(members, Arc::new(Frictional { materials, dimension })));
+    Ok(metals.chain(soils).collect())
+}
+
+/// Groups of materials, each with their numbers.
+fn kindred<M>(mut materials: Vec<(usize, M)>, strain: fn(&M) -> f64) -> impl Iterator<Item = (Vec<usize>, Vec<M>)> {
+    materials.sort_by(|a, b| strain(&a.1).total_cmp(&strain(&b.1)));
+    std::iter::from_fn(move || {
+        let most = KINDRED * strain(&materials.first()?.1);
+        Some(materials.drain(..materials.partition_point(|(_, material)| strain(material) <= most)).unzip())
+    })
 }
 
 /// That of a [`Mixture`](crate::material::Mixture). The table has not been checked yet, and `solve` never does.

@@ -1,9 +1,11 @@
 //! The smoothed Heaviside projection, and the continuation of its sharpness and of the penalty.
 
+use super::mixing::Mixing;
 use super::settings::{DensitySettings, Projection};
 use crate::device::Archive;
 use crate::error::Result;
 use crate::expr::Expr;
+use crate::material::Penalties;
 
 const FIRST_SHARPNESS: f64 = 1.0;
 const LAST_SHARPNESS: f64 = 16.0;
@@ -30,7 +32,7 @@ pub struct Continuation {
     /// On the sharpness, in each iteration.
     factor: f64,
     /// It reaches its last value before the sharpness begins to rise.
-    pub penalty: f64,
+    penalty: f64,
     last_penalty: f64,
     rise: f64,
 }
@@ -59,6 +61,13 @@ impl Continuation {
             archive.number("penalty.rise", &mut self.rise)?;
         }
         archive.number("sharpness.factor", &mut self.factor)
+    }
+
+    /// Blends in a simplex are punished as the projection sharpens.
+    pub fn penalties(&self, settings: &DensitySettings) -> Penalties {
+        let is_lenient = settings.mixing == Mixing::Simplex && settings.projection == Projection::Heaviside;
+        let leniency = (1.0 - self.sharpness.log(LAST_SHARPNESS)).max(0.0);
+        Penalties { exponent: self.penalty, leniency: if is_lenient { leniency } else { 0.0 } }
     }
 
     pub fn is_finished(&self) -> bool {

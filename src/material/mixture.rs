@@ -18,23 +18,34 @@ pub struct Mixture<'g> {
     pub strength: Expr<'g>,
 }
 
+/// How gray is punished at present.
+#[derive(Clone, Copy, Debug)]
+pub struct Penalties<T = f64> {
+    pub exponent: T,
+    /// From 0, where each material's fraction has that exponent, to 1, where only their sum has. A blend then costs nothing,
+    /// so the materials can find their places before they are told apart.
+    pub leniency: T,
+}
+
 impl<'g> Mixture<'g> {
     /// Two materials that both fill a cell leave it no stiffness, which is what keeps them apart. The yield stress has
     /// a lower exponent than the stiffness, by `easing` times what that has above 1, so that gray cells yield late.
-    pub fn new(densities: &[Expr<'g>], penalty: Expr<'g>, floor: f64, easing: f64) -> Self {
-        let graph = penalty.graph;
-        let penalized = |density: Expr<'g>| density * ((penalty - 1.0) * density.max(1e-12).ln()).exp();
+    pub fn new(densities: &[Expr<'g>], penalties: Penalties<Expr<'g>>, floor: f64, easing: f64) -> Self {
+        let (Penalties { exponent: penalty, leniency }, graph) = (penalties, penalties.exponent.graph);
+        let density = graph.total(densities.iter().copied());
+        let discount = |density: Expr<'g>| ((penalty - 1.0) * density.max(1e-12).ln()).exp();
+        let penalized = |density: Expr<'g>| density * discount(density);
         let powers = Vec::from_iter(densities.iter().map(|&density| penalized(density)));
         let weight = |own: usize| {
             let others = powers.iter().enumerate().filter(|&(other, _)| other != own);
-            others.fold(powers[own], |weight, (_, &power)| weight * (1.0 - power))
+            let strict = others.fold(powers[own], |weight, (_, &power)| weight * (1.0 - power));
+            strict + leniency * (densities[own] * discount(density) - strict)
         };
         let weights = Vec::from_iter((0..powers.len()).map(weight));
 
         let threshold = THRESHOLD * (1.0 + 0.5 * (3.0 - penalty).max(0.0));
         let logistic = |power: Expr<'g>| 1.0 / (1.0 + (2.0 * SHARPNESS * (threshold - power)).max(-40.0).exp());
         let at_zero = logistic(graph.constant(0.0));
-        let density = graph.total(densities.iter().copied());
         let activation = (logistic(penalized(density)) - at_zero) / (1.0 - at_zero);
         let strength = (easing * (1.0 - penalty) * density.max(1e-4).ln()).exp();
         Self { ersatz: floor * (1.0 - graph.total(weights.iter().copied())), weights, activation, strength }

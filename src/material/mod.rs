@@ -18,7 +18,7 @@ pub use energy::{Argument, Energy};
 pub use failure::Failure;
 pub use inelastic::{Inelastic, Reaction};
 pub use linear::{LinearElastic, Plane, hooke};
-pub use mixture::Mixture;
+pub use mixture::{Mixture, Penalties};
 pub use simp::Simp;
 pub use solid::Solid;
 

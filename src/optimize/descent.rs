@@ -19,6 +19,7 @@ use crate::design::pattern::Pattern;
 use crate::design::{Continuation, Variant};
 use crate::device::{Archive, Device, Field};
 use crate::error::Result;
+use crate::material::Penalties;
 use crate::response::FillGauge;
 
 pub struct Descent<A> {
@@ -50,7 +51,7 @@ impl<A: Study> Descent<A> {
     }
 
     fn analyze(&mut self, tolerance: f64) -> Result<usize> {
-        self.problem.analysis.penalize(self.continuation.penalty)?;
+        self.problem.analysis.penalize(self.continuation.penalties(&self.problem.settings))?;
         self.problem.analyze(tolerance)
     }
 }
@@ -186,7 +187,7 @@ impl<A: Study> Search for Descent<A> {
             self.problem.realize_variables(self.continuation.sharpness)?;
         }
         let has_changed = self.problem.design.settle(model)?;
-        self.problem.analysis.penalize(self.problem.settings.simp.penalty)?;
+        self.problem.analysis.penalize(Penalties { exponent: self.problem.settings.simp.penalty, leniency: 0.0 })?;
         Ok(Finished { analysis: Box::new(self.problem.analysis), has_changed, level_set: None })
     }
 }

@@ -16,11 +16,14 @@ const DIRECTIONS: u64 = 4;
 /// Sharp enough that the projection's slope varies tenfold and more.
 const SHARPNESS: f64 = 8.0;
 
-/// Multiples of the step with their weights: the central difference of fourth order.
-const STENCIL: [(f64, f64); 4] = [(-2.0, 1.0 / 12.0), (-1.0, -8.0 / 12.0), (1.0, 8.0 / 12.0), (2.0, -1.0 / 12.0)];
 const STEP: f64 = 5e-4;
 /// The slope of a local stress has a kink wherever a cell becomes active, and that of a law where it changes its branch.
 const STEP_AMONG_KINKS: f64 = 5e-6;
+
+/// Where a point begins to yield within the step, a difference is no derivative. It shows in differences of two lengths that
+/// disagree by more than this, and the step is then shortened by the factor.
+const SMOOTH: f64 = 1e-6;
+const SHORTENING: f64 = 0.2;
 
 const DOUBLE_TOLERANCE: f64 = 1e-11;
 /// A displacement is only as good as the residual. This may lie below the rounding floor, so it is only tried.
@@ -96,20 +99,14 @@ fn compare<A: Study>(
     drop(problem);
 
     let (mut problem, mut comparisons) = (open(&cpu::open(Number::F64))?, Vec::new());
+    let tries = if model.has_history() { 3 } else { 1 };
     for seed in 0..DIRECTIONS {
-        // Without the first value taken off, a constant would have a slope of rounding.
-        let (mut differences, mut firsts) = (vec![0.0; sums.len()], vec![None; sums.len()]);
-        for (multiple, weight) in STENCIL {
-            visit(model, &mut problem, seed, multiple * step)?;
-            problem.analyze(DOUBLE_TOLERANCE)?;
-            if optimization.is_first_order() || model.nonlinear.is_some() {
-                problem.analysis.solve(UTMOST_TOLERANCE).ok();
-                problem.analyze(DOUBLE_TOLERANCE)?;
-            }
-            for ((difference, first), response) in differences.iter_mut().zip(&mut firsts).zip(problem.responses.iter())
-            {
-                *difference +=
-                    weight / step * (response.reading.smooth - *first.get_or_insert(response.reading.smooth));
+        let mut differences = Vec::new();
+        for step in (0..tries).map(|shortenings| step * SHORTENING.powi(shortenings)) {
+            let is_smooth;
+            (differences, is_smooth) = central_differences(model, &mut problem, optimization, seed, step)?;
+            if is_smooth {
+                break;
             }
         }
         for ((named, sums), difference) in optimization.responses().zip(&sums).zip(differences) {
@@ -120,6 +117,33 @@ fn compare<A: Study>(
         }
     }
     Ok(comparisons)
+}
+
+/// By response, and whether those of second order agree for both lengths of the step. They do unless it spans a kink.
+fn central_differences<A: Study>(
+    model: &Model,
+    problem: &mut Problem<A>,
+    goals: &Optimization,
+    seed: u64,
+    step: f64,
+) -> Result<(Vec<f64>, bool)> {
+    let mut values = vec![[0.0; 4]; problem.responses.len()];
+    for (at, multiple) in [-2.0, -1.0, 1.0, 2.0].into_iter().enumerate() {
+        visit(model, problem, seed, multiple * step)?;
+        problem.analyze(DOUBLE_TOLERANCE)?;
+        // A path is taken from rest each time, so a second solve would not get further.
+        if model.nonlinear.as_ref().map_or(goals.is_first_order(), |nonlinear| !nonlinear.is_traced) {
+            problem.analysis.solve(UTMOST_TOLERANCE).ok();
+            problem.analyze(DOUBLE_TOLERANCE)?;
+        }
+        values
+            .iter_mut()
+            .zip(problem.responses.iter())
+            .for_each(|(values, response)| values[at] = response.reading.smooth);
+    }
+    let slopes = values.iter().map(|[a, b, c, d]| [(c - b) / (2.0 * step), (d - a) / (4.0 * step)]);
+    let is_smooth = slopes.clone().all(|[short, long]| (short - long).abs() <= SMOOTH * short.abs());
+    Ok((slopes.map(|[short, long]| (4.0 * short - long) / 3.0).collect(), is_smooth))
 }
 
 /// Realizes the design that lies some way along a direction.

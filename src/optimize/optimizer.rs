@@ -28,7 +28,7 @@ pub const REPORTED_TOLERANCE: f64 = 1e-5;
 pub struct Optimizer {
     search: Box<dyn Search>,
     fill: FillGauge,
-    /// Where a response is erratic, or members may buckle.
+    /// Where a response is erratic, or members may buckle or flow.
     best: Option<Best>,
     optimization: Optimization,
     solver: SolverSettings,
@@ -57,7 +57,9 @@ impl Optimizer {
         };
         Ok(Self {
             fill: FillGauge::new(model, search.analysis(), search.density())?,
-            best: (optimization.is_erratic() || model.has_finite_strain()).then(|| Best::new(&*search)).transpose()?,
+            best: (optimization.is_erratic() || model.has_finite_strain() || model.has_history())
+                .then(|| Best::new(&*search))
+                .transpose()?,
             search,
             optimization: optimization.clone(),
             solver: *solver,

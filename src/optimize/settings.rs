@@ -187,14 +187,14 @@ pub struct OptimizerSettings {
 
 impl OptimizerSettings {
     /// A stress is far from linear in the design, and coarse grids know nothing of its peaks.
-    pub fn defaults(design: &DesignSettings, has_stress: bool, may_buckle: bool) -> Self {
+    pub fn defaults(design: &DesignSettings, has_stress: bool, may_give_way: bool) -> Self {
         let is_density = matches!(design, DesignSettings::Density(_));
         Self {
             method: Method::MovingAsymptotes,
             max_iterations: if has_stress { 500 } else { 300 },
             move_limit: match design {
                 DesignSettings::Density(_) if has_stress => 0.05,
-                _ if has_stress || may_buckle => 0.1,
+                _ if has_stress || may_give_way => 0.1,
                 DesignSettings::Density(_)
                 | DesignSettings::Crisp(CrispSettings { evolution: Evolution::Spline { .. }, .. }) => 0.2,
                 DesignSettings::Crisp(_) => 0.35,

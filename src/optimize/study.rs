@@ -7,7 +7,7 @@ use crate::analysis::settings::SolverSettings;
 use crate::analysis::statics::Statics;
 use crate::device::{Channel, Device, Field};
 use crate::error::Result;
-use crate::material::Simp;
+use crate::material::{Penalties, Simp};
 use crate::response::{Gauge, Reading, Response};
 
 pub trait Study: Analysis + Sized + 'static {
@@ -30,8 +30,8 @@ pub trait Study: Analysis + Sized + 'static {
     /// Returns the Krylov steps that it took.
     fn solve_adjoints(&self, gauge: &dyn Gauge<Self>, reading: &Reading, tolerance: f64) -> Result<usize>;
 
-    /// Sets the penalty, while that rises.
-    fn penalize(&self, _penalty: f64) -> Result<()> {
+    /// Sets them, while they rise.
+    fn penalize(&self, _: Penalties) -> Result<()> {
         Ok(())
     }
 
@@ -98,8 +98,8 @@ impl Study for Equilibrium {
         gauge.sweep(self, reading, tolerance)
     }
 
-    fn penalize(&self, penalty: f64) -> Result<()> {
-        self.penalize(penalty)
+    fn penalize(&self, penalties: Penalties) -> Result<()> {
+        self.penalize(penalties)
     }
 
     fn is_loaded_fully(&self) -> bool {

@@ -25,7 +25,7 @@ pub use path::PathFigure;
 pub use stress::{SmoothMaximum, Stress, StressAggregate, easing};
 
 use crate::analysis::model::{Model, NodeWeights};
-use crate::analysis::solution::Solution;
+use crate::analysis::solution::{Figure, Solution};
 use crate::analysis::statics::Statics;
 use crate::device::{Archive, Channel, Field};
 use crate::error::Result;
@@ -103,6 +103,17 @@ impl Response {
 
     pub fn is_stress(&self) -> bool {
         matches!(self, Self::Stress(_))
+    }
+
+    /// Whether its gradient swings from step to step. A stress peaks in ever other cells, and flow gathers wherever the last
+    /// step has left the design weakest.
+    pub fn is_rough(&self) -> bool {
+        match self {
+            Self::Stress(_) => true,
+            Self::Path(path) => path.figure != Figure::InitialStiffness,
+            Self::Sum(terms) => terms.iter().any(|(_, term)| term.is_rough()),
+            _ => false,
+        }
     }
 
     /// Whether it can jump from one design to the next, so that the last design may not be the best.

@@ -7,7 +7,7 @@ use super::multigrid::{Effort, Multigrid};
 use super::recurrence::{Recurrence, State};
 use super::stencil::{Stencil, matrix_entry, matrix_size};
 use super::{Action, Iterate, Operator, Spring, Workspace};
-use crate::device::{Device, Field, Number, Program, Scalars, Shape, scalars};
+use crate::device::{Device, Field, Number, Program, ScalarList, Scalars, Shape, scalars};
 use crate::error::Result;
 use crate::grid::{Grid, Layout};
 
@@ -82,6 +82,7 @@ impl Tangent {
         let measure = device.valuewise("dot", |point| {
             point.sum(&state.channels().checked_residual, point.load(&residual.channel(0)).square())
         })?;
+        let clean = if layout.is_periodic { balance(device, residual)? } else { clean };
         let resume = clean.then(measure).then(device.pointwise("resume", |point| {
             let (now, next) = (state.load(point), state.channels());
             let reference = now.reference.select(now.reference, now.checked_residual);
@@ -158,6 +159,24 @@ impl Tangent {
             batch = if is_queued { steps_left(&now, now.reference).min(most_steps - steps) } else { 1 };
         }
     }
+}
+
+/// Prepares taking the resultant off a load that a periodic box could not carry. Rounding leaves one, and where the load is
+/// all rounding, that would drive a translation without bound. Each node gives up a share of what it has, so void gets none.
+fn balance(device: &Device, load: &Field) -> Result<Program> {
+    let sums = ScalarList::new(device, 2 * load.components())?;
+    let measure = device.pointwise("sum_load", |point| {
+        for (c, force) in point.load_all(load).into_iter().enumerate() {
+            point.sum(&sums.channel(2 * c), force);
+            point.sum(&sums.channel(2 * c + 1), force.abs());
+        }
+    })?;
+    Ok(measure.then(device.pointwise("balance_load", |point| {
+        for (c, force) in point.load_all(load).into_iter().enumerate() {
+            let [resultant, size] = [0, 1].map(|part| point.load(&sums.channel(2 * c + part)));
+            point.store(&load.channel(c), force - size.select(resultant / size, 0.0) * force.abs());
+        }
+    })?))
 }
 
 /// Projected conjugate gradients with the residual update of Gould, Hribar and Nocedal (2001). Returns what follows a change

@@ -44,8 +44,9 @@ fn design_iterations_allocate_nothing() {
             "constraint.1={ response = 'stress', max = 50 }",
             "constraint.1={ response = 'buckling_factor', min = 1e-3 }",
             "material=[{ young = 1, poisson = 0.3 }, { law = 'bilinear', young_tension = 2, young_compression = 1, shear = 1 }]",
+            "material=[{ law = 'j2', young = 1, poisson = 0.3, yield_stress = 20, hardening = 0.2 }]",
         ] {
-            let (case, model) = case(CANTILEVER, &["grid.cells=[44, 23, 22]", setting]);
+            let (case, model) = case(CANTILEVER, &[if setting.contains("j2") { "grid.cells=[16, 9, 8]" } else { "grid.cells=[44, 23, 22]" }, setting]);
             let mut optimizer =
                 Optimizer::new(&cpu::open(Number::F32), &model, &case.optimization(&model).unwrap(), &case.solver())
                     .unwrap();

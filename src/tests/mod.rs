@@ -14,6 +14,7 @@ mod manufacturing;
 mod modes;
 mod nonlinear;
 mod operator;
+mod plastic;
 mod precision;
 mod shaders;
 mod spline;

@@ -72,10 +72,25 @@ fn nonlinear_variants() -> Vec<Module> {
     let rubbers = "material=[{ law = 'ogden', young = 1, poisson = 0.499, exponents = [3] }, { law = 'neo_hookean', shear = 1, bulk = 3 }]";
     let soil =
         "material=[{ law = 'drucker_prager_surrogate', young = 1, poisson = 0.3, cohesion = 1, friction_angle = 30 }]";
+    let metals = "material=[{ law = 'j2', young = 1, poisson = 0.3, yield_stress = 0.01, kinematic_hardening = 0.1 }, \
+        { law = 'j2', young = 2, poisson = 0.3, yield_stress = 0.01, saturation_stress = 0.02, saturation_rate = 9 }]";
     let cases = [
         vec![rubbers, "analysis={ kinematics = 'finite', element = 'vem' }", "objective.maximize='potential_energy'"],
         [&FLAT[..], &[rubbers, "analysis.kinematics='finite'"]].concat(),
         vec![soil, "analysis.prescribed_energy=1", "objective.maximize='strain_energy'"],
+        vec![
+            metals,
+            "analysis.kinematics='finite'",
+            "stage=[{ name = 'a' }, { name = 'b' }]",
+            "constraint.1={ response = 'plastic_strain', max = 1 }",
+        ],
+        vec![
+            metals,
+            "grid.periodic=true",
+            "support=[]",
+            "load=[{ strain.xy = 0.1 }]",
+            "constraint.1={ response = 'homogenized_stiffness', min = 0.1 }",
+        ],
     ];
     let mut found = Vec::from_iter(
         cases.iter().flat_map(|case| [true, false].map(|has_f64| modules(case, has_f64, false))).flatten(),

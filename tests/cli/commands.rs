@@ -124,6 +124,11 @@ fn the_benchmark_reports_rates_and_counts() {
                 .any(|kernel| kernel["name"] == "list_cut")
         );
         let table = desk.ok(&arguments).stdout;
-        assert!(["cell_relax", "cell_forces", "cell_tangents"].iter().all(|kernel| table.contains(kernel)), "{table}");
+        assert!(
+            ["cell_relax", "cell_forces", "cell_tangents", "return_map", "adjoint_forces"]
+                .iter()
+                .all(|kernel| table.contains(kernel)),
+            "{table}"
+        );
     }
 }

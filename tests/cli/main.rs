@@ -4,6 +4,7 @@ mod commands;
 mod limits;
 mod nonlinear;
 mod pages;
+mod plastic;
 mod reference;
 mod results;
 #[cfg(unix)]

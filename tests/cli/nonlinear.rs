@@ -13,7 +13,7 @@ const BAR: &str = r#"
     analysis = { steps = 7 }
 "#;
 
-fn desk_with(text: &str) -> Desk {
+pub fn desk_with(text: &str) -> Desk {
     let desk = Desk::new();
     fs::write(desk.path("case.toml"), text).unwrap();
     desk
@@ -23,7 +23,7 @@ fn rubbers() -> Desk {
     desk_with(&fs::read_to_string(repository("tests/formats/1/rubbers.toml")).unwrap())
 }
 
-fn with<'a>(command: &'a str, settings: &[&'a str]) -> Vec<&'a str> {
+pub fn with<'a>(command: &'a str, settings: &[&'a str]) -> Vec<&'a str> {
     [command, "case.toml", "--out", "out"]
         .into_iter()
         .chain(settings.iter().flat_map(|setting| ["--set", setting]))

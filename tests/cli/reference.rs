@@ -59,6 +59,8 @@ folders! {
     buckling_on_the_gpu: "buckling" on "gpu" [];
     finite_strain_on_the_cpu: "hyperelastic" on "cpu" [];
     finite_strain_on_the_gpu: "hyperelastic" on "gpu" [];
+    plasticity_on_the_cpu: "plastic" on "cpu" [];
+    plasticity_on_the_gpu: "plastic" on "gpu" [];
     optimizations_on_the_cpu: "optimize" on "cpu" [];
     optimizations_on_the_gpu: "optimize" on "gpu" [];
     refusals_on_the_cpu: "refused" on "cpu" [];

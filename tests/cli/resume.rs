@@ -134,6 +134,20 @@ fn several_rubbers_resume_as_if_unbroken() {
 }
 
 #[test]
+fn two_metals_resume_as_if_unbroken() {
+    let metals = "material=[{ law = 'j2', young = 600, poisson = 0.3, yield_stress = 20, hardening = 100 }, \
+        { law = 'j2', young = 400, poisson = 0.3, yield_stress = 30, kinematic_hardening = 100 }]";
+    let settings = [
+        metals,
+        "objective.minimize='absorbed_energy'",
+        "analysis={ amplitude = [0, 1, -1], steps = 1 }",
+        "grid.cells=[32, 16]",
+    ];
+    let (desk, settings) = (desk(), settings.into_iter().flat_map(|setting| ["--set", setting]));
+    assert_outlives_kills(&desk, &Vec::from_iter(settings.chain(["--device", "cpu", "--resume"])), &[1, 5, 11, 22]);
+}
+
+#[test]
 fn a_level_set_starts_from_densities_and_is_analyzed_again_as_it_was() {
     let (desk, level_set) = (desk(), ["--set", "design.method='level_set'"]);
     desk.ok(&run("first", &["--set", "optimizer.max_iterations=100"]));

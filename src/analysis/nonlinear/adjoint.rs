@@ -22,9 +22,10 @@ pub struct Adjoint {
     /// That by the step's new state, and the earlier states.
     pub history: Option<(Field, Replay)>,
     multiples: Scalars<Multiples>,
-    /// Before a sweep, and before each step.
+    /// Before a sweep, and before each step. That starts from the last correction, unless it is dropped first.
     pub begin: Program,
     pub begin_step: Program,
+    pub drop_correction: Program,
     add: Program,
     /// Adds the tangent's solution to the motion.
     pub correct: Program,
@@ -54,7 +55,7 @@ impl Adjoint {
         if let Some((history, _)) = &history {
             begin.push(device.clear(history)?);
         }
-        let mut begin_step = device.clear(&motion)?.then(device.clear(&correction)?);
+        let mut begin_step = device.copy(&correction, &motion)?;
         let mut handover = None;
         match &body.residue {
             None => begin_step.push(device.clear(&push)?),
@@ -82,7 +83,20 @@ impl Adjoint {
                 point.store(&field, point.load(&field) + point.load(&body.tangent.solution.channel(0)));
             }
         })?;
-        Ok(Self { motion, correction, push, history, multiples, begin, begin_step, add, correct, handover })
+        let drop_correction = device.clear(&correction)?;
+        Ok(Self {
+            drop_correction,
+            motion,
+            correction,
+            push,
+            history,
+            multiples,
+            begin,
+            begin_step,
+            add,
+            correct,
+            handover,
+        })
     }
 
     /// Adds to the motion and the push.

@@ -57,7 +57,7 @@ impl Balance {
             (Scalars::<Sums>::new(device)?, ScalarList::new(device, 1)?, ScalarList::new(device, 1)?);
         let (at_corners, results) = (finest_field(device, layout, dimension << dimension)?, sums.channels());
 
-        let find_forces = device.stencil("cell_forces", layout, |point| {
+        let find_forces = device.cellwise("cell_forces", layout, |point| {
             let (cell, share) = (body.cell(point), body.cells.cell_share(point));
             let loaded = body.element.respond(&cell);
             let forces = Vec::from_iter(loaded.forces.iter().map(|&force| force * (share / strain)));
@@ -73,7 +73,7 @@ impl Balance {
                 is_solid * can_invert * body.element.dilation(&cell).less(LEAST_VOLUME - 1.0),
             );
         })?;
-        let extrapolate_forces = device.stencil("extrapolate_forces", layout, |point| {
+        let extrapolate_forces = device.cellwise("extrapolate_forces", layout, |point| {
             let amplitudes = body.amplitudes(point, std::iter::once(&tangent.solution));
             let entry = |i: usize, j: usize| point.load(&tangent.matrices.channel(matrix_entry(i, j)));
             let forces = Vec::from_iter(

@@ -9,7 +9,7 @@ use crate::device::{Archive, Channel, Device, Field, Number, Point, Program, Sca
 use crate::error::Result;
 use crate::expr::Expr;
 use crate::grid::Layout;
-use crate::material::{Kinematics, Mixture, Simp};
+use crate::material::{Kinematics, Mixture, Penalties, Simp};
 use crate::solver::{Iterate, Tangent, matrix_size};
 
 /// What counts as 1 on the device, in the case's units.
@@ -71,8 +71,8 @@ pub struct Body {
     pub element: Element,
     pub units: Units,
     pub simp: Simp,
-    /// The present one, which may be below that of `simp`.
-    pub penalty: ScalarList,
+    /// The present ones, which may be milder than `simp`.
+    penalties: ScalarList,
     /// Per cell, its material's number, where several lie in fixed places.
     placement: Option<Field>,
     /// Of the load case in work.
@@ -111,8 +111,8 @@ impl Body {
         if let Some(field) = &placement {
             device.write_cells(field, &layout, |cell, _| model.cell_material[cell].into())?;
         }
-        let penalty = ScalarList::new(device, 1)?;
-        penalty.write(|_| simp.penalty)?;
+        let penalties = ScalarList::new(device, 2)?;
+        penalties.write(|at| [simp.penalty, 0.0][at])?;
         let (cells, present) =
             (Cells::new(device, model, &tangent.workspace, has_fractions)?, Snapshot::zero(device, &element)?);
         let history = element
@@ -122,7 +122,11 @@ impl Body {
         let residue =
             model.is_staged().then(|| Ok((device.reals(&layout, grid.dimension)?, ScalarList::new(device, 1)?)));
         let (history, residue) = (history.transpose()?, residue.transpose()?);
-        Ok(Self { cells, element, units, simp, penalty, placement, present, history, forces, residue, tangent })
+        Ok(Self { cells, element, units, simp, penalties, placement, present, history, forces, residue, tangent })
+    }
+
+    pub fn penalize(&self, Penalties { exponent, leniency }: Penalties) -> Result<()> {
+        self.penalties.write(|at| [exponent, leniency][at])
     }
 
     pub fn set_residue(&self, factor: f64) -> Result<()> {
@@ -163,8 +167,14 @@ impl Body {
     }
 
     pub fn mixture<'p>(&self, point: &'p Point) -> Mixture<'p> {
-        let penalty = if self.simp.is_linear() { point.constant(1.0) } else { point.load(&self.penalty.channel(0)) };
-        let mut mixture = Mixture::new(&self.densities(point), penalty, self.simp.floor, self.element.settings.easing);
+        let exponent = if self.simp.is_linear() { point.constant(1.0) } else { point.load(&self.penalties.channel(0)) };
+        let leniency = point.load(&self.penalties.channel(1)) * f64::from(self.cells.fractions.is_some());
+        let mut mixture = Mixture::new(
+            &self.densities(point),
+            Penalties { exponent, leniency },
+            self.simp.floor,
+            self.element.settings.easing,
+        );
         if self.element.settings.kinematics == Kinematics::Small || self.simp.floor == 0.0 {
             mixture.activation = point.constant(1.0);
         }
@@ -207,7 +217,7 @@ impl Body {
     /// Prepares putting the present state into the tangent's matrices. A kernel that takes it from there works in the
     /// precision of those, and may overwrite them.
     pub fn stage(&self) -> Result<Program> {
-        self.cells.device.stencil("stage_cells", &self.cells.layout, |point| {
+        self.cells.device.cellwise("stage_cells", &self.cells.layout, |point| {
             let values = self.state(point).into_iter().enumerate().filter(|(_, value)| value.value().is_none());
             values.for_each(|(at, value)| point.store(&self.tangent.matrices.channel(at), value));
         })

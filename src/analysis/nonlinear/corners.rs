@@ -21,9 +21,7 @@ pub fn amplitudes<'p, 'f>(
             let of_part = |part: &Field| point.beside(&part.channel(c), step(corner, 1)) - point.load(&part.channel(c));
             point.graph.total(parts.clone().map(of_part))
         };
-        let mut values = Vec::from_iter((0..1 << dimension).map(offset));
-        butterfly(&mut values, |low, high| [high + low, high - low]);
-        values.into_iter().skip(1)
+        moments((0..1 << dimension).map(offset).collect()).into_iter().skip(1)
     };
     (0..dimension).flat_map(of_component).collect()
 }
@@ -44,6 +42,12 @@ pub fn gathered<'p>(point: &'p Point, first: &Channel, component: usize, dimensi
 pub fn at_corners(mut coefficients: Vec<Expr>) -> Vec<Expr> {
     butterfly(&mut coefficients, |mean, slope| [mean - slope, mean + slope]);
     coefficients
+}
+
+/// The transpose: the sums of those values times each product.
+pub fn moments(mut values: Vec<Expr>) -> Vec<Expr> {
+    butterfly(&mut values, |low, high| [high + low, high - low]);
+    values
 }
 
 fn butterfly<'g>(values: &mut [Expr<'g>], pair: fn(Expr<'g>, Expr<'g>) -> [Expr<'g>; 2]) {

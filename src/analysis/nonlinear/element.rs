@@ -2,12 +2,13 @@
 //!
 //! Displacements count in shortest edges, and energies per volume in the greatest Young's modulus.
 
-use super::corners::at_corners;
+use super::corners::{at_corners, moments};
 use super::settings::{Formulation, Nonlinear};
-use super::site::Site;
+use super::site::{Outcome, Site};
 use crate::expr::{Expr, Tensor};
 use crate::grid::Grid;
 use crate::material::{Kinematics, LinearElastic, Mixture, Plane, Solid};
+use crate::solver::matrix_entry;
 
 /// Void is compressible, whatever its material.
 const VOID_POISSON: f64 = 0.45;
@@ -31,7 +32,7 @@ pub struct Cell<'g> {
     pub history: Vec<Expr<'g>>,
 }
 
-/// Both have first derivatives by the amplitudes.
+/// The forces have first derivatives by the amplitudes.
 pub struct Loaded<'g> {
     pub energy: Expr<'g>,
     pub forces: Vec<Expr<'g>>,
@@ -59,16 +60,35 @@ impl Element {
             energy = energy + self.virtual_energy(cell);
             return Loaded { energy, forces: energy.gradient(&cell.amplitudes) };
         }
-        let passes = self.passes(cell);
-        let results = graph.for_each(&passes, self.strain_size(), |arguments| {
-            let outcome = Site::new(self, arguments).respond();
-            [outcome.energy].into_iter().chain(outcome.stresses).map(|part| part * self.point_share()).collect()
+        // A pass gives the energy, the stresses, and one triangle of their derivatives.
+        let (dimension, size) = (self.grid.dimension, self.strain_size());
+        let results = graph.for_each(&self.passes(cell), 0, |arguments| {
+            let Outcome { energy, stresses, .. } = Site::new(self, arguments).respond();
+            let moduli = graph.jacobian(&stresses, &arguments[..size]).into_iter().enumerate();
+            let moduli = moduli.flat_map(|(j, column)| column.into_iter().take(j + 1));
+            [energy].into_iter().chain(stresses.iter().copied()).chain(moduli).collect()
         });
+        // The product of two of the gradient's polynomials is a third, so no entry of the tangent needs a sum over the points.
+        let moments = Vec::from_iter(
+            (0..results[0].len()).map(|at| moments(results.iter().map(|results| results[at]).collect())),
+        );
+        let Gradient(parts) = self.activated(cell);
+        let entries = parts
+            .iter()
+            .enumerate()
+            .flat_map(|(axes, part)| (0..size - 1).map(move |at| (axes, at, part[at / dimension][at % dimension])));
+        let strains = Vec::from_iter(
+            entries.chain([(0, size - 1, self.dilation(cell))]).filter(|(.., strain)| strain.value().is_none()),
+        );
         let mut weighted = vec![(energy, graph.constant(1.0))];
-        for (arguments, results) in passes.iter().zip(&results) {
-            weighted.extend(arguments.iter().copied().zip(results[1..].iter().copied()));
-            energy = energy + results[0];
+        for &(axes, at, strain) in &strains {
+            let change = |&(others, by, strain): &(usize, usize, Expr<'g>)| {
+                moments[1 + size + matrix_entry(at, by)][axes ^ others] * (strain - strain.frozen())
+            };
+            weighted
+                .push((strain, (moments[1 + at][axes] + graph.total(strains.iter().map(change))) * self.point_share()));
         }
+        energy = energy + moments[0][0] * self.point_share();
         Loaded { energy, forces: graph.reverse(&weighted, &cell.amplitudes) }
     }
 

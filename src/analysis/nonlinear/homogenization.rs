@@ -55,7 +55,7 @@ impl Homogenization {
                 }
             })
         };
-        let assemble = device.pointwise("linear_tangents", |point| {
+        let assemble = device.cellwise("linear_tangents", layout, |point| {
             let amplitudes = Vec::from_iter((0..matrix_size(dimension)).map(|_| point.constant(0.0).variable()));
             store_matrix(body, point, &forces(body, point, &amplitudes), &amplitudes);
         })?;

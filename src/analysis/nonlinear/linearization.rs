@@ -39,7 +39,7 @@ impl Linearization {
         let (device, element) = (&body.cells.device, &body.element);
         let (damping, firmness) = (ScalarList::new(device, 1)?, ScalarList::new(device, 1)?);
         let has_plateau = element.settings.has_plateau();
-        let assemble = device.pointwise("cell_tangents", |point| {
+        let assemble = device.cellwise("cell_tangents", &body.cells.layout, |point| {
             let (mut cell, graph) = (body.staged_cell(point), &point.graph);
             if element.settings.has_history() {
                 cell.mixture.strength = cell.mixture.strength * (1.0 + point.load(&firmness.channel(0)));

@@ -32,6 +32,8 @@ use std::ops::Deref;
 
 pub use functional::Functional;
 pub use homogenization::{Modulus, Voigt, voigt_entries};
+#[cfg(test)]
+pub use sensitivity::FORGETS_HISTORY;
 pub use sensitivity::Sensitivity;
 pub use settings::{Formulation, MOST_MATERIALS, Nonlinear, Schedule};
 
@@ -42,7 +44,7 @@ use super::settings::SolverSettings;
 use super::solution::Solution;
 use crate::device::{Archive, Device, Program};
 use crate::error::{Error, Result};
-use crate::material::Simp;
+use crate::material::{Penalties, Simp};
 use adjoint::Adjoint;
 use balance::Balance;
 use body::{Body, Snapshot};
@@ -161,9 +163,9 @@ impl Equilibrium {
         })
     }
 
-    /// Sets the exponent of the densities, in place of the one that it was made with.
-    pub fn penalize(&self, penalty: f64) -> Result<()> {
-        self.body.penalty.write(|_| penalty)
+    /// In place of the exponent that it was made with.
+    pub fn penalize(&self, penalties: Penalties) -> Result<()> {
+        self.body.penalize(penalties)
     }
 
     /// Whether the last design carried its loads.

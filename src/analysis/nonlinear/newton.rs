@@ -20,6 +20,12 @@ const MOST_INNER_STEPS: usize = 200;
 /// In units of the least: the damping that a step begins with.
 const OPENING_DAMPING: f64 = 100.0;
 
+/// Where points begin and cease to flow, no iteration gains more than this.
+const FLOW_FORCING: f64 = 0.1;
+
+/// A perfectly plastic step begins with this times its residual.
+const FLOW_DAMPING: f64 = 0.01;
+
 /// An iteration that leaves more of the residual than this shows that the tangent is out of date.
 const SLOW: f64 = 0.1;
 
@@ -46,6 +52,8 @@ pub struct Standing {
     pub sums: Sums,
     /// The last step of the amplitude, if that led here directly. Otherwise zero.
     pub stride: f64,
+    /// Whether that step's first guess was the step before it.
+    pub is_extrapolated: bool,
     /// The largest so far, which the tolerance is relative to. So a path may return to no load.
     pub reference: f64,
     /// The same for the energy, which corrections are relative to.
@@ -89,7 +97,14 @@ impl Equilibrium {
         let (body, balance) = (&self.body, &self.balance);
         let factor = if self.is_work_prescribed() { from.factor } else { amplitude };
         let residue = if from.residue > 0.0 { 1.0 - amplitude / leg.schedule.first_corner } else { 0.0 };
-        let next = Standing { amplitude, factor, residue, stride: amplitude - from.amplitude, ..*from };
+        let next = Standing {
+            amplitude,
+            factor,
+            residue,
+            stride: amplitude - from.amplitude,
+            is_extrapolated: false,
+            ..*from
+        };
         let ratio = if from.stride == 0.0 { 0.0 } else { next.stride / from.stride };
         let impose = || self.drive.iter().try_for_each(|drive| drive.impose(body, leg, [from.amplitude, amplitude]));
         body.set_residue(residue)?;
@@ -97,7 +112,12 @@ impl Equilibrium {
             self.trace.as_ref().filter(|_| body.history.is_some() && ratio > 0.0 && ratio <= LONGEST_EXTRAPOLATION)
         {
             self.linearization.forget();
-            return impose().and(trace.extrapolate(body, ratio)).map(|()| next);
+            impose()?;
+            trace.extrapolate(body, ratio)?;
+            // A rotation bends the path, and a straight guess would stretch the body.
+            let is_bent = from.is_extrapolated && body.element.settings.kinematics == Kinematics::Finite;
+            balance.leap(if is_bent { 0.5 * ratio * (1.0 + ratio) } else { 0.0 })?;
+            return Ok(Standing { is_extrapolated: true, ..next });
         }
         let is_forced = self.drive.is_none() && !self.is_work_prescribed();
         if is_forced && body.element.settings.kinematics == Kinematics::Small && body.history.is_none() {
@@ -134,6 +154,10 @@ impl Equilibrium {
         now = self.rebalanced(Standing { sums: balance.evaluate(now.factor)?, is_at_floor: false, ..now })?;
         let mut relaxation = body.present.multipliers.as_ref().map(|_| Relaxation::new(now.residual()));
         let (mut damping, mut stalls) = (least_damping * OPENING_DAMPING, 0);
+        if body.history.is_some() && least_damping > 0.0 {
+            damping = (FLOW_DAMPING * now.residual().min(5.0)).max(least_damping);
+        }
+        let loosest = if body.history.is_some() { FLOW_FORCING } else { FORCING[1] };
         for _ in 0..MOST_ITERATIONS {
             if let Some(relaxation) = &mut relaxation
                 && (now.residual() <= tolerance.max(relaxation.goal()) || stalls > 0)
@@ -157,7 +181,7 @@ impl Equilibrium {
                 break;
             };
             let goal = tolerance.max(relaxation.as_ref().map_or(0.0, Relaxation::goal));
-            let krylov = self.solve_inner(residual.max(0.3 * goal / residual).clamp(FORCING[0], FORCING[1]))?;
+            let krylov = self.solve_inner(residual.max(0.3 * goal / residual).clamp(FORCING[0], loosest))?;
             let start = balance.weigh(now.factor)?;
             let energy = start.energy().abs().max(now.peak_energy);
             let search = if body.history.is_some() || body.residue.is_some() { search_by_slope } else { search };

@@ -60,7 +60,7 @@ impl PullBack {
         let (strain, history) =
             (body.units.strain, adjoint.and_then(|adjoint| adjoint.history.as_ref()).map(|history| &history.0));
         let to_nodes = adjoint.map(|adjoint| {
-            let to_corners = device.stencil("adjoint_forces", layout, |point| {
+            let to_corners = device.cellwise("adjoint_forces", layout, |point| {
                 let ((cell, sum), share) = (parts.weigh(point), body.cells.cell_share(point));
                 let forces =
                     Vec::from_iter(sum.gradient(&cell.amplitudes).into_iter().map(|force| force * (share / strain)));
@@ -70,7 +70,7 @@ impl PullBack {
             })?;
             Ok((body.stage()?.then(to_corners), Gathering::new(body, Some(&adjoint.push), parts.springs(adjoint)?)?))
         });
-        let to_design = device.stencil("design_gradient", layout, |point| {
+        let to_design = device.cellwise("design_gradient", layout, |point| {
             let (cell, sum) = parts.weigh(point);
             parts.store_slopes(point, sum, &cell.history, history);
         })?;

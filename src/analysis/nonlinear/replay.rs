@@ -17,9 +17,9 @@ pub struct Replay {
 }
 
 impl Replay {
-    /// For a path of about so many steps. Going back through it then repeats each about three times.
+    /// For a path of about so many steps. Going back through it then repeats each about four times.
     pub fn new(device: &Device, history: &Field, steps: usize, is_on_host: bool) -> Result<Self> {
-        let capacity = (0.5 * (steps as f64).sqrt()).round() as usize;
+        let capacity = (0.4 * (steps as f64).sqrt()) as usize;
         Ok(Self {
             device: device.clone(),
             clear: device.clear(history)?,

@@ -3,7 +3,7 @@
 
 use super::adjoint::{Adjoint, Gathering, Multiples};
 use super::functional::Functional;
-use super::ledger::Seeds;
+use super::ledger::{Entry, Seeds};
 use super::pull_back::{Needs, PullBack, Weights};
 use super::{Equilibrium, State};
 use crate::analysis::solution::Figure;
@@ -15,6 +15,12 @@ const MOST_ROUNDS: usize = 6;
 
 /// Those leave less than this after the first.
 const FIRST_DEFECT: f64 = 1e-3;
+
+#[cfg(test)]
+thread_local! {
+    /// Drops the derivative by the state at every step, to show that a test would notice.
+    pub static FORGETS_HISTORY: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
 
 /// A weighted sum of functionals of one load case.
 pub struct Sensitivity {
@@ -76,6 +82,8 @@ impl Sensitivity {
             weight,
             tolerance,
             reference: 0.0,
+            leg: state.standing.leg,
+            later: None,
             krylov_steps: 0,
         };
         let (last, mut has_begun) = (state.ledger.entries.len() - 1, false);
@@ -104,6 +112,10 @@ struct Sweep<'a> {
     tolerance: f64,
     /// What that is relative to: the largest square of a step's load so far.
     reference: f64,
+    /// That whose supports and loads the body has.
+    leg: usize,
+    /// The step that was visited last, with its seeds.
+    later: Option<(usize, Seeds)>,
     krylov_steps: usize,
 }
 
@@ -123,6 +135,10 @@ impl Sweep<'_> {
         let (gradient, peak, factor) = (self.weight * self.unit, entry.tally.peak, entry.factor);
         pull_back.weights.write(Weights { gradient, energy, plastic_work, loads, peak_sum, peak, factor })?;
         if let Some((adjoint, to_nodes)) = self.adjoint.zip(pull_back.to_nodes.as_ref()) {
+            #[cfg(test)]
+            if FORGETS_HISTORY.get() {
+                device.run(&adjoint.begin);
+            }
             if peak_sum != 0.0 {
                 self.rewind(adjoint, step + 1)?;
                 device.run(&pull_back.from_peak);
@@ -151,14 +167,19 @@ impl Sweep<'_> {
 
     /// Ends with the step's own displacements, supports and loads in the body. The seeds' motion is right where that is
     /// prescribed, and elsewhere a good first guess.
-    fn seed(&self, adjoint: &Adjoint, step: usize, seeds: &Seeds) -> Result<()> {
+    fn seed(&mut self, adjoint: &Adjoint, step: usize, seeds: &Seeds) -> Result<()> {
         let (Equilibrium { body, .. }, entries) = (self.equilibrium, &self.state.ledger.entries);
+        // While the load goes on alike, so does the correction.
+        let is_alike =
+            |next: &Entry| next.leg == entries[step].leg && (next.stride / entries[step].stride - 1.0).abs() < 0.01;
+        if self.later.replace((step, *seeds)) != Some((step + 1, *seeds)) || !is_alike(&entries[step + 1]) {
+            body.cells.device.run(&adjoint.drop_correction);
+        }
         body.cells.device.run(&adjoint.begin_step);
         body.set_residue(entries[step].residue)?;
-        if let Some(handover) =
-            adjoint.handover.as_ref().filter(|_| entries.get(step + 1).is_none_or(|next| next.leg != entries[step].leg))
-        {
-            self.state.legs[entries[step].leg].enter(body)?;
+        if let Some(handover) = adjoint.handover.as_ref().filter(|_| self.leg != entries[step].leg) {
+            self.leg = entries[step].leg;
+            self.state.legs[self.leg].enter(body)?;
             body.cells.device.run(&handover.deliver);
         }
         for at in [0, 2, 1].into_iter().filter(|&at| at == 1 || seeds.motions[at] != 0.0 || seeds.forces[at] != 0.0) {

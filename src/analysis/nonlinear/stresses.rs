@@ -15,7 +15,7 @@ pub struct Stresses {
 
 impl Stresses {
     pub fn new(body: &Body) -> Result<Self> {
-        let measure = body.cells.device.pointwise("cell_stresses", |point| {
+        let measure = body.cells.device.cellwise("cell_stresses", &body.cells.layout, |point| {
             for (at, entry) in body.element.stresses(&body.staged_cell(point)).concat().into_iter().enumerate() {
                 point.store(&body.tangent.matrices.channel(at), entry);
             }

@@ -49,7 +49,7 @@ impl Trace {
             (device.clear(&internal)?, Program::default(), Program::default());
         if let Some(history) = &body.history {
             reset.push(device.clear(history)?);
-            commit = body.stage()?.then(device.pointwise("return_map", |point| {
+            commit = body.stage()?.then(device.cellwise("return_map", layout, |point| {
                 let (state, work) = body.element.commit(&body.staged_cell(point));
                 state.iter().enumerate().for_each(|(at, &value)| point.store(&history.channel(at), value));
                 point.sum(&sums.channels().plastic_work, work * body.cells.cell_share(point));
@@ -70,10 +70,11 @@ impl Trace {
                 }
             })
         });
-        let extrapolate = device.pointwise("extrapolate_state", |point| {
-            for (c, change) in point.load_all(&stride).into_iter().enumerate() {
-                body.present.displacement.advance(point, c, point.load(&factor.channel(0)) * change);
-            }
+        let extrapolate = device.valuewise("extrapolate_step", |point| {
+            point.store(
+                &body.tangent.solution.channel(0),
+                point.load(&factor.channel(0)) * point.load(&stride.channel(0)),
+            );
         })?;
         let release = release.transpose()?.unwrap_or_default();
         Ok(Self { internal, stride, factor, sums, commit, reset, release, extrapolate, measure_peak })
@@ -113,7 +114,7 @@ impl Trace {
         Ok(Tally { early: sums.early * unit, late: sums.late * unit, whole: sums.whole * unit, plastic_work, ..sums })
     }
 
-    /// Adds a multiple of the last step to the displacements that are free.
+    /// Sets the tangent's solution to a multiple of the last step, without what was prescribed.
     pub fn extrapolate(&self, body: &Body, ratio: f64) -> Result<()> {
         self.factor.write(|_| ratio)?;
         body.cells.device.run(&self.extrapolate);

@@ -119,7 +119,7 @@ pub const DESIGN: &[Key] = &[
     optional(
         "initial_penalty",
         Number(Included(1.0), Included(20.0)),
-        "From which the penalty rises; default 1 in a nonlinear case. It makes a case nonlinear.",
+        "From which the penalty rises; default 1 in a nonlinear case that is not periodic. It makes a case nonlinear.",
     ),
     optional(
         "yield_penalty",

@@ -24,6 +24,15 @@ fn batch_of(tape: &Tape) -> usize {
     if tape.registers > 96 { NARROW } else { WIDE }
 }
 
+/// What a kernel visits.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reach {
+    Points,
+    Cells,
+    /// Each component of each point.
+    Values,
+}
+
 impl Device {
     /// Prepares setting a field to zero.
     pub fn clear(&self, field: &Field) -> Result<Program> {
@@ -36,28 +45,34 @@ impl Device {
 
     /// Prepares the kernel that `spell` records. It computes in the widest precision among its fields.
     pub fn pointwise(&self, name: &'static str, spell: impl FnOnce(&Point)) -> Result<Program> {
-        self.prepare_graph(name, false, None, spell)
+        self.prepare_graph(name, Reach::Points, None, spell)
     }
 
     /// Like [`Self::pointwise`], but it may also load from [beside](Point::beside) the point.
     pub fn stencil(&self, name: &'static str, layout: &Layout, spell: impl FnOnce(&Point)) -> Result<Program> {
-        self.prepare_graph(name, false, Some(*layout), spell)
+        self.prepare_graph(name, Reach::Points, Some(*layout), spell)
+    }
+
+    /// Like [`Self::stencil`], but it visits only the cells, and leaves the other points as they are. That pays where the
+    /// arithmetic is long, since a small or thin grid has more padding than cells.
+    pub fn cellwise(&self, name: &'static str, layout: &Layout, spell: impl FnOnce(&Point)) -> Result<Program> {
+        self.prepare_graph(name, Reach::Cells, Some(*layout), spell)
     }
 
     /// Like [`Self::pointwise`], but what `spell` does to component 0 of its fields is done to every component. The
     /// CPU then streams through memory in order.
     pub fn valuewise(&self, name: &'static str, spell: impl FnOnce(&Point)) -> Result<Program> {
-        self.prepare_graph(name, true, None, spell)
+        self.prepare_graph(name, Reach::Values, None, spell)
     }
 
     fn prepare_graph(
         &self,
         name: &'static str,
-        is_valuewise: bool,
+        reach: Reach,
         layout: Option<Layout>,
         spell: impl FnOnce(&Point),
     ) -> Result<Program> {
-        let point = Point::default();
+        let (point, is_valuewise) = (Point::default(), reach == Reach::Values);
         spell(&point);
         let Record { fields, sources, targets, outputs, reductions } = point.record.into_inner();
         let shape =
@@ -90,6 +105,7 @@ impl Device {
             name,
             shape,
             layout,
+            reach,
             repeats,
             group_size,
             fields,
@@ -140,6 +156,7 @@ struct Pointwise {
     shape: Shape,
     /// Of a stencil.
     layout: Option<Layout>,
+    reach: Reach,
     /// How many components are each treated as component 0 is.
     repeats: usize,
     group_size: usize,
@@ -167,6 +184,16 @@ impl Pointwise {
         self.shape.points().div_ceil(self.group_size)
     }
 
+    /// The layout, if only its cells are visited.
+    fn cells(&self) -> Option<&Layout> {
+        self.layout.as_ref().filter(|_| self.reach == Reach::Cells)
+    }
+
+    fn visited(&self) -> usize {
+        self.cells().map_or(self.shape.points(), |layout| layout.cells.iter().map(|&count| count.max(1)).product())
+            * self.repeats
+    }
+
     fn real(&self) -> Number {
         if self.fields.iter().any(|(field, _)| field.number() == Number::F64) { Number::F64 } else { Number::F32 }
     }
@@ -181,6 +208,7 @@ impl Kernel for Pointwise {
             .define("statements", &self.statements)
             .define("folds", self.folds.iter().map(|fold| fold.wgsl()).collect::<Vec<_>>())
             .define("is_stencil", self.layout.is_some())
+            .define("is_cellwise", self.reach == Reach::Cells)
             .groups([self.groups(), 1, 1]);
         if self.calls_functions {
             shader = shader.include(FUNCTIONS);
@@ -223,7 +251,7 @@ impl Kernel for Pointwise {
         });
         read.chain(beside)
             .chain(written)
-            .map(|place| self.fields[place.field].0.number().bytes() * self.shape.points() * self.repeats)
+            .map(|place| self.fields[place.field].0.number().bytes() * self.visited())
             .sum()
     }
 }

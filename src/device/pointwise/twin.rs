@@ -44,30 +44,63 @@ impl Shared<'_> {
     }
 }
 
-/// Consecutive points, which belong to one thread.
+/// Consecutive points or cells, which belong to one thread.
 #[derive(Clone, Copy)]
 struct Batch {
     row: usize,
     position: usize,
     length: usize,
+    /// The positions that each row has of them.
+    start: usize,
+    end: usize,
+    /// The rows that have any: those left in this plane, and those of a whole one. The others are skipped.
+    rows_left: usize,
+    rows: usize,
+    skipped: usize,
 }
 
 impl Batch {
+    /// Of a field whose rows have so many points, from the `first` on.
+    fn of_points(pitch: usize, first: usize, length: usize) -> Self {
+        Self {
+            row: first / pitch,
+            position: first % pitch,
+            length,
+            start: 0,
+            end: pitch,
+            rows_left: usize::MAX,
+            rows: 0,
+            skipped: 0,
+        }
+    }
+
+    /// In the host's numbering.
+    fn of_cells(layout: &Layout, first: usize, length: usize) -> Self {
+        let [count, rows, _] = layout.cells;
+        let (j, skipped) = (first / count % rows, layout.rows_per_plane() - rows);
+        let row = layout.row(j, first / count / rows);
+        Self { row, position: 1 + first % count, length, start: 1, end: 1 + count, rows_left: rows - j, rows, skipped }
+    }
+
     /// For each row that the batch touches: the row, the positions in it, and the place in the batch.
     #[inline(always)]
-    fn segments(self, pitch: usize) -> impl Iterator<Item = (usize, Range<usize>, usize)> {
-        let (mut row, mut position, mut done) = (self.row, self.position, 0);
+    fn segments(mut self) -> impl Iterator<Item = (usize, Range<usize>, usize)> {
+        let mut done = 0;
         std::iter::from_fn(move || {
-            let length = (pitch - position).min(self.length - done);
-            let segment = (row, position..position + length, done);
-            (row, position, done) = (row + 1, 0, done + length);
+            let length = (self.end - self.position).min(self.length - done);
+            let segment = (self.row, self.position..self.position + length, done);
+            (self.row, self.position, self.rows_left, done) =
+                (self.row + 1, self.start, self.rows_left - 1, done + length);
+            if self.rows_left == 0 {
+                (self.row, self.rows_left) = (self.row + self.skipped, self.rows);
+            }
             (length > 0).then_some(segment)
         })
     }
 
     #[inline(always)]
     fn gather<E: Pod, T>(self, field: &Shared, component: usize, register: &mut [T], convert: impl Fn(E) -> T) {
-        for (row, positions, at) in self.segments(field.shape.pitch) {
+        for (row, positions, at) in self.segments() {
             // SAFETY: only this thread writes the points of its batch. Scalars are the exception, and a kernel that
             // writes those has one point and so one thread.
             let values = unsafe { &*field.segment::<E>(component, row, positions) };
@@ -89,7 +122,7 @@ impl Batch {
         let is_node = |[j, k]: &[usize; 2]| {
             j.wrapping_add_signed(dy) <= layout.cells[1] && k.wrapping_add_signed(dz) <= layout.cells[2]
         };
-        for (row, positions, at) in self.segments(field.shape.pitch) {
+        for (row, positions, at) in self.segments() {
             let start = positions.start.max(1 + (-dx).max(0) as usize);
             let end = positions.end.min(layout.width().saturating_sub(dx.max(0) as usize));
             if start < end && layout.node_row(row).as_ref().is_some_and(is_node) {
@@ -105,7 +138,7 @@ impl Batch {
     #[inline(always)]
     fn scatter<E: Pod, T: Copy>(self, field: &Shared, component: usize, register: &[T], convert: impl Fn(T) -> E) {
         assert!(matches!(field.lock, Lock::Write(_)));
-        for (row, positions, at) in self.segments(field.shape.pitch) {
+        for (row, positions, at) in self.segments() {
             // SAFETY: the field is locked for writing, and no other thread uses the points of this batch.
             let values = unsafe { &mut *field.segment::<E>(component, row, positions) };
             convert_into(values, &register[at..at + values.len()], &convert);
@@ -162,7 +195,7 @@ fn run_groups<R: Send>(
     per_group: usize,
     keep: impl Fn(&mut R, f64) + Sync,
 ) {
-    let work = kernel.shape.points() * kernel.repeats / LANES * kernel.tape.body.len();
+    let work = kernel.visited() / LANES * kernel.tape.body.len();
     in_slabs(partials, per_group, work, |first, partials| {
         let groups = first..first + partials.len() / per_group;
         let mut keep_totals = |group: usize, totals: &[f64]| {
@@ -185,14 +218,22 @@ fn interpret<T: Real, const BATCH: usize>(
         let mut run = |steps: &[Step], batch: Batch, totals: &mut [f64]| {
             vectorized!(_ => run_steps(kernel, fields, steps, batch, registers, totals));
         };
-        run(&kernel.tape.prologue, Batch { row: 0, position: 0, length: 1 }, &mut []);
-        let (shape, group_size) = (kernel.as_seen(kernel.shape), kernel.group_size * kernel.repeats);
-        let pitch = shape.pitch;
+        run(&kernel.tape.prologue, Batch::of_points(1, 0, 1), &mut []);
+        let (pitch, count) = (kernel.as_seen(kernel.shape).pitch, kernel.visited());
+        let group_size = match kernel.cells() {
+            Some(_) => count.div_ceil(kernel.groups()),
+            None => kernel.group_size * kernel.repeats,
+        };
         for group in groups {
             let mut totals = [0.0; MOST_FOLDS];
-            let end = shape.points().min((group + 1) * group_size);
-            for start in (group * group_size..end).step_by(BATCH) {
-                let batch = Batch { row: start / pitch, position: start % pitch, length: BATCH.min(end - start) };
+            // The groups of cells are as even as whole batches allow, since each thread takes as many.
+            let [start, end] = [group, group + 1].map(|group| count.min((group * group_size).next_multiple_of(BATCH)));
+            for first in (start..end).step_by(BATCH) {
+                let length = BATCH.min(end - first);
+                let batch = kernel.cells().map_or_else(
+                    || Batch::of_points(pitch, first, length),
+                    |layout| Batch::of_cells(layout, first, length),
+                );
                 run(&kernel.tape.body, batch, &mut totals);
             }
             keep(group, &totals[..kernel.folds.len()]);

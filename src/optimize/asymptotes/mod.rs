@@ -66,7 +66,7 @@ impl MovingAsymptotes {
         let uppers = optimization.constraints.iter().map(|constraint| constraint.max.is_some());
         let functions = std::iter::once(!optimization.is_maximized).chain(uppers).zip(optimization.responses()).map(
             |(is_upper, named)| Function {
-                is_rough: named.response.is_stress(),
+                is_rough: named.response.is_rough(),
                 sign: if is_upper { 1.0 } else { -1.0 },
                 ..Function::default()
             },

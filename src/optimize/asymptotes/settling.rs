@@ -43,7 +43,7 @@ impl Settling {
     pub fn new(optimization: &Optimization, move_limit: f64) -> Self {
         Self {
             limits: optimization.folded_limits().collect(),
-            narrowest: NARROWEST[usize::from(optimization.has_stress())],
+            narrowest: NARROWEST[usize::from(optimization.responses().any(|named| named.response.is_rough()))],
             widest: (move_limit / REACH).min(WIDEST),
             share: 1.0,
             patience: LATEST * optimization.optimizer.max_iterations as f64,

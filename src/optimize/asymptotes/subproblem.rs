@@ -85,7 +85,7 @@ impl Subproblem {
             })
         };
         let momenta = functions.iter().zip(variables.responses.iter()).map(|(function, response)| {
-            function.is_rough.then(|| Momentum::new(device, layout, &response.gradient)).transpose()
+            function.is_rough.then(|| Momentum::new(device, layout, &response.gradient, variables.layers)).transpose()
         });
         let subproblem = Self {
             device: device.clone(),
@@ -158,7 +158,13 @@ impl Subproblem {
         archive.field("asymptotes.widths", &self.device, layout, &self.widths, self.widths.components())?;
         for (number, momentum) in self.momenta.iter().enumerate() {
             if let Some(Momentum { field, .. }) = momentum {
-                archive.field(&format!("asymptotes.{number}.momentum"), &self.device, layout, field, 2)?;
+                archive.field(
+                    &format!("asymptotes.{number}.momentum"),
+                    &self.device,
+                    layout,
+                    field,
+                    field.components(),
+                )?;
             }
         }
         Ok(())

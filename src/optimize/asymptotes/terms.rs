@@ -146,13 +146,13 @@ impl Terms<'_> {
         let factor = point.load(&self.subproblem.factors.channel(2 * function));
         let (gradient, momentum) =
             (factor * self.gradient(point, function), self.subproblem.momenta[function].as_ref());
-        let own = momentum.map_or(point.constant(0.0), |momentum| factor.abs() * momentum.convexity(point));
+        let own = momentum.map_or(point.constant(0.0), |momentum| factor.abs() * momentum.convexity(point, self.layer));
         [gradient, -gradient].map(|side| side.max(0.0) + CONVEXITY * (gradient.abs() + 1.0) + own)
     }
 
     pub fn gradient<'p>(&self, point: &'p Point, function: usize) -> Expr<'p> {
         match &self.subproblem.momenta[function] {
-            Some(momentum) => momentum.mean(point),
+            Some(momentum) => momentum.mean(point, self.layer),
             None => point.load(&self.variables.responses[function].gradient.later(self.layer)),
         }
     }

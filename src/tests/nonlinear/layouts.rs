@@ -59,13 +59,19 @@ fn a_concrete_beam_that_is_designed_to_yield_carries_more() {
         let density = |cell: usize| f64::from(solution.density[cell] > 0.5);
         let crisp = Given { simp: Simp { penalty: 1.0, floor: 1e-9 }, density: &density, ..Given::SOLID };
         // The force is 10, so it travels 0.015.
-        let pushed = analyze_design(
-            &native(),
-            CONCRETE_BEAM,
-            &["analysis.prescribed_energy=0.075", "solver.tolerance=1e-4"],
-            &crisp,
-        );
-        path(&pushed).steps.last().unwrap().load_factor
+        let [surrogate, incremental] = ["material.0.law='drucker_prager_surrogate'", "material.0.law='drucker_prager'"]
+            .map(|law| {
+                let pushed = analyze_design(
+                    &native(),
+                    CONCRETE_BEAM,
+                    &[law, "analysis.prescribed_energy=0.075", "solver.tolerance=1e-4"],
+                    &crisp,
+                );
+                path(&pushed).steps.last().unwrap().load_factor
+            });
+        eprintln!("DP {surrogate} {incremental}");
+        assert_near(incremental, surrogate, 0.02);
+        surrogate
     });
     assert!(capacities.is_sorted() && capacities[2] > 1.8 * capacities[0], "{capacities:?}");
 }

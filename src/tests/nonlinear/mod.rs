@@ -18,19 +18,19 @@ const CONCRETE_BEAM: &str = include_str!("../../../cases/drucker-prager-beam.tom
 const INVERTER: &str = include_str!("../../../cases/finite-strain-inverter.toml");
 const FIVE_MATERIALS: &str = include_str!("../../../cases/five-materials.toml");
 
-fn native() -> Device {
+pub(super) fn native() -> Device {
     cpu::open(Number::F32)
 }
 
-fn exact() -> Device {
+pub(super) fn exact() -> Device {
     cpu::open(Number::F64)
 }
 
-fn gpu_without_f64() -> Device {
+pub(super) fn gpu_without_f64() -> Device {
     restricted_gpu(Restrictions { without_f64: true, ..Restrictions::default() })
 }
 
-fn analyze_design(device: &Device, text: &str, overrides: &[&str], design: &Given) -> Solution {
+pub(super) fn analyze_design(device: &Device, text: &str, overrides: &[&str], design: &Given) -> Solution {
     let (case, model) = case(text, overrides);
     let analysis = design.open(device, &model, &case.solver()).unwrap();
     let solution = analysis.conclude(&model, case.solver().tolerance.unwrap_or(1e-6), true).unwrap();
@@ -38,11 +38,11 @@ fn analyze_design(device: &Device, text: &str, overrides: &[&str], design: &Give
     solution
 }
 
-fn analyze(device: &Device, text: &str, overrides: &[&str]) -> Solution {
+pub(super) fn analyze(device: &Device, text: &str, overrides: &[&str]) -> Solution {
     analyze_design(device, text, overrides, &Given::SOLID)
 }
 
-fn path(solution: &Solution) -> &Path {
+pub(super) fn path(solution: &Solution) -> &Path {
     solution.load_cases[0].path.as_ref().unwrap()
 }
 
