@@ -2,8 +2,10 @@
 //!
 //! Reading a case takes no memory per cell. Whatever needs the cells is checked when the model is built.
 
+mod building;
 mod choices;
 mod crisp;
+mod densities;
 mod document;
 mod domain;
 mod fingerprint;
@@ -53,7 +55,6 @@ use document::Node;
 use domain::Domain;
 pub use fingerprint::Fingerprint;
 use load_cases::LoadGroup;
-use loads::Body;
 use materials::MaterialEntry;
 use meshes::Meshes;
 use probes::ProbeEntry;
@@ -66,12 +67,10 @@ use supports::SupportEntry;
 pub use survey::Survey;
 pub use units::Units;
 
-use crate::analysis::model::{Discretization, Model, Physics};
+use crate::analysis::model::{Model, Physics};
 use crate::analysis::nonlinear::Nonlinear;
-use crate::analysis::selection::grid_bounds;
 use crate::analysis::settings::{Precision, SolverSettings};
 use crate::error::{Error, Result};
-use crate::geometry::shares::Filling;
 use crate::grid::Grid;
 use crate::material::Plane;
 use crate::optimize::settings::Optimization;
@@ -213,38 +212,6 @@ impl Case {
         self.root.nearest_place(key).refuse(message)
     }
 
-    pub fn model(&self) -> Result<(Model, Survey)> {
-        let mut survey = Survey::default();
-        if let Some(units) = self.units() {
-            survey.note("units", units.describe());
-        }
-        survey.note("grid", self.describe_grid());
-        let mut model = self.discretize(&mut survey)?;
-        let (is_driven, is_unloaded) = (model.is_driven(), self.root.list("load").is_empty());
-        if is_unloaded && !is_driven && model.modes.vibration == 0 && !self.grid.is_periodic {
-            let drive = match self.physics {
-                Physics::Solid => "a support with a `displacement`",
-                Physics::Heat => "supports at different temperatures",
-            };
-            return Err(self.refuse("support", &format!("nothing acts on the body: add a [[load]], or {drive}")));
-        }
-        stages::pin(&self.stages, &mut model, &self.load_groups, &self.springs)?;
-        if !model.is_staged() && !self.grid.is_periodic {
-            let pins = if self.physics == Physics::Heat { grounds::pins } else { motions::pins };
-            model.pins = pins(&model, &self.load_groups, self.root.nearest_place("support"), &mut survey)?;
-            springs::check_pins(&self.springs, &model)?;
-        }
-        for (group, case) in self.load_groups.iter().zip(&model.load_cases) {
-            if !is_driven && !is_unloaded && !model.is_staged() && !load_cases::does_work(&model, case) {
-                group
-                    .place
-                    .warn(format_args!("{} moves nothing: it is zero, or only on supported nodes", group.subject()));
-            }
-        }
-        manufacturing::spread_kept(&self.root, &mut model, &mut survey);
-        Ok((model, survey))
-    }
-
     pub fn optimization(&self, model: &Model) -> Result<Optimization> {
         let root = &self.root;
         validation::check_optimization(root)?;
@@ -260,54 +227,5 @@ impl Case {
     /// Comes after [`Self::optimization`], which may read surface files.
     pub fn fingerprint(&self) -> Fingerprint {
         Fingerprint::of(&self.root, &self.meshes)
-    }
-
-    /// The model without its pins.
-    fn discretize(&self, survey: &mut Survey) -> Result<Model> {
-        let (cell_role, Filling { shares: cell_share, cut_cells }) = self.domain.cells(&self.grid, survey)?;
-        let discretization =
-            if self.nonlinear.is_some() { Discretization::Voxel } else { self.domain.discretization(&cell_share) };
-        let solid = self.domain.solid(&self.grid, &cell_role, &cell_share);
-        let cell_material = materials::assign(&self.materials, solid, nonlinear::has_candidates(&self.root), survey)?;
-        let schedules = self.stages.iter().map(|stage| &stage.schedule);
-        let schedules = schedules
-            .chain(self.nonlinear.iter().filter(|_| self.stages.is_empty()).map(|nonlinear| &nonlinear.schedule));
-        let amplitudes = schedules.flat_map(|schedule| schedule.amplitudes.iter().copied());
-        let amplitudes = &Vec::from_iter(amplitudes.chain(self.nonlinear.is_none().then_some(1.0)));
-        let body = Body { solid, materials: &self.materials, cell_material: &cell_material };
-        Ok(Model {
-            grid: self.grid,
-            physics: self.physics,
-            discretization,
-            plane: self.plane,
-            materials: self.materials.iter().map(|entry| entry.material).collect(),
-            supports: supports::build(&self.supports, (self.physics, discretization), solid, amplitudes, survey)?,
-            springs: self.springs.iter().map(|spring| spring.build(solid, survey)).collect::<Result<_>>()?,
-            pins: Vec::new(),
-            load_cases: self.load_groups.iter().map(|group| group.build(body, None, survey)).collect::<Result<_>>()?,
-            stages: stages::build(&self.stages, &self.supports, &self.load_groups[0], body, survey)?,
-            probes: self.probes.iter().map(|probe| probe.build(solid, survey)).collect::<Result<_>>()?,
-            modes: modes::read(&self.root, self.physics, &self.materials, self.units())?,
-            has_stress_response: self.physics == Physics::Solid && responses::is_named(&self.root, "stress"),
-            nonlinear: self.nonlinear.clone(),
-            cell_material,
-            cell_role,
-            cell_share,
-            cut_cells: if discretization == Discretization::Cut { cut_cells } else { Vec::new() },
-        })
-    }
-
-    fn describe_grid(&self) -> String {
-        let Grid { dimension, spacing, .. } = self.grid;
-        let across = match self.plane {
-            Some(_) if self.physics == Physics::Heat => format!(", thickness {}", words::rounded(spacing[2])),
-            Some(Plane::Stress) => format!(", plane stress, thickness {}", words::rounded(spacing[2])),
-            Some(Plane::Strain) => format!(", plane strain, thickness {}", words::rounded(spacing[2])),
-            None => String::new(),
-        };
-        let (edges, extent) =
-            (words::vector(&spacing[..dimension]), words::box_region(&grid_bounds(&self.grid), dimension));
-        let periodic = if self.grid.is_periodic { ", periodic" } else { "" };
-        format!("{} cells of {edges} in {extent}{across}{periodic}", self.grid.counts_text())
     }
 }

@@ -45,25 +45,42 @@ pub fn check_roughly(case: &Case, device: &Device) -> Result<()> {
 
 /// Sets the work up on a device that only counts. Returns the bytes that it needs on the real one.
 pub fn check_exactly<T>(case: &Case, device: &Device, set_up: impl FnOnce(&Device) -> Result<T>) -> Result<f64> {
-    let (_, counter) = Plan::like(device.traits());
-    set_up(&counter)?;
-    let needed = counter.counts().bytes_allocated as f64;
+    let needed = planned(device, set_up)?;
     check(case, device, needed, needed)
 }
 
 /// The same for a run. Where its path's steps do not fit on the device, the settings send them to the host.
 pub fn check_run(case: &Case, device: &Device, model: &Model, goals: &Optimization) -> Result<(SolverSettings, f64)> {
-    let check = |solver: SolverSettings| {
-        Ok((solver, check_exactly(case, device, |device| Optimizer::new(device, model, goals, &solver))?))
+    let plan = |is_history_on_host| {
+        let solver = SolverSettings { is_history_on_host, ..case.solver() };
+        planned(device, |device| Optimizer::new(device, model, goals, &solver)).map(|bytes| (solver, bytes))
     };
-    check(case.solver()).or_else(|error| {
-        if device.traits().shares_host_memory || !case.may_move_history() {
-            return Err(error);
+    let (solver, whole) = plan(false)?;
+    if !case.solver().is_history_on_host {
+        match check(case, device, whole, whole) {
+            Err(_) if case.may_move_history() && !device.traits().shares_host_memory => {
+                tracing::info!("the device has no room for the load's steps, so the host keeps them");
+            }
+            needed => return Ok((solver, needed?)),
         }
-        let fitting = check(SolverSettings { is_history_on_host: true, ..case.solver() })?;
-        tracing::info!("the device has no room for the load's steps, so the host keeps them");
-        Ok(fitting)
-    })
+    }
+    let (solver, rest) = plan(true)?;
+    let shared = if device.traits().shares_host_memory { whole } else { rest };
+    if whole - rest > free_host_bytes() {
+        let message = format!(
+            "the load's steps need {} of memory, and {} are available",
+            bytes(whole - rest),
+            bytes(free_host_bytes())
+        );
+        return Err(case.refuse("analysis.steps", &message));
+    }
+    Ok((solver, check(case, device, shared, shared)?))
+}
+
+fn planned<T>(device: &Device, set_up: impl FnOnce(&Device) -> Result<T>) -> Result<f64> {
+    let (_, counter) = Plan::like(device.traits());
+    set_up(&counter)?;
+    Ok(counter.counts().bytes_allocated as f64)
 }
 
 /// Refuses if `least` bytes of fields do not fit, and then speaks of the `likely` ones.
@@ -117,4 +134,27 @@ fn largest_fitting(grid: &Grid, excess: f64) -> Grid {
         *if points(&scaled(middle)) * excess <= 0.97 * points(grid) { &mut low } else { &mut high } = middle;
     }
     scaled(low)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::device::{Number, Traits, cpu};
+    use crate::tests::{CANTILEVER, case};
+
+    /// The grid takes about 7 MiB, and its steps 50 more.
+    #[test]
+    fn steps_that_do_not_fit_on_a_device_go_to_the_host() {
+        let plastic = ["material.0={ law = 'j2', young = 1, poisson = 0.3, yield_stress = 1 }", "analysis.steps=1000"];
+        let is_on_host = |mebibytes: usize, place: &[&str]| {
+            let (case, model) = case(CANTILEVER, &[&plastic, place, &["grid.cells=[12, 8, 8]"]].concat());
+            let traits = Traits { shares_host_memory: false, ..cpu::open(Number::F32).traits().clone() };
+            let device = Plan::with_room(&traits, HEADROOM as usize + (mebibytes << 20)).1;
+            check_run(&case, &device, &model, &case.optimization(&model).unwrap())
+                .ok()
+                .map(|(solver, _)| solver.is_history_on_host)
+        };
+        assert_eq!([100, 20, 1].map(|room| is_on_host(room, &[])), [Some(false), Some(true), None]);
+        assert_eq!(is_on_host(20, &["solver.history='device'"]), None);
+    }
 }

@@ -10,13 +10,19 @@ use crate::error::Result;
 
 pub struct Plan {
     shaders: Mutex<Vec<Shader>>,
+    /// The bytes that it claims to have free.
+    room: usize,
 }
 
 impl Plan {
     /// The plan, and the device that records into it.
     pub fn like(traits: &Traits) -> (Arc<Plan>, Device) {
+        Self::with_room(traits, usize::MAX)
+    }
+
+    pub fn with_room(traits: &Traits, room: usize) -> (Arc<Plan>, Device) {
         let receipt = receipt_shader(&Field::new(Shape::list(1), Number::U32, Box::new(())));
-        let plan = Arc::new(Plan { shaders: Mutex::new(vec![receipt]) });
+        let plan = Arc::new(Plan { shaders: Mutex::new(vec![receipt]), room });
         (plan.clone(), Device::new(plan, traits.clone()))
     }
 
@@ -41,6 +47,10 @@ impl Backend for Plan {
     fn prepare(&self, kernel: Box<dyn Kernel>) -> Result<Prepared> {
         lock(&self.shaders).push(kernel.shader());
         Ok(Arc::new(()))
+    }
+
+    fn free_bytes(&self, wanted: usize) -> usize {
+        wanted.min(self.room)
     }
 
     fn launch(&self, _: &Launch) {}

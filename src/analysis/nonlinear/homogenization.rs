@@ -3,9 +3,9 @@
 use std::cell::Cell;
 
 use super::Equilibrium;
-use super::adjoint::Gathering;
 use super::body::Body;
 use super::corners::spread;
+use super::gathering::Gathering;
 use super::linearization::store_matrix;
 use crate::analysis::model::tensor_of;
 use crate::device::{Channel, Field, Point, Program, ScalarList};

@@ -123,6 +123,17 @@ impl Ledger {
         }
     }
 
+    /// Whether a step is as long as the next, and about as much flows in it.
+    pub fn is_steady(&self, step: usize) -> bool {
+        let Some([before, own, next]) = step.checked_sub(1).and_then(|first| self.entries[first..].first_chunk())
+        else {
+            return false;
+        };
+        let flow = |from: &Entry, to: &Entry| to.tally.plastic_work - from.tally.plastic_work;
+        let ratios = [own.stride / next.stride, flow(before, own) / flow(own, next)];
+        own.leg == next.leg && ratios.iter().all(|ratio| (ratio - 1.0).abs() < 0.1)
+    }
+
     fn first_requested(&self) -> usize {
         self.entries.iter().position(|entry| entry.is_requested).unwrap_or(self.entries.len() - 1)
     }

@@ -1,11 +1,10 @@
 //! Equilibrium of nonlinear bodies, by Newton's method under load stepping, and the sweep back through those steps.
 
-mod adjoint;
 mod balance;
 mod body;
 mod corners;
 mod element;
-mod functional;
+mod gathering;
 mod homogenization;
 mod ledger;
 mod leg;
@@ -14,15 +13,13 @@ mod linearization;
 mod loading;
 mod newton;
 mod path;
-mod pull_back;
 mod recovery;
 mod relaxation;
-mod replay;
-mod sensitivity;
 mod settings;
 mod shelves;
 mod site;
 mod stresses;
+mod sweep;
 #[cfg(test)]
 mod tests;
 mod trace;
@@ -30,12 +27,11 @@ mod trace;
 use std::cell::{Cell, OnceCell};
 use std::ops::Deref;
 
-pub use functional::Functional;
 pub use homogenization::{Modulus, Voigt, voigt_entries};
-#[cfg(test)]
-pub use sensitivity::FORGETS_HISTORY;
-pub use sensitivity::Sensitivity;
 pub use settings::{Formulation, MOST_MATERIALS, Nonlinear, Schedule};
+#[cfg(test)]
+pub use sweep::FORGETS_HISTORY;
+pub use sweep::{Functional, Sensitivity};
 
 use super::Analysis;
 use super::cells::Cells;
@@ -45,7 +41,6 @@ use super::solution::Solution;
 use crate::device::{Archive, Device, Program};
 use crate::error::{Error, Result};
 use crate::material::{Penalties, Simp};
-use adjoint::Adjoint;
 use balance::Balance;
 use body::{Body, Snapshot};
 use element::Element;
@@ -56,6 +51,7 @@ use linearization::Linearization;
 use newton::{Effort, Standing};
 use shelves::Shelves;
 use stresses::Stresses;
+use sweep::Adjoint;
 use trace::Trace;
 
 /// So many designs in a row may fail to carry their loads. Each is improved at the load that it does carry.

@@ -97,7 +97,7 @@ impl Equilibrium {
         let (body, balance) = (&self.body, &self.balance);
         let factor = if self.is_work_prescribed() { from.factor } else { amplitude };
         let residue = if from.residue > 0.0 { 1.0 - amplitude / leg.schedule.first_corner } else { 0.0 };
-        let next = Standing {
+        let mut next = Standing {
             amplitude,
             factor,
             residue,
@@ -136,7 +136,11 @@ impl Equilibrium {
             if !is_forced {
                 self.device.run(&balance.extrapolate_forces);
             }
-            balance.weigh(next.factor)?;
+            let Sums { residual, .. } = balance.weigh(next.factor)?;
+            // A periodic cell that has come apart ends with no force at all to compare its residual with.
+            if self.layout.is_periodic {
+                next.reference = next.reference.max(ROUNDING * ROUNDING * residual);
+            }
             self.solve_inner(FORCING[usize::from(is_forced)])?;
             // What the tangent missed in the last step, it will miss again: by the square of the step.
             let is_smooth = body.element.settings.kinematics == Kinematics::Finite

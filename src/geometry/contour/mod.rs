@@ -35,11 +35,19 @@ pub fn contour_parts(
 ) -> Vec<Surface> {
     let (whole, level) = faired(grid, density, &may_hold_material);
     let (skin, owners) = (Skin::of(&whole), Vec::from_iter((0..density.len()).map(owner)));
+    let is_junction = |node: [u32; 3]| {
+        let node = std::array::from_fn(|axis| if axis < grid.dimension { node[axis] as usize } else { 0 });
+        let cells = grid.cells_around(node).map(|(cell, _)| grid.cell_index(cell));
+        let mut present = Vec::from_iter(cells.filter(|&cell| density[cell] >= level).map(|cell| owners[cell]));
+        present.sort_unstable();
+        present.dedup();
+        present.len() > 2
+    };
     let part = |number: usize| {
         let own = |(&value, &owner): (&f32, &usize)| f32::from(value >= level && owner == number);
         let filled = Vec::from_iter(density.iter().zip(&owners).map(own));
         let mut net = Net::new(&Voxels::new(grid, &filled, 0.5, &may_hold_material), clearance(grid));
-        skin.fit(&mut net);
+        skin.fit(&mut net, is_junction);
         net.into_surface(grid)
     };
     (0..count).map(part).collect()

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use nalgebra::Vector3;
 
 use super::fairing::{curved_quads, displace, neighbors};
-use super::net::Net;
+use super::net::{Anchor, Net};
 
 /// A step that shrinks and one that swells (Taubin 1995), and how often both are taken.
 const RATES: [f32; 2] = [0.5, -0.53];
@@ -21,14 +21,23 @@ impl Skin {
         Self(movable.map(|vertex| (whole.anchors[vertex].node, whole.positions[vertex])).collect())
     }
 
-    /// Lays a part's outer vertices on the skin, and smooths the others between them as its neighbors do theirs.
-    pub fn fit(&self, part: &mut Net) {
+    /// Lays a part's outer vertices on the skin, and smooths the others between them as its neighbors do theirs. Where
+    /// three parts meet each would round its own corner, so at such a node they all stay.
+    pub fn fit(&self, part: &mut Net, is_junction: impl Fn([u32; 3]) -> bool) {
         let neighbors = neighbors(part, &curved_quads(part));
         let anchors = part.anchors.clone();
-        let on_skin = Vec::from_iter(anchors.iter().map(|anchor| self.0.get(&anchor.node)));
+        let fixed_place = |sheets: &[Anchor]| {
+            let place = self
+                .0
+                .get(&sheets[0].node)
+                .copied()
+                .or_else(|| (sheets.len() == 1 && is_junction(sheets[0].node)).then(|| sheets[0].origin()));
+            std::iter::repeat_n(place, sheets.len())
+        };
+        let places = Vec::from_iter(anchors.chunk_by(|a, b| a.node == b.node).flat_map(fixed_place));
         for rate in std::iter::once(0.0).chain(RATES.into_iter().cycle().take(2 * ROUNDS)) {
             let positions = part.positions.clone();
-            let motion = |vertex: usize| match on_skin[vertex] {
+            let motion = |vertex: usize| match places[vertex] {
                 Some(place) => place - positions[vertex],
                 None => neighbors[vertex].umbrella(vertex, &positions) * rate,
             };

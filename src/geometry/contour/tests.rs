@@ -190,3 +190,17 @@ fn strips_close_up_around_scattered_holes() {
         assert!(volume_error(&surface, &density) < 2e-3);
     }
 }
+
+#[test]
+fn three_parts_leave_no_gap_where_they_meet() {
+    for cells in [[8, 8, 1], [8, 8, 3]] {
+        let grid = grid(cells);
+        let owner = |cell: usize| match grid.cell_at(cell) {
+            [..4, _, _] => 0,
+            [_, ..4, _] => 1,
+            _ => 2,
+        };
+        let parts = contour_parts(&grid, &vec![1.0; grid.cell_count()], |_| true, (3, owner));
+        assert!((parts.iter().map(Surface::volume).sum::<f64>() / grid.volume() - 1.0).abs() < 1e-6);
+    }
+}

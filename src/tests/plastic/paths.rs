@@ -34,12 +34,12 @@ fn a_bar_that_is_stretched_to_twice_its_length_and_back_follows_its_closed_form(
         "material.0={ law = 'j2', young = 1, poisson = 0.3, yield_stress = 0.2 }",
         "support.3.displacement.x=1",
         "analysis={ kinematics = 'finite', amplitude = [0, 1, 0], steps = 50 }",
-        "solver.tolerance=1e-9",
     ];
     for (device, space, bound) in
         [(exact(), &[][..], 1e-6), (exact(), &THIN_BAR, 1e-6), (native(), &[], 1e-4), (gpu_without_f64(), &[], 1e-4)]
     {
-        let solution = analyze(&device, BAR, &[space, &stretched].concat());
+        let solution =
+            analyze(&device, BAR, &[space, &stretched, &[&format!("solver.tolerance={}", 0.01 * bound)]].concat());
         let steps = &path(&solution).steps;
         for (step, kirchhoff) in [(29, 0.2), (49, 0.2), (59, 0.080767), (74, -0.100032), (99, -0.2)] {
             assert!(

@@ -1,19 +1,31 @@
 //! The gradient of a response by the design: one sweep back through the steps that were accepted (Michaleris, Tortorelli and
 //! Vidal 1994). Without a history the steps do not concern each other, and only those that have seeds are visited.
 
-use super::adjoint::{Adjoint, Gathering, Multiples};
-use super::functional::Functional;
-use super::ledger::{Entry, Seeds};
-use super::pull_back::{Needs, PullBack, Weights};
+mod adjoint;
+mod functional;
+mod pull_back;
+mod replay;
+
+pub use adjoint::Adjoint;
+pub use functional::Functional;
+
+use super::gathering::Gathering;
+use super::ledger::Seeds;
 use super::{Equilibrium, State};
 use crate::analysis::solution::Figure;
 use crate::device::{Channel, Program};
 use crate::error::Result;
+use adjoint::Multiples;
+use pull_back::{Needs, PullBack, Weights};
 
 /// Of the solves for one step. Each takes off what the tangent's lack of symmetry, or its damping, left of the last.
 const MOST_ROUNDS: usize = 6;
 
-/// Those leave less than this after the first.
+/// Equilibrium was judged by the whole force, and a step's seeds are only its part of that. So their tolerance is wider by the
+/// number of steps, up to this.
+const MOST_SLACK: usize = 10;
+
+/// The first round leaves less than this.
 const FIRST_DEFECT: f64 = 1e-3;
 
 #[cfg(test)]
@@ -68,6 +80,7 @@ impl Sensitivity {
             return Ok(0);
         }
         equilibrium.activate(self.case)?;
+        let tolerance = tolerance * state.ledger.entries.len().min(MOST_SLACK) as f64;
         let adjoint = equilibrium.adjoint.get().filter(|_| self.pull_back.to_nodes.is_some());
         if let Some(adjoint) = adjoint {
             equilibrium.device.run(&adjoint.begin);
@@ -169,10 +182,8 @@ impl Sweep<'_> {
     /// prescribed, and elsewhere a good first guess.
     fn seed(&mut self, adjoint: &Adjoint, step: usize, seeds: &Seeds) -> Result<()> {
         let (Equilibrium { body, .. }, entries) = (self.equilibrium, &self.state.ledger.entries);
-        // While the load goes on alike, so does the correction.
-        let is_alike =
-            |next: &Entry| next.leg == entries[step].leg && (next.stride / entries[step].stride - 1.0).abs() < 0.01;
-        if self.later.replace((step, *seeds)) != Some((step + 1, *seeds)) || !is_alike(&entries[step + 1]) {
+        // While the flow goes on alike, so does the correction.
+        if self.later.replace((step, *seeds)) != Some((step + 1, *seeds)) || !self.state.ledger.is_steady(step) {
             body.cells.device.run(&adjoint.drop_correction);
         }
         body.cells.device.run(&adjoint.begin_step);

@@ -1,12 +1,13 @@
 //! The transposed derivative of a step, in the kernels of one response: to the nodes, and to the state and the design.
 
-use super::Equilibrium;
-use super::adjoint::{Adjoint, Gathering};
-use super::body::Body;
-use super::corners::{spread, step};
-use super::element::{Cell, Weighing};
-use super::leg::Leg;
-use super::trace::peak_sum;
+use super::adjoint::Adjoint;
+use crate::analysis::nonlinear::Equilibrium;
+use crate::analysis::nonlinear::body::Body;
+use crate::analysis::nonlinear::corners::{spread, step};
+use crate::analysis::nonlinear::element::{Cell, Weighing};
+use crate::analysis::nonlinear::gathering::Gathering;
+use crate::analysis::nonlinear::leg::Leg;
+use crate::analysis::nonlinear::trace::peak_sum;
 use crate::device::{Channel, Field, Point, Program, Scalars, scalars};
 use crate::error::Result;
 use crate::expr::Expr;

@@ -3,7 +3,7 @@
 
 use std::cell::RefCell;
 
-use super::shelves::Shelves;
+use crate::analysis::nonlinear::shelves::Shelves;
 use crate::device::{Device, Field, Program};
 use crate::error::Result;
 

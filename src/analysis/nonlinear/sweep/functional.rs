@@ -3,8 +3,8 @@
 use nalgebra::Vector3;
 
 use super::adjoint::Adjoint;
-use super::ledger::Seeds;
-use super::{Equilibrium, State};
+use crate::analysis::nonlinear::ledger::Seeds;
+use crate::analysis::nonlinear::{Equilibrium, State};
 use crate::analysis::solution::Figure;
 use crate::device::{Program, ScalarList};
 use crate::error::Result;
