@@ -24,9 +24,6 @@ const STEEL: [&str; 3] = [
 /// In each direction: on hardware, and on a GPU that software imitates.
 const STEPS: [usize; 2] = [10, 2];
 
-/// That which a run's iterations have.
-const TOLERANCE: f64 = 1e-3;
-
 #[derive(Serialize)]
 pub struct Sweeps {
     pub bytes_per_cell: f64,
@@ -49,7 +46,7 @@ pub fn measure(device: &Device, text: &str, overrides: &[String], bandwidth: f64
     let steps = STEPS[usize::from(device.traits().is_emulated)];
     let path = format!("analysis={{ amplitude = [0, 1, 0], steps = {steps} }}");
     let case = Case::parse(text, "bench", &[overrides, &STEEL.map(String::from), &[path]].concat())?;
-    let model = case.model()?.0;
+    let (model, tolerance) = (case.model()?.0, case.solver().tolerance.unwrap_or(1e-5));
     let set_up = |device: &Device| {
         let equilibrium = Equilibrium::new(device, &model, &case.solver(), Simp::NONE, false)?;
         let (terms, gradient) =
@@ -66,8 +63,8 @@ pub fn measure(device: &Device, text: &str, overrides: &[String], bandwidth: f64
         let (kernels, started) = (rates(&device.profile(&mut *work)?, &model, 0.0, bandwidth), Instant::now());
         work().map(|steps| Sweep { seconds: started.elapsed().as_secs_f64(), steps, kernels })
     };
-    let forward = timed(&mut || equilibrium.solve(TOLERANCE))?;
-    let backward = timed(&mut || sensitivity.sweep(&equilibrium, 1.0, TOLERANCE))?;
+    let forward = timed(&mut || equilibrium.solve(tolerance))?;
+    let backward = timed(&mut || sensitivity.sweep(&equilibrium, 1.0, tolerance))?;
     Ok(Sweeps {
         bytes_per_cell,
         load_steps: 2 * steps,

@@ -69,7 +69,6 @@ fn a_concrete_beam_that_is_designed_to_yield_carries_more() {
                 );
                 path(&pushed).steps.last().unwrap().load_factor
             });
-        eprintln!("DP {surrogate} {incremental}");
         assert_near(incremental, surrogate, 0.02);
         surrogate
     });

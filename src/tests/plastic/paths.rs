@@ -171,11 +171,6 @@ fn a_history_takes_the_displacements_and_about_the_root_of_the_steps() {
         }
         device.counts().bytes_allocated as f64 / model.grid.cell_count() as f64
     };
-    eprintln!(
-        "BYTES {} {}",
-        bytes(&["analysis.steps=20"], true),
-        bytes(&["analysis.steps=20", "analysis.kinematics='finite'"], true)
-    );
     assert!(
         bytes(&["analysis.steps=20"], true) < 4000.0
             && bytes(&["analysis.steps=20", "analysis.kinematics='finite'"], true) < 8000.0

@@ -211,33 +211,43 @@ impl Sweep<'_> {
 
     /// Corrects the motion until the Lagrangian has no slope in the free displacements. With stages its slope in the others is
     /// left in the workspace's spare field.
-    fn solve(&mut self, adjoint: &Adjoint, (to_corners, gathering): &(Program, Gathering)) -> Result<()> {
+    fn solve(&mut self, adjoint: &Adjoint, to_nodes: &(Program, Gathering)) -> Result<()> {
         let Equilibrium { body, linearization, .. } = self.equilibrium;
         let is_symmetric = body.element.settings.inelastic.iter().all(|inelastic| inelastic.law.is_symmetric());
-        let (mut last, mut rounds) = (f64::INFINITY, MOST_ROUNDS);
-        for round in 0.. {
-            body.cells.device.run(to_corners);
-            self.reference = self.reference.max(gathering.run(body)?);
-            let defect = if round < rounds { (body.tangent.measure_load()? / self.reference).sqrt() } else { 0.0 };
-            if !(defect > self.tolerance && defect < 0.5 * last) {
+        let (mut defect, mut last, mut is_last) = (self.defect(to_nodes)?, f64::INFINITY, false);
+        for round in 0..MOST_ROUNDS {
+            if is_last || !(defect > self.tolerance && defect < 0.5 * last) {
                 break;
             }
             let tolerance = (self.tolerance / defect).min(0.3);
-            self.krylov_steps += if round == 0 {
+            if round == 0 {
                 let (steps, damping) = linearization.solve_fully(body, tolerance)?;
                 // A tangent that needs more than the least damping is indefinite, and further rounds would diverge.
-                let is_exact = is_symmetric && damping == 0.0 || self.tolerance >= FIRST_DEFECT;
-                rounds = if is_exact || damping > linearization.least_damping { 1 } else { MOST_ROUNDS };
-                steps
+                is_last = self.tolerance >= FIRST_DEFECT
+                    || is_symmetric && damping == 0.0
+                    || damping > linearization.least_damping;
+                self.correct(adjoint, steps);
             } else {
-                body.tangent.solve(tolerance, linearization.most_steps)?.steps
-            };
-            body.cells.device.run(&adjoint.correct);
-            if round + 1 == rounds && adjoint.handover.is_none() {
-                break;
+                self.correct(adjoint, body.tangent.solve(tolerance, linearization.most_steps)?.steps);
             }
-            last = defect;
+            if !is_last || adjoint.handover.is_some() {
+                (last, defect) = (defect, self.defect(to_nodes)?);
+            }
         }
         Ok(())
+    }
+
+    /// Makes that slope the tangent's load, and returns its relative size.
+    fn defect(&mut self, (to_corners, gathering): &(Program, Gathering)) -> Result<f64> {
+        let body = &self.equilibrium.body;
+        body.cells.device.run(to_corners);
+        self.reference = self.reference.max(gathering.run(body)?);
+        Ok((body.tangent.measure_load()? / self.reference).sqrt())
+    }
+
+    /// By the solution of a solve that took so many steps.
+    fn correct(&mut self, adjoint: &Adjoint, steps: usize) {
+        self.krylov_steps += steps;
+        self.equilibrium.device.run(&adjoint.correct);
     }
 }
