@@ -74,7 +74,7 @@ mod tests {
         assert_eq!(tables["material"]["items"]["properties"]["poisson"]["exclusiveMaximum"], 0.5);
         assert_eq!(tables["format"]["const"], 1);
         assert_eq!(schema["required"], json!(["grid", "material"]));
-        assert!(tables["material"]["items"]["properties"].get("yield_stress").is_none());
+        assert_eq!(tables["analysis"]["properties"]["physics"]["enum"], json!(["solid", "heat"]));
     }
 
     #[test]
