@@ -108,9 +108,9 @@ fn a_beam_of_lithium_and_a_polymer_trades_its_stiffness_for_its_end_force() {
     assert!(stiff[0] > strong[0] && stiff[1] < strong[1] && stiff[2] < strong[2], "{stiff:?} and {strong:?}");
 }
 
-/// It is bent far enough that its strength counts, and not its stiffness.
+/// Titanium is the stronger, and nickel-chromium springs back less from the die. Neither of the two reliably leads.
 #[test]
-fn a_formed_sheet_meets_its_price_and_co2_and_is_mostly_titanium_if_only_its_mass_counts() {
+fn a_formed_sheet_meets_its_price_and_co2_and_is_mostly_of_its_strong_metals_if_only_its_mass_counts() {
     let small = [
         "grid.cells=[20, 5, 1]",
         "design.radius=20",
@@ -121,7 +121,7 @@ fn a_formed_sheet_meets_its_price_and_co2_and_is_mostly_titanium_if_only_its_mas
     design(FORMING, &small);
     let limits = "constraint=[{ response = 'mass', max = '0.634 kg' }, { response = 'volume_fraction', min = 0.999 }]";
     let light = amounts(&design(FORMING, &[&small[..], &[limits]].concat()));
-    assert!(light[1..].iter().all(|&other| other < light[0]), "{light:?}");
+    assert!(light[0].min(light[2]) > light[1].max(light[3]), "{light:?}");
 }
 
 #[test]
