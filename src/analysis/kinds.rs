@@ -6,7 +6,7 @@ use super::cells::Cells;
 use super::model::Model;
 use super::nonlinear::Equilibrium;
 use super::settings::SolverSettings;
-use super::solution::Solution;
+use super::solution::{Solution, Watcher};
 use super::statics::Statics;
 use crate::device::{Archive, Device};
 use crate::error::Result;
@@ -27,7 +27,13 @@ pub trait Analysis: Deref<Target = Cells> {
     fn persist(&mut self, archive: &mut dyn Archive) -> Result<()>;
 
     /// Solves as far as that is still needed, and fetches the result. The design `has_changed` if no solve was of it.
-    fn conclude(self: Box<Self>, model: &Model, tolerance: f64, has_changed: bool) -> Result<Solution>;
+    fn conclude(
+        self: Box<Self>,
+        model: &Model,
+        tolerance: f64,
+        has_changed: bool,
+        watcher: &mut Watcher,
+    ) -> Result<Solution>;
 }
 
 /// A design that is only analyzed.

@@ -109,6 +109,16 @@ impl Model {
         self.nonlinear.as_ref().is_some_and(Nonlinear::has_history)
     }
 
+    pub fn has_damage(&self) -> bool {
+        self.nonlinear.as_ref().is_some_and(Nonlinear::has_damage)
+    }
+
+    /// Whether time passes in its last step, and the amplitude stays.
+    pub fn ends_in_hold(&self) -> bool {
+        let schedule = self.stages.last().map(|stage| &stage.schedule);
+        schedule.or(self.nonlinear.as_ref().map(|nonlinear| &nonlinear.schedule)).is_some_and(Schedule::ends_in_hold)
+    }
+
     pub fn is_staged(&self) -> bool {
         !self.stages.is_empty()
     }
@@ -254,6 +264,10 @@ pub struct LoadCase {
 }
 
 impl LoadCase {
+    pub fn is_loaded(&self) -> bool {
+        !self.forces.is_empty() || !self.gravity.is_empty()
+    }
+
     pub fn strain_tensor(&self) -> [[f64; 3]; 3] {
         tensor_of(self.strain)
     }

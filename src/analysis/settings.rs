@@ -18,6 +18,8 @@ pub struct SolverSettings {
     pub step_cuts: i32,
     /// Whether the steps of a path wait for the backward sweep in the host's memory, and not in the device's.
     pub is_history_on_host: bool,
+    /// Whether an approximate adjoint goes along with the steps, in place of that sweep.
+    pub is_adjoint_forward: bool,
 }
 
 impl Default for SolverSettings {
@@ -28,6 +30,7 @@ impl Default for SolverSettings {
             max_iterations: 2000,
             step_cuts: 10,
             is_history_on_host: false,
+            is_adjoint_forward: false,
         }
     }
 }

@@ -1,5 +1,6 @@
 //! What an analysis found, on the host and in the case's own units. Vectors of a 2D model end in a zero.
 
+use crate::error::Result;
 use crate::grid::Grid;
 
 #[derive(Clone, Debug)]
@@ -62,15 +63,56 @@ pub struct Path {
     pub strain_energy: f64,
     /// Where the path counts.
     pub figures: Option<Figures>,
-    /// Per node: minus the mean of the normal stresses.
-    pub pressure: Vec<f64>,
-    /// Per cell: the equivalent one, times the density. Empty if no law has a history.
-    pub plastic_strain: Vec<f32>,
+    pub fields: PathFields,
     /// False if a small disturbance would lower the energy.
     pub is_stable: bool,
     pub newton_iterations: usize,
     /// Why it ends before its last step.
     pub shortfall: Option<String>,
+}
+
+/// Those that only a nonlinear analysis has. All but the first are empty where they do not apply.
+#[derive(Clone, Debug)]
+pub struct PathFields {
+    /// Per node: minus the mean of the normal stresses.
+    pub pressure: Vec<f64>,
+    /// Per cell: the equivalent one times the density, and the damage times the penalized density.
+    pub plastic_strain: Vec<f32>,
+    pub damage: Vec<f32>,
+    /// Per node.
+    pub nonlocal_strain: Vec<f64>,
+    pub velocity: Vec<[f64; 3]>,
+}
+
+/// The fields after a requested step.
+pub struct Frame<'a> {
+    /// It has no load cases yet.
+    pub design: &'a Solution,
+    pub case: usize,
+    /// From 1.
+    pub step: usize,
+    pub time: Option<f64>,
+    pub fields: &'a Fields,
+    pub more: &'a PathFields,
+}
+
+/// What is shown every so many steps of a path, and its last.
+pub type Watcher<'a> = Option<(usize, &'a mut dyn FnMut(Frame) -> Result<()>)>;
+
+/// The work of the loads and the supports so far, and what has become of it.
+#[derive(Clone, Copy, Debug)]
+pub struct Energies {
+    pub external_work: f64,
+    pub kinetic: f64,
+    pub elastic: f64,
+    pub plastic: f64,
+}
+
+impl Energies {
+    /// What the steps have damped away, or made.
+    pub fn loss(&self) -> f64 {
+        self.external_work - (self.kinetic + self.elastic + self.plastic)
+    }
 }
 
 /// A number that takes the whole path to find.
@@ -88,10 +130,15 @@ pub enum Figure {
     PlasticWork,
     /// Its peak among the Gauss points, each times its cell's density.
     PlasticStrain,
+    /// All forces on the body times the displacements, as a mean over the steps (Han et al. 2025).
+    PathCompliance,
+    /// Its peak among the Gauss points, each times its cell's penalized density, and the 20-norm of those.
+    Damage,
+    DamageNorm,
 }
 
 impl Figure {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 10] = [
         Self::AbsorbedEnergy,
         Self::Toughness,
         Self::EndCompliance,
@@ -99,6 +146,9 @@ impl Figure {
         Self::InitialStiffness,
         Self::PlasticWork,
         Self::PlasticStrain,
+        Self::PathCompliance,
+        Self::Damage,
+        Self::DamageNorm,
     ];
 
     /// In a case, and in the results.
@@ -111,7 +161,15 @@ impl Figure {
             "initial_stiffness",
             "plastic_work",
             "plastic_strain",
+            "path_compliance",
+            "damage",
+            "damage_norm",
         ][self as usize]
+    }
+
+    /// Whether it is a peak or stands in for one. Load cases then do not add up.
+    pub fn is_peak(self) -> bool {
+        matches!(self, Self::PlasticStrain | Self::Damage | Self::DamageNorm)
     }
 
     pub fn named(name: &str) -> Option<Self> {
@@ -121,12 +179,14 @@ impl Figure {
 
 /// In the order of [`Figure::ALL`].
 #[derive(Clone, Copy, Debug)]
-pub struct Figures(pub [f64; 7]);
+pub struct Figures(pub [f64; Figure::ALL.len()]);
 
 #[derive(Clone, Debug)]
 pub struct Step {
     pub stage: Option<String>,
     pub amplitude: f64,
+    /// Where that passes.
+    pub time: Option<f64>,
     /// On the loads. It is the amplitude, unless the energy is prescribed.
     pub load_factor: f64,
     /// A point of the load's curve: the summed sizes of the forces, and the displacement that does their work. Without loads it
@@ -136,6 +196,8 @@ pub struct Step {
     pub displacement: f64,
     /// Of a periodic box: xx, yy, zz, xy, yz, xz.
     pub mean_stress: Option<[f64; 6]>,
+    /// Where the path counts.
+    pub energies: Option<Energies>,
     pub probes: Vec<(String, Reading)>,
     pub reactions: Vec<(String, [f64; 3])>,
 }

@@ -9,7 +9,7 @@ use super::holes::Holes;
 use super::model::Model;
 use super::settings::SolverSettings;
 use super::shapes::Shapes;
-use super::solution::Solution;
+use super::solution::{Solution, Watcher};
 use super::spectrum::Spectrum;
 use super::stiffness::Stiffness;
 use super::ties;
@@ -229,7 +229,13 @@ impl Analysis for Statics {
         self.persist(archive)
     }
 
-    fn conclude(mut self: Box<Self>, model: &Model, tolerance: f64, has_changed: bool) -> Result<Solution> {
+    fn conclude(
+        mut self: Box<Self>,
+        model: &Model,
+        tolerance: f64,
+        has_changed: bool,
+        _: &mut Watcher,
+    ) -> Result<Solution> {
         if has_changed || self.states.iter().any(|state| state.convergence.residual > tolerance) {
             Self::solve(&mut self, tolerance)?;
         }

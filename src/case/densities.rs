@@ -1,6 +1,7 @@
 //! `[design]` for densities.
 
 use super::document::Node;
+use super::reaction;
 use crate::analysis::model::{Model, Physics, Role};
 use crate::design::mixing::Mixing;
 use crate::design::pattern::Pattern;
@@ -21,7 +22,7 @@ const STRESSED_START: f64 = 0.5;
 const STRESSED_RADIUS: f64 = 3.5;
 
 fn filter(root: &Node, model: &Model) -> FilterKind {
-    match root.text("design.filter") {
+    match root.text("design.filter").or(reaction::is_chosen(root).then_some("nodal")) {
         Some("nodal") => FilterKind::Nodal(Penalties {
             gradient: root.number("design.gradient_penalty").unwrap_or(model.grid.longest_edge().powi(2)),
             gray: root.number("design.gray_penalty").unwrap_or(GRAY_PENALTY),
@@ -83,11 +84,13 @@ pub fn read(root: &Node, model: &Model, default: DensitySettings) -> DensitySett
         simp: Simp { penalty, floor: root.number("design.floor").unwrap_or(default.simp.floor) },
         initial: root.number("design.initial").unwrap_or(default.initial),
         pattern: pattern(root, model),
-        mixing: match root.text("design.mixing").map_or(model.has_history(), |word| word == "simplex")
-            && model.has_candidates()
-        {
-            true => Mixing::Simplex,
-            false => Mixing::Separate,
+        mixing: match root.text("design.mixing") {
+            _ if !model.has_candidates() => Mixing::Separate,
+            Some("nested") => Mixing::Nested,
+            Some("filled") => Mixing::Filled,
+            Some("simplex") => Mixing::Simplex,
+            None if model.has_history() => Mixing::Simplex,
+            _ => Mixing::Separate,
         },
         projection: match root.text("design.projection") {
             Some("none") => Projection::None,

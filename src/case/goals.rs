@@ -127,7 +127,9 @@ fn limited(table: &Node, subject: NamedResponse, model: &Model) -> Result<Constr
         Response::Compliance(_) => model.datum() == 0.0 && !model.is_driven(),
         Response::Energy(energy) => energy.kind == EnergyKind::Strain,
         Response::Amount(_) | Response::Lowest(_) | Response::Stress(_) => true,
-        Response::Path(path) => !matches!(path.figure, Figure::EndForce | Figure::EndCompliance),
+        Response::Path(path) => {
+            !matches!(path.figure, Figure::EndForce | Figure::EndCompliance | Figure::PathCompliance)
+        }
         Response::Homogenized(Homogenized([left, right])) => left == right,
         Response::Sum(_) => false,
     };

@@ -10,15 +10,23 @@ use crate::material::{Argument, Energy, Kinematics, LinearElastic, Plane, Solid}
 
 const ELASTIC: [&str; 4] = ["young", "poisson", "shear", "bulk"];
 
+const METAL: [&str; 5] = ["yield_stress", "hardening", "kinematic_hardening", "saturation_stress", "saturation_rate"];
+
+/// The laws that take those.
+pub const METALS: [&str; 4] = ["j2", "subloading", "damage", "viscoplastic"];
+
 /// Those that belong to no law.
 const COMMON: [&str; 8] = ["name", "law", "density", "price", "co2", "region", "expansion", "conductivity"];
 
-/// Whether a law takes the [`ELASTIC`] constants, and its others.
+/// Whether a law takes the [`ELASTIC`] constants, and its others beside those of a [`METAL`].
 fn keys_of(law: &str) -> (bool, &'static [&'static str]) {
     match law {
         "bilinear" => (false, &["young_tension", "young_compression", "shear"]),
         "small_strain_ogden" => (true, &["exponents", "shares"]),
-        "j2" => (true, &["yield_stress", "hardening", "kinematic_hardening", "saturation_stress", "saturation_rate"]),
+        "j2" => (true, &[]),
+        "subloading" => (true, &["elastic_ratio", "subloading_rate", "nonlocal_modulus", "nonlocal_length"]),
+        "damage" => (true, &["damage_rate", "damage_threshold", "damage_onset", "nonlocal_length"]),
+        "viscoplastic" => (true, &["viscosity", "rate_sensitivity"]),
         "drucker_prager_surrogate" | "drucker_prager" => {
             (true, &["tensile_strength", "compressive_strength", "cohesion", "friction_angle"])
         }
@@ -34,7 +42,8 @@ fn keys_of(law: &str) -> (bool, &'static [&'static str]) {
 pub fn read(entry: &Node, kinematics: Kinematics, plane: Option<Plane>) -> Result<(Solid, LinearElastic)> {
     let name = entry.text("law").unwrap_or("linear");
     let (is_elastic, own) = keys_of(name);
-    let known = [if is_elastic { &ELASTIC[..] } else { &[] }, own].concat();
+    let known =
+        [if is_elastic { &ELASTIC[..] } else { &[] }, if METALS.contains(&name) { &METAL } else { &[] }, own].concat();
     if let Some((_, node)) = entry.entries().into_iter().find(|(key, _)| !known.contains(key) && !COMMON.contains(key))
     {
         return Err(node
@@ -104,7 +113,9 @@ fn law(entry: &Node, name: &str, kinematics: Kinematics, plane: Option<Plane>) -
             Arc::new(law.map_err(|cause| node.place.reject(format_args!("is not an energy: {cause}")))?)
         }
         // Their flow is read apart.
-        "j2" | "drucker_prager" => moduli(entry).map(|[shear, bulk]| Arc::new(Hooke { shear, bulk }))?,
+        _ if METALS.contains(&name) || name == "drucker_prager" => {
+            moduli(entry).map(|[shear, bulk]| Arc::new(Hooke { shear, bulk }))?
+        }
         "linear" => match (kinematics, lame()?) {
             (Kinematics::Small, _) => moduli(entry).map(|[shear, bulk]| Arc::new(Hooke { shear, bulk }))?,
             (_, (shear, f64::INFINITY)) => Arc::new(StVenant { shear, lambda: f64::INFINITY }),

@@ -197,3 +197,8 @@ fn radius_for(root: &Node, grid: &Grid, size: f64, design: &DensitySettings) -> 
     };
     Err(reject(root, "minimum_size", fault))
 }
+
+/// The first rule that maps a whole density onto another.
+pub fn first_map(root: &Node) -> Option<&Node> {
+    ["casting", "overhang", "minimum_size"].into_iter().find_map(|rule| root.get(&format!("manufacturing.{rule}")))
+}

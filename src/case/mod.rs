@@ -8,6 +8,7 @@ mod crisp;
 mod densities;
 mod document;
 mod domain;
+mod dynamics;
 mod fingerprint;
 mod goals;
 mod grid;
@@ -31,6 +32,7 @@ mod periodic;
 mod physics;
 mod plasticity;
 mod probes;
+mod reaction;
 mod regions;
 mod residual_strain;
 mod responses;
@@ -48,6 +50,7 @@ mod validation;
 mod walk;
 mod weights;
 mod words;
+mod yield_surfaces;
 
 use std::path::Path;
 
@@ -81,6 +84,8 @@ pub struct OutputSettings {
     pub reanalyze: bool,
     /// The iterations between snapshots.
     pub snapshots: Option<usize>,
+    /// The steps of a path between two of its time series.
+    pub time_series: Option<usize>,
     /// `None` leaves it to the run.
     pub checkpoint_seconds: Option<f64>,
 }
@@ -132,7 +137,7 @@ impl Case {
             grid,
             physics,
             plane,
-            nonlinear: nonlinear::read(&root, physics, plane, &materials, &supports)?,
+            nonlinear: nonlinear::read(&root, physics, (&grid, plane), &materials, &supports)?,
             domain,
             materials,
             supports,
@@ -163,6 +168,7 @@ impl Case {
         SolverSettings {
             step_cuts: default.step_cuts,
             is_history_on_host: root.text("solver.history") == Some("host"),
+            is_adjoint_forward: root.text("solver.adjoint") == Some("forward"),
             tolerance: root.number("solver.tolerance"),
             precision: if root.text("solver.precision") == Some("double") {
                 Precision::Double
@@ -183,6 +189,7 @@ impl Case {
         OutputSettings {
             reanalyze: self.root.flag("output.reanalyze").unwrap_or(true),
             snapshots: self.root.number("output.snapshots").map(|count| count as usize),
+            time_series: self.root.number("output.time_series").map(|count| count as usize),
             checkpoint_seconds: self.root.number("output.checkpoint_seconds"),
         }
     }

@@ -5,12 +5,13 @@ use super::keys::OPTIMIZATION_TABLES;
 use super::materials::MaterialEntry;
 use super::responses::{is_named, response_tables};
 use super::supports::SupportEntry;
-use super::{names, plasticity, stages};
+use super::{dynamics, names, plasticity, stages};
 use crate::analysis::model::Physics;
 use crate::analysis::nonlinear::{Formulation, MOST_MATERIALS, Nonlinear};
 use crate::analysis::solution::Figure;
 use crate::error::Result;
-use crate::material::{Kinematics, Plane, Solid};
+use crate::grid::Grid;
+use crate::material::{Inelastic, Kinematics, Plane, Solid};
 
 /// Per segment of the amplitude, where the response is not proportional to it.
 const DEFAULT_STEPS: usize = 10;
@@ -39,7 +40,7 @@ fn curving_key(root: &Node) -> Option<&Node> {
 }
 
 pub fn default_steps(root: &Node) -> usize {
-    curving_key(root).map_or(1, |_| DEFAULT_STEPS)
+    curving_key(root).or(dynamics::times(root)).map_or(1, |_| DEFAULT_STEPS)
 }
 
 /// The first that one linear solve cannot serve.
@@ -61,6 +62,9 @@ fn cause<'a>(root: &'a Node, supports: &[SupportEntry]) -> Option<&'a Node> {
         .or(unless("analysis.steps", |node| node.as_number() == Some(1.0)))
         .or(root.get("analysis.prescribed_energy"))
         .or(root.get("stage.0"))
+        .or(dynamics::times(root))
+        .or(root.get("analysis.hht_alpha"))
+        .or(root.get("analysis.inertia").filter(|_| root.flag("analysis.inertia") == Some(true)))
         .or(root.get("grid.periodic").filter(|_| root.flag("grid.periodic") == Some(true)))
         .or(timed.and_then(|(entry, _)| entry.get("displacement")))
         .or(responses.find(is_energy))
@@ -71,20 +75,25 @@ fn cause<'a>(root: &'a Node, supports: &[SupportEntry]) -> Option<&'a Node> {
 pub fn read(
     root: &Node,
     physics: Physics,
-    plane: Option<Plane>,
+    (grid, plane): (&Grid, Option<Plane>),
     materials: &[MaterialEntry],
     supports: &[SupportEntry],
 ) -> Result<Option<Nonlinear>> {
-    let Some(cause) = cause(root, supports) else { return Ok(None) };
+    let Some(cause) = cause(root, supports) else {
+        if let Some(node) = root.get("output.time_series") {
+            node.place.warn("`output.time_series` has no effect on an analysis in one linear step");
+        }
+        return Ok(None);
+    };
     if physics != Physics::Solid {
         return Err(cause.place.reject("is for solids, and this case has `physics = \"heat\"`"));
     }
     refuse_linear_features(root, cause)?;
     let mut solids: Vec<Solid> = materials.iter().filter_map(|entry| entry.solid.clone()).collect();
     let (kinematics, energy) = (kinematics(root), root.number("analysis.prescribed_energy"));
-    let inelastic = plasticity::read(root, kinematics, plane)?;
+    let inelastic = plasticity::read(root, grid, kinematics, plane)?;
     let is_traced = !inelastic.is_empty()
-        || root.get("stage.0").is_some()
+        || root.get("stage.0").or(dynamics::times(root)).is_some()
         || Figure::ALL.iter().any(|figure| is_named(root, figure.name()));
     let formulation = formulation(root, &solids, !inelastic.is_empty(), kinematics, plane);
     if formulation == Formulation::Virtual && !inelastic.is_empty() {
@@ -111,8 +120,13 @@ pub fn read(
             _ => "goes with responses that need no adjoint, such as `potential_energy`; for the others give a `bulk` modulus, of 100 times `shear` or so",
         }));
     }
-    let (schedule, easing) = (stages::schedule(root, "analysis", default_steps(root), 0)?, plasticity::easing(root));
+    let schedule = stages::first_schedule(root, default_steps(root))?;
+    let dynamics = dynamics::read(root, materials, &schedule, grid.shortest_edge())?;
     if energy.is_some() {
+        if inelastic.iter().any(Inelastic::is_nonlocal) {
+            let reason = "cannot steer a nonlocal law; drive a support with a `displacement`";
+            return Err(root.nearest_place("analysis.prescribed_energy").reject(reason));
+        }
         check_energy_control(root, supports)?;
         if is_traced && schedule.amplitudes.iter().any(|&amplitude| amplitude <= 0.0) {
             return Err(root
@@ -121,7 +135,19 @@ pub fn read(
         }
     }
     let candidates = if has_candidates(root) { names::of_entries(root, "material")? } else { Vec::new() };
-    Ok(Some(Nonlinear { solids, inelastic, easing, is_traced, kinematics, formulation, schedule, energy, candidates }))
+    let interpolation = plasticity::interpolation(root);
+    Ok(Some(Nonlinear {
+        solids,
+        inelastic,
+        interpolation,
+        is_traced,
+        kinematics,
+        formulation,
+        schedule,
+        dynamics,
+        energy,
+        candidates,
+    }))
 }
 
 fn refuse_linear_features(root: &Node, cause: &Node) -> Result<()> {

@@ -3,14 +3,15 @@
 use super::document::Node;
 use super::responses::ResponseReader;
 use super::stresses::FINISHING_PENALTY;
-use super::{crisp, densities, goals, manufacturing, periodic};
+use super::{crisp, densities, goals, manufacturing, periodic, reaction};
 use crate::analysis::model::{Model, Role};
+use crate::analysis::solution::Figure;
 use crate::design::crisp::{CrispSettings, Evolution};
 use crate::design::mixing::Mixing;
-use crate::design::settings::{DensitySettings, DesignSettings, FLOOR};
+use crate::design::settings::{DensitySettings, DesignSettings, FLOOR, PENALTY};
 use crate::error::Result;
 use crate::optimize::settings::{Method, NamedResponse, Optimization, OptimizerSettings};
-use crate::response::Response;
+use crate::response::{PathFigure, Response};
 
 pub fn read(reader: &mut ResponseReader) -> Result<Optimization> {
     let (root, model) = (reader.root, reader.model);
@@ -24,8 +25,10 @@ pub fn read(reader: &mut ResponseReader) -> Result<Optimization> {
     let responses = || constraints.iter().map(|constraint| &constraint.subject).chain([&objective]);
     let has_stress = responses().any(|named| named.response.is_stress());
     check_nonlinear(root, model)?;
+    check_forward_adjoint(root, model, responses())?;
+    reaction::warn_of_idle_keys(root);
     let design = match crisp::read(root, model)? {
-        Some(_) if responses().any(|named| matches!(named.response, Response::Sum(_))) => {
+        Some(_) if responses().any(is_sum) => {
             return Err(root.nearest_place("design.method").reject("cannot follow a `weighted_sum`; densities can"));
         }
         Some(crisp) => DesignSettings::Crisp(with_floor(crisp, model, responses())),
@@ -41,7 +44,10 @@ pub fn read(reader: &mut ResponseReader) -> Result<Optimization> {
         constraints,
         optimizer: optimizer(
             root,
-            OptimizerSettings::defaults(&design, has_stress, model.has_finite_strain() || model.has_history()),
+            reaction::defaults(
+                root,
+                OptimizerSettings::defaults(&design, has_stress, model.has_finite_strain() || model.has_history()),
+            ),
         ),
         draft: None,
     };
@@ -49,7 +55,7 @@ pub fn read(reader: &mut ResponseReader) -> Result<Optimization> {
         DesignSettings::Density(density) => method(root, &optimization, density, model)?,
         DesignSettings::Crisp(CrispSettings { evolution: Evolution::Spline { .. }, .. }) => {
             match root.text("optimizer.method") {
-                Some("oc" | "zpr") => {
+                Some("oc" | "zpr" | "reaction_diffusion") => {
                     return Err(root.nearest_place("optimizer.method").reject("must be `mma` for a spline"));
                 }
                 _ => Method::MovingAsymptotes,
@@ -58,6 +64,34 @@ pub fn read(reader: &mut ResponseReader) -> Result<Optimization> {
         DesignSettings::Crisp(_) => evolution(root, &optimization, model)?,
     };
     finish(root, model, optimization)
+}
+
+fn is_sum(named: &NamedResponse) -> bool {
+    matches!(named.response, Response::Sum(_))
+}
+
+/// It seeds each step before the next is known, and cannot hand anything back to the last.
+fn check_forward_adjoint<'a>(
+    root: &Node,
+    model: &Model,
+    mut responses: impl Iterator<Item = &'a NamedResponse>,
+) -> Result<()> {
+    let Some(node) = root.get("solver.adjoint").filter(|node| node.as_text() == Some("forward")) else { return Ok(()) };
+    let is_served = |named: &NamedResponse| {
+        matches!(
+            named.response,
+            Response::Amount(_) | Response::Path(PathFigure { figure: Figure::PathCompliance, .. })
+        )
+    };
+    if !responses.all(is_served) {
+        return Err(node.place.reject("= \"forward\" serves only `path_compliance` and amounts of material"));
+    }
+    match model.is_staged()
+        || model.nonlinear.as_ref().is_some_and(|own| own.dynamics.is_some() || own.energy.is_some())
+    {
+        true => Err(node.place.reject("= \"forward\" cannot follow stages, inertia or `prescribed_energy`")),
+        false => Ok(()),
+    }
 }
 
 /// Refuses what a nonlinear analysis, or a choice among materials, cannot go with.
@@ -71,7 +105,7 @@ fn check_nonlinear(root: &Node, model: &Model) -> Result<()> {
     if model.grid.is_periodic {
         periodic::check_design(root)?;
     }
-    if root.number("design.yield_penalty").is_some_and(|own| own > root.number("design.penalty").unwrap_or(3.0)) {
+    if root.number("design.yield_penalty").is_some_and(|own| own > root.number("design.penalty").unwrap_or(PENALTY)) {
         return Err(root
             .nearest_place("design.yield_penalty")
             .reject("must be at most `penalty`, or void would yield before it carries anything"));
@@ -84,9 +118,8 @@ fn check_nonlinear(root: &Node, model: &Model) -> Result<()> {
         ));
     }
     let filter = root.get("design.filter").filter(|node| matches!(node.as_text(), Some("nodal" | "sensitivity")));
-    let rules =
-        ["casting", "overhang", "minimum_size"].into_iter().find_map(|rule| root.get(&format!("manufacturing.{rule}")));
-    match filter.or(rules).filter(|_| model.has_candidates()) {
+    let filter = filter.filter(|_| !reaction::is_chosen(root));
+    match filter.or(manufacturing::first_map(root)).filter(|_| model.has_candidates()) {
         Some(node) => Err(node.place.reject("is for one density, and this design has one for each material")),
         None => Ok(()),
     }
@@ -103,11 +136,11 @@ fn finish(root: &Node, model: &Model, draft: Optimization) -> Result<Optimizatio
             let reason = "= \"level_set\" would undo `casting`, `overhang` and `minimum_size`";
             return Err(root.nearest_place("design.finish").reject(reason));
         }
+        Some("level_set") if draft.responses().any(is_sum) => {
+            return Err(root.nearest_place("design.finish").reject("= \"level_set\" cannot follow a `weighted_sum`"));
+        }
         Some("level_set") => {}
-        None if draft.is_erratic()
-            && is_left_open
-            && !is_bound
-            && !draft.responses().any(|named| matches!(named.response, Response::Sum(_))) => {}
+        None if draft.is_erratic() && is_left_open && !is_bound && !draft.responses().any(is_sum) => {}
         _ => return Ok(draft),
     }
     let design = DesignSettings::Crisp(with_floor(crisp::finishing(root, model, rules)?, model, draft.responses()));
@@ -157,12 +190,13 @@ fn method(root: &Node, optimization: &Optimization, design: &DensitySettings, mo
     let separate = optimization.has_separate_budgets(model).then_some(Method::SeparateCriteria);
     let separate = separate.filter(|_| design.mixing == Mixing::Separate);
     match root.text("optimizer.method") {
-        Some(name @ ("oc" | "zpr")) if design.mixing == Mixing::Simplex => Err(root
+        Some(name @ ("oc" | "zpr")) if design.mixing != Mixing::Separate => Err(root
             .nearest_place("optimizer.method")
             .reject(format_args!("= \"{name}\" needs `mixing = \"separate\"` in [design]; `mma` takes any problem"))),
         Some(name @ ("oc" | "zpr")) if design.penalties().is_some() => Err(root
             .nearest_place("optimizer.method")
             .reject(format_args!("= \"{name}\" cannot follow the penalties of nodal densities"))),
+        Some("reaction_diffusion") => reaction::read(root, model, optimization),
         Some("zpr") => separate.ok_or_else(|| {
             let reason = "= \"zpr\" needs each material in each free cell under exactly one `max` on volume or mass, and no other constraint; `mma` takes any problem";
             root.nearest_place("optimizer.method").reject(reason)

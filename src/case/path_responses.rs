@@ -10,14 +10,14 @@ use crate::error::Result;
 use crate::response::{Homogenized, PathFigure, Response};
 
 impl ResponseReader<'_> {
-    /// A plastic strain with no `case` gives one for each load case.
+    /// A peak with no `case` gives one for each load case.
     pub(super) fn figures(&self, table: &Node, key: &str, figure: Figure) -> Result<Vec<Response>> {
         if let Some(reason) = obstacle(self.model, figure) {
             return Err(table.nearest_place(key).reject(format_args!("= \"{}\" {reason}", figure.name())));
         }
         let response = |case| Response::Path(PathFigure { figure, case });
         Ok(match figure {
-            Figure::PlasticStrain => self.cases(table)?.map(|case| response(Some(case))).collect(),
+            _ if figure.is_peak() => self.cases(table)?.map(|case| response(Some(case))).collect(),
             _ => vec![response(self.case(table.get("case"))?)],
         })
     }
@@ -44,7 +44,6 @@ impl ResponseReader<'_> {
 }
 
 fn obstacle(model: &Model, figure: Figure) -> Option<&'static str> {
-    let is_loaded = |case: &LoadCase| !case.forces.is_empty() || !case.gravity.is_empty();
     let alone =
         model.is_staged().then(|| model.in_stage(if figure == Figure::EndForce { model.stages.len() - 1 } else { 0 }));
     let (is_driven, cases) =
@@ -55,12 +54,16 @@ fn obstacle(model: &Model, figure: Figure) -> Option<&'static str> {
         Figure::EndForce | Figure::InitialStiffness if model.grid.is_periodic => {
             Some("is for supports and loads; a periodic cell has `end_compliance` and `homogenized_stiffness`")
         }
-        Figure::EndForce if !is_driven || cases.iter().any(is_loaded) => Some(
+        Figure::Damage | Figure::DamageNorm if !model.has_damage() => Some("needs a material with `law = \"damage\"`"),
+        Figure::EndForce if model.ends_in_hold() => {
+            Some("needs a path whose last step moves the supports; see `end_compliance`")
+        }
+        Figure::EndForce if !is_driven || cases.iter().any(LoadCase::is_loaded) => Some(
             "is the force of driven supports, and needs a path that ends with those and with no [[load]]; see `end_compliance`",
         ),
         Figure::InitialStiffness
             if model.has_prescribed_energy()
-                || cases.iter().any(|case| !case.gravity.is_empty() || is_loaded(case) == is_driven) =>
+                || cases.iter().any(|case| !case.gravity.is_empty() || case.is_loaded() == is_driven) =>
         {
             Some(
                 "needs a path that begins with either driven supports or loads, without `gravity` or `prescribed_energy`",

@@ -2,6 +2,7 @@
 
 use super::document::Node;
 use super::keys::STRAIN;
+use super::{manufacturing, reaction};
 use crate::analysis::eigenstrain::ENTRY_AXES;
 use crate::error::Result;
 
@@ -29,9 +30,8 @@ pub fn check(root: &Node, is_periodic: bool) -> Result<()> {
 
 pub fn check_design(root: &Node) -> Result<()> {
     let filter = root.get("design.filter").filter(|node| matches!(node.as_text(), Some("nodal" | "pde")));
-    let rules =
-        ["casting", "overhang", "minimum_size"].into_iter().find_map(|rule| root.get(&format!("manufacturing.{rule}")));
-    match filter.or(rules) {
+    let filter = filter.or(root.get("optimizer.method").filter(|_| reaction::is_chosen(root)));
+    match filter.or(manufacturing::first_map(root)) {
         Some(node) => Err(node.place.reject("ends at the box's faces, and `grid.periodic` joins them")),
         None => Ok(()),
     }

@@ -3,12 +3,15 @@
 use std::sync::Arc;
 
 use super::document::Node;
-use super::laws::{cone, moduli};
+use super::laws::{METALS, cone, moduli};
 use super::words::exact;
+use super::yield_surfaces;
+use crate::design::settings::PENALTY;
 use crate::error::Result;
+use crate::grid::Grid;
 use crate::material::laws::DruckerPrager;
 use crate::material::plastic::{FiniteJ2, Frictional, Metal, Plasticity, SmallJ2};
-use crate::material::{Inelastic, Kinematics, Plane};
+use crate::material::{Inelastic, Interpolation, Kinematics, Plane};
 
 /// By default, how far the yield stress's exponent lies below the stiffness's (Jia and Zhang).
 const YIELD_LAG: f64 = 0.5;
@@ -20,8 +23,8 @@ const LEAST_YIELD_STRAIN: f64 = 1e-8;
 /// unlike ones would have the stiffness of one and the strength of the other, so those act side by side.
 const KINDRED: f64 = 10.0;
 
-pub fn read(root: &Node, kinematics: Kinematics, plane: Option<Plane>) -> Result<Vec<Inelastic>> {
-    let dimension = if plane.is_some() { 2 } else { 3 };
+pub fn read(root: &Node, grid: &Grid, kinematics: Kinematics, plane: Option<Plane>) -> Result<Vec<Inelastic>> {
+    let dimension = grid.dimension;
     let of_law = |name: &'static str| {
         root.list("material").iter().enumerate().filter(move |(_, entry)| entry.text("law") == Some(name))
     };
@@ -29,18 +32,23 @@ pub fn read(root: &Node, kinematics: Kinematics, plane: Option<Plane>) -> Result
         let reason = "= \"drucker_prager\" is for small strain, and this case has `kinematics = \"finite\"`";
         return Err(entry.nearest_place("law").reject(reason));
     }
-    let metals = of_law("j2").map(|(number, entry)| Ok((number, metal(entry)?))).collect::<Result<_>>()?;
     let soils =
         of_law("drucker_prager").map(|(number, entry)| Ok((number, frictional(entry)?))).collect::<Result<_>>()?;
     let inelastic = |members, law: Arc<dyn Plasticity>| Inelastic { law, members, kinematics, plane };
-    let metals =
-        kindred(metals, |metal: &Metal| metal.yield_stress / metal.shear).map(|(members, metals)| match kinematics {
-            Kinematics::Small => inelastic(members, Arc::new(SmallJ2 { metals, dimension })),
-            Kinematics::Finite => inelastic(members, Arc::new(FiniteJ2 { metals, dimension })),
-        });
+    let mut laws = Vec::new();
+    for name in METALS {
+        let metals = of_law(name).map(|(number, entry)| Ok((number, metal(entry)?))).collect::<Result<_>>()?;
+        for (members, metals) in kindred(metals, |metal: &Metal| metal.yield_stress / metal.shear) {
+            let surface = yield_surfaces::read(root, name, &members, grid.extent())?;
+            laws.push(match kinematics {
+                Kinematics::Small => inelastic(members, Arc::new(SmallJ2 { metals, surface, dimension })),
+                Kinematics::Finite => inelastic(members, Arc::new(FiniteJ2 { metals, surface, dimension })),
+            });
+        }
+    }
     let soils = kindred(soils, |soil: &DruckerPrager| soil.cone.strength / soil.shear)
         .map(|(members, materials)| inelastic(members, Arc::new(Frictional { materials, dimension })));
-    Ok(metals.chain(soils).collect())
+    Ok(laws.into_iter().chain(soils).collect())
 }
 
 /// Groups of materials, each with their numbers.
@@ -52,11 +60,13 @@ fn kindred<M>(mut materials: Vec<(usize, M)>, strain: fn(&M) -> f64) -> impl Ite
     })
 }
 
-/// That of a [`Mixture`](crate::material::Mixture). The table has not been checked yet, and `solve` never does.
-pub fn easing(root: &Node) -> f64 {
-    let penalty = root.number("design.penalty").unwrap_or(3.0);
+/// The table has not been checked yet, and `solve` never does.
+pub fn interpolation(root: &Node) -> Interpolation {
+    let penalty = root.number("design.penalty").unwrap_or(PENALTY);
     let lag = root.number("design.yield_penalty").map_or(YIELD_LAG, |own| penalty - own);
-    Some(lag / (penalty - 1.0)).filter(|share| share.is_finite()).map_or(0.0, |share| share.clamp(0.0, 1.0))
+    let easing =
+        Some(lag / (penalty - 1.0)).filter(|share| share.is_finite()).map_or(0.0, |share| share.clamp(0.0, 1.0));
+    Interpolation { easing, is_nested: matches!(root.text("design.mixing"), Some("nested" | "filled")) }
 }
 
 fn metal(entry: &Node) -> Result<Metal> {

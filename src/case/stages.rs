@@ -8,7 +8,7 @@ use super::springs::{self, SpringEntry};
 use super::supports::SupportEntry;
 use super::survey::Survey;
 use super::words::counted;
-use super::{motions, names};
+use super::{dynamics, motions, names};
 use crate::analysis::model::{Model, Stage};
 use crate::analysis::nonlinear::Schedule;
 use crate::error::{Error, Result};
@@ -44,8 +44,17 @@ impl Presence {
     }
 }
 
-/// That of the analysis or of a stage, after so many steps of others. `steps` is the default for each segment.
-pub fn schedule(root: &Node, table: &str, steps: usize, earlier: usize) -> Result<Schedule> {
+/// That of the analysis, or of its first stage. `steps` is the default for each segment.
+pub fn first_schedule(root: &Node, steps: usize) -> Result<Schedule> {
+    match read(root, steps)?.into_iter().next() {
+        Some(stage) => Ok(stage.schedule),
+        None => schedule(root, "analysis", steps, &[]),
+    }
+}
+
+/// That of a table, after some stages.
+fn schedule(root: &Node, table: &str, steps: usize, before: &[StageEntry]) -> Result<Schedule> {
+    let earlier: usize = before.iter().map(|stage| stage.schedule.amplitudes.len()).sum();
     let key = |name: &str| format!("{table}.{name}");
     let corners = match root.get(&key("amplitude")) {
         Some(node) => node.items().iter().filter_map(Node::as_number).collect(),
@@ -63,24 +72,32 @@ pub fn schedule(root: &Node, table: &str, steps: usize, earlier: usize) -> Resul
     let segment = |ends: &[f64]| {
         let [from, to] = [ends[0], ends[1]];
         (1..=steps as usize).map(move |step| {
-            if step == steps as usize { to } else { (from * (steps - step as f64) + to * step as f64) / steps }
+            if step == steps as usize || from == to {
+                to
+            } else {
+                (from * (steps - step as f64) + to * step as f64) / steps
+            }
         })
     };
-    Ok(Schedule { amplitudes: corners.windows(2).flat_map(segment).collect(), first_corner: corners[1] })
+    let start = before.last().and_then(|stage| stage.schedule.times.last()).unwrap_or(&0.0);
+    let times =
+        dynamics::corners(root, table, corners.len())?.windows(2).flat_map(segment).map(|time| start + time).collect();
+    Ok(Schedule { amplitudes: corners.windows(2).flat_map(segment).collect(), times, first_corner: corners[1] })
 }
 
 pub fn read(root: &Node, steps: usize) -> Result<Vec<StageEntry>> {
     let (tables, mut stages) = (root.list("stage"), Vec::<StageEntry>::new());
     let cases = root.list("load").iter().filter_map(|load| load.get("case"));
-    let rivals = ["analysis.amplitude", "analysis.prescribed_energy"].into_iter().filter_map(|key| root.get(key));
+    let rivals = ["analysis.amplitude", "analysis.times", "analysis.prescribed_energy"]
+        .into_iter()
+        .filter_map(|key| root.get(key));
     if let Some(node) = rivals.chain(cases).next().filter(|_| !tables.is_empty()) {
         return Err(node
             .place
             .reject("cannot stand beside [[stage]]: the stages are one path, and each has its own `amplitude`"));
     }
     for (number, name) in names::of_entries(root, "stage")?.into_iter().enumerate() {
-        let earlier = stages.iter().map(|stage| stage.schedule.amplitudes.len()).sum();
-        let schedule = schedule(root, &format!("stage.{number}"), steps, earlier)?;
+        let schedule = schedule(root, &format!("stage.{number}"), steps, &stages)?;
         if schedule.first_corner == 0.0 {
             let reason = "must leave 0 in its first segment, over which the last stage lets go";
             return Err(tables[number].nearest_place("amplitude").reject(reason));

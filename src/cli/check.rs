@@ -19,6 +19,9 @@ use crate::output::{Caption, setup_files};
 const BOUNDS: [f64; 2] = [1e-6, 1e-3];
 const NONLINEAR_BOUNDS: [f64; 2] = [1e-5, 1e-2];
 
+/// The same for the forward adjoint, in any precision.
+const APPROXIMATE_BOUND: f64 = 0.1;
+
 #[derive(Args)]
 pub struct Check {
     /// The case file
@@ -69,6 +72,7 @@ fn compare_gradients(
     let is_on_gpu = device.traits().is_queued && !flags.device.eq_ignore_ascii_case("auto");
     let [double, mixed] = if model.nonlinear.is_some() { NONLINEAR_BOUNDS } else { BOUNDS };
     let (device, bound) = if is_on_gpu { (device, mixed) } else { (&oracle, double) };
+    let bound = if case.solver().is_adjoint_forward { APPROXIMATE_BOUND } else { bound };
     let comparisons = check_gradients(device, model, optimization, &case.solver())?;
     let width = comparisons.iter().map(|row| row.response.chars().count()).fold(12, usize::max).min(40);
     print(format_args!("\n{:<width$}{:>20}{:>20}{:>10}", "response", "gradient", "difference", "error"))?;
@@ -77,6 +81,9 @@ fn compare_gradients(
             "{:<width$}{:>20.10e}{:>20.10e}{:>10.1e}",
             row.response, row.gradient, row.difference, row.error
         ))?;
+    }
+    if case.solver().is_adjoint_forward {
+        print("the forward adjoint is approximate")?;
     }
     let worst = comparisons.iter().map(|row| row.error.abs()).max_by(f64::total_cmp).unwrap_or(0.0);
     print(format_args!("max relative error: {worst:.2e}"))?;

@@ -1,7 +1,7 @@
 //! The shipped cases, embedded so that an installed binary has them.
 
 /// Each with its name. The first is the default.
-pub const EXAMPLES: [(&str, &str); 28] = [
+pub const EXAMPLES: [(&str, &str); 34] = [
     ("cantilever", include_str!("../../cases/cantilever.toml")),
     ("mbb", include_str!("../../cases/mbb.toml")),
     ("bridge", include_str!("../../cases/bridge.toml")),
@@ -30,6 +30,12 @@ pub const EXAMPLES: [(&str, &str); 28] = [
     ("damper", include_str!("../../cases/damper.toml")),
     ("bumper-3d", include_str!("../../cases/bumper-3d.toml")),
     ("staged-forming", include_str!("../../cases/staged-forming.toml")),
+    ("subloading-two-metals", include_str!("../../cases/subloading-two-metals.toml")),
+    ("subloading-two-metals-3d", include_str!("../../cases/subloading-two-metals-3d.toml")),
+    ("damage-cantilever", include_str!("../../cases/damage-cantilever.toml")),
+    ("damage-cantilever-3d", include_str!("../../cases/damage-cantilever-3d.toml")),
+    ("impact-beam", include_str!("../../cases/impact-beam.toml")),
+    ("impact-beam-3d", include_str!("../../cases/impact-beam-3d.toml")),
 ];
 
 /// The files that examples name: each with its example and its own name.

@@ -38,6 +38,11 @@ impl Run {
         let design = self.design.as_ref().filter(|_| !journal.is_resuming());
         let design = design.map(|folder| read_design(folder, &model.grid, Fit::Overlapping)).transpose()?;
         setup.announce(needed);
+        if solver.is_adjoint_forward {
+            tracing::info!(
+                "the gradients are approximate: the forward adjoint leaves out how the design shapes the history"
+            );
+        }
 
         let start =
             design.map(|design| Start::of_design(design.grid, design.density, design.fractions, design.level_set));
@@ -103,8 +108,19 @@ fn conclude(setup: &Setup, optimization: &Optimization, sequence: Sequence, jour
     let reanalysis = Reanalysis { device, solver: case.solver(), floor: sequence.design().exported_floor(model) };
     let reanalysis = Some(reanalysis).filter(|_| case.output().reanalyze && status != Status::Interrupted);
     let (best_iteration, optimization) = (sequence.best_iteration(), Some(optimization));
-    let outcome = Outcome { status, iterations, best_iteration, optimization, simp, reanalysis, ..setup.outcome() };
-    let solution = sequence.into_solution()?;
+    let is_approximate = case.solver().is_adjoint_forward;
+    let outcome = Outcome {
+        status,
+        iterations,
+        best_iteration,
+        is_approximate,
+        optimization,
+        simp,
+        reanalysis,
+        ..setup.outcome()
+    };
+    let solution =
+        journal.folder().watch(model, case.output().time_series, |watcher| sequence.into_solution(watcher))?;
     let pieces = (status != Status::Interrupted).then(|| solution.excess_pieces(model));
     let paths = verdict::of_paths(&solution, &setup.out);
     let Written { files, summary } = journal.finish(model, solution, &outcome)?;

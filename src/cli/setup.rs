@@ -46,6 +46,7 @@ impl Setup {
         let (backend, device_name) = (self.device.traits().backend, self.device.traits().name.clone());
         Outcome {
             best_iteration: None,
+            is_approximate: false,
             status: Status::Solved,
             backend,
             device_name,

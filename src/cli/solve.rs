@@ -60,8 +60,9 @@ impl Solve {
         drop(cuts);
         let level_set = design.and_then(|design| design.level_set);
         analysis.update()?;
-        let solution =
-            Solution { level_set, ..analysis.conclude(model, settings.tolerance.unwrap_or(SOLVE_TOLERANCE), true)? };
+        let (tolerance, every) = (settings.tolerance.unwrap_or(SOLVE_TOLERANCE), setup.case.output().time_series);
+        let solution = folder.watch(model, every, |watcher| analysis.conclude(model, tolerance, true, watcher))?;
+        let solution = Solution { level_set, ..solution };
         let (steps, unit) = match model.nonlinear {
             Some(_) => (
                 solution.load_cases.iter().flat_map(|case| &case.path).map(|path| path.newton_iterations).sum(),

@@ -39,7 +39,7 @@ pub fn announce(summary: &Value, pieces: Option<usize>) {
 pub fn of_paths(solution: &Solution, folder: &Path) -> Result<()> {
     if let Some(shortfall) = solution.shortfall() {
         return Err(Error::Failed(format!(
-            "{shortfall}.\nThe results in {} are those at that load factor",
+            "{shortfall}.\nThe results in {} are those of the last state that was reached",
             folder.display()
         )));
     }

@@ -2,7 +2,7 @@
 
 use super::Density;
 use super::mixing::Mixing;
-use crate::analysis::cells::Cells;
+use crate::analysis::cells::{Cells, Roles};
 use crate::analysis::model::{Model, Role};
 use crate::device::{Channel, Device, Field, Point, Program};
 use crate::error::Result;
@@ -30,14 +30,24 @@ impl Blend {
         let (device, Some(fractions)) = (&cells.device, &cells.fractions) else { return Ok(None) };
         let (count, total) = (fractions.components(), cells.density.channel(0));
         let layers = || device.reals(&cells.layout, count);
-        let (variables, trial, owners) = (layers()?, layers()?, device.reals(&cells.layout, 1)?);
+        let (variables, trial) = (layers()?, layers()?);
         let projected = if mixing == Mixing::Separate { fractions.clone() } else { layers()? };
-        device.write_cells(&owners, &cells.layout, |cell, _| model.cell_material[cell].into())?;
-        let kept = Kept { cells, owners, mixing };
+        let kept = Kept { roles: &cells.roles, owners: device.reals(&cells.layout, 1)?, mixing, count };
+        device.write_cells(&kept.owners, &cells.layout, |cell, _| model.cell_material[cell].into())?;
+        let mut at_sites = Kept { roles: &density.sites.roles, ..kept.clone() };
+        if density.sites.are_nodes {
+            at_sites.owners = device.reals(&cells.layout, 1)?;
+            device.write_nodes(&at_sites.owners, &cells.layout, |node, _| {
+                let around =
+                    model.grid.cells_around(model.grid.node_at(node)).map(|(cell, _)| model.grid.cell_index(cell));
+                let solid = around.filter(|&cell| model.cell_role[cell] == Role::KeptSolid);
+                solid.map(|cell| model.cell_material[cell]).min().unwrap_or(0).into()
+            })?;
+        }
         let feed = |from: &Field| {
             let of_layer = |layer: usize| {
                 device.pointwise("feed_material", |point| {
-                    point.store(&density.trial, kept.or(point, layer, point.load(&from.channel(layer))));
+                    point.store(&density.trial, at_sites.or(point, layer, point.load(&from.channel(layer))));
                 })
             };
             (0..count).map(of_layer).collect::<Result<_>>()
@@ -113,19 +123,21 @@ impl Blend {
 }
 
 /// Kept solid is wholly of its own material.
+#[derive(Clone)]
 struct Kept<'a> {
-    cells: &'a Cells,
-    /// Per cell, that material's number.
+    roles: &'a Roles,
+    /// Per cell or per node, that material's number.
     owners: Field,
     mixing: Mixing,
+    /// Of the layers.
+    count: usize,
 }
 
 impl Kept<'_> {
-    /// A layer's fixed value, or in a free cell `free`.
+    /// A layer's fixed value, or where it is free `free`.
     fn or<'p>(&self, point: &'p Point, layer: usize, free: Expr<'p>) -> Expr<'p> {
-        let (roles, solid) = (&self.cells.roles, self.cells.roles.is(point, Role::KeptSolid));
-        let owned = |material: usize| (point.load(&self.owners.channel(0)) - material as f64).select(0.0, solid);
-        let kept = layer.checked_sub(usize::from(self.mixing == Mixing::Simplex)).map_or(solid, owned);
-        roles.is(point, Role::Free).select(free, kept)
+        let kept = self.roles.is(point, Role::KeptSolid) * self.mixing.pure(layer, point.load(&self.owners.channel(0)));
+        let free = if self.mixing == Mixing::Filled && layer + 1 == self.count { point.constant(1.0) } else { free };
+        self.roles.is(point, Role::Free).select(free, kept)
     }
 }

@@ -9,13 +9,39 @@ pub enum Mixing {
     /// The first layer is the density. The others are a point of a cube, which stands for the materials' shares in that
     /// (Zhou, Zhang and Sigmund 2018).
     Simplex,
+    /// Each layer is the share that the materials up to its own have in those and the next, and the last is the density (Han
+    /// et al. 2025, eq. 9).
+    Nested,
+    /// The same without void: the last layer is 1.
+    Filled,
 }
 
 impl Mixing {
     pub fn fractions<'g>(self, layers: &[Expr<'g>]) -> Vec<Expr<'g>> {
-        if self == Self::Separate {
-            return layers.to_vec();
+        match self {
+            Self::Separate => layers.to_vec(),
+            Self::Simplex => Self::in_simplex(layers),
+            Self::Nested | Self::Filled => {
+                let (last, inner) = layers.split_last().expect("a design has layers");
+                let density = if self == Self::Filled { last.frozen() } else { *last };
+                let up_to = |material: usize| inner[material..].iter().fold(density, |product, &layer| product * layer);
+                let own = |material: usize| material.checked_sub(1).map(|before| 1.0 - inner[before]);
+                (0..layers.len()).map(|material| own(material).map_or(up_to(0), |own| own * up_to(material))).collect()
+            }
         }
+    }
+
+    /// The value of a layer that goes with a material alone, whose number is given.
+    pub fn pure<'g>(self, layer: usize, material: Expr<'g>) -> Expr<'g> {
+        match (self, layer) {
+            (Self::Simplex, 0) => material.graph.constant(1.0),
+            (Self::Simplex, _) => (material - (layer - 1) as f64).select(0.0, 1.0),
+            (Self::Separate, _) => (material - layer as f64).select(0.0, 1.0),
+            (Self::Nested | Self::Filled, _) => material.less(layer as f64 + 0.5),
+        }
+    }
+
+    fn in_simplex<'g>(layers: &[Expr<'g>]) -> Vec<Expr<'g>> {
         let (density, cube, graph) = (layers[0], &layers[1..], layers[0].graph);
         // Each corner of the cube is shared evenly among the materials that it names, and the origin is the last one's.
         let share = |own: usize| {
@@ -41,11 +67,21 @@ impl Mixing {
     }
 
     /// One of `count` layers that give these fractions: exactly if they are pure or even, and otherwise roughly.
+    /// Without void, the first material takes what the others leave.
     pub fn layer(self, layer: usize, count: usize, fraction: impl Fn(usize) -> f64) -> f64 {
         let density: f64 = (0..count).map(&fraction).sum();
         let share = |material: usize| if density > 0.0 { fraction(material) / density } else { (count as f64).recip() };
         match (self, layer) {
             (Self::Separate, _) => fraction(layer).min(1.0),
+            (Self::Nested | Self::Filled, _) => {
+                let whole = if self == Self::Filled { density.max(1.0) } else { density };
+                let up_to = |last: usize| whole - (last + 1..count).map(&fraction).sum::<f64>();
+                match layer + 1 {
+                    next if next == count => whole.min(1.0),
+                    next if up_to(next) > 1e-12 => (up_to(layer) / up_to(next)).clamp(0.0, 1.0),
+                    next => next as f64 / (next + 1) as f64,
+                }
+            }
             (Self::Simplex, 0) => density.min(1.0),
             (Self::Simplex, _) => {
                 let last = share(count - 1).clamp(1e-9, 1.0 - 1e-9);

@@ -12,6 +12,9 @@ use crate::material::Simp;
 /// Void stiffness over solid stiffness.
 pub const FLOOR: f64 = 1e-6;
 
+/// The exponent of density in the stiffness, by default.
+pub const PENALTY: f64 = 3.0;
+
 #[derive(Clone, Copy, Debug)]
 pub enum DesignSettings {
     Density(DensitySettings),
@@ -127,7 +130,7 @@ impl DensitySettings {
             filter: FilterKind::Density,
             is_cone_exact: false,
             radius: 2.5 * grid.longest_edge(),
-            simp: Simp { penalty: 3.0, floor: FLOOR },
+            simp: Simp { penalty: PENALTY, floor: FLOOR },
             initial_penalty: None,
             initial: volume_fraction,
             pattern: Pattern::Uniform,

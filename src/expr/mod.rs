@@ -1,6 +1,7 @@
 //! Pointwise mathematics, written once: ordinary Rust over [`Expr`] records a [`Graph`], which is then
 //! differentiated, printed as WGSL, or evaluated on the CPU in batches.
 
+mod angles;
 mod derivative;
 mod graph;
 mod lower;

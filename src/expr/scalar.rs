@@ -182,6 +182,11 @@ impl Graph {
         terms.into_iter().fold(self.constant(0.0), |sum, term| sum + term)
     }
 
+    /// As far as the shorter goes.
+    pub fn dot<'g>(&'g self, left: &[Expr<'g>], right: &[Expr<'g>]) -> Expr<'g> {
+        self.total(left.iter().zip(right).map(|(&left, &right)| left * right))
+    }
+
     /// The size of a number that has half the digits of 1, in the precision that the graph is run in.
     pub fn half_digits(&self) -> Expr<'_> {
         self.intern(Node::HalfDigits)

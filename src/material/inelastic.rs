@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::deformation::CRUSHED;
-use super::plastic::{Increment, Plasticity, Update};
+use super::plastic::{Increment, Plasticity, Spreading, Update};
 use super::{Kinematics, Plane};
-use crate::expr::{Expr, Tensor};
+use crate::expr::{Expr, Graph, Tensor};
 
 /// Added to each weight, so that void has shares too.
 const TRACE: f64 = 1e-12;
@@ -17,6 +17,18 @@ pub struct Inelastic {
     pub members: Vec<usize>,
     pub kinematics: Kinematics,
     pub plane: Option<Plane>,
+}
+
+/// What a point is told beside its deformation and its state. The fields are as in an [`Increment`].
+#[derive(Clone, Copy)]
+pub struct Surroundings<'a, 'g> {
+    /// Of all materials.
+    pub weights: &'a [Expr<'g>],
+    pub strength: Expr<'g>,
+    pub solidity: Expr<'g>,
+    pub nonlocal: Expr<'g>,
+    pub duration: Expr<'g>,
+    pub unit: f64,
 }
 
 /// A point's answer to a step.
@@ -32,31 +44,15 @@ pub struct Reaction<'g> {
 
 impl Inelastic {
     /// The volume term takes `dilation`, if one is given, in place of the gradient's own. In plane stress it does not count.
-    /// `weights` are those of all materials, and the rest is as in an [`Increment`].
     pub fn react<'g>(
         &self,
         (gradient, dilation): (Tensor<'g>, Option<Expr<'g>>),
         state: &[Expr<'g>],
-        weights: &[Expr<'g>],
-        strength: Expr<'g>,
-        unit: f64,
+        Surroundings { weights, strength, solidity, nonlocal, duration, unit }: Surroundings<'_, 'g>,
     ) -> Reaction<'g> {
-        let graph = gradient.graph();
-        let weight = graph.total(self.members.iter().map(|&member| weights[member]));
-        let shares = match self.members.len() {
-            1 => vec![graph.constant(1.0)],
-            count => Vec::from_iter(
-                self.members.iter().map(|&member| (weights[member] + TRACE) / (weight + count as f64 * TRACE)),
-            ),
-        };
-        let own = Increment {
-            gradient,
-            dilation: self.kinematics.dilation(gradient),
-            state,
-            shares: &shares,
-            strength,
-            unit,
-        };
+        let (graph, weight, shares) = (gradient.graph(), self.part_of(weights), &self.shares(weights));
+        let own = self.kinematics.dilation(gradient);
+        let own = Increment { gradient, dilation: own, state, shares, strength, solidity, nonlocal, duration, unit };
         let (increment, is_apart) = match (self.plane, dilation) {
             (Some(Plane::Stress), _) => (self.thinned(&own), false),
             (_, Some(dilation)) => (Increment { dilation, ..own }, true),
@@ -71,6 +67,35 @@ impl Inelastic {
             Kinematics::Finite => acting * (increment.gradient + Tensor::identity(graph)).cofactors(),
         };
         Reaction { weight, on_gradient, on_dilation, cauchy, update }
+    }
+
+    /// The sum over its own materials, of values that all have.
+    pub fn part_of<'g>(&self, values: &[Expr<'g>]) -> Expr<'g> {
+        values[0].graph.total(self.members.iter().map(|&member| values[member]))
+    }
+
+    /// If it reads the nonlocal plastic strain. `weights` are those of all materials.
+    pub fn spreading<'g>(&self, weights: &[Expr<'g>]) -> Option<Spreading<'g>> {
+        self.law.surface().spreading(&self.shares(weights), self.part_of(weights))
+    }
+
+    pub fn is_nonlocal(&self) -> bool {
+        let graph = Graph::default();
+        self.law.surface().spreading(&vec![graph.constant(1.0); self.members.len()], graph.constant(1.0)).is_some()
+    }
+
+    /// That in a state, if it has any.
+    pub fn damage<'g>(&self, state: &[Expr<'g>]) -> Option<Expr<'g>> {
+        let surface = self.law.surface();
+        surface.has_damage().then(|| state[state.len() - surface.state_size()])
+    }
+
+    fn shares<'g>(&self, weights: &[Expr<'g>]) -> Vec<Expr<'g>> {
+        let whole = self.part_of(weights) + self.members.len() as f64 * TRACE;
+        match self.members.len() {
+            1 => vec![whole.graph.constant(1.0)],
+            _ => self.members.iter().map(|&member| (weights[member] + TRACE) / whole).collect(),
+        }
     }
 
     fn cauchy_deviator<'g>(&self, increment: &Increment<'_, 'g>, update: &Update<'g>) -> Tensor<'g> {

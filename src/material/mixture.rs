@@ -7,7 +7,8 @@ const SHARPNESS: f64 = 500.0;
 const THRESHOLD: f64 = 0.004;
 
 pub struct Mixture<'g> {
-    /// By material.
+    /// Both by material.
+    pub densities: Vec<Expr<'g>>,
     pub weights: Vec<Expr<'g>>,
     /// The weight of the linear material that keeps void from being singular.
     pub ersatz: Expr<'g>,
@@ -16,6 +17,17 @@ pub struct Mixture<'g> {
     pub activation: Expr<'g>,
     /// A factor on the yield stress, beside the weights.
     pub strength: Expr<'g>,
+    /// What the penalty leaves of the density. It is 1 where a density is the share of a cell that is solid.
+    pub solidity: Expr<'g>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Interpolation {
+    /// The yield stress has a lower exponent than the stiffness, by this times what that has above 1. So gray yields late.
+    pub easing: f64,
+    /// Whether the exponent is on each material together with those before it, and a material has what it adds to that
+    /// power (Han et al. 2025, eq. 9). Otherwise two materials that both fill a cell leave it no stiffness.
+    pub is_nested: bool,
 }
 
 /// How gray is punished at present.
@@ -28,15 +40,17 @@ pub struct Penalties<T = f64> {
 }
 
 impl<'g> Mixture<'g> {
-    /// Two materials that both fill a cell leave it no stiffness, which is what keeps them apart. The yield stress has
-    /// a lower exponent than the stiffness, by `easing` times what that has above 1, so that gray cells yield late.
-    pub fn new(densities: &[Expr<'g>], penalties: Penalties<Expr<'g>>, floor: f64, easing: f64) -> Self {
+    pub fn new(densities: &[Expr<'g>], penalties: Penalties<Expr<'g>>, floor: f64, rule: Interpolation) -> Self {
         let (Penalties { exponent: penalty, leniency }, graph) = (penalties, penalties.exponent.graph);
         let density = graph.total(densities.iter().copied());
         let discount = |density: Expr<'g>| ((penalty - 1.0) * density.max(1e-12).ln()).exp();
         let penalized = |density: Expr<'g>| density * discount(density);
         let powers = Vec::from_iter(densities.iter().map(|&density| penalized(density)));
         let weight = |own: usize| {
+            if rule.is_nested {
+                let first = |count: usize| penalized(graph.total(densities[..count].iter().copied()));
+                return first(own + 1) - first(own);
+            }
             let others = powers.iter().enumerate().filter(|&(other, _)| other != own);
             let strict = others.fold(powers[own], |weight, (_, &power)| weight * (1.0 - power));
             strict + leniency * (densities[own] * discount(density) - strict)
@@ -47,7 +61,8 @@ impl<'g> Mixture<'g> {
         let logistic = |power: Expr<'g>| 1.0 / (1.0 + (2.0 * SHARPNESS * (threshold - power)).max(-40.0).exp());
         let at_zero = logistic(graph.constant(0.0));
         let activation = (logistic(penalized(density)) - at_zero) / (1.0 - at_zero);
-        let strength = (easing * (1.0 - penalty) * density.max(1e-4).ln()).exp();
-        Self { ersatz: floor * (1.0 - graph.total(weights.iter().copied())), weights, activation, strength }
+        let strength = (rule.easing * (1.0 - penalty) * density.max(1e-4).ln()).exp();
+        let ersatz = floor * (1.0 - graph.total(weights.iter().copied()));
+        Self { densities: densities.to_vec(), ersatz, weights, activation, strength, solidity: discount(density) }
     }
 }

@@ -16,9 +16,9 @@ mod tests;
 pub use deformation::{Deformation, Kinematics, soft_ln_1p};
 pub use energy::{Argument, Energy};
 pub use failure::Failure;
-pub use inelastic::{Inelastic, Reaction};
+pub use inelastic::{Inelastic, Reaction, Surroundings};
 pub use linear::{LinearElastic, Plane, hooke};
-pub use mixture::{Mixture, Penalties};
+pub use mixture::{Interpolation, Mixture, Penalties};
 pub use simp::Simp;
 pub use solid::Solid;
 

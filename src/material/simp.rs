@@ -36,8 +36,13 @@ impl Simp {
     /// Without one, void would sag without bound under its own weight (Du and Olhoff 2007). This one joins with three
     /// continuous derivatives.
     pub fn weight<'g>(&self, density: Expr<'g>) -> Expr<'g> {
+        density * self.tail(density)
+    }
+
+    /// That over the density.
+    pub fn tail<'g>(&self, density: Expr<'g>) -> Expr<'g> {
         let (tenths, rest) = (10.0 * density, 1.0 - 10.0 * density);
         let share = tenths.powf(5.0) * (1.0 + rest * (5.0 + rest * (15.0 + rest * 35.0)));
-        density * density.less(0.1).select(share, 1.0)
+        density.less(0.1).select(share, 1.0)
     }
 }

@@ -4,6 +4,7 @@ use super::asymptotes::{MovingAsymptotes, Variables};
 use super::budgets::first_fractions;
 use super::criteria::Criteria;
 use super::problem::Problem;
+use super::reaction::Reaction;
 use super::responses::Tracked;
 use super::roughness::Roughness;
 use super::search::{Advance, Finished, Search, Stage, Standing};
@@ -37,6 +38,9 @@ impl<A: Study> Descent<A> {
             update: match optimization.optimizer.method {
                 Method::Criteria(_) | Method::SeparateCriteria => {
                     Box::new(Criteria::new(&problem, model, optimization)?)
+                }
+                Method::ReactionDiffusion(settings) => {
+                    Box::new(Reaction::new(&problem, model, optimization, settings)?)
                 }
                 _ => Box::new(asymptotes(&problem, optimization)?),
             },

@@ -11,6 +11,7 @@ mod grayness;
 mod optimizer;
 mod problem;
 pub mod progress;
+mod reaction;
 mod responses;
 mod root;
 mod roughness;

@@ -13,7 +13,7 @@ use super::velocity::VelocityField;
 use crate::analysis::model::Model;
 use crate::analysis::nonlinear::Equilibrium;
 use crate::analysis::settings::SolverSettings;
-use crate::analysis::solution::Solution;
+use crate::analysis::solution::{Solution, Watcher};
 use crate::analysis::statics::Statics;
 use crate::design::crisp::{CrispSettings, Evolution};
 use crate::design::settings::DesignSettings;
@@ -171,7 +171,7 @@ impl Optimizer {
     }
 
     /// The design of the last iteration, or of the [best](Self::best_iteration).
-    pub fn into_solution(mut self, model: &Model) -> Result<Solution> {
+    pub fn into_solution(mut self, model: &Model, watcher: &mut Watcher) -> Result<Solution> {
         self.start(model, None)?;
         let tolerance = self.solver.tolerance.unwrap_or(REPORTED_TOLERANCE);
         if let Some(best) = self.best_iteration().and(self.best.take()) {
@@ -187,7 +187,7 @@ impl Optimizer {
         if has_changed || !is_analyzed {
             analysis.update()?;
         }
-        Ok(Solution { level_set, ..analysis.conclude(model, tolerance, has_changed)? })
+        Ok(Solution { level_set, ..analysis.conclude(model, tolerance, has_changed, watcher)? })
     }
 
     /// A checkpoint holds only the variables.

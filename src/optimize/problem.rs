@@ -68,7 +68,8 @@ impl<A: Study> Problem<A> {
         let has_modes = optimization.responses().any(|named| matches!(named.response, Response::Lowest(_)));
         let gray_price = ((is_strained || has_modes) && optimization.optimizer.method == Method::MovingAsymptotes)
             .then(|| GrayPrice::new(&analysis, design.field(variant(&responses[0])), &responses[0].gradient));
-        let roughness = settings.penalties().map(|penalties| {
+        let is_diffused = matches!(optimization.optimizer.method, Method::ReactionDiffusion(_));
+        let roughness = settings.penalties().filter(|_| !is_diffused).map(|penalties| {
             let iterations = optimization.optimizer.max_iterations;
             Roughness::new((&analysis, &model.grid, &design), penalties, iterations, &responses[0].gradient)
         });

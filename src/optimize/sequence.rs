@@ -9,7 +9,7 @@ use super::settings::Optimization;
 use super::start::Start;
 use crate::analysis::model::{Model, Role};
 use crate::analysis::settings::SolverSettings;
-use crate::analysis::solution::Solution;
+use crate::analysis::solution::{Solution, Watcher};
 use crate::design::settings::DesignSettings;
 use crate::device::{Archive, Device};
 use crate::error::{Error, Result};
@@ -164,12 +164,12 @@ impl<'a> Sequence<'a> {
     }
 
     /// The resulting design, on the case's own grid.
-    pub fn into_solution(mut self) -> Result<Solution> {
+    pub fn into_solution(mut self, watcher: &mut Watcher) -> Result<Solution> {
         if coarsenings(&self.preludes) > 0 {
             self.leave_stage()?;
             self.preludes.retain(|prelude| prelude.coarse.is_none());
         }
-        self.take_optimizer()?.into_solution(self.model)
+        self.take_optimizer()?.into_solution(self.model, watcher)
     }
 
     fn iterate_in_stage(&mut self) -> Result<Iteration> {

@@ -160,15 +160,24 @@ impl Optimization {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Method {
     /// Optimality criteria, for the constraint of this number.
     Criteria(usize),
     /// The same for each of several budgets that share no variable: ZPR.
     SeparateCriteria,
     MovingAsymptotes,
+    /// Of nodal densities.
+    ReactionDiffusion(ReactionSettings),
     /// A crisp design's own update, which holds the amount among the responses that has this number.
     Evolution(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ReactionSettings {
+    pub time_step: f64,
+    /// Its square is the coefficient of diffusion.
+    pub length: f64,
 }
 
 #[derive(Clone, Copy, Debug)]

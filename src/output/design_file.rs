@@ -7,7 +7,7 @@ use std::path::Path;
 use super::materials::leader;
 use super::store;
 use crate::analysis::nonlinear::MOST_MATERIALS;
-use crate::analysis::solution::{Fields, Solution};
+use crate::analysis::solution::{Fields, Frame, PathFields, Solution};
 use crate::error::{Error, Result};
 use crate::formats::vti::{self, Array, Image};
 use crate::grid::Grid;
@@ -62,19 +62,7 @@ pub fn write(out: impl Write, solution: &Solution, simp: Option<Simp>) -> io::Re
         .map(|(index, case)| (case, format!(":{}", case.name.clone().unwrap_or_else(|| index.to_string()))));
     for (case, suffix) in first.into_iter().chain(each) {
         let name = |field: &str| format!("{field}{suffix}");
-        let (in_cells, at_nodes) = match &case.fields {
-            Fields::Solid { displacement, von_mises } => {
-                (Array::doubles(&name("von_mises"), von_mises), Array::vectors(&name("displacement"), displacement))
-            }
-            Fields::Heat { temperature, heat_flux } => {
-                (Array::vectors(&name("heat_flux"), heat_flux), Array::doubles(&name("temperature"), temperature))
-            }
-        };
-        image.cell_arrays.push(in_cells);
-        image.point_arrays.push(at_nodes);
-        let plastic = case.path.iter().map(|path| &path.plastic_strain).filter(|strains| !strains.is_empty());
-        image.cell_arrays.extend(plastic.map(|strains| Array::singles(&name("plastic_strain"), strains)));
-        image.point_arrays.extend(case.path.iter().map(|path| Array::doubles(&name("pressure"), &path.pressure)));
+        add_fields(&mut image, &case.fields, case.path.as_ref().map(|path| &path.fields), &suffix);
         let modes = case.buckling.iter().zip(1..).filter(|_| cases.len() == 1 || !suffix.is_empty());
         image
             .point_arrays
@@ -89,6 +77,40 @@ pub fn write(out: impl Write, solution: &Solution, simp: Option<Simp>) -> io::Re
         image.point_arrays.push(Array::singles("level_set", level));
     }
     vti::write(out, &image)
+}
+
+/// A step of a time series.
+pub fn of_frame<'a>(frame: &Frame<'a>) -> Image<'a> {
+    let Solution { grid, density, fractions, .. } = frame.design;
+    let mut cell_arrays = vec![Array::singles("density", density)];
+    cell_arrays
+        .extend(fractions.iter().enumerate().map(|(material, own)| Array::singles(&fraction_name(material), own)));
+    let mut image = Image { grid, constants: Vec::new(), cell_arrays, point_arrays: Vec::new() };
+    add_fields(&mut image, frame.fields, Some(frame.more), "");
+    image
+}
+
+fn add_fields<'a>(image: &mut Image<'a>, fields: &'a Fields, more: Option<&'a PathFields>, suffix: &str) {
+    let name = |field: &str| format!("{field}{suffix}");
+    let (in_cells, at_nodes) = match fields {
+        Fields::Solid { displacement, von_mises } => {
+            (Array::doubles(&name("von_mises"), von_mises), Array::vectors(&name("displacement"), displacement))
+        }
+        Fields::Heat { temperature, heat_flux } => {
+            (Array::vectors(&name("heat_flux"), heat_flux), Array::doubles(&name("temperature"), temperature))
+        }
+    };
+    image.cell_arrays.push(in_cells);
+    image.point_arrays.push(at_nodes);
+    let Some(PathFields { pressure, plastic_strain, damage, nonlocal_strain, velocity }) = more else { return };
+    let in_cells = [Array::singles(&name("plastic_strain"), plastic_strain), Array::singles(&name("damage"), damage)];
+    let at_nodes = [
+        Array::doubles(&name("pressure"), pressure),
+        Array::doubles(&name("nonlocal_plastic_strain"), nonlocal_strain),
+        Array::vectors(&name("velocity"), velocity),
+    ];
+    image.cell_arrays.extend(in_cells.into_iter().filter(|array| !array.is_empty()));
+    image.point_arrays.extend(at_nodes.into_iter().filter(|array| !array.is_empty()));
 }
 
 /// How an earlier design's grid must stand to the case's.

@@ -63,7 +63,8 @@ impl Reanalysis<'_> {
         let mut analysis = given.open(self.device, model, &SolverSettings { step_cuts: STEP_CUTS, ..self.solver })?;
         drop((density, cut_cells));
         analysis.update()?;
-        let solution = analysis.conclude(model, self.solver.tolerance.unwrap_or(REPORTED_TOLERANCE), true)?;
+        let solution =
+            analysis.conclude(model, self.solver.tolerance.unwrap_or(REPORTED_TOLERANCE), true, &mut None)?;
         if let Some(shortfall) = solution.shortfall() {
             return Err(Error::Failed(shortfall.lines().next().unwrap_or_default().into()));
         }

@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 use super::materials::{color, hex};
 use crate::analysis::model::{Model, Physics};
 use crate::analysis::nonlinear::voigt_entries;
-use crate::analysis::solution::{CaseSolution, Fields, Figure, Mode, Reading, Solution, Step};
+use crate::analysis::solution::{CaseSolution, Energies, Fields, Figure, Mode, Reading, Solution, Step};
 use crate::optimize::settings::{Constraint, Optimization};
 use crate::response::{Amount, Energy, EnergyKind, Measure, PathFigure, easing};
 
@@ -93,22 +93,33 @@ fn path(case: &CaseSolution, model: &Model) -> Map<String, Value> {
         let figures = json!({
             "stage": step.stage,
             "amplitude": step.amplitude,
+            "time": step.time,
             "load_factor": step.load_factor,
             "force": step.force,
             "displacement": step.displacement,
             "mean_stress": step.mean_stress.map(|stress| mean_stress(stress, model)),
+            "energy": step.energies.map(energies),
             "probes": probes(&step.probes, model),
             "reactions": reactions(&step.reactions, model),
         });
         Value::from(present(figures))
     };
     let last = path.steps.last();
+    let peak = path.steps.iter().max_by(|a, b| a.force.abs().total_cmp(&b.force.abs())).filter(|_| model.has_damage());
     present(json!({
         "load_factor": last.map(|step| step.load_factor),
         "mean_stress": last.and_then(|step| step.mean_stress).map(|stress| mean_stress(stress, model)),
+        "time": last.and_then(|step| step.time),
+        "energy": last.and_then(|step| step.energies).map(energies),
+        "peak_load": peak.map(|step| json!({ "force": step.force, "displacement": step.displacement })),
         "stable": path.is_stable,
         "steps": path.steps.iter().map(step).collect::<Value>(),
     }))
+}
+
+fn energies(energies: Energies) -> Value {
+    let Energies { external_work, kinetic, elastic, plastic } = energies;
+    json!({ "external_work": external_work, "kinetic": kinetic, "elastic": elastic, "plastic": plastic, "loss": energies.loss() })
 }
 
 /// In 2D, the entries in the plane.

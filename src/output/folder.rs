@@ -8,12 +8,15 @@ use serde_json::Value;
 
 use super::figures::figures;
 use super::report::Report;
+use super::series::Series;
 use super::store::{self, Store};
 use super::summary::{Outcome, Status, stamp, summary};
 use super::{design_file, exported, shape};
 use crate::analysis::model::Model;
-use crate::analysis::solution::{Fields, Reading, Solution};
+use crate::analysis::solution::{Fields, Frame, Reading, Solution, Watcher};
 use crate::error::{Error, Result};
+
+const STEPS: &str = "steps";
 
 /// Dropped unfinished, it puts back the result that it found.
 #[derive(Debug)]
@@ -59,6 +62,25 @@ impl Folder {
 
     pub(super) fn store(&self) -> &Store {
         &self.store
+    }
+
+    /// Runs the analysis of the result, and writes every so many steps of its paths as they come. Those of an earlier result go.
+    pub fn watch(
+        &self,
+        model: &Model,
+        every: Option<usize>,
+        analyze: impl FnOnce(&mut Watcher) -> Result<Solution>,
+    ) -> Result<Solution> {
+        let stem = |case: usize| if case == 0 { "step".into() } else { format!("case_{}_step", case + 1) };
+        let has_series = |case: &usize| self.store.path(&format!("{STEPS}/{}.pvd", stem(*case))).exists();
+        let cases = (0..).take_while(|case| *case < model.load_cases.len() || has_series(case));
+        let mut series =
+            cases.map(|case| Series::up_to(&self.store, STEPS, stem(case), 0)).collect::<Result<Vec<_>>>()?;
+        let mut take = |frame: Frame| {
+            let time = frame.time.unwrap_or(frame.step as f64);
+            series[frame.case].add(&self.store, frame.step, time, &design_file::of_frame(&frame))
+        };
+        analyze(&mut every.map(|every| (every, &mut take as _)))
     }
 
     /// `solution` is the analysis of the final design.
@@ -129,8 +151,11 @@ fn first_not_finite(solution: &Solution) -> Option<&'static str> {
             }
         });
         faults.extend(
-            case.path.iter().map(|path| check("pressure", &path.pressure).or(check("energy", &[path.strain_energy]))),
+            case.path
+                .iter()
+                .map(|path| check("pressure", &path.fields.pressure).or(check("energy", &[path.strain_energy]))),
         );
+        faults.extend(case.path.iter().map(|path| check("velocity", path.fields.velocity.as_flattened())));
         faults.push(check("compliance", &[case.compliance]));
         faults.push(check("residual", &[case.solver.residual]));
         faults.extend(case.reactions.iter().map(|(_, force)| check("reaction", force)));

@@ -5,12 +5,13 @@ use std::path::Path;
 use super::checkpoints::{Checkpoint, Checkpoints};
 use super::folder::{Folder, Written};
 use super::history::History;
-use super::snapshots::Snapshots;
+use super::series::Series;
 use super::summary::{Outcome, Status};
 use crate::analysis::model::Model;
 use crate::analysis::solution::Solution;
 use crate::case::Case;
 use crate::error::Result;
+use crate::formats::vti::{Array, Image};
 use crate::optimize::Sequence;
 use crate::optimize::progress::Iteration;
 use crate::optimize::settings::Optimization;
@@ -32,7 +33,7 @@ pub struct Journal {
     found: Option<Checkpoint>,
     snapshot_interval: Option<usize>,
     /// `None` while what an earlier run left is still in place.
-    snapshots: Option<Snapshots>,
+    snapshots: Option<Series>,
 }
 
 impl Journal {
@@ -54,6 +55,10 @@ impl Journal {
         Ok(Self { folder, history, checkpoints, found, snapshot_interval: settings.snapshots, snapshots: None })
     }
 
+    pub fn folder(&self) -> &Folder {
+        &self.folder
+    }
+
     pub fn is_resuming(&self) -> bool {
         self.found.is_some()
     }
@@ -63,7 +68,7 @@ impl Journal {
         let Some(checkpoint) = self.found.take() else { return Ok(()) };
         self.checkpoints.restore(&checkpoint, sequence)?;
         self.folder.record(&checkpoint.history)?;
-        self.snapshots = Some(Snapshots::up_to(self.folder.store(), sequence.iterations())?);
+        self.snapshots = Some(snapshots_up_to(&self.folder, sequence.iterations())?);
         Ok(())
     }
 
@@ -75,14 +80,16 @@ impl Journal {
             none => {
                 self.checkpoints.discard(self.folder.store())?;
                 self.folder.record(&self.history.header())?;
-                none.insert(Snapshots::up_to(self.folder.store(), 0)?)
+                none.insert(snapshots_up_to(&self.folder, 0)?)
             }
         };
         self.folder.record(&row)?;
         let is_at_an_end = iteration.number == 1 || sequence.ending().is_some();
         if self.snapshot_interval.is_some_and(|interval| is_at_an_end || iteration.number.is_multiple_of(interval)) {
             let (grid, density) = sequence.density()?;
-            snapshots.add(self.folder.store(), iteration.number, &grid, &density)?;
+            let cell_arrays = vec![Array::singles("density", &density)];
+            let image = Image { grid: &grid, constants: Vec::new(), cell_arrays, point_arrays: Vec::new() };
+            snapshots.add(self.folder.store(), iteration.number, iteration.number as f64, &image)?;
         }
         if self.checkpoints.is_due() { self.checkpoint(sequence) } else { Ok(()) }
     }
@@ -108,4 +115,8 @@ impl Journal {
         }
         Ok(written)
     }
+}
+
+fn snapshots_up_to(folder: &Folder, iteration: usize) -> Result<Series> {
+    Series::up_to(folder.store(), "snapshots", "design".into(), iteration)
 }

@@ -12,9 +12,9 @@ mod materials;
 mod peak_memory;
 mod picture;
 mod report;
+mod series;
 pub mod shape;
 mod sketch;
-mod snapshots;
 mod store;
 mod summary;
 #[cfg(test)]

@@ -39,6 +39,8 @@ pub struct Outcome<'a> {
     pub iterations: Option<usize>,
     /// The earlier one whose design is the result, if the last one's is not.
     pub best_iteration: Option<usize>,
+    /// Whether the gradients were.
+    pub is_approximate: bool,
     pub optimization: Option<&'a Optimization>,
     /// What turned density into stiffness. It is stored with the design, so that a later analysis does the same.
     pub simp: Option<Simp>,
@@ -60,6 +62,7 @@ pub fn summary(model: &Model, solution: &Solution, outcome: &Outcome) -> Value {
         "units": by_name(outcome.caption.units.iter().map(|(kind, unit)| (kind, json!(unit)))),
         "iterations": outcome.iterations,
         "best_iteration": outcome.best_iteration,
+        "gradients": outcome.is_approximate.then_some("approximate"),
         "goal": goal,
     }));
     summary.extend(figures(model, solution, outcome.optimization, Constraint::SLACK));

@@ -1,5 +1,7 @@
 //! The responses on a nonlinear analysis.
 
+use std::rc::Rc;
+
 use super::energy::weighted_cases;
 use super::sum::Sum;
 use super::{Derivative, EnergyKind, Gauge, Reading, Response};
@@ -58,7 +60,7 @@ impl Response {
 
 struct Swept {
     /// By load case that counts.
-    sensitivities: Vec<Sensitivity>,
+    sensitivities: Vec<Rc<Sensitivity>>,
     /// A displacement may pass through zero, so that of the loads counts in the unit too: its load case, and its weight.
     least: Option<(usize, f64)>,
     clear: Program,

@@ -11,7 +11,7 @@ pub struct PathFigure {
 }
 
 impl PathFigure {
-    /// The plastic strain of all load cases is the greatest.
+    /// A peak of all load cases is the greatest.
     pub fn of(&self, model: &Model, solution: &Solution) -> f64 {
         let value = |case: usize| {
             solution.load_cases[case]
@@ -22,7 +22,7 @@ impl PathFigure {
         };
         let cases = weighted_cases(model, self.case);
         match self.figure {
-            Figure::PlasticStrain => cases.map(|(case, _)| value(case)).fold(0.0, f64::max),
+            figure if figure.is_peak() => cases.map(|(case, _)| value(case)).fold(0.0, f64::max),
             _ => cases.map(|(case, weight)| weight * value(case)).sum(),
         }
     }
@@ -31,6 +31,8 @@ impl PathFigure {
     pub fn applies(figure: Figure, model: &Model) -> bool {
         match figure {
             Figure::EndForce | Figure::InitialStiffness if model.grid.is_periodic => false,
+            Figure::EndForce if model.ends_in_hold() => false,
+            Figure::Damage | Figure::DamageNorm => model.has_damage(),
             Figure::PlasticWork | Figure::PlasticStrain => model.has_history(),
             _ => model.nonlinear.as_ref().is_some_and(|nonlinear| nonlinear.is_traced),
         }

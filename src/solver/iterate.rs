@@ -49,6 +49,12 @@ impl Iterate {
         self.parts().fold(point.constant(0.0), |sum, part| sum + point.load(&part.channel(component)))
     }
 
+    /// Its change from an earlier copy. The parts are subtracted first, so that a small change keeps its digits.
+    pub fn since<'p>(&self, earlier: &Self, point: &'p Point, component: usize) -> Expr<'p> {
+        let load = |part: &Field| point.load(&part.channel(component));
+        point.graph.total(self.parts().zip(earlier.parts()).map(|(now, before)| load(now) - load(before)))
+    }
+
     pub fn clear(&self, device: &Device) -> Result<Program> {
         self.parts().try_fold(Program::default(), |program, part| Ok(program.then(device.clear(part)?)))
     }

@@ -5,9 +5,9 @@ use std::cell::RefCell;
 use super::conjugate::{FIRST_BATCH, steps_left};
 use super::multigrid::{Effort, Multigrid};
 use super::recurrence::{Recurrence, State};
-use super::stencil::{Stencil, matrix_entry, matrix_size};
+use super::stencil::{ScalarForm, Stencil, matrix_entry, matrix_size};
 use super::{Action, Iterate, Operator, Spring, Workspace};
-use crate::device::{Device, Field, Number, Program, ScalarList, Scalars, Shape, scalars};
+use crate::device::{Channel, Device, Field, Number, Program, ScalarList, Scalars, Shape, scalars};
 use crate::error::Result;
 use crate::grid::{Grid, Layout};
 
@@ -33,7 +33,10 @@ pub struct Tangent {
     pub normal: Option<Field>,
     /// A smooth vector whose product with the normal is 1.
     pub give: Option<Field>,
+    stencil: Stencil,
     gather: Program,
+    /// From the solution to its product in the workspace's spare field.
+    pub(super) multiply: Program,
     multigrid: RefCell<Multigrid>,
     state: Scalars<State>,
     /// After the multigrid is updated, before a solve, from the true residual on, and a step.
@@ -93,7 +96,9 @@ impl Tangent {
         })?);
         let begin = device.clear(&solution)?.then(device.copy(&load, residual)?).then(resume.clone());
         let mut restart = stencil.apply(&solution, Action::Residual { load: load.clone() }, residual)?;
+        let mut multiply = stencil.apply(&solution, Action::Product, &workspace.spare)?;
         for spring in &springs {
+            multiply.push(spring.add_force(&[&solution], 1.0, Some(&flags), &workspace.spare)?);
             restart.push(spring.add_force(&[&solution], -1.0, Some(&flags), residual)?);
         }
         let recurrence = Recurrence {
@@ -117,11 +122,23 @@ impl Tangent {
             solution,
             normal,
             give,
+            stencil,
             gather,
+            multiply,
             state,
             prepare,
             begin,
         })
+    }
+
+    /// From now on the operator also has a multiple of a mass. An update then takes the workspace's direction.
+    pub fn add_mass(&mut self, mass: &ScalarForm, factor: &Channel) -> Result<()> {
+        let free = &self.workspace.direction;
+        let mark = self.device.pointwise("mark_free", |point| {
+            (0..free.components()).for_each(|c| point.store(&free.channel(c), 1.0 - point.bit(&self.held, c as u32)));
+        })?;
+        self.gather.push(mark.then(self.stencil.add(mass, Some(factor), Some(free))?).then(self.device.clear(free)?));
+        Ok(())
     }
 
     /// Follows a change of the matrices. False if they are far from positive definite, and cannot be solved with.

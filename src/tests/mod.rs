@@ -106,7 +106,7 @@ pub fn optimize(device: &Device, (case, model): &(Case, Model)) -> (Vec<Iteratio
     while sequence.ending().is_none() {
         history.push(sequence.iterate().unwrap());
     }
-    (history, sequence.into_solution().unwrap())
+    (history, sequence.into_solution(&mut None).unwrap())
 }
 
 /// What a device makes of each set of arguments, in one precision.

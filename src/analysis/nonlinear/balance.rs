@@ -2,6 +2,7 @@
 
 use super::body::{Body, finest_field};
 use super::corners::{gathered, spread};
+use super::nonlocal::Nonlocal;
 use crate::device::{Device, Field, Program, ScalarList, Scalars, scalars};
 use crate::error::Result;
 use crate::expr::Expr;
@@ -37,6 +38,8 @@ pub struct Balance {
     factor: ScalarList,
     length: ScalarList,
     pub find_forces: Program,
+    /// The part of that which concerns inertia.
+    pub accelerate: Program,
     /// Adds what the tangent's matrices make of its solution to the cells' forces.
     pub extrapolate_forces: Program,
     /// Leaves the residual in the workspace's spare field, and without its held rows as the tangent's load.
@@ -55,7 +58,8 @@ impl Balance {
         let (tangent, displacement, strain) = (&body.tangent, &body.present.displacement, body.units.strain);
         let (sums, factor, length) =
             (Scalars::<Sums>::new(device)?, ScalarList::new(device, 1)?, ScalarList::new(device, 1)?);
-        let (at_corners, results) = (finest_field(device, layout, dimension << dimension)?, sums.channels());
+        let unknowns = dimension + usize::from(body.nonlocal.is_some());
+        let (at_corners, results) = (finest_field(device, layout, unknowns << dimension)?, sums.channels());
 
         let find_forces = device.cellwise("cell_forces", layout, |point| {
             let (cell, share) = (body.cell(point), body.cells.cell_share(point));
@@ -63,6 +67,7 @@ impl Balance {
             let forces = Vec::from_iter(loaded.forces.iter().map(|&force| force * (share / strain)));
             spread(&forces, dimension)
                 .into_iter()
+                .chain(loaded.residuals.iter().map(|&residual| residual * (share / strain)))
                 .enumerate()
                 .for_each(|(at, force)| point.store(&at_corners.channel(at), force));
             point.sum(&results.strain_energy, loaded.energy * (share / strain) * strain.recip());
@@ -73,6 +78,7 @@ impl Balance {
                 is_solid * can_invert * body.element.dilation(&cell).less(LEAST_VOLUME - 1.0),
             );
         })?;
+        let accelerate = body.inertia.as_ref().map(|inertia| inertia.accelerate(body)).transpose()?.unwrap_or_default();
         let extrapolate_forces = device.cellwise("extrapolate_forces", layout, |point| {
             let amplitudes = body.amplitudes(point, std::iter::once(&tangent.solution));
             let entry = |i: usize, j: usize| point.load(&tangent.matrices.channel(matrix_entry(i, j)));
@@ -92,6 +98,10 @@ impl Balance {
                 let change = point.load(&length.channel(0)) * change;
                 displacement.advance(point, c, change);
                 point.store(&missed.channel(c), point.load(&missed.channel(c)) + change);
+            }
+            if let Some((strain, nonlocal)) = body.present.nonlocal.as_ref().zip(body.nonlocal.as_ref()) {
+                let change = point.load(&length.channel(0)) * point.load(&nonlocal.block.solution.channel(0));
+                point.store(&strain.channel(0), point.load(&strain.channel(0)) + change);
             }
         })?;
         let leap = device.pointwise("leap_state", |point| {
@@ -115,7 +125,8 @@ impl Balance {
             sums,
             factor,
             length,
-            find_forces,
+            find_forces: find_forces.then(accelerate.clone()),
+            accelerate,
             extrapolate_forces,
             advance,
             leap,
@@ -183,9 +194,14 @@ fn weigh(
     let mut program = device.stencil("gather_forces", &body.cells.layout, |point| {
         for c in 0..dimension {
             let external = body.external(point, point.load(&factor.channel(0)), c);
-            point.store(&imbalance.channel(c), external - gathered(point, &at_corners.channel(0), c, dimension));
+            let inertial = point.graph.total(body.inertia.iter().map(|inertia| inertia.force(point, c)));
+            let internal = gathered(point, &at_corners.channel(0), c, dimension) + inertial;
+            point.store(&imbalance.channel(c), external - internal);
         }
     })?;
+    if let Some(nonlocal) = &body.nonlocal {
+        program.push(nonlocal.gather(body, &at_corners.channel(0))?);
+    }
     for (number, spring) in tangent.springs.iter().enumerate() {
         program.push(spring.add_force(&Vec::from_iter(displacement.parts()), -1.0, None, imbalance)?);
         program.push(device.pointwise("add_spring_energy", |point| {
@@ -217,6 +233,10 @@ fn weigh(
             ];
             let terms = [free.square(), external.square()].into_iter().chain(along);
             totals.iter_mut().zip(terms).for_each(|(total, term)| *total = *total + term);
+        }
+        if let Some(Nonlocal { block, .. }) = &body.nonlocal {
+            let [load, solution] = [&block.load, &block.solution].map(|field| point.load(&field.channel(0)));
+            (totals[0], totals[3]) = (totals[0] + load.square(), totals[3] + load * solution);
         }
         let channels = [&results.residual, &results.reference, &results.work, &results.descent, &results.excess_work];
         channels.into_iter().zip(totals).for_each(|(channel, total)| point.sum(channel, total));

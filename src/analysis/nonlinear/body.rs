@@ -2,6 +2,8 @@
 
 use super::corners;
 use super::element::{Cell, Element};
+use super::inertia::Inertia;
+use super::nonlocal::Nonlocal;
 use crate::analysis::cells::Cells;
 use crate::analysis::model::Model;
 use crate::analysis::ties;
@@ -26,6 +28,8 @@ pub struct Snapshot {
     pub displacement: Iterate,
     /// Per cell, a component per material, if any is relaxed. They count in the element's modulus.
     pub multipliers: Option<Field>,
+    /// Per node, if a law reads the nonlocal plastic strain.
+    pub nonlocal: Option<Field>,
 }
 
 impl Snapshot {
@@ -36,6 +40,7 @@ impl Snapshot {
         Ok(Self {
             displacement: Iterate::zero(device, &layout, layout.dimension)?,
             multipliers: multipliers.transpose()?,
+            nonlocal: element.settings.is_nonlocal().then(|| finest_field(device, &layout, 1)).transpose()?,
         })
     }
 
@@ -49,6 +54,7 @@ impl Snapshot {
         self.fields().try_fold(Program::default(), |program, field| Ok(program.then(device.clear(field)?)))
     }
 
+    /// A path that has a nonlocal strain starts from rest, so that is not stored.
     pub fn persist(&self, name: &str, cells: &Cells, archive: &mut dyn Archive) -> Result<()> {
         self.displacement.persist(name, &cells.device, &cells.layout, archive)?;
         self.multipliers.iter().try_for_each(|field| {
@@ -57,7 +63,7 @@ impl Snapshot {
     }
 
     fn fields(&self) -> impl Iterator<Item = &Field> {
-        self.displacement.parts().chain(&self.multipliers)
+        self.displacement.parts().chain(&self.multipliers).chain(&self.nonlocal)
     }
 }
 
@@ -84,6 +90,10 @@ pub struct Body {
     /// With stages: what the last one left acting on the free components, and the factor on that.
     pub residue: Option<(Field, ScalarList)>,
     pub tangent: Tangent,
+    pub nonlocal: Option<Nonlocal>,
+    pub inertia: Option<Inertia>,
+    /// Where time passes: the duration of the step in work, and the factor on the mass in its tangent.
+    clock: Option<ScalarList>,
 }
 
 impl Body {
@@ -103,10 +113,18 @@ impl Body {
 
         let forces = device.reals(&layout, grid.dimension)?;
         let normal = element.settings.energy.map(|_| device.reals(&layout, grid.dimension)).transpose()?;
-        let scratch =
-            (matrix_size(grid.dimension) + count + (grid.dimension << grid.dimension)).max(6 << grid.dimension);
+        let corner_values = (grid.dimension + usize::from(element.settings.is_nonlocal())) << grid.dimension;
+        let scratch = (stage_size(&element) + corner_values).max(6 << grid.dimension);
         let (held, springs) = (ties::held_components(model), ties::springs(device, model, stiffness)?);
-        let tangent = Tangent::new(device, grid, &held, springs, normal, scratch)?;
+        let mut tangent = Tangent::new(device, grid, &held, springs, normal, scratch)?;
+        let nonlocal = element.settings.is_nonlocal().then(|| Nonlocal::new(device, grid)).transpose()?;
+        let clock = element.settings.is_timed().then(|| ScalarList::new(device, 2)).transpose()?;
+        let dynamics = element.settings.dynamics.as_ref();
+        let inertia = dynamics.map(|dynamics| Inertia::new(device, &layout, dynamics, grid.cell_volume() / stiffness));
+        let inertia = inertia.transpose()?;
+        if let Some((inertia, clock)) = inertia.as_ref().zip(clock.as_ref()) {
+            tangent.add_mass(&inertia.mass, &clock.channel(1))?;
+        }
         let placement = (count > 1 && !has_fractions).then(|| device.reals(&layout, 1)).transpose()?;
         if let Some(field) = &placement {
             device.write_cells(field, &layout, |cell, _| model.cell_material[cell].into())?;
@@ -122,7 +140,22 @@ impl Body {
         let residue =
             model.is_staged().then(|| Ok((device.reals(&layout, grid.dimension)?, ScalarList::new(device, 1)?)));
         let (history, residue) = (history.transpose()?, residue.transpose()?);
-        Ok(Self { cells, element, units, simp, penalties, placement, present, history, forces, residue, tangent })
+        Ok(Self {
+            cells,
+            element,
+            units,
+            simp,
+            penalties,
+            placement,
+            present,
+            history,
+            forces,
+            residue,
+            tangent,
+            nonlocal,
+            inertia,
+            clock,
+        })
     }
 
     pub fn penalize(&self, Penalties { exponent, leniency }: Penalties) -> Result<()> {
@@ -131,6 +164,24 @@ impl Body {
 
     pub fn set_residue(&self, factor: f64) -> Result<()> {
         self.residue.iter().try_for_each(|(_, residue)| residue.write(|_| factor))
+    }
+
+    /// With zero the present state is only looked at: nothing creeps, and the acceleration is the last that was accepted.
+    pub fn set_duration(&self, duration: f64) -> Result<()> {
+        let inertia =
+            self.inertia.as_ref().filter(|_| duration > 0.0).map_or(0.0, |inertia| inertia.stiffness(duration));
+        self.clock.iter().try_for_each(|clock| clock.write(|at| [duration, inertia][at]))
+    }
+
+    pub fn duration<'p>(&self, point: &'p Point) -> Expr<'p> {
+        point.graph.total(self.clock.iter().map(|clock| point.load(&clock.channel(0))))
+    }
+
+    /// That of a cell of the design, from those of full ones by material.
+    pub fn mass<'p>(&self, point: &'p Point, masses: &[f64]) -> Expr<'p> {
+        let densities = self.densities(point);
+        let tail = self.simp.tail(point.graph.total(densities.iter().copied()));
+        tail * point.graph.total(densities.into_iter().zip(masses).map(|(density, &mass)| density * mass))
     }
 
     /// All that acts on a component of a node from outside, but for the supports.
@@ -142,20 +193,6 @@ impl Body {
         factor * point.load(&self.forces.channel(component)) + point.graph.total(residue)
     }
 
-    /// By Gauss point: the equivalent plastic strain in a state, times the density of the materials that have it.
-    pub fn plastic_strains<'p>(&self, point: &'p Point, history: &[Expr<'p>]) -> Vec<Expr<'p>> {
-        let (densities, settings) = (self.densities(point), &self.element.settings);
-        let at_point = |state: &[Expr<'p>]| {
-            let mut first = 0;
-            point.graph.total(settings.inelastic.iter().map(|inelastic| {
-                first += inelastic.law.state_size();
-                point.graph.total(inelastic.members.iter().map(|&member| densities[member]))
-                    * state[first - inelastic.law.state_size()]
-            }))
-        };
-        history.chunks(settings.state_size().max(1)).map(at_point).collect()
-    }
-
     /// Empty if no law has one.
     pub fn load_history<'p>(&self, point: &'p Point) -> Vec<Expr<'p>> {
         self.history.iter().flat_map(|field| point.load_all(field)).collect()
@@ -163,7 +200,7 @@ impl Body {
 
     /// The first of the tangent's matrices' components that [`Self::stage`] leaves alone. A cell's corners have room there.
     pub fn beyond_stage(&self) -> Channel {
-        self.tangent.matrices.channel(matrix_size(self.dimension()) + self.element.settings.solids.len())
+        self.tangent.matrices.channel(stage_size(&self.element))
     }
 
     pub fn mixture<'p>(&self, point: &'p Point) -> Mixture<'p> {
@@ -173,7 +210,7 @@ impl Body {
             &self.densities(point),
             Penalties { exponent, leniency },
             self.simp.floor,
-            self.element.settings.easing,
+            self.element.settings.interpolation,
         );
         if self.element.settings.kinematics == Kinematics::Small || self.simp.floor == 0.0 {
             mixture.activation = point.constant(1.0);
@@ -209,6 +246,12 @@ impl Body {
             .collect()
     }
 
+    /// At a cell's corners, of a field in the device's unit of strain.
+    pub fn nonlocal_strains<'p>(&self, point: &'p Point, field: &Field) -> Vec<Expr<'p>> {
+        let values = corners::values(point, &field.channel(0), self.dimension());
+        values.into_iter().map(|value| value * self.units.strain).collect()
+    }
+
     /// In the present state, and in its precision.
     pub fn cell<'p>(&self, point: &'p Point) -> Cell<'p> {
         self.cell_of(point, self.state(point))
@@ -225,14 +268,15 @@ impl Body {
 
     pub fn staged_cell<'p>(&self, point: &'p Point) -> Cell<'p> {
         let solids = self.element.settings.solids.iter().map(|solid| solid.is_relaxed());
-        let is_staged = std::iter::repeat_n(true, matrix_size(self.dimension())).chain(solids).enumerate();
+        let is_staged = std::iter::repeat_n(true, matrix_size(self.dimension())).chain(solids);
+        let is_staged = is_staged.chain(std::iter::repeat(true)).take(stage_size(&self.element)).enumerate();
         let load = |(at, is_staged)| {
             if is_staged { point.load(&self.tangent.matrices.channel(at)) } else { point.constant(0.0) }
         };
         self.cell_of(point, is_staged.map(load).collect())
     }
 
-    /// The amplitudes in shortest edges, and the multipliers.
+    /// The amplitudes in shortest edges, the multipliers, and the nonlocal strains.
     fn state<'p>(&self, point: &'p Point) -> Vec<Expr<'p>> {
         let amplitudes = self.amplitudes(point, self.present.displacement.parts()).into_iter();
         let multipliers =
@@ -240,16 +284,25 @@ impl Body {
                 Some(field) if solid.is_relaxed() => point.load(&field.channel(number)),
                 _ => point.constant(0.0),
             });
-        amplitudes.map(|amplitude| amplitude * self.units.strain).chain(multipliers).collect()
+        let nonlocal = self.present.nonlocal.iter().flat_map(|field| self.nonlocal_strains(point, field));
+        amplitudes.map(|amplitude| amplitude * self.units.strain).chain(multipliers).chain(nonlocal).collect()
     }
 
     fn cell_of<'p>(&self, point: &'p Point, mut state: Vec<Expr<'p>>) -> Cell<'p> {
+        let nonlocal = state.split_off(matrix_size(self.dimension()) + self.element.settings.solids.len());
         let multipliers = state
             .split_off(matrix_size(self.dimension()))
             .into_iter()
             .map(|value| value * self.element.modulus)
             .collect();
-        let amplitudes = state.into_iter().map(Expr::variable).collect();
-        Cell { amplitudes, mixture: self.mixture(point), multipliers, history: self.load_history(point) }
+        let [amplitudes, nonlocal] = [state, nonlocal].map(|values| values.into_iter().map(Expr::variable).collect());
+        let (mixture, duration, history) = (self.mixture(point), self.duration(point), self.load_history(point));
+        Cell { amplitudes, nonlocal, duration, mixture, multipliers, history }
     }
+}
+
+/// The numbers that a cell has of the present state.
+fn stage_size(element: &Element) -> usize {
+    let (dimension, settings) = (element.grid.dimension, &element.settings);
+    matrix_size(dimension) + settings.solids.len() + (usize::from(settings.is_nonlocal()) << dimension)
 }

@@ -10,6 +10,11 @@ pub fn step(corner: usize, sign: isize) -> [isize; 3] {
     from_fn(|axis| sign * (corner >> axis & 1) as isize)
 }
 
+/// By corner.
+pub fn values<'p>(point: &'p Point, channel: &Channel, dimension: usize) -> Vec<Expr<'p>> {
+    (0..1 << dimension).map(|corner| point.beside(channel, step(corner, 1))).collect()
+}
+
 /// Of the field that some parts add up to. Differences come before sums, so a translation leaves no rounding.
 pub fn amplitudes<'p, 'f>(
     point: &'p Point,

@@ -5,6 +5,8 @@
 use super::corners::{at_corners, moments};
 use super::settings::{Formulation, Nonlinear};
 use super::site::{Outcome, Site};
+use super::spreading::at_points;
+use crate::analysis::eigenstrain::ENTRY_AXES;
 use crate::expr::{Expr, Tensor};
 use crate::grid::Grid;
 use crate::material::{Kinematics, LinearElastic, Mixture, Plane, Solid};
@@ -25,6 +27,10 @@ pub struct Element {
 pub struct Cell<'g> {
     /// Variables.
     pub amplitudes: Vec<Expr<'g>>,
+    /// Variables too: the nonlocal plastic strain at the corners. Empty if no law reads it.
+    pub nonlocal: Vec<Expr<'g>>,
+    /// Of the step.
+    pub duration: Expr<'g>,
     pub mixture: Mixture<'g>,
     /// By material.
     pub multipliers: Vec<Expr<'g>>,
@@ -36,13 +42,24 @@ pub struct Cell<'g> {
 pub struct Loaded<'g> {
     pub energy: Expr<'g>,
     pub forces: Vec<Expr<'g>>,
+    /// Of the nonlocal equation, by corner.
+    pub residuals: Vec<Expr<'g>>,
+}
+
+/// A cell at the end of a step.
+pub struct Committed<'g> {
+    pub state: Vec<Expr<'g>>,
+    /// As in an [`Outcome`].
+    pub plastic_work: Expr<'g>,
+    pub dissipation: Expr<'g>,
 }
 
 /// The weights of an adjoint on what a step makes of a cell.
 pub struct Weighing<'g> {
     /// On the forces. `None` for zeros.
     pub motion: Option<Vec<Expr<'g>>>,
-    /// On the next state.
+    /// On the residuals of the nonlocal equation, and on the next state. Either may be empty for zeros.
+    pub nonlocal: Vec<Expr<'g>>,
     pub history: Vec<Expr<'g>>,
     pub energy: Expr<'g>,
     pub plastic_work: Expr<'g>,
@@ -58,15 +75,15 @@ impl Element {
         let mut energy = self.linear_energy(&cell.amplitudes, self.void_moduli(&cell.mixture));
         if self.settings.formulation == Formulation::Virtual {
             energy = energy + self.virtual_energy(cell);
-            return Loaded { energy, forces: energy.gradient(&cell.amplitudes) };
+            return Loaded { energy, forces: energy.gradient(&cell.amplitudes), residuals: Vec::new() };
         }
-        // A pass gives the energy, the stresses, and one triangle of their derivatives.
+        // A pass gives the energy, the stresses, one triangle of their derivatives, and the source.
         let (dimension, size) = (self.grid.dimension, self.strain_size());
         let results = graph.for_each(&self.passes(cell), 0, |arguments| {
-            let Outcome { energy, stresses, .. } = Site::new(self, arguments).respond();
+            let Outcome { energy, stresses, source, .. } = Site::new(self, arguments).respond();
             let moduli = graph.jacobian(&stresses, &arguments[..size]).into_iter().enumerate();
             let moduli = moduli.flat_map(|(j, column)| column.into_iter().take(j + 1));
-            [energy].into_iter().chain(stresses.iter().copied()).chain(moduli).collect()
+            [energy].into_iter().chain(stresses.iter().copied()).chain(moduli).chain([source]).collect()
         });
         // The product of two of the gradient's polynomials is a third, so no entry of the tangent needs a sum over the points.
         let moments = Vec::from_iter(
@@ -89,7 +106,9 @@ impl Element {
                 .push((strain, (moments[1 + at][axes] + graph.total(strains.iter().map(change))) * self.point_share()));
         }
         energy = energy + moments[0][0] * self.point_share();
-        Loaded { energy, forces: graph.reverse(&weighted, &cell.amplitudes) }
+        let sources = Vec::from_iter(results.iter().filter_map(|results| results.last().copied()));
+        let residuals = self.spreading_residuals(&cell.mixture.weights, &cell.nonlocal, &sources);
+        Loaded { energy, forces: graph.reverse(&weighted, &cell.amplitudes), residuals }
     }
 
     /// The weighted sum of a step's results. It has first derivatives by all that the cell has.
@@ -99,45 +118,48 @@ impl Element {
         let of_energy = |energy: Expr<'g>| weighing.energy * energy + graph.forward(&[energy], &changes)[0];
         let linear = self.linear_energy(&cell.amplitudes, self.void_moduli(&cell.mixture));
         if self.settings.formulation == Formulation::Virtual {
-            let Loaded { energy, forces } = self.respond(cell);
+            let Loaded { energy, forces, .. } = self.respond(cell);
             return weighing.energy * energy
                 + graph.total(forces.into_iter().zip(&changes).map(|(force, change)| force * change.1));
         }
-        let (mut passes, size) = (self.passes(cell), self.settings.state_size());
+        let (mut passes, size) = (self.passes(cell), weighing.history.len() >> self.grid.dimension);
+        let on_sources = at_points(&weighing.nonlocal);
+        let count = on_sources.len() >> self.grid.dimension;
         for (point, pass) in passes.iter_mut().enumerate() {
             let motion = weighing.motion.as_ref().map(|_| graph.forward(&pass[..self.strain_size()], &changes));
-            pass.extend(weighing.history[point * size..][..size].iter().copied().chain(motion.unwrap_or_default()));
+            pass.extend(on_sources.get(point).into_iter().chain(&weighing.history[point * size..][..size]));
+            pass.extend(motion.unwrap_or_default());
         }
         let results = graph.for_each(&passes, passes[0].len(), |arguments| {
             let site = Site::new(self, arguments);
-            let (outcome, (on_state, on_stresses)) = (site.respond(), site.rest.split_at(size));
-            let dot = |values: &[Expr<'g>], weights: &[Expr<'g>]| {
-                graph.total(values.iter().zip(weights).map(|(&value, &weight)| value * weight))
-            };
+            let (outcome, (on_source, rest)) = (site.respond(), site.rest.split_at(count));
+            let (on_state, on_stresses) = rest.split_at(size);
             let own = weighing.energy * outcome.energy + weighing.plastic_work * outcome.plastic_work;
-            vec![(own + dot(&outcome.stresses, on_stresses)) * self.point_share() + dot(&outcome.state, on_state)]
+            let linked =
+                graph.dot(&outcome.state, on_state) + graph.dot(&[outcome.source], on_source) * self.source_share();
+            vec![(own + graph.dot(&outcome.stresses, on_stresses)) * self.point_share() + linked]
         });
-        of_energy(linear) + graph.total(results.concat())
+        let spread = self.spreading_form(self.spreading(&cell.mixture.weights), [&weighing.nonlocal, &cell.nonlocal]);
+        of_energy(linear) + graph.total(results.concat()) + spread
     }
 
-    /// The state at the end of the step, and the plastic work until then.
-    pub fn commit<'g>(&self, cell: &Cell<'g>) -> (Vec<Expr<'g>>, Expr<'g>) {
+    pub fn commit<'g>(&self, cell: &Cell<'g>) -> Committed<'g> {
         let graph = cell.amplitudes[0].graph;
         let results = graph.for_each(&self.passes(cell), 0, |arguments| {
             let outcome = Site::new(self, arguments).respond();
-            [vec![outcome.plastic_work * self.point_share()], outcome.state].concat()
+            [vec![outcome.plastic_work, outcome.dissipation], outcome.state].concat()
         });
-        (
-            results.iter().flat_map(|results| results[1..].iter().copied()).collect(),
-            graph.total(results.iter().map(|results| results[0])),
-        )
+        let [plastic_work, dissipation] =
+            [0, 1].map(|at| graph.total(results.iter().map(|results| results[at] * self.point_share())));
+        let state = results.iter().flat_map(|results| results[2..].iter().copied()).collect();
+        Committed { state, plastic_work, dissipation }
     }
 
     /// Cauchy's, at each Gauss point: xx, yy, zz, xy, yz and xz.
     pub fn stresses<'g>(&self, cell: &Cell<'g>) -> Vec<Vec<Expr<'g>>> {
         cell.amplitudes[0].graph.for_each(&self.passes(cell), 0, |arguments| {
             let stress = Site::new(self, arguments).cauchy_stress();
-            [(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2)].map(|(i, j)| stress[i][j]).into()
+            ENTRY_AXES.map(|[i, j]| stress[i][j]).into()
         })
     }
 
@@ -194,23 +216,38 @@ impl Element {
     }
 
     /// For each Gauss point: the arguments of a [`Site`].
-    fn passes<'g>(&self, cell: &Cell<'g>) -> Vec<Vec<Expr<'g>>> {
-        let (Gradient(parts), dimension) = (self.activated(cell), self.grid.dimension);
-        let is_flat = self.settings.formulation == Formulation::Virtual;
+    pub fn passes<'g>(&self, cell: &Cell<'g>) -> Vec<Vec<Expr<'g>>> {
+        let (mixture, nonlocal, size) = (&cell.mixture, at_points(&cell.nonlocal), self.settings.state_size());
+        let pass = |(point, strains): (usize, Vec<Expr<'g>>)| {
+            let nonlocal = cell.duration.graph.total(nonlocal.get(point).copied());
+            let own = [nonlocal, mixture.strength, mixture.solidity, cell.duration];
+            let state = &cell.history[point * size..][..size];
+            [&strains, &own[..], &mixture.weights, &mixture.densities, &cell.multipliers, state].concat()
+        };
+        self.strains(self.activated(cell), self.dilation(cell)).into_iter().enumerate().map(pass).collect()
+    }
+
+    /// By Gauss point: what a small change of the amplitudes adds to its strains, where the activation is 1. At finite strain
+    /// that takes the slopes of the dilation.
+    pub fn linear_strains<'g>(&self, change: &[Expr<'g>], of_dilation: &[Expr<'g>]) -> Vec<Vec<Expr<'g>>> {
+        let gradient = self.gradient(change);
+        let dilation = match self.settings.kinematics {
+            Kinematics::Small => gradient.0[0].trace(),
+            Kinematics::Finite => change[0].graph.dot(of_dilation, change),
+        };
+        self.strains(gradient, dilation)
+    }
+
+    /// By Gauss point: the gradient's entries, and the dilation.
+    fn strains<'g>(&self, Gradient(parts): Gradient<'g>, dilation: Expr<'g>) -> Vec<Vec<Expr<'g>>> {
+        let (dimension, is_flat) = (self.grid.dimension, self.settings.formulation == Formulation::Virtual);
         let entries = Vec::from_iter((0..dimension * dimension).map(|entry| {
             let coefficient = |(axes, part): (usize, &Tensor<'g>)| {
                 part[entry / dimension][entry % dimension] * f64::from(axes == 0 || !is_flat)
             };
             at_corners(parts.iter().enumerate().map(coefficient).collect())
         }));
-        let shared =
-            [&[self.dilation(cell)][..], &cell.mixture.weights, &cell.multipliers, &[cell.mixture.strength]].concat();
-        let (shared, size) = (shared.iter().copied(), self.settings.state_size());
-        let pass = |point: usize| {
-            let state = cell.history[point * size..][..size].iter().copied();
-            entries.iter().map(|entry| entry[point]).chain(shared.clone()).chain(state).collect()
-        };
-        (0..parts.len()).map(pass).collect()
+        (0..parts.len()).map(|point| entries.iter().map(|entry| entry[point]).chain([dilation]).collect()).collect()
     }
 
     /// Chi, Beirão da Veiga and Paulino 2017, eq. 55. What the mean gradient leaves of the corners' displacements are the

@@ -8,7 +8,7 @@ use crate::solver::wrap;
 
 pub struct Gathering {
     program: Program,
-    /// The square of the forces on all nodes.
+    /// The squares of the forces on all nodes, and of the nonlocal strain's load.
     size: ScalarList,
 }
 
@@ -17,29 +17,35 @@ impl Gathering {
     /// spare field, where `add` may change them. Their free part is the load.
     pub fn new(body: &Body, push: Option<&Field>, add: Program) -> Result<Self> {
         let (device, layout, tangent) = (&body.cells.device, &body.cells.layout, &body.tangent);
-        let (imbalance, size) = (&body.cells.workspace.spare, ScalarList::new(device, 1)?);
-        let gather = device.stencil("gather_corners", layout, |point| {
+        let (imbalance, size) = (&body.cells.workspace.spare, ScalarList::new(device, 2)?);
+        let mut gather = device.stencil("gather_corners", layout, |point| {
             for c in 0..body.dimension() {
                 let push = point.graph.total(push.map(|push| point.load(&push.channel(c))));
                 point
                     .store(&imbalance.channel(c), -(gathered(point, &body.beyond_stage(), c, body.dimension()) + push));
             }
         })?;
+        if let Some(nonlocal) = &body.nonlocal {
+            gather.push(nonlocal.gather(body, &body.beyond_stage())?);
+        }
         let free = device.pointwise("free_load", |point| {
             let forces = point.load_all(imbalance);
             for (c, &force) in forces.iter().enumerate() {
                 point.store(&tangent.load.channel(c), point.bit(&tangent.held, c as u32).select(0.0, force));
             }
             point.sum(&size.channel(0), point.graph.total(forces.into_iter().map(|force| force.square())));
+            if let Some(nonlocal) = &body.nonlocal {
+                point.sum(&size.channel(1), point.load(&nonlocal.block.load.channel(0)).square());
+            }
         })?;
         Ok(Self { program: gather.then(add).then(free).then(wrap(device, layout, &tangent.load)?), size })
     }
 
-    /// Returns the square of the forces, with those that the supports take.
-    pub fn run(&self, body: &Body) -> Result<f64> {
+    /// Returns the square of the forces, with those that the supports take, and that of the nonlocal strain's load.
+    pub fn run(&self, body: &Body) -> Result<[f64; 2]> {
         body.cells.device.run(&self.program);
-        let mut square = 0.0;
-        self.size.read(|_, size| square = size)?;
-        Ok(square)
+        let mut squares = [0.0; 2];
+        self.size.read(|part, size| squares[part] = size)?;
+        Ok(squares)
     }
 }

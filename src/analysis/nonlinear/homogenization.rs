@@ -113,7 +113,7 @@ impl Homogenization {
             }
             self.given.write(|at| f64::from(at == entry))?;
             device.run(&self.load.0);
-            let reference = self.load.1.run(body)?;
+            let reference = self.load.1.run(body)?[0];
             // Measuring leaves a solution of zero, which is that of a uniform box.
             let defect = (body.tangent.measure_load()? / reference).sqrt();
             let krylov =

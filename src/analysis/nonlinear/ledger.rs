@@ -1,18 +1,19 @@
 //! The steps that a load case has taken, the figures of that path, and how each figure depends on each step.
 
+use super::peaks::Peak;
 use super::trace::Tally;
 use crate::analysis::solution::{Figure, Figures};
-
-/// Of the norm that stands in for the peak of the plastic strain.
-pub const PEAK_EXPONENT: f64 = 16.0;
 
 /// An accepted step.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Entry {
     pub leg: usize,
     pub amplitude: f64,
-    /// What it added to that.
+    /// What it added to that, and to the time.
     pub stride: f64,
+    pub duration: f64,
+    /// Of the whole path, in which the requested steps count alike.
+    pub share: f64,
     /// On the loads, and on what the stage before has left.
     pub factor: f64,
     pub residue: f64,
@@ -30,8 +31,8 @@ pub struct Ledger {
     pub entries: Vec<Entry>,
     /// Of the box.
     pub volume: f64,
-    /// At the end: the sum over the cells of the plastic strain over its peak, to the [`PEAK_EXPONENT`].
-    pub peak_sum: f64,
+    /// At the end, by peak: the sum of its [powers](Peak::powers).
+    pub powers: [f64; 2],
 }
 
 /// The derivatives of a response that reach one step directly.
@@ -42,10 +43,10 @@ pub struct Seeds {
     /// By its displacements: the same multiples of the internal forces, and one of the loads.
     pub forces: [f64; 3],
     pub loads: f64,
-    /// By its elastic energy, its plastic work, and the ledger's sum for the peak.
+    /// By its elastic energy, its plastic work, and the ledger's powers.
     pub energy: f64,
     pub plastic_work: f64,
-    pub peak_sum: f64,
+    pub powers: [f64; 2],
 }
 
 impl Ledger {
@@ -67,15 +68,22 @@ impl Ledger {
             Figure::InitialStiffness if first.load != 0.0 => first.load * first.load / first.tally.whole,
             Figure::InitialStiffness => first.tally.whole / (first.amplitude * first.travel).powi(2),
             Figure::PlasticWork => last.tally.plastic_work,
-            Figure::PlasticStrain => last.tally.peak,
+            Figure::PathCompliance => self.entries.iter().map(|entry| entry.share * entry.tally.whole).sum(),
+            Figure::PlasticStrain => last.tally.plastic_strain,
+            Figure::Damage => last.tally.damage,
+            Figure::DamageNorm => self.norm(Peak::Damage),
         };
         if value.is_finite() { value } else { 0.0 }
     }
 
     /// What stands in for a figure in its gradient.
     pub fn smooth(&self, figure: Figure) -> f64 {
-        self.value(figure)
-            * if figure == Figure::PlasticStrain { self.peak_sum.powf(PEAK_EXPONENT.recip()) } else { 1.0 }
+        Peak::of(figure).map_or_else(|| self.value(figure), |peak| self.norm(peak))
+    }
+
+    fn norm(&self, peak: Peak) -> f64 {
+        let greatest = self.entries.last().map_or(0.0, |last| *last.tally.peak(peak));
+        greatest * self.powers[peak as usize].powf(peak.exponent().recip())
     }
 
     /// The factor that its smooth value has on what [`Self::seed`] adds.
@@ -83,13 +91,15 @@ impl Ledger {
         let Some(last) = self.entries.last() else { return 0.0 };
         let first = &self.entries[self.first_requested()];
         let slope = match figure {
-            Figure::AbsorbedEnergy | Figure::EndCompliance | Figure::PlasticWork => 1.0,
+            Figure::AbsorbedEnergy | Figure::EndCompliance | Figure::PlasticWork | Figure::PathCompliance => 1.0,
             Figure::Toughness => self.volume.recip(),
             Figure::EndForce => (last.stride * last.travel).recip(),
             Figure::InitialStiffness => {
                 self.value(figure) / first.tally.whole * if first.load != 0.0 { -1.0 } else { 1.0 }
             }
-            Figure::PlasticStrain => self.smooth(figure) / (PEAK_EXPONENT * self.peak_sum),
+            Figure::PlasticStrain | Figure::Damage | Figure::DamageNorm => {
+                Peak::of(figure).map_or(0.0, |peak| self.norm(peak) / (peak.exponent() * self.powers[peak as usize]))
+            }
         };
         if slope.is_finite() { slope } else { 0.0 }
     }
@@ -119,7 +129,13 @@ impl Ledger {
             Figure::EndCompliance => product(Some(last), Some(last), 1.0),
             Figure::InitialStiffness => product(Some(self.first_requested()), Some(self.first_requested()), 1.0),
             Figure::PlasticWork => seeds.plastic_work += weight * f64::from(step == last),
-            Figure::PlasticStrain => seeds.peak_sum += weight * f64::from(step == last),
+            Figure::PathCompliance => product(Some(step), Some(step), self.entries[step].share),
+            Figure::PlasticStrain | Figure::Damage | Figure::DamageNorm => {
+                Peak::of(figure)
+                    .filter(|_| step == last)
+                    .into_iter()
+                    .for_each(|peak| seeds.powers[peak as usize] += weight);
+            }
         }
     }
 

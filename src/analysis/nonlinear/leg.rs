@@ -42,7 +42,7 @@ impl Leg {
             name: None,
             schedule: model.nonlinear.as_ref().expect("the model is nonlinear").schedule.clone(),
             loading: Loading::new(body, model, case)?,
-            is_loaded: !case.forces.is_empty() || !case.gravity.is_empty(),
+            is_loaded: case.is_loaded(),
             travel: model.travel(),
             held: Vec::new(),
             supports: model.supports.clone(),

@@ -44,13 +44,37 @@ pub fn search(balance: &Balance, factor: f64, start: &Sums) -> Result<Option<(f6
 /// The same where there is no energy to compare: it looks for a length at which the residual does little work on the step
 /// (Crisfield 1991, section 9.2).
 pub fn search_by_slope(balance: &Balance, factor: f64, start: &Sums) -> Result<Option<(f64, Sums)>> {
-    let (mut visit, mut length) = (visitor(balance, factor), 1.0);
+    flatten(visitor(balance, factor), start, |_| false)
+}
+
+/// The same for a tangent that is not symmetric, whose solution need not be a descent. A step that lowers the residual is taken.
+pub fn search_coupled(balance: &Balance, factor: f64, start: &Sums) -> Result<Option<(f64, Sums)>> {
+    let (mut visit, is_lower) = (visitor(balance, factor), |sums: &Sums| sums.residual < start.residual);
+    if start.descent > 0.0 {
+        return flatten(visit, start, is_lower);
+    }
+    for length in [1.0, 0.5, 0.25, 0.1] {
+        let sums = visit(length)?;
+        if is_lower(&sums) {
+            return Ok(Some((length, sums)));
+        }
+    }
+    visit(0.0).map(|_| None)
+}
+
+/// The search by slope, which also ends where the sums are good enough.
+fn flatten(
+    mut visit: impl FnMut(f64) -> Result<Sums>,
+    start: &Sums,
+    is_good: impl Fn(&Sums) -> bool,
+) -> Result<Option<(f64, Sums)>> {
+    let mut length = 1.0;
     // Each a length with its descent: one that is too short, and one that is too long.
     let (mut short, mut long) = ((0.0, start.descent), None);
     for _ in 0..MOST_SLOPES {
         let sums = visit(length)?;
         let descent = if sums.residual.is_finite() { sums.descent } else { f64::NEG_INFINITY };
-        if descent.abs() <= FLAT * start.descent || descent > 0.0 && length >= LONGEST {
+        if descent.abs() <= FLAT * start.descent || descent > 0.0 && length >= LONGEST || is_good(&sums) {
             return Ok(Some((length, sums)));
         }
         if descent > 0.0 {

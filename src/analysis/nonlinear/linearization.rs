@@ -3,10 +3,11 @@
 use std::cell::Cell;
 
 use super::body::Body;
+use super::coupling::Coupling;
 use crate::device::{Point, Program, ScalarList};
 use crate::error::{Error, Result};
 use crate::expr::Expr;
-use crate::solver::{Krylov, matrix_entry, wrap};
+use crate::solver::{Krylov, Orientation, matrix_entry, wrap};
 
 /// The damping that a tangent which is not definite first gets, and the factor on it while that is too little.
 const FIRST_DAMPING: f64 = 0.03;
@@ -25,7 +26,9 @@ pub struct Linearization {
     damping: ScalarList,
     /// Above 0, it raises the yield stresses by so many times themselves.
     firmness: ScalarList,
+    stage: Program,
     assemble: Program,
+    coupling: Option<Coupling>,
     /// Makes the tangent's solution its load, where there is material and no support.
     pub disturb: Program,
     pub least_damping: f64,
@@ -69,7 +72,9 @@ impl Linearization {
             kept: Cell::new(None),
             damping,
             firmness,
-            assemble: body.stage()?.then(assemble),
+            stage: body.stage()?,
+            assemble,
+            coupling: body.nonlocal.as_ref().map(|nonlocal| Coupling::new(body, nonlocal)).transpose()?,
             disturb: disturb.then(wrap(device, &body.cells.layout, &body.tangent.load)?),
             least_damping,
             most_steps,
@@ -80,6 +85,8 @@ impl Linearization {
     fn assemble(&self, body: &Body, damping: f64) -> Result<bool> {
         self.forget();
         self.damping.write(|_| damping)?;
+        body.cells.device.run(&self.stage);
+        self.coupling.iter().for_each(|coupling| body.cells.device.run(&coupling.assemble));
         body.cells.device.run(&self.assemble);
         body.tangent.update()
     }
@@ -125,12 +132,21 @@ impl Linearization {
         self.kept.take();
     }
 
-    /// Solves for the tangent's load to the end, with no more damping than that needs. Returns the Krylov steps, and
+    /// For the tangent's load, and that of the nonlocal strain if there is one. Only their coupling is not symmetric.
+    pub fn solve(&self, body: &Body, orientation: Orientation, tolerance: f64, most_steps: usize) -> Result<Krylov> {
+        match &self.coupling {
+            Some(coupling) => coupling.solver.solve(&body.tangent, orientation, tolerance, most_steps),
+            None => body.tangent.solve(tolerance, most_steps),
+        }
+    }
+
+    /// The same with the transpose and to the end, with no more damping than that needs. Returns the Krylov steps, and
     /// that damping.
     pub fn solve_fully(&self, body: &Body, tolerance: f64) -> Result<(usize, f64)> {
         let (mut least, mut total) = (1e-3 * self.least_damping, 0);
         while let Some(damping) = self.assemble_definite(body, least)?.filter(|&damping| damping < MOST_DAMPING) {
-            let Krylov { steps, is_indefinite, .. } = body.tangent.solve(tolerance, self.most_steps)?;
+            let Krylov { steps, is_indefinite, .. } =
+                self.solve(body, Orientation::Transposed, tolerance, self.most_steps)?;
             total += steps;
             if !is_indefinite {
                 return Ok((total, damping));

@@ -85,12 +85,7 @@ impl Loading {
     /// By component, what a cell's weight puts on each of its corners. Empty without gravity.
     pub fn weights<'p>(&self, body: &Body, point: &'p Point) -> Vec<Expr<'p>> {
         let Some(pull) = &self.pull else { return Vec::new() };
-        let masses = body
-            .densities(point)
-            .into_iter()
-            .zip(&self.masses)
-            .map(|(density, &mass)| body.simp.weight(density) * mass);
-        let mass = point.graph.total(masses);
+        let mass = body.mass(point, &self.masses);
         point.load_all(pull).into_iter().map(|pull| pull * mass).collect()
     }
 }

@@ -3,41 +3,47 @@
 mod balance;
 mod body;
 mod corners;
+mod coupling;
 mod element;
 mod gathering;
 mod homogenization;
+mod inertia;
 mod ledger;
 mod leg;
 mod line_search;
 mod linearization;
 mod loading;
 mod newton;
+mod nonlocal;
 mod path;
+mod peaks;
 mod recovery;
 mod relaxation;
 mod settings;
 mod shelves;
 mod site;
+mod spreading;
 mod stresses;
 mod sweep;
 #[cfg(test)]
 mod tests;
 mod trace;
 
-use std::cell::{Cell, OnceCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::ops::Deref;
+use std::rc::{Rc, Weak};
 
 pub use homogenization::{Modulus, Voigt, voigt_entries};
-pub use settings::{Formulation, MOST_MATERIALS, Nonlinear, Schedule};
-#[cfg(test)]
-pub use sweep::FORGETS_HISTORY;
+pub use settings::{Dynamics, Formulation, MOST_MATERIALS, Nonlinear, Schedule};
 pub use sweep::{Functional, Sensitivity};
+#[cfg(test)]
+pub use sweep::{OMISSION, Omission};
 
 use super::Analysis;
 use super::cells::Cells;
 use super::model::Model;
 use super::settings::SolverSettings;
-use super::solution::Solution;
+use super::solution::{Solution, Watcher};
 use crate::device::{Archive, Device, Program};
 use crate::error::{Error, Result};
 use crate::material::{Penalties, Simp};
@@ -88,8 +94,11 @@ struct State {
     snapshot: Snapshot,
     standing: Standing,
     ledger: Ledger,
-    /// The displacements of each step in the ledger, where a sweep needs them. With stages, the internal forces too.
+    /// The unknowns of each step in the ledger, where a sweep needs them. With stages the internal forces too, and with inertia
+    /// the accelerations.
     shelves: OnceCell<Shelves>,
+    /// The responses whose approximate gradients go along with the steps.
+    escorts: RefCell<Vec<Weak<Sensitivity>>>,
     /// Rises with each design whose state may not be the one that the load leads to from rest.
     doubt: usize,
     /// From the present state to the snapshot, and back.
@@ -134,6 +143,7 @@ impl Equilibrium {
                 standing: Standing::default(),
                 ledger: Ledger { volume: grid.volume(), ..Ledger::default() },
                 shelves: OnceCell::new(),
+                escorts: RefCell::default(),
                 doubt: 0,
                 keep: body.present.copy_to(device, &snapshot)?,
                 recall: snapshot.copy_to(device, &body.present)?,
@@ -217,6 +227,7 @@ impl Equilibrium {
         self.linearization.forget();
         self.device.run(&state.recall);
         self.body.set_residue(state.standing.residue)?;
+        self.body.set_duration(0.0)?;
         state.leg().enter(&self.body)
     }
 
@@ -224,21 +235,23 @@ impl Equilibrium {
         if let Some(adjoint) = self.adjoint.get() {
             return Ok(adjoint);
         }
-        let adjoint = Adjoint::new(
-            &self.body,
-            self.trace.as_ref(),
-            self.states[0].requested_steps(),
-            self.solver.is_history_on_host,
-        )?;
+        let adjoint = Adjoint::new(&self.body, self.trace.as_ref(), self.states[0].requested_steps(), &self.solver)?;
         Ok(self.adjoint.get_or_init(|| adjoint))
+    }
+
+    fn escorts(&self, case: usize) -> impl Iterator<Item = Rc<Sensitivity>> {
+        let escorts = &self.states[case].escorts;
+        (0..escorts.borrow().len()).filter_map(|number| escorts.borrow()[number].upgrade())
     }
 
     /// From now on, if its path counts.
     fn keep_steps(&self, case: usize) -> Result<()> {
         let state = &self.states[case];
         if let Some(trace) = self.trace.as_ref().filter(|_| state.shelves.get().is_none()) {
-            let fields =
-                self.body.present.displacement.parts().chain(self.body.residue.as_ref().map(|_| &trace.internal));
+            let body = &self.body;
+            let fields = body.present.displacement.parts().chain(&body.present.nonlocal);
+            let fields = fields.chain(body.residue.as_ref().map(|_| &trace.internal));
+            let fields = fields.chain(body.inertia.as_ref().map(|inertia| &inertia.acceleration));
             let count = if self.solver.is_history_on_host { 0 } else { state.requested_steps() };
             let shelves = Shelves::new(&self.device, fields.cloned().collect(), count)?;
             state.shelves.get_or_init(|| shelves);
@@ -295,7 +308,7 @@ impl Analysis for Equilibrium {
         Ok(())
     }
 
-    fn conclude(self: Box<Self>, model: &Model, tolerance: f64, _: bool) -> Result<Solution> {
-        self.into_solution(model, tolerance)
+    fn conclude(self: Box<Self>, model: &Model, tolerance: f64, _: bool, watcher: &mut Watcher) -> Result<Solution> {
+        self.into_solution(model, tolerance, watcher)
     }
 }

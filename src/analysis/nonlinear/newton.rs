@@ -3,12 +3,13 @@
 use super::Equilibrium;
 use super::balance::Sums;
 use super::leg::Leg;
-use super::line_search::{search, search_by_slope};
+use super::line_search::{search, search_by_slope, search_coupled};
 use super::linearization::raised;
 use super::relaxation::Relaxation;
+use super::settings::Instant;
 use crate::error::Result;
 use crate::material::Kinematics;
-use crate::solver::Krylov;
+use crate::solver::{Krylov, Orientation};
 
 const MOST_ITERATIONS: usize = 60;
 
@@ -45,13 +46,15 @@ const LONGEST_EXTRAPOLATION: f64 = 4.0;
 pub struct Standing {
     pub leg: usize,
     pub amplitude: f64,
+    pub time: f64,
     /// On the loads.
     pub factor: f64,
     /// On what the stage before has left acting. It fades over the first segment.
     pub residue: f64,
     pub sums: Sums,
-    /// The last step of the amplitude, if that led here directly. Otherwise zero.
+    /// The last step of the amplitude and of the time, if that led here directly. Otherwise zero.
     pub stride: f64,
+    pub duration: f64,
     /// Whether that step's first guess was the step before it.
     pub is_extrapolated: bool,
     /// The largest so far, which the tolerance is relative to. So a path may return to no load.
@@ -63,6 +66,10 @@ pub struct Standing {
 }
 
 impl Standing {
+    pub fn instant(&self) -> Instant {
+        Instant { amplitude: self.amplitude, time: self.time }
+    }
+
     pub fn residual(&self) -> f64 {
         (self.sums.residual / self.reference.max(self.sums.reference).max(1e-30)).sqrt()
     }
@@ -79,6 +86,13 @@ pub struct Effort {
     pub saddles: usize,
 }
 
+impl Effort {
+    /// And so many more.
+    pub fn with_krylov_steps(self, steps: usize) -> Self {
+        Self { krylov_steps: self.krylov_steps + steps, ..self }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Failure {
     /// The loads do ever more work.
@@ -92,25 +106,29 @@ impl Equilibrium {
     /// body along by the tangent, or the cells beside them would take the whole step. So does a load at finite strain: a
     /// line search would cut a rotation short for the stretch that comes with it, which the next iteration removes.
     ///
-    /// A body that flows mostly goes on as in the last step, so that takes no solve.
-    pub(super) fn predict(&self, leg: &Leg, from: &Standing, amplitude: f64) -> Result<Standing> {
-        let (body, balance) = (&self.body, &self.balance);
+    /// A body that flows, or has inertia, mostly goes on as in the last step, so that takes no solve.
+    pub(super) fn predict(&self, leg: &Leg, from: &Standing, to: Instant) -> Result<Standing> {
+        let (body, balance, Instant { amplitude, time }) = (&self.body, &self.balance, to);
         let factor = if self.is_work_prescribed() { from.factor } else { amplitude };
         let residue = if from.residue > 0.0 { 1.0 - amplitude / leg.schedule.first_corner } else { 0.0 };
         let mut next = Standing {
             amplitude,
+            time,
+            duration: time - from.time,
             factor,
             residue,
             stride: amplitude - from.amplitude,
             is_extrapolated: false,
             ..*from
         };
-        let ratio = if from.stride == 0.0 { 0.0 } else { next.stride / from.stride };
+        let [last, coming] = [from, &next].map(|step| if body.inertia.is_some() { step.duration } else { step.stride });
+        let ratio = if last == 0.0 { 0.0 } else { coming / last };
+        let goes_on =
+            (body.history.is_some() || body.inertia.is_some()) && ratio > 0.0 && ratio <= LONGEST_EXTRAPOLATION;
         let impose = || self.drive.iter().try_for_each(|drive| drive.impose(body, leg, [from.amplitude, amplitude]));
         body.set_residue(residue)?;
-        if let Some(trace) =
-            self.trace.as_ref().filter(|_| body.history.is_some() && ratio > 0.0 && ratio <= LONGEST_EXTRAPOLATION)
-        {
+        if let Some(trace) = self.trace.as_ref().filter(|_| goes_on) {
+            body.set_duration(next.duration)?;
             self.linearization.forget();
             impose()?;
             trace.extrapolate(body, ratio)?;
@@ -121,11 +139,12 @@ impl Equilibrium {
         }
         let is_forced = self.drive.is_none() && !self.is_work_prescribed();
         if is_forced && body.element.settings.kinematics == Kinematics::Small && body.history.is_none() {
-            return Ok(next);
+            return body.set_duration(next.duration).map(|()| next);
         }
         self.device.run(&balance.find_forces);
+        body.set_duration(next.duration)?;
         // The cells' matrices are scratch memory between two steps.
-        if !is_forced {
+        if !is_forced || body.inertia.is_some() {
             self.linearization.forget();
         }
         let damping = self.linearization.least_damping * OPENING_DAMPING;
@@ -136,12 +155,13 @@ impl Equilibrium {
             if !is_forced {
                 self.device.run(&balance.extrapolate_forces);
             }
+            self.device.run(&balance.accelerate);
             let Sums { residual, .. } = balance.weigh(next.factor)?;
             // A periodic cell that has come apart ends with no force at all to compare its residual with.
             if self.layout.is_periodic {
                 next.reference = next.reference.max(ROUNDING * ROUNDING * residual);
             }
-            self.solve_inner(FORCING[usize::from(is_forced)])?;
+            self.count(body.tangent.solve(FORCING[usize::from(is_forced)], self.most_inner_steps())?);
             // What the tangent missed in the last step, it will miss again: by the square of the step.
             let is_smooth = body.element.settings.kinematics == Kinematics::Finite
                 && !self.is_work_prescribed()
@@ -185,21 +205,22 @@ impl Equilibrium {
                 break;
             };
             let goal = tolerance.max(relaxation.as_ref().map_or(0.0, Relaxation::goal));
-            let krylov = self.solve_inner(residual.max(0.3 * goal / residual).clamp(FORCING[0], loosest))?;
+            let forcing = residual.max(0.3 * goal / residual).clamp(FORCING[0], loosest);
+            let krylov = self.linearization.solve(body, Orientation::Plain, forcing, self.most_inner_steps())?;
+            self.count(krylov);
             let start = balance.weigh(now.factor)?;
             let energy = start.energy().abs().max(now.peak_energy);
-            let search = if body.history.is_some() || body.residue.is_some() { search_by_slope } else { search };
-            let found = if start.descent > 0.0 { search(balance, now.factor, &start)? } else { None };
+            let found = self.search(now.factor, &start)?;
             let length = found.map_or(0.0, |found| found.0);
             if let Some((_, sums)) = found {
                 now = self.rebalanced(Standing { sums, ..now })?;
             }
-            self.linearization.follow((start.descent / energy).sqrt());
+            self.linearization.follow((start.descent.abs() / energy).sqrt());
             if length != 1.0 || now.residual() > (SLOW * residual).max(goal) {
                 self.linearization.forget();
             }
             let is_rounding = krylov.has_converged
-                && start.descent <= (ROUNDING * ROUNDING).min(tolerance * ROUNDING * 100.0) * energy;
+                && start.descent.abs() <= (ROUNDING * ROUNDING).min(tolerance * ROUNDING * 100.0) * energy;
             stalls = if is_rounding && now.residual() > 0.7 * residual && needed <= 1e-2 { stalls + 1 } else { 0 };
             damping = self.next_damping(needed, &krylov, length);
         }
@@ -226,15 +247,28 @@ impl Equilibrium {
         }
     }
 
-    fn solve_inner(&self, tolerance: f64) -> Result<Krylov> {
-        let krylov = self.body.tangent.solve(tolerance, self.linearization.most_steps.min(MOST_INNER_STEPS))?;
+    fn search(&self, factor: f64, start: &Sums) -> Result<Option<(f64, Sums)>> {
+        let (body, balance) = (&self.body, &self.balance);
+        let has_energy = body.history.is_none() && body.residue.is_none() && body.inertia.is_none();
+        match start.descent > 0.0 {
+            _ if body.nonlocal.is_some() => search_coupled(balance, factor, start),
+            true if has_energy => search(balance, factor, start),
+            true => search_by_slope(balance, factor, start),
+            false => Ok(None),
+        }
+    }
+
+    fn most_inner_steps(&self) -> usize {
+        self.linearization.most_steps.min(MOST_INNER_STEPS)
+    }
+
+    fn count(&self, krylov: Krylov) {
         self.effort.update(|effort| Effort {
             newton_iterations: effort.newton_iterations + 1,
             krylov_steps: effort.krylov_steps + krylov.steps,
             last_steps: krylov.steps,
             saddles: effort.saddles + usize::from(krylov.is_indefinite),
         });
-        Ok(krylov)
     }
 
     pub(super) fn is_work_prescribed(&self) -> bool {

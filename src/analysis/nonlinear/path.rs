@@ -3,6 +3,7 @@
 use super::Equilibrium;
 use super::ledger::Entry;
 use super::newton::{Failure, Standing};
+use super::settings::Instant;
 use crate::error::Result;
 use crate::material::Kinematics;
 
@@ -36,7 +37,7 @@ impl Equilibrium {
             }
             for step in 0..self.states[case].legs[leg].schedule.amplitudes.len() {
                 failure =
-                    self.advance(case, self.states[case].legs[leg].schedule.amplitudes[step], tolerance, most_cuts)?;
+                    self.advance(case, self.states[case].legs[leg].schedule.instant(step), tolerance, most_cuts)?;
                 visit(self, failure)?;
                 if failure.is_some() {
                     break 'legs;
@@ -45,7 +46,7 @@ impl Equilibrium {
             }
         }
         if let Some(trace) = &self.trace {
-            self.states[case].ledger.peak_sum = trace.peak_sum(&self.body)?;
+            self.states[case].ledger.powers = trace.powers(&self.body)?;
         }
         Ok(failure)
     }
@@ -53,37 +54,36 @@ impl Equilibrium {
     /// Whatever acted on the body before still does, so the state stays in equilibrium.
     fn begin_leg(&mut self, case: usize, leg: usize) -> Result<()> {
         let standing = &mut self.states[case].standing;
-        *standing = Standing { leg, amplitude: 0.0, factor: 0.0, residue: 1.0, stride: 0.0, ..*standing };
+        *standing =
+            Standing { leg, amplitude: 0.0, factor: 0.0, residue: 1.0, stride: 0.0, duration: 0.0, ..*standing };
         self.activate(case)?;
         self.trace.iter().for_each(|trace| self.device.run(&trace.release));
         Ok(())
     }
 
-    /// Takes the present load case as near to an amplitude as it can, and keeps that state. Returns why it came no nearer.
+    /// Takes the present load case as near to an instant as it can, and keeps that state. Returns why it came no nearer.
     pub(super) fn advance(
         &mut self,
         case: usize,
-        target: f64,
+        target: Instant,
         tolerance: f64,
         most_cuts: i32,
     ) -> Result<Option<Failure>> {
-        let (whole, mut cuts, mut has_failed) = (target - self.states[case].standing.amplitude, 0, false);
-        while self.states[case].standing.amplitude != target {
-            let (from, step) = (self.states[case].standing, whole / 2f64.powi(cuts));
-            let amplitude =
-                if (target - from.amplitude).abs() < 1.01 * step.abs() { target } else { from.amplitude + step };
-            let outcome =
-                self.converge(self.predict(&self.states[case].legs[from.leg], &from, amplitude)?, tolerance)?;
+        let (start, mut done, mut cuts, mut has_failed) = (self.states[case].standing.instant(), 0.0, 0, false);
+        while done < 1.0 && start != target {
+            let (from, next) = (self.states[case].standing, f64::min(done + 0.5f64.powi(cuts), 1.0));
+            let guess = self.predict(&self.states[case].legs[from.leg], &from, start.toward(target, next))?;
+            let outcome = self.converge(guess, tolerance)?;
             match outcome.and_then(|to| {
                 if to.sums.inverted_cells > from.sums.inverted_cells { Err(Failure::Inverted) } else { Ok(to) }
             }) {
                 Ok(standing) => {
-                    self.accept(case, standing)?;
+                    self.accept(case, standing, next - std::mem::replace(&mut done, next))?;
                     // A failure costs many times a success, so a step grows only after two.
                     cuts = (cuts - i32::from(!std::mem::take(&mut has_failed))).max(0);
                 }
                 Err(failure) => {
-                    self.states[case].standing.stride = 0.0;
+                    self.states[case].standing = Standing { stride: 0.0, duration: 0.0, ..from };
                     self.activate(case)?;
                     if cuts == most_cuts {
                         return Ok(Some(failure));
@@ -108,7 +108,7 @@ impl Equilibrium {
         let start = Standing { reference: 0.0, peak_energy: 0.0, stride: 0.0, ..last };
         match is_trusted.then(|| self.converge(start, tolerance)).transpose()? {
             Some(Ok(standing)) if standing.sums.inverted_cells == 0.0 => {
-                self.accept(case, standing)?;
+                self.accept(case, standing, 1.0)?;
                 self.states[case].doubt += self.suspicion(case, self.effort.get().saddles > saddles);
             }
             _ => self.unload(case)?,
@@ -139,7 +139,9 @@ impl Equilibrium {
         let most_cuts = MOST_PASSING_CUTS + (10 / steps).ilog2() as i32;
         for share in (1..=steps).map(|step| step as f64 / steps as f64).filter(|&share| share > reached / target) {
             let tolerance = if share < 1.0 { tolerance.max(PASSING_TOLERANCE) } else { tolerance };
-            if let Some(failure) = self.advance(case, share * target, tolerance, most_cuts)? {
+            if let Some(failure) =
+                self.advance(case, Instant { amplitude: share * target, time: 0.0 }, tolerance, most_cuts)?
+            {
                 return Ok(Some(failure));
             }
         }
@@ -148,28 +150,38 @@ impl Equilibrium {
 
     pub fn unload(&mut self, case: usize) -> Result<()> {
         self.device.run(&self.rest);
+        self.body.nonlocal.iter().try_for_each(|nonlocal| nonlocal.block.update())?;
         self.device.run(&self.states[case].keep);
+        self.escorts(case).for_each(|escort| escort.begin(self));
         let state = &mut self.states[case];
         (state.standing, state.doubt) = (Standing::default(), 0);
         state.ledger.entries.clear();
         self.activate(case)
     }
 
-    /// Keeps the present state, which was weighed last. Unless the path counts, the ledger has only that.
-    fn accept(&mut self, case: usize, standing: Standing) -> Result<()> {
-        let (Standing { leg, amplitude, factor, residue, stride, sums, .. }, state) =
-            (standing, &mut self.states[case]);
-        let (load, travel) = (factor * sums.total_force * self.body.units.force, state.legs[leg].travel);
-        let mut entry = Entry { leg, amplitude, stride, factor, residue, load, travel, ..Entry::default() };
+    /// Keeps the present state, which was weighed last and ends a `part` of a requested step. Unless the path counts, the
+    /// ledger has only that.
+    fn accept(&mut self, case: usize, standing: Standing, part: f64) -> Result<()> {
+        let Standing { leg, amplitude, factor, residue, stride, duration, sums, .. } = standing;
+        let (body, state) = (&self.body, &mut self.states[case]);
+        let (load, travel) = (factor * sums.total_force * body.units.force, state.legs[leg].travel);
+        let share = part / state.requested_steps() as f64;
         match &self.trace {
-            Some(trace) => entry.tally = trace.accept(&self.body, &state.count, factor)?,
+            Some(trace) => trace.count(body, &state.count, factor)?,
             None => state.ledger.entries.clear(),
         }
-        state.shelves.get().map_or(Ok(()), |shelves| shelves.put(state.ledger.entries.len()))?;
+        let step = state.ledger.entries.len();
+        let entry =
+            Entry { leg, amplitude, stride, duration, share, factor, residue, load, travel, ..Entry::default() };
         state.ledger.entries.push(entry);
         state.standing = standing;
-        self.body.cells.device.run(&state.keep);
-        Ok(())
+        state.shelves.get().map_or(Ok(()), |shelves| shelves.put(step))?;
+        self.escorts(case).try_for_each(|escort| escort.follow(self, step))?;
+        if let Some(trace) = &self.trace {
+            self.states[case].ledger.entries[step].tally = trace.accept(&self.body)?;
+        }
+        self.device.run(&self.states[case].keep);
+        self.body.set_duration(0.0)
     }
 
     /// What to tell of a load case that ended short of its last step.
@@ -184,7 +196,10 @@ impl Equilibrium {
             Failure::Inverted => {
                 "Lower the load, spread it over a wider region, or choose a law that stiffens in compression"
             }
-            _ if self.drive.is_some() || settings.energy.is_some() => {
+            _ if settings.has_damage() && self.drive.is_some() && settings.dynamics.is_none() => {
+                "The softening probably snaps back. End the path sooner, follow it with `analysis.times` and inertia, or raise `nonlocal_length`"
+            }
+            _ if self.drive.is_some() || settings.dynamics.is_some() || settings.energy.is_some() => {
                 "Lower the load, or try more `analysis.steps` or `solver.precision = \"double\"`"
             }
             _ => {
@@ -194,9 +209,8 @@ impl Equilibrium {
         let remedy = format!("{remedy}{}", if self.body.simp.is_linear() { "" } else { "; or allow more material" });
         let subject = state.name.as_ref().map_or("the load".into(), |name| format!("load case \"{name}\""));
         let subject = state.leg().name.as_ref().map_or(subject, |name| format!("stage \"{name}\""));
-        format!(
-            "{subject} was carried up to a load factor of {:.4}; beyond that {cause}.\n{remedy}",
-            state.standing.factor
-        )
+        let Standing { factor, time, .. } = state.standing;
+        let time = if settings.is_timed() { format!(", at a time of {time:.4e}") } else { String::new() };
+        format!("{subject} was carried up to a load factor of {factor:.4}{time}; beyond that {cause}.\n{remedy}")
     }
 }

@@ -6,8 +6,11 @@ use nalgebra::Matrix3;
 
 use super::Equilibrium;
 use super::newton::Standing;
+use crate::analysis::eigenstrain::ENTRY_AXES;
 use crate::analysis::model::{Model, tensor_of};
-use crate::analysis::solution::{CaseSolution, Fields, Path, Reading, Solution, SolveReport, Step};
+use crate::analysis::solution::{
+    CaseSolution, Energies, Fields, Figure, Frame, Path, PathFields, Reading, Solution, SolveReport, Step, Watcher,
+};
 use crate::analysis::stress::von_mises;
 use crate::analysis::ties;
 use crate::error::Result;
@@ -17,13 +20,14 @@ use crate::material::Kinematics;
 const PROBING_TOLERANCE: f64 = 1e-4;
 
 impl Equilibrium {
-    pub fn into_solution(mut self, model: &Model, tolerance: f64) -> Result<Solution> {
+    pub fn into_solution(mut self, model: &Model, tolerance: f64, watcher: &mut Watcher) -> Result<Solution> {
         let mut density = self.device.fetch_cells(&self.density, &self.layout, model.grid.cell_count())?;
         density.iter_mut().for_each(|density| *density = density.min(1.0));
         let mut solution = Solution::of_design(model, density, self.fetch_fractions(model)?);
         solution.is_sharp = self.body.simp.is_linear();
         for case in 0..self.states.len() {
-            solution.load_cases.push(self.follow_path(model, case, &solution.density, tolerance)?);
+            let followed = self.follow_path(model, case, &solution, tolerance, watcher)?;
+            solution.load_cases.push(followed);
             solution.compliance += self.weight(case) * self.compliance(case);
         }
         if let Some(homogenization) = &self.homogenization {
@@ -32,27 +36,46 @@ impl Equilibrium {
         Ok(solution)
     }
 
-    fn follow_path(&mut self, model: &Model, case: usize, density: &[f32], tolerance: f64) -> Result<CaseSolution> {
+    fn follow_path(
+        &mut self,
+        model: &Model,
+        case: usize,
+        design: &Solution,
+        tolerance: f64,
+        watcher: &mut Watcher,
+    ) -> Result<CaseSolution> {
         self.effort.take();
         let (mut steps, mut displacement) = (Vec::<Step>::new(), Vec::new());
         let mut acting = (0, model.is_staged().then(|| model.in_stage(0)));
         let failure = self.follow_schedule(case, tolerance, self.solver.step_cuts, |this, failure| {
-            let Standing { leg, amplitude, .. } = this.states[case].standing;
+            let Standing { leg, amplitude, time, .. } = this.states[case].standing;
             if leg != acting.0 {
                 acting = (leg, Some(model.in_stage(leg)));
             }
-            if failure.is_none() || steps.last().is_none_or(|last| last.amplitude != amplitude) {
+            if failure.is_none()
+                || steps
+                    .last()
+                    .is_none_or(|last| last.amplitude != amplitude || last.time.is_some_and(|last| last != time))
+            {
                 displacement = this.fetch_displacement(model)?;
                 steps.push(this.read_step(acting.1.as_ref().unwrap_or(model), case, &displacement)?);
+                let is_last = failure.is_some() || steps.len() == this.states[case].requested_steps();
+                if let Some((_, take)) =
+                    watcher.as_mut().filter(|(every, _)| is_last || steps.len().is_multiple_of(*every))
+                {
+                    let (fields, more) = this.fetch_fields(model, &design.density, displacement.clone())?;
+                    let time = steps[steps.len() - 1].time;
+                    take(Frame { design, case, step: steps.len(), time, fields: &fields, more: &more })?;
+                }
             }
             Ok(())
         })?;
         let (standing, effort, last) = (self.states[case].standing, self.effort.get(), steps[steps.len() - 1].clone());
-        let (von_mises, pressure) = self.stresses.fields(&self.body, model, density)?;
+        let (fields, more) = self.fetch_fields(model, &design.density, displacement)?;
         Ok(CaseSolution {
             name: self.states[case].name.clone(),
             compliance: self.compliance(case),
-            fields: Fields::Solid { displacement, von_mises },
+            fields,
             probes: last.probes,
             reactions: last.reactions,
             invariants: Vec::new(),
@@ -66,13 +89,40 @@ impl Equilibrium {
                 steps,
                 strain_energy: self.strain_energy(case),
                 figures: self.trace.as_ref().map(|_| self.states[case].ledger.figures()),
-                pressure,
-                plastic_strain: self.stresses.plastic_strains(&self.body, model)?,
+                fields: more,
                 is_stable: self.is_stable()?,
                 newton_iterations: effort.newton_iterations,
                 shortfall: failure.map(|failure| self.explain(case, failure)),
             }),
         })
+    }
+
+    fn fetch_fields(
+        &self,
+        model: &Model,
+        density: &[f32],
+        displacement: Vec<[f64; 3]>,
+    ) -> Result<(Fields, PathFields)> {
+        let (body, nodes) = (&self.body, model.grid.node_count());
+        let (von_mises, pressure) = self.stresses.fields(body, model, density)?;
+        let [plastic_strain, damage] = self.stresses.states(body, model)?;
+        let mut more =
+            PathFields { pressure, plastic_strain, damage, nonlocal_strain: Vec::new(), velocity: Vec::new() };
+        if let Some(field) = &body.present.nonlocal {
+            more.nonlocal_strain.resize(nodes, 0.0);
+            self.device.read_nodes(field, &self.layout, |node, _, value| {
+                more.nonlocal_strain[node] = body.units.strain * value
+            })?;
+        }
+        if let Some(inertia) = &body.inertia {
+            more.velocity.resize(nodes, [0.0; 3]);
+            self.device.read_nodes(&inertia.rates, &self.layout, |node, c, value| {
+                if c < body.dimension() {
+                    more.velocity[node][c] = body.units.displacement * inertia.rate_unit() * value;
+                }
+            })?;
+        }
+        Ok((Fields::Solid { displacement, von_mises }, more))
     }
 
     /// A periodic box has no place of its own, so its nodes keep their mean.
@@ -128,7 +178,19 @@ impl Equilibrium {
             (None, total) => (standing.factor * total * units.force, self.travel(case)),
         };
         let (stage, probes) = (leg.name.clone(), probes.collect());
-        Ok(Step { stage, amplitude, load_factor, force, displacement, mean_stress, probes, reactions })
+        let (time, energies) = (self.body.element.settings.is_timed().then_some(standing.time), self.energies(case));
+        Ok(Step { stage, amplitude, time, load_factor, force, displacement, mean_stress, energies, probes, reactions })
+    }
+
+    fn energies(&self, case: usize) -> Option<Energies> {
+        let ledger = &self.states[case].ledger;
+        let tally = ledger.entries.last().map(|entry| entry.tally).unwrap_or_default();
+        self.trace.as_ref().map(|_| Energies {
+            external_work: ledger.value(Figure::AbsorbedEnergy),
+            kinetic: tally.kinetic_energy,
+            elastic: self.strain_energy(case),
+            plastic: tally.dissipation,
+        })
     }
 
     /// Cauchy's, from the forces that the neighboring boxes put on this one. Those were weighed last.
@@ -143,14 +205,14 @@ impl Equilibrium {
         let amplitude = self.states[case].standing.amplitude * f64::from(model.has_finite_strain());
         let deformation = Matrix3::identity() + amplitude * Matrix3::from(model.load_cases[case].strain_tensor());
         let stress = nominal * deformation.transpose() / deformation.determinant();
-        Ok([(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2)].map(|(i, j)| 0.5 * (stress[(i, j)] + stress[(j, i)])))
+        Ok(ENTRY_AXES.map(|[i, j]| 0.5 * (stress[(i, j)] + stress[(j, i)])))
     }
 
     /// A perfect strut stays straight beyond its buckling load, and Newton's method need never meet the mode. Conjugate
     /// gradients on a load that has some of every mode do.
     fn is_stable(&self) -> Result<bool> {
         let (tangent, linearization) = (&self.body.tangent, &self.linearization);
-        if self.body.element.settings.kinematics == Kinematics::Small {
+        if self.body.element.settings.kinematics == Kinematics::Small || self.body.inertia.is_some() {
             return Ok(true);
         }
         if linearization.refresh_accepted(&self.body, linearization.least_damping)? != Some(linearization.least_damping)

@@ -1,6 +1,7 @@
 //! The stresses of the present state, from the Gauss points to cells, nodes and probes.
 
 use super::body::Body;
+use super::peaks::Peak;
 use crate::analysis::model::{Model, Probe};
 use crate::analysis::stress::von_mises;
 use crate::device::Program;
@@ -9,8 +10,8 @@ use crate::error::Result;
 pub struct Stresses {
     /// Leaves six entries for each Gauss point in the tangent's matrices.
     measure: Program,
-    /// Leaves each cell's mean plastic strain in the workspace's spare field.
-    measure_plastic: Option<Program>,
+    /// Leaves each cell's mean plastic strain and its damage in the workspace's spare field.
+    measure_state: Option<Program>,
 }
 
 impl Stresses {
@@ -20,20 +21,24 @@ impl Stresses {
                 point.store(&body.tangent.matrices.channel(at), entry);
             }
         })?;
-        let measure_plastic = body.history.as_ref().map(|history| {
-            body.cells.device.pointwise("cell_plastic_strains", |point| {
-                let total = point.graph.total(body.plastic_strains(point, &point.load_all(history)));
-                point.store(&body.cells.workspace.spare.channel(0), total * body.element.point_share());
+        let measure_state = body.history.as_ref().map(|history| {
+            body.cells.device.pointwise("cell_states", |point| {
+                for peak in Peak::ALL {
+                    let total = point.graph.total(peak.values(body, point, &point.load_all(history)));
+                    point.store(&body.cells.workspace.spare.channel(peak as usize), total * body.element.point_share());
+                }
             })
         });
-        Ok(Self { measure: body.stage()?.then(measure), measure_plastic: measure_plastic.transpose()? })
+        Ok(Self { measure: body.stage()?.then(measure), measure_state: measure_state.transpose()? })
     }
 
-    /// Per cell. Empty if no law has a history.
-    pub fn plastic_strains(&self, body: &Body, model: &Model) -> Result<Vec<f32>> {
-        let Some(measure) = &self.measure_plastic else { return Ok(Vec::new()) };
-        body.cells.device.run(measure);
-        body.cells.device.fetch_cells(&body.cells.workspace.spare, &body.cells.layout, model.grid.cell_count())
+    /// By peak and cell. Each is empty if no law has it.
+    pub fn states(&self, body: &Body, model: &Model) -> Result<[Vec<f32>; 2]> {
+        let (cells, Some(measure)) = (&body.cells, &self.measure_state) else { return Ok(Default::default()) };
+        cells.device.run(measure);
+        let mut layers = cells.device.fetch_layers(&cells.workspace.spare, &cells.layout, model.grid.cell_count())?;
+        let damage = if body.element.settings.has_damage() { layers.swap_remove(1) } else { Vec::new() };
+        Ok([layers.swap_remove(0), damage])
     }
 
     /// By probe: extrapolated from the Gauss points, and averaged over the cells that it touches.

@@ -19,7 +19,16 @@ fn cell<'g>(amplitudes: &[Expr<'g>]) -> Cell<'g> {
     let [zero, one] = [0.0, 1.0].map(|value| amplitudes[0].graph.constant(value));
     Cell {
         amplitudes: amplitudes.iter().map(|amplitude| amplitude.variable()).collect(),
-        mixture: Mixture { weights: vec![one], ersatz: zero, activation: one, strength: one },
+        mixture: Mixture {
+            densities: vec![one],
+            weights: vec![one],
+            ersatz: zero,
+            activation: one,
+            strength: one,
+            solidity: one,
+        },
+        nonlocal: Vec::new(),
+        duration: zero,
         multipliers: vec![zero],
         history: Vec::new(),
     }

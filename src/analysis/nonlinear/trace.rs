@@ -1,9 +1,9 @@
-//! What follows each accepted step of a path: the laws' states move on, and the work is counted.
+//! What follows each accepted step of a path: the laws' states and the rates move on, and the work is counted.
 
 use super::body::{Body, Snapshot};
-use super::ledger::PEAK_EXPONENT;
 use super::leg::Drive;
-use crate::device::{Field, Point, Program, ScalarList, Scalars, scalars};
+use super::peaks::Peak;
+use crate::device::{Field, Program, ScalarList, Scalars, scalars};
 use crate::error::Result;
 use crate::expr::Expr;
 
@@ -14,11 +14,19 @@ scalars! {
         late,
         /// The latter times the displacements.
         whole,
-        /// So far.
+        /// So far, as in a [`Committed`](super::element::Committed).
         plastic_work,
-        /// Of the plastic strain, and the ledger's sum for it.
-        peak,
-        peak_sum,
+        dissipation,
+        kinetic_energy,
+        /// The peaks.
+        plastic_strain,
+        damage,
+    }
+}
+
+impl<T> Tally<T> {
+    pub fn peak(&self, peak: Peak) -> &T {
+        [&self.plastic_strain, &self.damage][peak as usize]
     }
 }
 
@@ -32,12 +40,16 @@ pub struct Trace {
     sums: Scalars<Tally>,
     /// Moves the history on to the present displacements.
     pub commit: Program,
+    /// The same for the rates.
+    commit_rates: Program,
     /// Back to rest.
     pub reset: Program,
     /// Leaves the internal forces acting on the components that are now free.
     pub release: Program,
     extrapolate: Program,
-    measure_peak: Program,
+    /// By peak, and what sums them.
+    powers: ScalarList,
+    sum_powers: Program,
 }
 
 impl Trace {
@@ -45,23 +57,31 @@ impl Trace {
         let (device, layout) = (&body.cells.device, &body.cells.layout);
         let (internal, stride) = (device.reals(layout, body.dimension())?, device.reals(layout, body.dimension())?);
         let (factor, sums) = (ScalarList::new(device, 1)?, Scalars::<Tally>::new(device)?);
-        let (mut reset, mut commit, mut measure_peak) =
-            (device.clear(&internal)?, Program::default(), Program::default());
+        let powers = ScalarList::new(device, Peak::ALL.len())?;
+        let (mut reset, [mut commit, mut commit_rates, mut sum_powers]) =
+            (device.clear(&internal)?, [(); 3].map(|()| Program::default()));
         if let Some(history) = &body.history {
             reset.push(device.clear(history)?);
             commit = body.stage()?.then(device.cellwise("return_map", layout, |point| {
-                let (state, work) = body.element.commit(&body.staged_cell(point));
-                state.iter().enumerate().for_each(|(at, &value)| point.store(&history.channel(at), value));
-                point.sum(&sums.channels().plastic_work, work * body.cells.cell_share(point));
-                let peak = body.plastic_strains(point, &state).into_iter().fold(point.constant(0.0), Expr::max);
-                point.largest(&sums.channels().peak, peak);
+                let (cell, results) = (body.element.commit(&body.staged_cell(point)), sums.channels());
+                cell.state.iter().enumerate().for_each(|(at, &value)| point.store(&history.channel(at), value));
+                point.sum(&results.plastic_work, cell.plastic_work * body.cells.cell_share(point));
+                point.sum(&results.dissipation, cell.dissipation * body.cells.cell_share(point));
+                for peak in Peak::ALL {
+                    let values = peak.values(body, point, &cell.state).into_iter();
+                    point.largest(results.peak(peak), values.reduce(Expr::max).expect("a cell has points"));
+                }
             })?);
-            measure_peak = device.pointwise("sum_plastic_strains", |point| {
-                point.sum(
-                    &sums.channels().peak_sum,
-                    peak_sum(body, point, sums.load(point).peak) * body.cells.cell_share(point),
-                );
+            sum_powers = device.pointwise("sum_powers", |point| {
+                for peak in Peak::ALL {
+                    let sum = peak.powers(body, point, *sums.load(point).peak(peak));
+                    point.sum(&powers.channel(peak as usize), sum * body.cells.cell_share(point));
+                }
             })?;
+        }
+        if let Some(inertia) = &body.inertia {
+            reset.push(inertia.reset(body)?);
+            commit_rates = inertia.commit(body, &sums.channels().kinetic_energy)?;
         }
         let release = body.residue.as_ref().map(|(residue, _)| {
             device.pointwise("release_forces", |point| {
@@ -70,26 +90,42 @@ impl Trace {
                 }
             })
         });
-        let extrapolate = device.valuewise("extrapolate_step", |point| {
+        let mut extrapolate = device.valuewise("extrapolate_step", |point| {
             point.store(
                 &body.tangent.solution.channel(0),
                 point.load(&factor.channel(0)) * point.load(&stride.channel(0)),
             );
         })?;
+        if let Some((strain, nonlocal)) = body.present.nonlocal.as_ref().zip(body.nonlocal.as_ref()) {
+            reset.push(nonlocal.reset(body)?);
+            extrapolate.push(device.pointwise("extrapolate_nonlocal", |point| {
+                let change = point.load(&factor.channel(0)) * point.load(&nonlocal.stride.channel(0));
+                point.store(&strain.channel(0), point.load(&strain.channel(0)) + change);
+            })?);
+        }
         let release = release.transpose()?.unwrap_or_default();
-        Ok(Self { internal, stride, factor, sums, commit, reset, release, extrapolate, measure_peak })
+        Ok(Self {
+            internal,
+            stride,
+            factor,
+            sums,
+            commit,
+            commit_rates,
+            reset,
+            release,
+            extrapolate,
+            powers,
+            sum_powers,
+        })
     }
 
     /// Prepares counting a step from a snapshot to the present state, whose imbalance is in the workspace's spare field.
     pub fn count_from(&self, body: &Body, before: &Snapshot, drive: Option<&Drive>) -> Result<Program> {
-        body.cells.device.pointwise("count_work", |point| {
+        let count = body.cells.device.pointwise("count_work", |point| {
             let (now, mut totals) = (&body.present.displacement, [point.constant(0.0); 3]);
             for (c, imbalance) in point.load_all(&body.cells.workspace.spare).into_iter().enumerate() {
                 let force = body.external(point, point.load(&self.factor.channel(0)), c) - imbalance;
-                let parts = now.parts().zip(before.displacement.parts());
-                let change = point
-                    .graph
-                    .total(parts.map(|(now, before)| point.load(&now.channel(c)) - point.load(&before.channel(c))));
+                let change = now.since(&before.displacement, point, c);
                 let terms =
                     [point.load(&self.internal.channel(c)) * change, force * change, force * now.load(point, c)];
                 totals.iter_mut().zip(terms).for_each(|(total, term)| *total = *total + term);
@@ -101,36 +137,50 @@ impl Trace {
             }
             let Tally { early, late, whole, .. } = self.sums.channels();
             [early, late, whole].iter().zip(totals).for_each(|(channel, total)| point.sum(channel, total));
-        })
+        })?;
+        let (Some(nonlocal), Some(now), Some(before)) = (&body.nonlocal, &body.present.nonlocal, &before.nonlocal)
+        else {
+            return Ok(count);
+        };
+        Ok(count.then(body.cells.device.pointwise("keep_nonlocal_stride", |point| {
+            point.store(&nonlocal.stride.channel(0), point.load(&now.channel(0)) - point.load(&before.channel(0)));
+        })?))
     }
 
-    /// `count` is from [`Self::count_from`]. The result is in the case's units.
-    pub fn accept(&self, body: &Body, count: &Program, factor: f64) -> Result<Tally> {
+    /// Runs a program from [`Self::count_from`].
+    pub fn count(&self, body: &Body, count: &Program, factor: f64) -> Result<()> {
         self.factor.write(|_| factor)?;
         body.cells.device.run(count);
-        body.cells.device.run(&self.commit);
-        let (sums, unit) = (self.sums.read()?, body.units.force * body.units.displacement);
-        let plastic_work = sums.plastic_work * unit / body.units.strain.powi(2);
-        Ok(Tally { early: sums.early * unit, late: sums.late * unit, whole: sums.whole * unit, plastic_work, ..sums })
+        Ok(())
     }
 
-    /// Sets the tangent's solution to a multiple of the last step, without what was prescribed.
+    /// Of a step that has been counted. The result is in the case's units.
+    pub fn accept(&self, body: &Body) -> Result<Tally> {
+        body.cells.device.run(&self.commit);
+        body.cells.device.run(&self.commit_rates);
+        let (mut sums, unit) = (self.sums.read()?, body.units.force * body.units.displacement);
+        [&mut sums.early, &mut sums.late, &mut sums.whole, &mut sums.kinetic_energy]
+            .into_iter()
+            .for_each(|sum| *sum *= unit);
+        [&mut sums.plastic_work, &mut sums.dissipation]
+            .into_iter()
+            .for_each(|sum| *sum *= unit / body.units.strain.powi(2));
+        Ok(sums)
+    }
+
+    /// Sets the tangent's solution to a multiple of the last step, without what was prescribed. The nonlocal strain
+    /// takes its own at once.
     pub fn extrapolate(&self, body: &Body, ratio: f64) -> Result<()> {
         self.factor.write(|_| ratio)?;
         body.cells.device.run(&self.extrapolate);
         Ok(())
     }
 
-    /// As of the last step that was accepted.
-    pub fn peak_sum(&self, body: &Body) -> Result<f64> {
-        body.cells.device.run(&self.measure_peak);
-        Ok(self.sums.read()?.peak_sum)
+    /// By peak, as of the last step that was accepted.
+    pub fn powers(&self, body: &Body) -> Result<[f64; 2]> {
+        let mut powers = [0.0; 2];
+        body.cells.device.run(&self.sum_powers);
+        self.powers.read(|peak, sum| powers[peak] = sum)?;
+        Ok(powers)
     }
-}
-
-/// A whole cell's part of that sum.
-pub fn peak_sum<'p>(body: &Body, point: &'p Point, peak: Expr<'p>) -> Expr<'p> {
-    let strains = body.plastic_strains(point, &body.load_history(point));
-    point.graph.total(strains.into_iter().map(|strain| (strain / peak.select(peak, 1.0)).powf(PEAK_EXPONENT)))
-        * body.element.point_share()
 }

@@ -74,9 +74,8 @@ impl Quantity {
     pub fn of_response(response: &str) -> Option<Self> {
         Some(match response {
             "compliance" => Self::Compliance,
-            "potential_energy" | "strain_energy" | "absorbed_energy" | "end_compliance" | "plastic_work" => {
-                Self::Energy
-            }
+            "potential_energy" | "strain_energy" | "absorbed_energy" | "end_compliance" | "plastic_work"
+            | "path_compliance" => Self::Energy,
             "end_force" => Self::Force,
             "initial_stiffness" => Self::Stiffness,
             "volume" => Self::Volume,

@@ -35,6 +35,9 @@ const LAWS: &[&str] = &[
     "porous",
     "custom",
     "j2",
+    "subloading",
+    "damage",
+    "viscoplastic",
     "drucker_prager",
 ];
 
@@ -58,7 +61,7 @@ pub const MATERIAL: &[Key] = &[
     optional("friction_angle", Number(Included(0.0), Excluded(90.0)), "It goes with the cohesion.").of(Angle),
     optional("energy", Text, "A formula in I1, I2, I3 and J, or in the stretches l1, l2 and l3."),
     optional("constants", Named(&REAL), "Numbers that the energy names."),
-    optional("density", NOT_NEGATIVE, "Mass per volume; gravity and mass need it.").of(Density),
+    optional("density", NOT_NEGATIVE, "Mass per volume; gravity, mass and inertia need it.").of(Density),
     optional("region", Region, "Where it lies; default all."),
     optional("expansion", REAL, "Strain per degree; `temperature_change` needs it.").of(Expansion),
     optional("conductivity", POSITIVE, "Thermal conductivity; heat needs it.").of(Conductivity),
@@ -68,6 +71,33 @@ pub const MATERIAL: &[Key] = &[
         .of(Stress),
     optional("saturation_stress", POSITIVE, "What the flow stress tends to, without the linear hardening.").of(Stress),
     optional("saturation_rate", Number(Included(1e-3), Included(1e5)), "How fast it does, per plastic strain."),
+    optional(
+        "elastic_ratio",
+        Number(Included(0.01), Included(1.0)),
+        "The share of the flow stress at which subloading begins; default 0.5.",
+    ),
+    optional("subloading_rate", Number(Included(1.0), Included(1e6)), "How fast that share tends to 1; default 500."),
+    optional(
+        "nonlocal_modulus",
+        NOT_NEGATIVE,
+        "Of the hardening by the plastic strain less the nonlocal one; default 0.",
+    )
+    .of(Stress),
+    optional("nonlocal_length", NOT_NEGATIVE, "Over which the nonlocal plastic strain spreads.").of(Length),
+    optional("damage_rate", Number(Included(1e-3), Included(1e5)), "How fast damage grows, per plastic strain."),
+    optional(
+        "damage_threshold",
+        Number(Included(0.0), Included(1e3)),
+        "The plastic strain at which it begins; default 0.",
+    ),
+    optional(
+        "damage_onset",
+        Number(Included(0.0), Included(1e3)),
+        "The plastic strain over which it sets in; default 0.",
+    ),
+    optional("viscosity", NOT_NEGATIVE, "A time: at a plastic strain rate of its inverse, the overstress is large.")
+        .of(Time),
+    optional("rate_sensitivity", Number(Included(0.0), Included(1.0)), "The exponent of the rate law; default 1."),
     optional("price", NOT_NEGATIVE, "Per mass."),
     optional("co2", NOT_NEGATIVE, "The mass of carbon dioxide per mass."),
 ];
@@ -151,9 +181,13 @@ const AMPLITUDE: Key = optional(
     "The history of the load factor; default [0, 1].",
 );
 
+const TIMES: Key =
+    optional("times", List(&NOT_NEGATIVE, 2, 1000), "When each value of the amplitude is reached, from 0.").of(Time);
+
 pub const STAGE: &[Key] = &[
     required("name", Text, "Names it in `stages`, and in the results."),
     AMPLITUDE,
+    TIMES,
     optional("steps", Count, "Load steps per segment of the amplitude; default that of the analysis."),
 ];
 
@@ -177,9 +211,17 @@ pub const ANALYSIS: &[Key] = &[
         "By default full, unless the law would lock it.",
     ),
     AMPLITUDE,
+    TIMES,
     optional("steps", Count, "Load steps per segment of the amplitude; default 10, or 1 if all is linear."),
     optional("prescribed_energy", POSITIVE, "Half of the loads times the displacements; the load factor follows.")
         .of(Energy),
+    optional("inertia", Flag, "Whether it counts where time passes; default true."),
+    optional("rate_dependence", Flag, "Whether a viscoplastic law has it; default true."),
+    optional(
+        "hht_alpha",
+        Number(Included(-1.0 / 3.0), Included(0.0)),
+        "How strongly the steps damp high frequencies; default -0.05.",
+    ),
     optional("buckling_modes", MODES, "How many buckling factors are found in each load case."),
     optional("vibration_modes", MODES, "How many natural frequencies are found."),
 ];

@@ -24,6 +24,9 @@ const RESPONSE: Kind = Choice(
         "initial_stiffness",
         "plastic_work",
         "plastic_strain",
+        "path_compliance",
+        "damage",
+        "damage_norm",
         "homogenized_stiffness",
         "price",
         "co2",
@@ -128,7 +131,7 @@ pub const DESIGN: &[Key] = &[
     ),
     optional(
         "mixing",
-        Choice(&["separate", "simplex"], &[]),
+        Choice(&["separate", "simplex", "nested", "filled"], &[]),
         "How variables stand for several materials; default simplex with plasticity.",
     ),
     optional("floor", Number(Included(1e-12), Excluded(1.0)), "Void stiffness over solid stiffness."),
@@ -178,7 +181,11 @@ pub const DESIGN: &[Key] = &[
 ];
 
 pub const OPTIMIZER: &[Key] = &[
-    optional("method", Choice(&["oc", "zpr", "mma"], &[]), "The update rule; default the one that suits the problem."),
+    optional(
+        "method",
+        Choice(&["oc", "zpr", "mma", "reaction_diffusion"], &[]),
+        "The update rule; default the one that suits the problem.",
+    ),
     optional("max_iterations", Count, "Design iterations after which the run ends."),
     optional("move_limit", FRACTION, "The most that a variable may change in an iteration."),
     optional("tolerance", Number(Included(0.0), Included(1.0)), "Converged once no variable changes by more."),
@@ -187,5 +194,7 @@ pub const OPTIMIZER: &[Key] = &[
         Number(Included(0.0), Included(1.0)),
         "Converged once the objective stays within this share for ten iterations.",
     ),
+    optional("time_step", FRACTION, "Of reaction-diffusion; default 0.05."),
+    optional("diffusion_length", NOT_NEGATIVE, "Of reaction-diffusion; default a cell's longest edge.").of(Length),
     optional("coarse_start", Flag, "Begin on coarser grids. On by default unless `method` is given."),
 ];

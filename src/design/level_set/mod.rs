@@ -28,6 +28,7 @@ pub use distance::{curvature, depth_below, reinitialize, ridge};
 pub use field::LevelSet;
 #[cfg(test)]
 use fill::fill;
+pub use nodes::Nodes;
 pub use perforation::Perforation;
 pub use transport::Transport;
 pub use velocity::Velocity;

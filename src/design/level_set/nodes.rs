@@ -70,6 +70,12 @@ impl Nodes {
         self.has(point, axis, -1) * self.has(point, axis, 1)
     }
 
+    /// Its lumped mass, in cells.
+    pub fn mass<'p>(&self, point: &'p Point) -> Expr<'p> {
+        (0..self.layout.dimension)
+            .fold(point.constant(1.0), |mass, axis| mass * (0.5 + 0.5 * self.has_both(point, axis)))
+    }
+
     /// A neighbor's value less the node's own, or zero if there is none.
     pub fn rise<'p>(&self, point: &'p Point, values: &Channel, axis: usize, side: isize) -> Expr<'p> {
         self.has(point, axis, side) * (point.beside(values, along(axis, side)) - point.load(values))

@@ -37,6 +37,10 @@ impl<'a> Array<'a> {
     pub fn vectors(name: &str, values: &'a [[f64; 3]]) -> Self {
         Self { components: 3, ..Self::doubles(name, values.as_flattened()) }
     }
+
+    pub fn is_empty(&self) -> bool {
+        self.bytes.is_empty()
+    }
 }
 
 pub fn write(mut out: impl Write, image: &Image) -> io::Result<()> {

@@ -3,9 +3,11 @@
 //! The state is held in the body at rest, so that a step needs no earlier deformation: the inverse of the plastic right
 //! Cauchy-Green tensor less the identity, and the back stress over 2/3 of its modulus.
 
+use std::sync::Arc;
+
 use super::metal::{Alloy, Metal};
 use super::packing::Packing;
-use super::{Increment, Plasticity, Update};
+use super::{Increment, Plasticity, Surface, Update};
 use crate::expr::{Expr, Tensor};
 use crate::material::deformation::CRUSHED;
 use crate::material::{Kinematics, soft_ln_1p};
@@ -13,6 +15,7 @@ use crate::material::{Kinematics, soft_ln_1p};
 #[derive(Debug)]
 pub struct FiniteJ2 {
     pub metals: Vec<Metal>,
+    pub surface: Arc<dyn Surface>,
     pub dimension: usize,
 }
 
@@ -28,7 +31,7 @@ impl FiniteJ2 {
 
 impl Plasticity for FiniteJ2 {
     fn state_size(&self) -> usize {
-        1 + self.packing().size() * (1 + usize::from(self.has_back_stress()))
+        1 + self.packing().size() * (1 + usize::from(self.has_back_stress())) + self.surface.state_size()
     }
 
     fn update<'g>(&self, increment: &Increment<'_, 'g>) -> Update<'g> {
@@ -52,7 +55,7 @@ impl Plasticity for FiniteJ2 {
         let (carried, modulus) = (back.pushed(deformation), 2.0 / 3.0 * alloy.kinematic);
         let relative = trial - carried.scaled(modulus);
         let stiffness = (1.0 + relative.trace() * (1.0 / 3.0)).max(CRUSHED);
-        let flow = alloy.flow(relative.deviator(), stiffness * (2.0 + modulus));
+        let flow = alloy.flow(self.surface(), relative.deviator(), stiffness * (2.0 + modulus));
         let gain = flow.strain.scaled(stiffness);
         let elastic = trial.deviator() - (gain + gain);
         let mean = flow.has_yielded.select(unimodular_mean(elastic), trial.trace() * (1.0 / 3.0));
@@ -63,14 +66,19 @@ impl Plasticity for FiniteJ2 {
         if self.has_back_stress() {
             next.extend(packing.pack(back + gain.pushed(inverse)));
         }
+        next.extend(&flow.state);
         let swelling = 0.25 * dilation.square() + 0.5 * soft_ln_1p(dilation).exp_tail();
         Update {
             deviator: elastic.scaled(alloy.shear),
             tension: 0.5 * alloy.bulk * dilation * (1.0 + 1.0 / (1.0 + dilation).max(CRUSHED)),
             state: next,
             energy: 1.5 * alloy.shear * unimodular_mean(elastic) + alloy.bulk * swelling,
-            plastic_work: alloy.plastic_work(flow.equivalent, (carried + gain).deviator()),
+            plastic_work: alloy.plastic_work(&flow, (carried + gain).deviator()),
         }
+    }
+
+    fn surface(&self) -> &dyn Surface {
+        &*self.surface
     }
 
     fn has_plateau(&self) -> bool {

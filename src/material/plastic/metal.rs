@@ -1,10 +1,11 @@
-//! A metal's constants, and the return to von Mises's cylinder that both kinematics share.
+//! A metal's constants, and the flow that both kinematics share.
 
 use super::Increment;
+use super::surface::{Return, Surface, Trial};
 use crate::expr::{Expr, Tensor};
 
 /// From the norm of a plastic strain to its equivalent, and from a flow stress to the cylinder's radius: the root of 2/3.
-const UNIAXIAL: f64 = 0.816_496_580_927_726;
+pub(super) const UNIAXIAL: f64 = 0.816_496_580_927_726;
 
 /// In shear moduli. With less hardening the tangent is singular for the purposes of single precision.
 const LEAST_HARDENING: f64 = 1e-3;
@@ -55,6 +56,9 @@ pub(super) struct Flow<'g> {
     pub equivalent: Expr<'g>,
     /// 1 or 0.
     pub has_yielded: Expr<'g>,
+    /// As in the surface's [`Return`].
+    pub state: Vec<Expr<'g>>,
+    extra_work: Expr<'g>,
 }
 
 impl<'a, 'g> Alloy<'a, 'g> {
@@ -65,38 +69,39 @@ impl<'a, 'g> Alloy<'a, 'g> {
         Self { metals, increment, shear, bulk: mix(|metal| metal.bulk), kinematic }
     }
 
-    /// The radial return (Simo and Hughes 1998, boxes 3.1 and 9.1). `relative` is the trial stress less the back stress, in
-    /// shear moduli, and `relief` is how fast the flow shortens it.
-    pub fn flow(&self, relative: Tensor<'g>, relief: Expr<'g>) -> Flow<'g> {
-        let (before, scale) = (self.increment.state[0], UNIAXIAL * self.increment.strength / self.shear);
-        let radius = |amount: Expr<'g>| scale * self.flow_stress(before + UNIAXIAL * amount);
-        let zero = before.graph.constant(0.0);
-        // The floor keeps slopes finite at no stress.
-        let size = relative.norm_squared().max(0.25 * radius(zero).square()).sqrt();
-        let excess = size - radius(zero);
-        let has_yielded = excess.greater(0.0);
-        let mut amount = excess / (relief + scale * UNIAXIAL * self.mix(|metal| metal.hardening));
+    /// `relative` is the trial stress less the back stress, in shear moduli, and `relief` is how fast the flow shortens it.
+    pub fn flow(&self, surface: &dyn Surface, relative: Tensor<'g>, relief: Expr<'g>) -> Flow<'g> {
+        let (increment, square) = (self.increment, relative.norm_squared());
+        let state = &increment.state[increment.state.len() - surface.state_size()..];
+        let trial = Trial { alloy: self, increment, square, relief, state };
+        let Return { size, has_yielded, amount, state, extra_work } = surface.project(&trial);
+        let strain = relative.scaled(amount / size);
+        Flow { strain, equivalent: trial.equivalent(amount), has_yielded, state, extra_work }
+    }
+
+    pub fn hardening(&self) -> Expr<'g> {
+        self.mix(|metal| metal.hardening)
+    }
+
+    /// Those of Newton's method that a return needs. `None` if all hardening is linear.
+    pub fn saturating_steps(&self) -> Option<usize> {
         let steepest =
             self.metals.iter().map(|metal| metal.saturation * metal.saturation_rate / metal.shear).fold(0.0, f64::max);
-        if steepest > 0.0 {
-            let (size, steps) = (size.max(radius(zero)), if steepest < 0.1 { 3 } else { 8 });
-            amount = zero.root([zero, 2.0 * amount.abs()], steps, |amount| relief * amount + radius(amount) - size);
-        }
-        let amount = has_yielded.select(amount, 0.0);
-        Flow { strain: relative.scaled(amount / size), equivalent: before + UNIAXIAL * amount, has_yielded }
+        (steepest > 0.0).then_some(if steepest < 0.1 { 3 } else { 8 })
     }
 
     /// What the flow stress and the back stress have taken. The latter is 2/3 of the kinematic modulus times `back`.
-    pub fn plastic_work(&self, equivalent: Expr<'g>, back: Tensor<'g>) -> Expr<'g> {
-        let linear =
-            equivalent * (self.mix(|metal| metal.yield_stress) + 0.5 * self.mix(|metal| metal.hardening) * equivalent);
+    pub fn plastic_work(&self, flow: &Flow<'g>, back: Tensor<'g>) -> Expr<'g> {
+        let equivalent = flow.equivalent;
+        let linear = equivalent * (self.mix(|metal| metal.yield_stress) + 0.5 * self.hardening() * equivalent);
         let saturating = self.saturating(|rate| (equivalent * -rate).exp_tail() * rate.recip());
         self.increment.strength * (linear + saturating)
             + self.shear * self.kinematic * (1.0 / 3.0) * back.norm_squared()
+            + flow.extra_work
     }
 
-    fn flow_stress(&self, equivalent: Expr<'g>) -> Expr<'g> {
-        let linear = self.mix(|metal| metal.yield_stress) + self.mix(|metal| metal.hardening) * equivalent;
+    pub fn flow_stress(&self, equivalent: Expr<'g>) -> Expr<'g> {
+        let linear = self.mix(|metal| metal.yield_stress) + self.hardening() * equivalent;
         linear + self.saturating(|rate| 1.0 - (equivalent * -rate).exp())
     }
 

@@ -1,19 +1,27 @@
 //! The laws with a history. Each states its update from one state to the next, and nothing that follows from it.
 
+mod damage;
 mod drucker_prager;
 mod finite_j2;
 mod metal;
 mod packing;
 mod small_j2;
+mod subloading;
+mod surface;
 #[cfg(test)]
 mod tests;
+mod viscous;
 
 use std::fmt::Debug;
 
+pub use damage::Damage;
 pub use drucker_prager::Frictional;
 pub use finite_j2::FiniteJ2;
 pub use metal::Metal;
 pub use small_j2::SmallJ2;
+pub use subloading::Subloading;
+pub use surface::{Mises, Spreading, Surface};
+pub use viscous::Viscous;
 
 use crate::expr::{Expr, Tensor};
 
@@ -23,6 +31,11 @@ pub trait Plasticity: Debug + Send + Sync {
     fn state_size(&self) -> usize;
 
     fn update<'g>(&self, increment: &Increment<'_, 'g>) -> Update<'g>;
+
+    /// Its numbers end the state.
+    fn surface(&self) -> &dyn Surface {
+        &Mises
+    }
 
     /// Whether the stress may level off, so that the tangent is singular.
     fn has_plateau(&self) -> bool;
@@ -56,6 +69,12 @@ pub struct Increment<'a, 'g> {
     pub shares: &'a [Expr<'g>],
     /// A factor on the yield stress.
     pub strength: Expr<'g>,
+    /// From 0 in void to 1 in the body.
+    pub solidity: Expr<'g>,
+    /// The nonlocal plastic strain, if any law reads it.
+    pub nonlocal: Expr<'g>,
+    /// Of the step, where time passes. It is zero for a state that is only looked at.
+    pub duration: Expr<'g>,
     /// The stress that counts as 1.
     pub unit: f64,
 }
@@ -72,14 +91,16 @@ pub struct Update<'g> {
 }
 
 impl<'g> Increment<'_, 'g> {
-    /// Of a constant that each material has.
     fn mix<M>(&self, materials: &[M], constant: impl Fn(&M) -> f64) -> Expr<'g> {
-        let (graph, first) = (self.dilation.graph, constant(&materials[0]));
-        match materials.iter().all(|material| constant(material) == first) {
-            true => graph.constant(first),
-            false => {
-                graph.total(materials.iter().zip(self.shares).map(|(material, &share)| share * constant(material)))
-            }
-        }
+        mix(materials, self.shares, constant)
+    }
+}
+
+/// Of a constant that each material has.
+fn mix<'g, M>(materials: &[M], shares: &[Expr<'g>], constant: impl Fn(&M) -> f64) -> Expr<'g> {
+    let (graph, first) = (shares[0].graph, constant(&materials[0]));
+    match materials.iter().all(|material| constant(material) == first) {
+        true => graph.constant(first),
+        false => graph.total(materials.iter().zip(shares).map(|(material, &share)| share * constant(material))),
     }
 }

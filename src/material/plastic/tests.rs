@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use nalgebra::{Matrix3, Rotation3, Vector3};
 
-use super::{FiniteJ2, Frictional, Metal, Plasticity, SmallJ2};
+use super::{FiniteJ2, Frictional, Metal, Mises, Plasticity, SmallJ2};
 use crate::device::{Device, Number, cpu};
 use crate::expr::{Expr, Tensor};
 use crate::material::laws::{Cone, DruckerPrager};
-use crate::material::{Inelastic, Kinematics, Plane};
+use crate::material::{Inelastic, Kinematics, Plane, Surroundings};
 use crate::tests::{assert_all_near, assert_near, devices, evaluate, noise};
 
 const UNIT: f64 = 1e5;
@@ -38,8 +38,8 @@ fn of_metals(metals: &[Metal], kinematics: Kinematics, plane: Option<Plane>) -> 
     let (metals, dimension, members) =
         (metals.to_vec(), if plane.is_some() { 2 } else { 3 }, (0..metals.len()).collect());
     let law: Arc<dyn Plasticity> = match kinematics {
-        Kinematics::Small => Arc::new(SmallJ2 { metals, dimension }),
-        Kinematics::Finite => Arc::new(FiniteJ2 { metals, dimension }),
+        Kinematics::Small => Arc::new(SmallJ2 { metals, surface: Arc::new(Mises), dimension }),
+        Kinematics::Finite => Arc::new(FiniteJ2 { metals, surface: Arc::new(Mises), dimension }),
     };
     Inelastic { law, members, kinematics, plane }
 }
@@ -55,7 +55,10 @@ fn update<'g>(law: &Inelastic, arguments: &[Expr<'g>]) -> Vec<Expr<'g>> {
     let is_kept = |i: usize, j: usize| f64::from(law.plane.is_none() || i.max(j) < 2);
     let gradient = Tensor::from_fn(|i, j| arguments[3 * i + j] * is_kept(i, j));
     let (state, rest) = arguments[9..].split_at(law.law.state_size());
-    let reaction = law.react((gradient, None), state, rest, rest[law.members.len()], UNIT);
+    let (strength, zero) = (rest[law.members.len()], gradient.graph().constant(0.0));
+    let surroundings =
+        Surroundings { weights: rest, strength, solidity: strength, nonlocal: zero, duration: zero, unit: UNIT };
+    let reaction = law.react((gradient, None), state, surroundings);
     [reaction.cauchy.entries(), reaction.on_gradient.entries(), &[reaction.update.plastic_work], &reaction.update.state]
         .concat()
 }

@@ -69,9 +69,11 @@ fn of_case(model: &Model, solution: &Solution, case: &CaseSolution, nodes: &[usi
         case: None,
         values: nodes.par_iter().map(|&node| at(node)).collect(),
     };
-    let plastic = case.path.iter().map(|path| &path.plastic_strain).filter(|strains| !strains.is_empty());
-    let plastic = plastic.map(|strains| {
-        coloring("Plastic strain", "plastic_strain", &|node| around(model, solution, node, |cell| strains[cell].into()))
+    let states = case.path.iter().flat_map(|path| {
+        [("Plastic strain", "plastic_strain", &path.fields.plastic_strain), ("Damage", "damage", &path.fields.damage)]
+    });
+    let plastic = states.filter(|(.., values)| !values.is_empty()).map(|(name, quantity, values)| {
+        coloring(name, quantity, &|node| around(model, solution, node, |cell| values[cell].into()))
     });
     let usual = match &case.fields {
         Fields::Solid { displacement, von_mises } => [

@@ -1,4 +1,5 @@
 //! The load over the displacement, in each load case or stage of a nonlinear analysis. A cycle shows its hysteresis.
+//! Where time passes, the force and the energies over that come first.
 
 use serde_json::Value;
 
@@ -14,6 +15,7 @@ pub fn curves(summary: &Value) -> Vec<Plot> {
     let cases: Vec<_> = if summary.get("steps").is_some() { vec![("Load".into(), summary)] } else { named.collect() };
     let (units, mut plots) = (Units::of(summary), Vec::new());
     for (title, case) in cases {
+        plots.extend(in_time(&title, case, units));
         let stages = case["steps"].as_array().map_or(&[][..], Vec::as_slice).chunk_by(|a, b| a["stage"] == b["stage"]);
         for steps in stages.filter(|steps| steps.iter().any(|step| step["displacement"] != 0.0)) {
             let point = |step: &Value| Some([step["displacement"].as_f64()?, step["force"].as_f64()?]);
@@ -37,4 +39,23 @@ pub fn curves(summary: &Value) -> Vec<Plot> {
     }
     plots.truncate(MOST_CURVES);
     plots
+}
+
+fn in_time(title: &str, case: &Value, units: Units) -> Vec<Plot> {
+    let steps = case["steps"].as_array().map_or(&[][..], Vec::as_slice);
+    let plot = |(name, pointer, quantity): (&str, &str, &str)| {
+        let point = |step: &Value| Some([step["time"].as_f64()?, step.pointer(pointer)?.as_f64()?]);
+        let points: Vec<_> = std::iter::once([0.0; 2]).chain(steps.iter().filter_map(point)).collect();
+        let time = format!("time {}", units.label("time"));
+        let is_shown = points.iter().any(|point| point[1] != 0.0);
+        is_shown.then(|| Plot::of_curve(format!("{title}: {name}"), units.label(quantity), time, &points))
+    };
+    let kinds = [
+        ("force", "/force", "force"),
+        ("external work", "/energy/external_work", "energy"),
+        ("kinetic energy", "/energy/kinetic", "energy"),
+        ("elastic energy", "/energy/elastic", "energy"),
+        ("plastic work", "/energy/plastic", "energy"),
+    ];
+    kinds.into_iter().filter_map(plot).collect()
 }

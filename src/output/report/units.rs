@@ -24,11 +24,11 @@ impl<'a> Units<'a> {
         let named = |key: &str| self.summary["units"][key].as_str().map(String::from);
         let derived = || match quantity {
             "displacement" => named("length"),
-            "potential_energy" | "strain_energy" | "absorbed_energy" | "end_compliance" | "plastic_work" => {
-                named("energy")
-            }
+            "potential_energy" | "strain_energy" | "absorbed_energy" | "end_compliance" | "plastic_work"
+            | "path_compliance" => named("energy"),
             "von_mises" | "toughness" | "homogenized_stiffness" => named("stress"),
             "end_force" => named("force"),
+            "time" => named("length").map(|_| "s".into()),
             "co2" => named("mass"),
             "initial_stiffness" => Some(format!("{}/{}", named("force")?, named("length")?)),
             "heat_flux" => Some(format!("{}/{}^2", named("power")?, named("length")?)),

@@ -106,6 +106,7 @@ fn outcome(status: Status) -> Outcome<'static> {
     let optimized = status != Status::Solved;
     Outcome {
         best_iteration: None,
+        is_approximate: false,
         status,
         backend: "cpu",
         device_name: "2 threads".into(),

@@ -11,9 +11,11 @@ mod coarsen;
 mod diagonal;
 mod gather;
 mod product;
+mod scalar;
 mod tables;
 
 pub use gather::{matrix_entry, matrix_size};
+pub use scalar::ScalarForm;
 
 use super::wrap::{wrap, wrap_inverse};
 use super::{Action, CellOperator, Operator};
@@ -79,7 +81,8 @@ impl Stencil {
         Ok(invert.then(wrap_inverse(&self.device, &self.layout, output)?))
     }
 
-    fn new(device: &Device, layout: Layout, components: usize) -> Result<Self> {
+    /// Of zeros.
+    pub fn new(device: &Device, layout: Layout, components: usize) -> Result<Self> {
         let blocks = device.reals(&layout, (sum_slot(layout.dimension) + 1) * components * components)?;
         Ok(Self { device: device.clone(), layout, components, blocks })
     }

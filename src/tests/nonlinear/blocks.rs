@@ -100,7 +100,7 @@ fn an_incompressible_block_converges_in_its_pressure_too() {
                 let square = 2.0 * x + SQRT_2;
                 let i1 = square + 1.0 / square + 1.0;
                 let exact = (i1.powi(3) - 22.0 * SQRT_2 - 25.0) / 54.0 - i1 * i1 / (9.0 * square);
-                (-path(&solution).pressure[node] - i1.powi(3) / 27.0 - part * exact).powi(2)
+                (-path(&solution).fields.pressure[node] - i1.powi(3) / 27.0 - part * exact).powi(2)
             })
         };
         pressures.push([of_multiplier(0.0), of_multiplier(1.0)]);

@@ -1,7 +1,7 @@
 //! The backward sweep against central differences.
 
 use super::{BEAM, CELL, DAMPER, FLAT, exact, gpu_without_f64, native};
-use crate::analysis::nonlinear::FORGETS_HISTORY;
+use crate::analysis::nonlinear::{OMISSION, Omission};
 use crate::device::Device;
 use crate::optimize::check_gradients;
 use crate::tests::{CANTILEVER, case};
@@ -92,7 +92,7 @@ fn single_precision_has_them_on_both_back_ends() {
 
 #[test]
 fn the_comparison_fails_without_the_history() {
-    FORGETS_HISTORY.set(true);
+    OMISSION.set(Some(Omission::History));
     for (text, overrides) in [(BEAM, &[FLAT][..]), (BEAM, &[FLAT, FINITE]), (CELL, &SMALL_CELL)] {
         assert!(worst_error(&exact(), text, overrides) > 1e-4, "{overrides:?}");
     }

@@ -72,7 +72,7 @@ fn a_bar_has_the_figures_of_its_bilinear_curve() {
             assert_near(figure(&solution, wanted), value, 1e-5);
         }
         assert_near(path(&solution).strain_energy, 4.5e-3, 1e-5);
-        assert_near(path(&solution).plastic_strain[0].into(), 0.01, 1e-5);
+        assert_near(path(&solution).fields.plastic_strain[0].into(), 0.01, 1e-5);
     }
 }
 

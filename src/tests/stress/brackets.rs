@@ -77,7 +77,7 @@ fn the_result_is_the_lightest_design_that_met_the_limit() {
     }
     let (number, mass) = lightest.unwrap();
     assert_eq!(sequence.best_iteration(), Some(number));
-    let values = optimization.values(&model, &sequence.into_solution().unwrap());
+    let values = optimization.values(&model, &sequence.into_solution(&mut None).unwrap());
     assert_near(values[0], mass, 1e-6);
     assert!(values[1] < 50.05);
 }

@@ -2,7 +2,10 @@
 
 use super::replay::Replay;
 use crate::analysis::nonlinear::body::Body;
+use crate::analysis::nonlinear::inertia::Lag;
+use crate::analysis::nonlinear::nonlocal::Nonlocal;
 use crate::analysis::nonlinear::trace::Trace;
+use crate::analysis::settings::SolverSettings;
 use crate::device::{Field, Program, ScalarList, Scalars, scalars};
 use crate::error::Result;
 
@@ -19,6 +22,9 @@ pub struct Adjoint {
     pub push: Field,
     /// That by the step's new state, and the earlier states.
     pub history: Option<(Field, Replay)>,
+    /// That by the residual of the nonlocal equation, and by the rates.
+    pub nonlocal: Option<Field>,
+    pub lag: Option<Lag>,
     multiples: Scalars<Multiples>,
     /// Before a sweep, and before each step. That starts from the last correction, unless it is dropped first.
     pub begin: Program,
@@ -40,18 +46,25 @@ pub struct Handover {
 
 impl Adjoint {
     /// `steps` is about how many the longest path has.
-    pub fn new(body: &Body, trace: Option<&Trace>, steps: usize, is_on_host: bool) -> Result<Self> {
+    pub fn new(body: &Body, trace: Option<&Trace>, steps: usize, solver: &SolverSettings) -> Result<Self> {
         let (device, layout) = (&body.cells.device, &body.cells.layout);
         let vector = || device.reals(layout, body.dimension());
         let (motion, correction, push, multiples) =
             (vector()?, vector()?, vector()?, Scalars::<Multiples>::new(device)?);
-        let history = body.history.as_ref().map(|history| {
-            Ok((device.reals(layout, history.components())?, Replay::new(device, history, steps, is_on_host)?))
+        let history = body.history.as_ref().filter(|_| !solver.is_adjoint_forward).map(|history| {
+            Ok((
+                device.reals(layout, history.components())?,
+                Replay::new(device, history, steps, solver.is_history_on_host)?,
+            ))
         });
         let history = history.transpose()?;
         let mut begin = device.clear(&push)?;
         if let Some((history, _)) = &history {
             begin.push(device.clear(history)?);
+        }
+        let lag = body.inertia.as_ref().map(|_| Lag::new(device, layout)).transpose()?;
+        if let Some(lag) = &lag {
+            begin.push(lag.clear(device)?);
         }
         let mut begin_step = device.copy(&correction, &motion)?;
         let mut handover = None;
@@ -76,13 +89,22 @@ impl Adjoint {
                 );
             }
         })?;
-        let correct = device.valuewise("correct_adjoint", |point| {
+        let mut correct = device.valuewise("correct_adjoint", |point| {
             for field in [&motion, &correction].map(|field| field.channel(0)) {
                 point.store(&field, point.load(&field) + point.load(&body.tangent.solution.channel(0)));
             }
         })?;
-        let drop_correction = device.clear(&correction)?;
+        let mut drop_correction = device.clear(&correction)?;
+        let nonlocal = body.nonlocal.as_ref().map(|_| device.reals(layout, 1)).transpose()?;
+        if let Some((field, Nonlocal { block, .. })) = nonlocal.as_ref().zip(body.nonlocal.as_ref()) {
+            drop_correction.push(device.clear(field)?);
+            correct.push(device.pointwise("correct_nonlocal_adjoint", |point| {
+                point.store(&field.channel(0), point.load(&field.channel(0)) + point.load(&block.solution.channel(0)));
+            })?);
+        }
         Ok(Self {
+            nonlocal,
+            lag,
             drop_correction,
             motion,
             correction,

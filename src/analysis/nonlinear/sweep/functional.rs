@@ -4,6 +4,7 @@ use nalgebra::Vector3;
 
 use super::adjoint::Adjoint;
 use crate::analysis::nonlinear::ledger::Seeds;
+use crate::analysis::nonlinear::peaks::Peak;
 use crate::analysis::nonlinear::{Equilibrium, State};
 use crate::analysis::solution::Figure;
 use crate::device::{Program, ScalarList};
@@ -74,7 +75,7 @@ impl Functional {
         match self {
             Self::Energy { .. } => equilibrium.energy_unit(),
             Self::Mean(mean) => mean.average.unit * equilibrium.body.units.displacement,
-            Self::Figure(Figure::PlasticStrain) => state.ledger.slope(Figure::PlasticStrain),
+            Self::Figure(figure) if Peak::of(*figure).is_some() => state.ledger.slope(*figure),
             Self::Figure(figure) => state.ledger.slope(*figure) * equilibrium.energy_unit(),
         }
     }

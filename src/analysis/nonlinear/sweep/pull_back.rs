@@ -3,11 +3,11 @@
 use super::adjoint::Adjoint;
 use crate::analysis::nonlinear::Equilibrium;
 use crate::analysis::nonlinear::body::Body;
-use crate::analysis::nonlinear::corners::{spread, step};
+use crate::analysis::nonlinear::corners::{spread, values};
 use crate::analysis::nonlinear::element::{Cell, Weighing};
 use crate::analysis::nonlinear::gathering::Gathering;
 use crate::analysis::nonlinear::leg::Leg;
-use crate::analysis::nonlinear::trace::peak_sum;
+use crate::analysis::nonlinear::peaks::Peak;
 use crate::device::{Channel, Field, Point, Program, Scalars, scalars};
 use crate::error::Result;
 use crate::expr::Expr;
@@ -20,9 +20,11 @@ scalars! {
         energy,
         plastic_work,
         loads,
-        peak_sum,
-        /// The peak of the plastic strain, and the step's factor on the loads.
-        peak,
+        strain_powers,
+        damage_powers,
+        /// The step's peaks, and its factor on the loads.
+        plastic_strain,
+        damage,
         factor,
     }
 }
@@ -32,7 +34,7 @@ scalars! {
 pub struct Needs {
     pub energy: bool,
     pub plastic_work: bool,
-    pub peak: bool,
+    pub peaks: [bool; 2],
 }
 
 pub struct PullBack {
@@ -43,6 +45,8 @@ pub struct PullBack {
     pub to_design: Program,
     /// By leg: adds what goes through the design's own weight.
     pub through_gravity: Vec<Program>,
+    /// Does both for inertia.
+    pub through_inertia: Program,
     /// Starts the derivative by the state from the present one.
     pub from_peak: Program,
 }
@@ -63,22 +67,30 @@ impl PullBack {
         let to_nodes = adjoint.map(|adjoint| {
             let to_corners = device.cellwise("adjoint_forces", layout, |point| {
                 let ((cell, sum), share) = (parts.weigh(point), body.cells.cell_share(point));
-                let forces =
-                    Vec::from_iter(sum.gradient(&cell.amplitudes).into_iter().map(|force| force * (share / strain)));
-                for (at, force) in spread(&forces, body.dimension()).into_iter().enumerate() {
-                    point.store(&body.beyond_stage().later(at), force);
+                let slopes = sum.gradient(&[&cell.amplitudes[..], &cell.nonlocal].concat());
+                let slopes = Vec::from_iter(slopes.into_iter().map(|slope| slope * (share / strain)));
+                let (forces, residuals) = slopes.split_at(cell.amplitudes.len());
+                for (at, &slope) in spread(forces, body.dimension()).iter().chain(residuals).enumerate() {
+                    point.store(&body.beyond_stage().later(at), slope);
                 }
             })?;
-            Ok((body.stage()?.then(to_corners), Gathering::new(body, Some(&adjoint.push), parts.springs(adjoint)?)?))
+            let mut add = parts.springs(adjoint)?;
+            if let Some((lag, inertia)) = adjoint.lag.as_ref().zip(body.inertia.as_ref()) {
+                add.push(lag.subtract((body, inertia), &adjoint.motion, &body.cells.workspace.spare)?);
+            }
+            Ok((body.stage()?.then(to_corners), Gathering::new(body, Some(&adjoint.push), add)?))
         });
         let to_design = device.cellwise("design_gradient", layout, |point| {
             let (cell, sum) = parts.weigh(point);
             parts.store_slopes(point, sum, &cell.history, history);
         })?;
-        let from_peak = history.filter(|_| needs.peak).map(|history| {
-            device.pointwise("seed_plastic_strain", |point| {
-                let Weights { peak_sum: weight, peak, .. } = parts.weights.load(point);
-                let sum = weight * (strain * strain) * peak_sum(body, point, peak);
+        let from_peak = history.filter(|_| needs.peaks.contains(&true)).map(|history| {
+            device.pointwise("seed_peaks", |point| {
+                let weights = parts.weights.load(point);
+                let given = [(weights.strain_powers, weights.plastic_strain), (weights.damage_powers, weights.damage)];
+                let terms = Peak::ALL.into_iter().zip(given).filter(|(peak, _)| needs.peaks[*peak as usize]);
+                let terms = terms.map(|(peak, (weight, greatest))| weight * peak.powers(body, point, greatest));
+                let sum = point.graph.total(terms) * (strain * strain);
                 parts.store_slopes(point, sum, &body.load_history(point), Some(history));
             })
         });
@@ -86,6 +98,7 @@ impl PullBack {
             to_nodes: to_nodes.transpose()?,
             to_design: body.stage()?.then(to_design),
             through_gravity: legs.iter().map(|leg| parts.gravity(leg)).collect::<Result<_>>()?,
+            through_inertia: parts.inertia()?,
             from_peak: from_peak.transpose()?.unwrap_or_default(),
             weights: parts.weights,
         })
@@ -110,6 +123,12 @@ impl Parts<'_> {
         };
         let weighing = Weighing {
             motion: self.adjoint.map(motion),
+            nonlocal: Vec::from_iter(
+                self.adjoint
+                    .iter()
+                    .flat_map(|adjoint| &adjoint.nonlocal)
+                    .flat_map(|field| body.nonlocal_strains(point, field)),
+            ),
             history: self
                 .adjoint
                 .iter()
@@ -161,6 +180,21 @@ impl Parts<'_> {
         })
     }
 
+    fn inertia(&self) -> Result<Program> {
+        let (body, Some(Adjoint { motion, lag: Some(lag), .. }), Some(inertia)) =
+            (self.body, self.adjoint, &self.body.inertia)
+        else {
+            return Ok(Program::default());
+        };
+        let to_design = body.cells.device.cellwise("mass_gradient", &body.cells.layout, |point| {
+            self.add(
+                point,
+                inertia.work(body, point, motion).gradient(&point.load_all(body.cells.layers())).into_iter(),
+            );
+        })?;
+        Ok(to_design.then(lag.pull_back((body, inertia), motion)?))
+    }
+
     /// Their forces count among the internal ones, and their energy with the cells'.
     fn springs(&self, adjoint: &Adjoint) -> Result<Program> {
         let (body, tangent) = (self.body, &self.body.tangent);
@@ -182,5 +216,5 @@ impl Parts<'_> {
 }
 
 fn corner_sum<'p>(point: &'p Point, field: &Field, component: usize) -> Expr<'p> {
-    point.total(1 << field.components(), |corner| point.beside(&field.channel(component), step(corner, 1)))
+    point.graph.total(values(point, &field.channel(component), field.components()))
 }
