@@ -28,8 +28,12 @@ impl Case {
             };
             return Err(self.refuse("support", &format!("nothing acts on the body: add a [[load]], or {drive}")));
         }
-        stages::pin(&self.stages, &mut model, &self.load_groups, &self.springs)?;
-        if !model.is_staged() && !self.grid.is_periodic {
+        // Inertia holds what the supports leave free, and a pin would push.
+        let is_static = self.nonlinear.as_ref().is_none_or(|nonlinear| nonlinear.dynamics.is_none());
+        if is_static {
+            stages::pin(&self.stages, &mut model, &self.load_groups, &self.springs)?;
+        }
+        if is_static && !model.is_staged() && !self.grid.is_periodic {
             let pins = if self.physics == Physics::Heat { grounds::pins } else { motions::pins };
             model.pins = pins(&model, &self.load_groups, self.root.nearest_place("support"), &mut survey)?;
             springs::check_pins(&self.springs, &model)?;

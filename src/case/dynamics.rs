@@ -77,6 +77,7 @@ pub fn read(root: &Node, materials: &[MaterialEntry], schedule: &Schedule, edge:
             false => Ok(density),
         }
     };
-    let densities = materials.iter().map(density).collect::<Result<_>>()?;
-    Ok(Some(Dynamics { densities, alpha: root.number("analysis.hht_alpha").unwrap_or(HHT_ALPHA), time_unit }))
+    let densities = materials.iter().map(density).collect::<Result<Vec<_>>>()?;
+    let alpha = root.number("analysis.hht_alpha").unwrap_or(HHT_ALPHA);
+    Ok(densities.iter().any(|&density| density > 0.0).then_some(Dynamics { densities, alpha, time_unit }))
 }

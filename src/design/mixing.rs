@@ -96,6 +96,7 @@ mod tests {
     use super::*;
     use crate::design::pattern::random;
     use crate::expr::Graph;
+    use crate::material::{Interpolation, Mixture, Penalties};
 
     fn fractions(layers: &[f64]) -> Vec<f64> {
         let graph = Graph::default();
@@ -119,6 +120,29 @@ mod tests {
             fractions(&[0.5, x, y]).into_iter().zip([x * (1.0 - y / 2.0), y * (1.0 - x / 2.0), (1.0 - x) * (1.0 - y)])
         {
             assert!((found - 0.5 * share).abs() < 1e-15);
+        }
+    }
+
+    /// Han et al.'s weights are products of the layers' powers.
+    #[test]
+    fn nested_layers_give_each_material_at_a_corner_and_share_out_the_cell_between() {
+        let graph = Graph::default();
+        for [a, b, c] in [[1.0, 1.0, 1.0], [0.0, 1.0, 1.0], [0.4, 0.0, 1.0], [0.4, 0.7, 0.0], [0.3, 0.8, 0.6]] {
+            let fractions = Mixing::Nested.fractions(&[a, b, c].map(|layer| graph.constant(layer)));
+            let penalties = Penalties { exponent: graph.constant(3.0), leniency: graph.constant(0.0) };
+            let weights =
+                Mixture::new(&fractions, penalties, 0.0, Interpolation { easing: 0.0, is_nested: true }).weights;
+            for (found, power) in [(&fractions, 1), (&weights, 3)] {
+                let [a, b, c] = [a, b, c].map(|layer: f64| layer.powi(power));
+                let expected = [a * b * c, (1.0 - a) * b * c, (1.0 - b) * c];
+                assert!(
+                    found.iter().zip(expected).all(|(found, expected)| (found.evaluate() - expected).abs() < 1e-14)
+                );
+            }
+            let back = |layer: usize| Mixing::Nested.layer(layer, 3, |material| fractions[material].evaluate());
+            assert!(
+                b * c == 0.0 || [a, b, c].iter().enumerate().all(|(layer, value)| (back(layer) - value).abs() < 1e-14)
+            );
         }
     }
 

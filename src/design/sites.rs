@@ -25,6 +25,15 @@ impl Sites {
         Ok(Self { device, are_nodes, roles, free_count })
     }
 
+    /// The site itself, or a free cell that a free node touches.
+    pub fn cell_at(&self, model: &Model, site: usize) -> usize {
+        if !self.are_nodes {
+            return site;
+        }
+        let cells = model.grid.cells_around(model.grid.node_at(site)).map(|(cell, _)| model.grid.cell_index(cell));
+        cells.min_by_key(|&cell| model.cell_role[cell] != Role::Free).expect("a node has a cell")
+    }
+
     /// `free` gets a site's number, the component and the site's position. The others have their fixed density.
     pub fn write(&self, model: &Model, field: &Field, free: impl Fn(usize, usize, [f64; 3]) -> f64) -> Result<()> {
         let (grid, layout) = (&model.grid, Layout::of(&model.grid));

@@ -122,7 +122,7 @@ impl<A: Study> Search for Descent<A> {
             Some(start) => start.of_material(position, material, count),
             None => {
                 settings.pattern.factor(&model.grid, site, position)
-                    * if count == 1 { settings.initial } else { first(site, material) }
+                    * if count == 1 { settings.initial } else { first(design.sites.cell_at(model, site), material) }
             }
         };
         if start.is_some() || count > 1 || settings.pattern != Pattern::Uniform {
@@ -151,6 +151,11 @@ impl<A: Study> Search for Descent<A> {
         }
         let solver_iterations = self.analyze(standing.tolerance)? + self.problem.differentiate(standing.tolerance)?;
         let Self { problem, update, .. } = self;
+        if standing.iterations == 0 && problem.responses[0].unit == 0.0 {
+            tracing::warn!(
+                "the first design's objective is zero and has no gradient: are the loads large enough for it?"
+            );
+        }
         if problem.roughness.is_some() {
             problem.penalize(fill.read()?.volume_fraction * fill.cells)?;
         }

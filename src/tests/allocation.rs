@@ -3,7 +3,7 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
-use super::{CANTILEVER, case};
+use super::{CANTILEVER, SUBLOADING, case};
 use crate::device::{Number, cpu};
 use crate::optimize::Optimizer;
 
@@ -31,7 +31,7 @@ static ALLOCATOR: Counting = Counting;
 #[test]
 fn design_iterations_allocate_nothing() {
     rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(|| {
-        for setting in [
+        let linear = [
             "design.filter='density'",
             "design.filter='pde'",
             "manufacturing={ overhang.build = 'z', symmetry.y = 0.5, minimum_size = 0.1 }",
@@ -44,9 +44,12 @@ fn design_iterations_allocate_nothing() {
             "constraint.1={ response = 'stress', max = 50 }",
             "constraint.1={ response = 'buckling_factor', min = 1e-3 }",
             "material=[{ young = 1, poisson = 0.3 }, { law = 'bilinear', young_tension = 2, young_compression = 1, shear = 1 }]",
-            "material=[{ law = 'j2', young = 1, poisson = 0.3, yield_stress = 20, hardening = 0.2 }]",
-        ] {
-            let (case, model) = case(CANTILEVER, &[if setting.contains("j2") { "grid.cells=[16, 9, 8]" } else { "grid.cells=[44, 23, 22]" }, setting]);
+        ];
+        let metal = "material=[{ law = 'j2', young = 1, poisson = 0.3, yield_stress = 20, hardening = 0.2, density = 1 }]";
+        let paths = [&[metal][..], &[metal, "analysis={ times = [0, 50], steps = 3 }"], &SUBLOADING];
+        let paths = paths.map(|settings| [&["grid.cells=[16, 9, 8]"], settings].concat());
+        for settings in linear.map(|setting| vec!["grid.cells=[44, 23, 22]", setting]).into_iter().chain(paths) {
+            let (case, model) = case(CANTILEVER, &settings);
             let mut optimizer =
                 Optimizer::new(&cpu::open(Number::F32), &model, &case.optimization(&model).unwrap(), &case.solver())
                     .unwrap();
@@ -58,7 +61,7 @@ fn design_iterations_allocate_nothing() {
             for _ in 0..3 {
                 optimizer.iterate(&model).unwrap();
             }
-            assert_eq!(ALLOCATIONS.get(), before);
+            assert_eq!(ALLOCATIONS.get(), before, "{settings:?}");
         }
     });
 }

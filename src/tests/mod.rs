@@ -54,6 +54,14 @@ pub const HEATED: [&str; 4] = [
     "load=[{ heat_source = 6 }]",
 ];
 
+/// The same box in a nonlocal metal, with nodal densities and the forward adjoint.
+pub const SUBLOADING: [&str; 4] = [
+    "material=[{ law = 'subloading', young = 1, poisson = 0.3, yield_stress = 20, hardening = 0.2, nonlocal_modulus = 0.1, nonlocal_length = 0.1 }]",
+    "objective.minimize='path_compliance'",
+    "optimizer.method='reaction_diffusion'",
+    "solver.adjoint='forward'",
+];
+
 pub fn restricted_gpu(restrictions: Restrictions) -> Device {
     let adapters = adapters();
     adapters

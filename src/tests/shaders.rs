@@ -5,7 +5,7 @@ use std::path::Path;
 
 use naga::back::{hlsl, msl};
 
-use super::{CANTILEVER, FLAT, HEATED, case};
+use super::{CANTILEVER, FLAT, HEATED, SUBLOADING, case};
 use crate::device::{Module, Number, Plan, Shape, Traits, cpu};
 use crate::grid::Layout;
 use crate::optimize::Optimizer;
@@ -91,6 +91,14 @@ fn nonlinear_variants() -> Vec<Module> {
             "load=[{ strain.xy = 0.1 }]",
             "constraint.1={ response = 'homogenized_stiffness', min = 0.1 }",
         ],
+        vec![
+            "material=[{ law = 'damage', young = 1, poisson = 0.3, yield_stress = 0.01, damage_rate = 9, nonlocal_length = 0.2, density = 1 }, \
+                { law = 'viscoplastic', young = 1, poisson = 0.3, yield_stress = 0.01, viscosity = 1, density = 1 }]",
+            "analysis.times=[0, 1]",
+            "design.mixing='filled'",
+            "constraint.1={ response = 'damage', max = 0.1 }",
+        ],
+        [&FLAT[..], &SUBLOADING].concat(),
     ];
     let mut found = Vec::from_iter(
         cases.iter().flat_map(|case| [true, false].map(|has_f64| modules(case, has_f64, false))).flatten(),

@@ -1,6 +1,7 @@
 //! The command, run as its users run it.
 
 mod commands;
+mod failure;
 mod limits;
 mod nonlinear;
 mod pages;

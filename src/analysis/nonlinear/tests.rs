@@ -2,12 +2,12 @@
 
 use nalgebra::{DMatrix, Matrix3};
 
-use super::element::{Cell, Element};
+use super::element::{Cell, Element, Weighing};
 use crate::device::{Number, cpu};
 use crate::expr::Expr;
 use crate::material::Mixture;
 use crate::solver::matrix_size;
-use crate::tests::{CANTILEVER, FLAT, assert_near, case, evaluate, gpu, noise};
+use crate::tests::{CANTILEVER, FLAT, assert_all_near, assert_near, case, evaluate, gpu, noise};
 
 fn element(overrides: &[&str]) -> Element {
     let model =
@@ -75,5 +75,38 @@ fn a_distorted_hexahedron_has_its_true_volume() {
     for (device, number, bound) in [(cpu::open(Number::F64), Number::F64, 1e-12), (gpu(), Number::F32, 1e-5)] {
         let found = evaluate(&device, number, std::slice::from_ref(&amplitudes), |x| vec![element.dilation(&cell(x))]);
         assert_near(1.0 + found[0][0], volume, bound);
+    }
+}
+
+/// Flow at finite strain has no potential, so the stored tangent, of which one triangle stands for both, is only near.
+#[test]
+fn the_tangent_and_its_transpose_are_the_slopes_of_the_forces() {
+    let soft = "material.0={ law = 'viscoplastic', young = 1, poisson = 0.33, yield_stress = 0.03, hardening = 0.1, viscosity = 1 }";
+    let timed = ["analysis.element='fbar'", "analysis.times=[0, 1]", "analysis.inertia=false"];
+    for (law, bound) in [("material.0.poisson=0.49", 1e-6), (soft, 0.02)] {
+        for space in [&[][..], &[FLAT[0], FLAT[1], FLAT[2], "grid.plane='strain'"]] {
+            let element = element(&[space, &timed, &[law]].concat());
+            let (size, step) = (matrix_size(element.grid.dimension), 1e-6);
+            let at = |moved: usize, by: f64| {
+                Vec::from_iter((0..size).map(|i| 0.4 * (noise(i, 3) - 0.5) + by * f64::from(i == moved)))
+            };
+            let points =
+                Vec::from_iter((0..size).flat_map(|moved| [at(moved, step), at(moved, -step)]).chain([at(0, 0.0)]));
+            let found = evaluate(&cpu::open(Number::F64), Number::F64, &points, |amplitudes| {
+                let (graph, zero) = (amplitudes[0].graph, amplitudes[0].graph.constant(0.0));
+                let history = vec![zero; element.settings.state_size() << element.grid.dimension];
+                let cell = Cell { history, duration: graph.constant(1.0), ..cell(amplitudes) };
+                let motion = Some(Vec::from_iter((0..size).map(|i| graph.constant(noise(i, 4) - 0.5))));
+                let weighing =
+                    Weighing { motion, nonlocal: Vec::new(), history: Vec::new(), energy: zero, plastic_work: zero };
+                let forces = element.respond(&cell).forces;
+                let tangent = graph.jacobian(&forces, &cell.amplitudes).concat();
+                [forces, element.weigh(&cell, &weighing).gradient(&cell.amplitudes), tangent].concat()
+            });
+            let slopes = DMatrix::from_fn(size, size, |i, j| (found[2 * j][i] - found[2 * j + 1][i]) / (2.0 * step));
+            let transposed = slopes.transpose() * DMatrix::from_fn(size, 1, |i, _| noise(i, 4) - 0.5);
+            assert_all_near(&found[2 * size][size..2 * size], transposed.as_slice(), 1e-6);
+            assert_all_near(&found[2 * size][2 * size..], slopes.as_slice(), bound);
+        }
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use nalgebra::{Matrix3, Rotation3, Vector3};
 
-use super::{FiniteJ2, Frictional, Metal, Mises, Plasticity, SmallJ2};
+use super::{Damage, FiniteJ2, Frictional, Metal, Mises, Plasticity, SmallJ2, Subloading, Surface, Viscous};
 use crate::device::{Device, Number, cpu};
 use crate::expr::{Expr, Tensor};
 use crate::material::laws::{Cone, DruckerPrager};
@@ -35,11 +35,30 @@ fn metals() -> [Metal; 6] {
 }
 
 fn of_metals(metals: &[Metal], kinematics: Kinematics, plane: Option<Plane>) -> Inelastic {
+    with_surface(metals, Arc::new(Mises), kinematics, plane)
+}
+
+/// Each for one metal.
+fn surfaces() -> [Arc<dyn Surface>; 4] {
+    [
+        Arc::new(Mises),
+        Arc::new(vec![Subloading { elastic_ratio: 0.4, rate: 80.0, modulus: 3000.0, length: 1.0 }]),
+        Arc::new(vec![Damage { threshold: 0.0, onset: 0.02, rate: 20.0, length: 1.0 }]),
+        Arc::new(vec![Viscous { viscosity: 200.0, sensitivity: 0.3 }]),
+    ]
+}
+
+fn with_surface(
+    metals: &[Metal],
+    surface: Arc<dyn Surface>,
+    kinematics: Kinematics,
+    plane: Option<Plane>,
+) -> Inelastic {
     let (metals, dimension, members) =
         (metals.to_vec(), if plane.is_some() { 2 } else { 3 }, (0..metals.len()).collect());
     let law: Arc<dyn Plasticity> = match kinematics {
-        Kinematics::Small => Arc::new(SmallJ2 { metals, surface: Arc::new(Mises), dimension }),
-        Kinematics::Finite => Arc::new(FiniteJ2 { metals, surface: Arc::new(Mises), dimension }),
+        Kinematics::Small => Arc::new(SmallJ2 { metals, surface, dimension }),
+        Kinematics::Finite => Arc::new(FiniteJ2 { metals, surface, dimension }),
     };
     Inelastic { law, members, kinematics, plane }
 }
@@ -55,9 +74,15 @@ fn update<'g>(law: &Inelastic, arguments: &[Expr<'g>]) -> Vec<Expr<'g>> {
     let is_kept = |i: usize, j: usize| f64::from(law.plane.is_none() || i.max(j) < 2);
     let gradient = Tensor::from_fn(|i, j| arguments[3 * i + j] * is_kept(i, j));
     let (state, rest) = arguments[9..].split_at(law.law.state_size());
-    let (strength, zero) = (rest[law.members.len()], gradient.graph().constant(0.0));
-    let surroundings =
-        Surroundings { weights: rest, strength, solidity: strength, nonlocal: zero, duration: zero, unit: UNIT };
+    let strength = rest[law.members.len()];
+    let surroundings = Surroundings {
+        weights: rest,
+        strength,
+        solidity: strength,
+        nonlocal: 0.01 * strength,
+        duration: strength,
+        unit: UNIT,
+    };
     let reaction = law.react((gradient, None), state, surroundings);
     [reaction.cauchy.entries(), reaction.on_gradient.entries(), &[reaction.update.plastic_work], &reaction.update.state]
         .concat()
@@ -98,6 +123,7 @@ fn every_law() -> Vec<Inelastic> {
             laws.extend(metals().chunks(1).chain([&metals()[..4]]).map(|metals| of_metals(metals, kinematics, plane)));
         }
         laws.push(concrete(plane));
+        laws.extend(surfaces().map(|surface| with_surface(&metals()[2..3], surface, Kinematics::Finite, plane)));
     }
     laws
 }
@@ -146,7 +172,11 @@ fn single_precision_follows_double_on_both_back_ends() {
 
 #[test]
 fn finite_flow_keeps_the_volume_and_turns_with_the_body() {
-    let law = of_metals(&metals()[3..4], Kinematics::Finite, None);
+    surfaces().into_iter().for_each(assert_isochoric_and_objective);
+}
+
+fn assert_isochoric_and_objective(surface: Arc<dyn Surface>) {
+    let law = with_surface(&metals()[3..4], surface, Kinematics::Finite, None);
     let path = [1, 2, 3].map(|seed| wandering(seed, 0.2));
     let turn = |step: usize| Rotation3::new(Vector3::new(0.4, -1.0, 0.7) * (step + 1) as f64).into_inner();
     let turned = (0..3).map(|step| turn(step) * (path[step] + Matrix3::identity()) - Matrix3::identity());

@@ -1,6 +1,6 @@
 //! Whole runs, which are too long for a software GPU.
 
-use super::{CELL, DAMPER, FORMING, analyze_design, figure, native};
+use super::{CELL, DAMPER, FORMING, analyze_design, design, figure, native};
 use crate::analysis::Given;
 use crate::analysis::solution::{Figure, Solution};
 use crate::material::Simp;
@@ -11,15 +11,6 @@ const SMALL_DAMPER: [&str; 4] =
 const BRONZE: &str = "material=[{ law = 'j2', bulk = 88900, shear = 29600, yield_stress = 145, hardening = 952 }]";
 const STEEL: &str =
     "material=[{ law = 'j2', bulk = 141300, shear = 76800, yield_stress = 226, kinematic_hardening = 1339.1 }]";
-
-/// It meets its limits.
-fn design(text: &str, overrides: &[&str]) -> Solution {
-    let (case, model) = case(text, overrides);
-    let (goals, solution) = (case.optimization(&model).unwrap(), optimize(&native(), &(case, model.clone())).1);
-    let values = goals.values(&model, &solution);
-    assert!(solution.shortfall().is_none() && goals.allows(values.iter().copied(), 1e-3), "{overrides:?}: {values:?}");
-    solution
-}
 
 /// The analysis of its densest cells, which fill a share of the grid, each with its leading material.
 fn crisp(design: &Solution, share: f64, text: &str, overrides: &[&str]) -> Solution {

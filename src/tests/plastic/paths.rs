@@ -1,31 +1,15 @@
 //! Load paths against closed forms.
 
-use super::{BEAM, FLAT, analyze, exact, figure, gpu_without_f64, native, path};
+use super::{BAR, BEAM, FLAT, analyze, exact, figure, forces, gpu_without_f64, native, path};
 use crate::analysis::nonlinear::Equilibrium;
-use crate::analysis::solution::{Figure, Reading, Solution};
+use crate::analysis::solution::{Figure, Reading};
 use crate::device::Plan;
 use crate::material::Simp;
 use crate::optimize::Optimizer;
 use crate::tests::{assert_all_near, assert_near, case, devices, optimize, probed};
 
-/// Of unit size, on rollers.
-const BAR: &str = r#"
-    grid = { size = [1, 1, 1], cells = [1, 1, 1] }
-    material = [{ law = "j2", young = 1000, poisson = 0.3, yield_stress = 2, hardening = 100 }]
-    support = [
-        { region = { x = 0 }, fix = ["x"] },
-        { region = { y = 0 }, fix = ["y"] },
-        { region = { z = 0 }, fix = ["z"] },
-        { region = { x = 1 }, displacement.x = 0.013 },
-    ]
-    probe = [{ name = "corner", at = [1, 1, 1] }]
-"#;
 const THIN_BAR: [&str; 3] =
     ["grid={ size = [1, 1], cells = [1, 1] }", "support.2={ region = { y = 0 }, fix = ['y'] }", "probe.0.at=[1, 1]"];
-
-fn forces(solution: &Solution) -> Vec<f64> {
-    path(solution).steps.iter().map(|step| step.force).collect()
-}
 
 /// Jia and Zhang's bar, in one cell so that it cannot neck. Without the correction of the volume, the two stresses of the unloading would be 0.0650 and -0.1407.
 #[test]
