@@ -2,7 +2,6 @@
 
 use super::body::{Body, finest_field};
 use super::corners::{gathered, spread};
-use super::nonlocal::Nonlocal;
 use crate::device::{Device, Field, Program, ScalarList, Scalars, scalars};
 use crate::error::Result;
 use crate::expr::Expr;
@@ -18,6 +17,8 @@ scalars! {
         /// Of the cells, and of the springs.
         strain_energy,
         spring_energy,
+        /// What the nonlocal strain's equation has in its place.
+        nonlocal_energy,
         inverted_cells,
         /// Of the free components, and of the loads with the reactions of driven supports.
         residual,
@@ -234,8 +235,10 @@ fn weigh(
             let terms = [free.square(), external.square()].into_iter().chain(along);
             totals.iter_mut().zip(terms).for_each(|(total, term)| *total = *total + term);
         }
-        if let Some(Nonlocal { block, .. }) = &body.nonlocal {
-            let [load, solution] = [&block.load, &block.solution].map(|field| point.load(&field.channel(0)));
+        if let Some((nonlocal, strain)) = body.nonlocal.as_ref().zip(body.present.nonlocal.as_ref()) {
+            let [load, solution, strain] =
+                [&nonlocal.block.load, &nonlocal.block.solution, strain].map(|field| point.load(&field.channel(0)));
+            point.sum(&results.nonlocal_energy, 0.5 * nonlocal.coefficients(point)[0] * strain.square());
             (totals[0], totals[3]) = (totals[0] + load.square(), totals[3] + load * solution);
         }
         let channels = [&results.residual, &results.reference, &results.work, &results.descent, &results.excess_work];

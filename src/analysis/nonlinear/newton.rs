@@ -209,7 +209,7 @@ impl Equilibrium {
             let krylov = self.linearization.solve(body, Orientation::Plain, forcing, self.most_inner_steps())?;
             self.count(krylov);
             let start = balance.weigh(now.factor)?;
-            let energy = start.energy().abs().max(now.peak_energy);
+            let energy = start.energy().abs().max(now.peak_energy) + start.nonlocal_energy;
             let found = self.search(now.factor, &start)?;
             let length = found.map_or(0.0, |found| found.0);
             if let Some((_, sums)) = found {
@@ -222,7 +222,8 @@ impl Equilibrium {
             let is_rounding = krylov.has_converged
                 && start.descent.abs() <= (ROUNDING * ROUNDING).min(tolerance * ROUNDING * 100.0) * energy;
             stalls = if is_rounding && now.residual() > 0.7 * residual && needed <= 1e-2 { stalls + 1 } else { 0 };
-            damping = self.next_damping(needed, &krylov, length);
+            // Rounding misleads the line search, and says nothing of the tangent.
+            damping = self.next_damping(needed, &krylov, if is_rounding { 1.0 } else { length });
         }
         Ok(Err(Failure::Stalled))
     }

@@ -4,6 +4,7 @@ use super::Equilibrium;
 use super::ledger::Entry;
 use super::newton::{Failure, Standing};
 use super::settings::Instant;
+use crate::analysis::solution::Figure;
 use crate::error::Result;
 use crate::material::Kinematics;
 
@@ -196,7 +197,7 @@ impl Equilibrium {
             Failure::Inverted => {
                 "Lower the load, spread it over a wider region, or choose a law that stiffens in compression"
             }
-            _ if settings.has_damage() && self.drive.is_some() && settings.dynamics.is_none() => {
+            _ if state.ledger.value(Figure::Damage) > 0.0 && self.drive.is_some() && settings.dynamics.is_none() => {
                 "The softening probably snaps back. End the path sooner, follow it with `analysis.times` and inertia, or raise `nonlocal_length`"
             }
             _ if self.drive.is_some() || settings.dynamics.is_some() || settings.energy.is_some() => {

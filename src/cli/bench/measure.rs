@@ -43,6 +43,9 @@ pub struct Size {
     pub finite_strain: Option<Newton>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub plasticity: Option<Sweeps>,
+    /// The same path with nonlocal damage. A GPU that software imitates is spared it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub damage: Option<Sweeps>,
 }
 
 /// One load step, from rest.
@@ -117,8 +120,12 @@ pub fn size(device: &Device, length: usize, iterations: usize, bandwidth: f64, o
     let finite_strain = Case::parse(CASE, "bench", &[&scaled, overrides, &FINITE_STRAIN.map(String::from)].concat())
         .and_then(|case| newton(device, &case, bandwidth));
     let (level_set, finite_strain) = (unless_refused(level_set)?, unless_refused(finite_strain)?);
-    let plasticity = unless_refused(plasticity::measure(device, CASE, &[&scaled, overrides].concat(), bandwidth))?;
-    Ok(Size { cells: model.grid.cells, solve, density, level_set, finite_strain, plasticity })
+    let sweeps = |law: &[&str]| {
+        unless_refused(plasticity::measure(device, CASE, &[&scaled, overrides].concat(), law, bandwidth))
+    };
+    let (plasticity, damage) =
+        (sweeps(&[])?, if device.traits().is_emulated { None } else { sweeps(&plasticity::DAMAGE)? });
+    Ok(Size { cells: model.grid.cells, solve, density, level_set, finite_strain, plasticity, damage })
 }
 
 fn unless_refused<T>(result: Result<T>) -> Result<Option<T>> {

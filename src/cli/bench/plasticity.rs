@@ -21,6 +21,9 @@ const STEEL: [&str; 3] = [
     "load=[]",
 ];
 
+/// What makes that steel soften, over a length of 4.
+pub const DAMAGE: [&str; 3] = ["material.0.law='damage'", "material.0.damage_rate=10", "material.0.nonlocal_length=4"];
+
 /// In each direction: on hardware, and on a GPU that software imitates.
 const STEPS: [usize; 2] = [10, 2];
 
@@ -41,11 +44,12 @@ pub struct Sweep {
     pub kernels: Vec<KernelRate>,
 }
 
-/// `text` and `overrides` make the linear cantilever.
-pub fn measure(device: &Device, text: &str, overrides: &[String], bandwidth: f64) -> Result<Sweeps> {
+/// `text` and `overrides` make the linear cantilever, and `law` changes its steel.
+pub fn measure(device: &Device, text: &str, overrides: &[String], law: &[&str], bandwidth: f64) -> Result<Sweeps> {
     let steps = STEPS[usize::from(device.traits().is_emulated)];
     let path = format!("analysis={{ amplitude = [0, 1, 0], steps = {steps} }}");
-    let case = Case::parse(text, "bench", &[overrides, &STEEL.map(String::from), &[path]].concat())?;
+    let steel = Vec::from_iter(STEEL.iter().chain(law).map(|setting| setting.to_string()));
+    let case = Case::parse(text, "bench", &[overrides, &steel, &[path]].concat())?;
     let (model, tolerance) = (case.model()?.0, case.solver().tolerance.unwrap_or(1e-5));
     let set_up = |device: &Device| {
         let equilibrium = Equilibrium::new(device, &model, &case.solver(), Simp::NONE, false)?;

@@ -31,7 +31,8 @@ impl Display for Size {
         write!(f, "\n  density           {}", self.density)?;
         self.level_set.iter().try_for_each(|design| write!(f, "\n\n  level set         {design}"))?;
         self.finite_strain.iter().try_for_each(|newton| write!(f, "\n\n  finite strain     {newton}"))?;
-        self.plasticity.iter().try_for_each(|sweeps| write!(f, "\n\n  plasticity        {sweeps}"))
+        self.plasticity.iter().try_for_each(|sweeps| write!(f, "\n\n  plasticity        {sweeps}"))?;
+        self.damage.iter().try_for_each(|sweeps| write!(f, "\n\n  damage            {sweeps}"))
     }
 }
 

@@ -75,14 +75,10 @@ fn update<'g>(law: &Inelastic, arguments: &[Expr<'g>]) -> Vec<Expr<'g>> {
     let gradient = Tensor::from_fn(|i, j| arguments[3 * i + j] * is_kept(i, j));
     let (state, rest) = arguments[9..].split_at(law.law.state_size());
     let strength = rest[law.members.len()];
-    let surroundings = Surroundings {
-        weights: rest,
-        strength,
-        solidity: strength,
-        nonlocal: 0.01 * strength,
-        duration: strength,
-        unit: UNIT,
-    };
+    // It differs from step to step, so that damage grows.
+    let nonlocal = 0.01 * (strength + strength.graph.dot(state, state));
+    let surroundings =
+        Surroundings { weights: rest, strength, solidity: strength, nonlocal, duration: strength, unit: UNIT };
     let reaction = law.react((gradient, None), state, surroundings);
     [reaction.cauchy.entries(), reaction.on_gradient.entries(), &[reaction.update.plastic_work], &reaction.update.state]
         .concat()

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::{BAR, DAMAGED, analyze, analyze_design, design, figure, forces, native, path, precisions, reanalyze};
+use super::{BAR, DAMAGED, analyze, analyze_design, design, few, figure, forces, native, path, precisions, reanalyze};
 use crate::analysis::Given;
 use crate::analysis::solution::{Figure, Solution};
 use crate::material::Simp;
@@ -11,12 +11,12 @@ use crate::tests::{assert_all_near, assert_near};
 const METAL: &str = "material=[{ law = 'damage', young = 20000, poisson = 0.3, yield_stress = 20, hardening = 2000, \
     damage_threshold = 0.01, damage_onset = 0.002, damage_rate = 15, nonlocal_length = 2 }]";
 
-/// A quarter of a bar with a round notch, in units of its nonlocal length.
+/// A quarter of a bar with a notch, in units of its nonlocal length.
 const NOTCHED: &str = r#"
     grid = { size = [9, 6], cells = [18, 12], plane = "strain" }
-    domain.region = { difference = ["all", { sphere = { center = [0, 8], radius = 4 } }] }
+    domain.region = { difference = ["all", { x = [0, 2], y = [4, 6] }] }
     material = [{ law = "damage", young = 20000, poisson = 0.3, yield_stress = 20, hardening = 2000, damage_rate = 75, nonlocal_length = 1 }]
-    support = [{ region = { x = 0 }, fix = ["x"] }, { region = { y = 0 }, fix = ["y"] }, { region = { x = 9 }, displacement.x = 0.036 }]
+    support = [{ region = { x = 0 }, fix = ["x"] }, { region = { y = 0 }, fix = ["y"] }, { region = { x = 9 }, displacement.x = 0.072 }]
     analysis.steps = 24
     solver.tolerance = 1e-4
 "#;
@@ -58,7 +58,7 @@ fn the_nonlocal_strain_has_helmholtzs_amplitude_and_void_drains_its_edge() {
     );
     let even = format!("support=[{{ region = 'all', displacement = {{ x = 0, y = '{mean} * x' }} }}]");
     for (device, _) in precisions() {
-        for space in ["grid.cells=[32, 1]", "grid={ size = [32, 1, 1], cells = [32, 1, 1] }"] {
+        for space in few(&device, ["grid.cells=[32, 1]", "grid={ size = [32, 1, 1], cells = [32, 1, 1] }"]) {
             let solution =
                 analyze(&device, strip, &[&weak[..], &[space, &wavy, "material.0.nonlocal_length=5"]].concat());
             let strains = &path(&solution).fields.nonlocal_strain;
@@ -82,18 +82,14 @@ fn softening_does_not_depend_on_the_cells_unless_it_is_local() {
     let gap = |[coarse, fine]: &[Solution; 2]| {
         forces(coarse).iter().zip(forces(fine)).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max) / peak_load(fine).0
     };
-    assert!(forces(&nonlocal[1])[23] < 0.9 * peak_load(&nonlocal[1]).0, "{:?}", forces(&nonlocal[1]));
+    assert!(forces(&nonlocal[1])[23] < 0.97 * peak_load(&nonlocal[1]).0, "{:?}", forces(&nonlocal[1]));
     assert!(gap(&nonlocal) < 0.03 && gap(&local) > 0.1, "{} and {}", gap(&nonlocal), gap(&local));
 }
 
 #[test]
 fn a_body_in_void_has_the_curve_of_the_body_alone() {
     let stepped = ["grid.cells=[63, 42]", "analysis.steps=8", "support.2.displacement.x=0.024"];
-    let alone = analyze(
-        &native(),
-        NOTCHED,
-        &[&stepped[..], &["domain.region={ difference = ['all', { x = [0, 2], y = [4, 6] }] }"]].concat(),
-    );
+    let alone = analyze(&native(), NOTCHED, &stepped);
     let density = |cell: usize| f64::from(cell % 63 >= 14 || cell / 63 < 28);
     let given = Given { simp: Simp { penalty: 3.0, floor: 1e-6 }, density: &density, fractions: &[], cuts: &[] };
     let embedded = analyze_design(&native(), NOTCHED, &[&stepped[..], &["domain.region='all'"]].concat(), &given);

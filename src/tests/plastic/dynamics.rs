@@ -1,6 +1,6 @@
 //! Time stepping and rate dependence against closed forms.
 
-use super::{BAR, analyze, exact, figure, forces, native, path, precisions, stresses};
+use super::{BAR, analyze, exact, few, figure, forces, native, path, precisions, stresses};
 use crate::analysis::solution::{Energies, Figure, Solution};
 use crate::tests::{assert_all_near, assert_near, devices, probed};
 
@@ -34,12 +34,15 @@ fn steady_flow_has_the_stress_of_the_rate_law() {
     let soft = "material.0={ law = 'viscoplastic', young = 3.3e6, poisson = 0.33, yield_stress = 105, hardening = 300, viscosity = 10 }";
     let pulled = [soft, "support.3.displacement.x=0.1", "analysis={ times = [0, 1], steps = 5, inertia = false }"];
     for (device, _) in precisions() {
-        for (setting, factor) in [
-            ("material.0.rate_sensitivity=1", 2.0),
-            ("material.0.rate_sensitivity=0.25", 2f64.powf(0.25)),
-            ("material.0.rate_sensitivity=0", 1.0),
-            ("analysis.rate_dependence=false", 1.0),
-        ] {
+        for (setting, factor) in few(
+            &device,
+            [
+                ("material.0.rate_sensitivity=1", 2.0),
+                ("material.0.rate_sensitivity=0.25", 2f64.powf(0.25)),
+                ("material.0.rate_sensitivity=0", 1.0),
+                ("analysis.rate_dependence=false", 1.0),
+            ],
+        ) {
             let solution = analyze(&device, BAR, &[&pulled[..], &[setting, "solver.tolerance=1e-5"]].concat());
             let plastic = figure(&solution, Figure::PlasticStrain);
             assert_near(forces(&solution)[4], factor * (105.0 + 300.0 * plastic), 1e-3);

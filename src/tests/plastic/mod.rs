@@ -65,6 +65,11 @@ fn precisions() -> [(Device, f64); 3] {
     [(exact(), 1e-6), (native(), 1e-4), (gpu_without_f64(), 1e-4)]
 }
 
+/// On a GPU only the first, since each has shaders of its own to compile.
+fn few<T, const N: usize>(device: &Device, variants: [T; N]) -> impl Iterator<Item = T> + use<T, N> {
+    variants.into_iter().take(if device.traits().is_queued { 1 } else { N })
+}
+
 /// Along x at the first probe, after each step.
 fn stresses(solution: &Solution) -> Vec<f64> {
     let of = |reading: Reading| if let Reading::Solid { stress, .. } = reading { stress[0] } else { f64::NAN };

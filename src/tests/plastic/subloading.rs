@@ -2,9 +2,12 @@
 
 use std::f64::consts::{FRAC_2_PI, FRAC_PI_2};
 
-use super::{BAR, TWO_METALS, analyze, design, exact, figure, forces, native, path, precisions, reanalyze};
+use nalgebra::DVector;
+
+use super::{BAR, TWO_METALS, analyze, design, exact, few, figure, forces, native, path, precisions, reanalyze};
 use crate::analysis::solution::{Figure, Solution};
-use crate::tests::{assert_all_near, assert_near, case, optimize};
+use crate::optimize::Optimizer;
+use crate::tests::{assert_all_near, assert_near, case};
 
 const STEEL: &str = "material.0={ law = 'subloading', young = 200e3, poisson = 0.3, yield_stress = 500, hardening = 100, \
     nonlocal_modulus = 1e4, nonlocal_length = 2.68 }";
@@ -21,9 +24,8 @@ fn a_bar_follows_the_closed_form_at_any_step_size() {
     let strains = table.map(|(plastic, _)| plastic + stress_at(plastic) / 200e3);
     assert_all_near(&table.map(|(plastic, _)| stress_at(plastic)), &table.map(|entry| entry.1), 2e-5);
     for (device, bound) in precisions() {
-        for (kinematics, steps, corners) in
-            [("small", 1, &strains[..]), ("small", 1, &strains[4..]), ("finite", 3, &strains)]
-        {
+        let paths = [("finite", 3, &strains[..]), ("small", 1, &strains), ("small", 1, &strains[4..])];
+        for (kinematics, steps, corners) in few(&device, paths) {
             let is_finite = kinematics == "finite";
             let stretches =
                 Vec::from_iter(corners.iter().map(|&strain| if is_finite { strain.exp_m1() } else { strain }));
@@ -75,13 +77,25 @@ fn the_design_comes_to_rest_where_ordinary_plasticity_oscillates() {
         constraint = [{ response = "volume_fraction", max = 0.5 }]
         design = { yield_penalty = 3, initial_penalty = 3, floor = 1e-3 }
         optimizer = { method = "reaction_diffusion", time_step = 0.02, max_iterations = 400, tolerance = 0 }
-        solver.adjoint = "forward"
+        solver = { adjoint = "forward", tolerance = 1e-4 }
     "#;
     let [smooth, ordinary] = ["material.0.elastic_ratio=0.5", "material.0.elastic_ratio=1"].map(|ratio| {
-        let history = optimize(&native(), &case(text, &[STEEL, ratio])).0;
-        history[history.len() - 20..].iter().map(|iteration| iteration.change).sum::<f64>() / 20.0
+        let (case, model) = case(text, &[STEEL, ratio]);
+        let mut optimizer =
+            Optimizer::new(&native(), &model, &case.optimization(&model).unwrap(), &case.solver()).unwrap();
+        let (mut last, mut errors) = (DVector::zeros(model.grid.cell_count()), Vec::new());
+        while optimizer.ending().is_none() {
+            optimizer.iterate(&model).unwrap();
+            let density = DVector::from_vec(optimizer.density(&model).unwrap());
+            errors.push((&density - &last).norm() / (last.len() as f32).sqrt());
+            last = density;
+        }
+        // Han et al.'s counter rises while the error keeps its course.
+        let count: f32 = errors.windows(3).map(|three| ((three[1] - three[0]) * (three[2] - three[1])).signum()).sum();
+        (errors[errors.len() - 20..].iter().sum::<f32>() / 20.0, count)
     });
-    assert!(smooth < 1e-3 && ordinary > 10.0 * smooth, "{smooth:e} against {ordinary:e}");
+    assert!(smooth.0 < 1e-4 && ordinary.0 > 10.0 * smooth.0, "{smooth:?} against {ordinary:?}");
+    assert!(smooth.1 > ordinary.1.max(0.0), "{smooth:?} against {ordinary:?}");
 }
 
 #[test]
