@@ -109,6 +109,10 @@ impl Model {
         self.nonlinear.as_ref().is_some_and(Nonlinear::has_history)
     }
 
+    pub fn has_inertia(&self) -> bool {
+        self.nonlinear.as_ref().is_some_and(|nonlinear| nonlinear.dynamics.is_some())
+    }
+
     pub fn has_damage(&self) -> bool {
         self.nonlinear.as_ref().is_some_and(Nonlinear::has_damage)
     }

@@ -64,7 +64,7 @@ pub struct Path {
     /// Where the path counts.
     pub figures: Option<Figures>,
     pub fields: PathFields,
-    /// False if a small disturbance would lower the energy.
+    /// False if a small disturbance would lower the energy. With inertia it is not tested.
     pub is_stable: bool,
     pub newton_iterations: usize,
     /// Why it ends before its last step.
@@ -194,6 +194,8 @@ pub struct Step {
     /// and the mean stress along that.
     pub force: f64,
     pub displacement: f64,
+    /// Those two of the driven supports, whether or not there are loads.
+    pub driven: Option<[f64; 2]>,
     /// Of a periodic box: xx, yy, zz, xy, yz, xz.
     pub mean_stress: Option<[f64; 6]>,
     /// Where the path counts.

@@ -29,7 +29,7 @@ impl Case {
             return Err(self.refuse("support", &format!("nothing acts on the body: add a [[load]], or {drive}")));
         }
         // Inertia holds what the supports leave free, and a pin would push.
-        let is_static = self.nonlinear.as_ref().is_none_or(|nonlinear| nonlinear.dynamics.is_none());
+        let is_static = !model.has_inertia();
         if is_static {
             stages::pin(&self.stages, &mut model, &self.load_groups, &self.springs)?;
         }

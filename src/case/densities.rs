@@ -72,6 +72,9 @@ pub fn read(root: &Node, model: &Model, default: DensitySettings) -> DensitySett
     if root.number("design.initial_penalty").is_some_and(|first| first > penalty) {
         root.nearest_place("design.initial_penalty").warn("is above `penalty`, which is taken in its place");
     }
+    if let Some(node) = root.get("design.mixing").filter(|_| !model.has_candidates()) {
+        node.place.warn("`design.mixing` has no effect unless the design chooses among several materials");
+    }
     DensitySettings {
         initial_penalty: root
             .number("design.initial_penalty")

@@ -10,9 +10,10 @@ use crate::error::Result;
 /// Alberdi and Khandelwal (2019).
 const HHT_ALPHA: f64 = -0.05;
 
-/// Between the longest step and the shortest, and between a step and the time that a wave takes through a cell. Single
-/// precision must hold the square of either, with that of the cuts.
-const MOST_RATIO: f64 = 1e6;
+/// Between the whole time and a step, and between the time that a wave takes through a cell and a step. Single precision must
+/// hold the square of either, with that of the cuts.
+const MOST_RATIO: f64 = 1e8;
+const SHORTEST_STEP: f64 = 1e-20;
 
 /// The first that the case gives.
 pub fn times(root: &Node) -> Option<&Node> {
@@ -31,20 +32,14 @@ pub fn corners(root: &Node, table: &str, count: usize) -> Result<Vec<f64>> {
     if times.len() != count {
         return Err(node.place.reject(format_args!("needs one time for each of the {count} values of `amplitude`")));
     }
-    let spans = times.windows(2).map(|pair| pair[1] - pair[0]);
-    if times[0] != 0.0 || spans.clone().any(|span| span <= 0.0) {
-        return Err(node.place.reject("must begin with 0, and rise"));
+    match times[0] == 0.0 && times.is_sorted_by(|a, b| a < b) {
+        true => Ok(times),
+        false => Err(node.place.reject("must begin with 0, and rise")),
     }
-    if spans.fold(f64::MAX, f64::min) < (times[count - 1] / MOST_RATIO).max(1e-20) {
-        return Err(node
-            .place
-            .reject(format_args!("has a span that is shorter than 1e-20, or than the whole over {MOST_RATIO:e}")));
-    }
-    Ok(times)
 }
 
-/// `schedule` is the first, and `edge` the cells' shortest.
-pub fn read(root: &Node, materials: &[MaterialEntry], schedule: &Schedule, edge: f64) -> Result<Option<Dynamics>> {
+/// `schedules` are those of the analysis or of all its stages, and `edge` is the cells' shortest.
+pub fn read(root: &Node, materials: &[MaterialEntry], schedules: &[Schedule], edge: f64) -> Result<Option<Dynamics>> {
     let Some(times) = times(root) else {
         let idle = root.get("analysis.inertia").filter(|_| root.flag("analysis.inertia") == Some(true));
         return match idle.or(root.get("analysis.hht_alpha")) {
@@ -55,6 +50,14 @@ pub fn read(root: &Node, materials: &[MaterialEntry], schedule: &Schedule, edge:
     if let Some(node) = root.get("analysis.prescribed_energy") {
         return Err(node.place.reject("lets the load follow the body, and `times` prescribes it"));
     }
+    let ends = schedules.iter().flat_map(|schedule| schedule.times.iter().copied());
+    let (whole, shortest) = ends.fold((0.0, f64::MAX), |(start, least), end| (end, least.min(end - start)));
+    if shortest < (whole / MOST_RATIO).max(SHORTEST_STEP) {
+        let reason = format_args!(
+            "leads to a step that is shorter than {SHORTEST_STEP:e}, or than all the time over {MOST_RATIO:e}"
+        );
+        return Err(times.place.reject(reason));
+    }
     if root.flag("analysis.inertia") == Some(false) {
         return Ok(None);
     }
@@ -63,15 +66,15 @@ pub fn read(root: &Node, materials: &[MaterialEntry], schedule: &Schedule, edge:
             .place
             .reject("brings inertia, which a periodic cell cannot have; set `inertia = false` in [analysis]"));
     }
-    let (hertz, time_unit) = (Units::read(root).map_or(1.0, |units| units.hertz()), schedule.times[0]);
+    let (hertz, time_unit) = (Units::read(root).map_or(1.0, |units| units.hertz()), schedules[0].times[0]);
     let density = |entry: &MaterialEntry| {
         let reason = "needs `density` for its inertia, or else `inertia = false` in [analysis]";
         let density = entry.material.density.ok_or_else(|| entry.place.reject(reason))? / (hertz * hertz);
         let crossing = edge * (density / entry.material.law.modulus()).sqrt();
-        match crossing > MOST_RATIO * time_unit {
+        match crossing > MOST_RATIO * shortest {
             true => Err(times.place.reject(format_args!(
                 "gives steps of {}, but a wave takes {} to cross a cell; are the density and the times in the case's units?",
-                rounded(time_unit),
+                rounded(shortest),
                 rounded(crossing)
             ))),
             false => Ok(density),

@@ -120,8 +120,9 @@ pub fn read(
             _ => "goes with responses that need no adjoint, such as `potential_energy`; for the others give a `bulk` modulus, of 100 times `shear` or so",
         }));
     }
-    let schedule = stages::first_schedule(root, default_steps(root))?;
-    let dynamics = dynamics::read(root, materials, &schedule, grid.shortest_edge())?;
+    let schedules = stages::schedules(root, default_steps(root))?;
+    let dynamics = dynamics::read(root, materials, &schedules, grid.shortest_edge())?;
+    let schedule = schedules[0].clone();
     if energy.is_some() {
         if inelastic.iter().any(Inelastic::is_nonlocal) {
             let reason = "cannot steer a nonlocal law; drive a support with a `displacement`";

@@ -86,9 +86,7 @@ fn check_forward_adjoint<'a>(
     if !responses.all(is_served) {
         return Err(node.place.reject("= \"forward\" serves only `path_compliance` and amounts of material"));
     }
-    match model.is_staged()
-        || model.nonlinear.as_ref().is_some_and(|own| own.dynamics.is_some() || own.energy.is_some())
-    {
+    match model.is_staged() || model.has_inertia() || model.has_prescribed_energy() {
         true => Err(node.place.reject("= \"forward\" cannot follow stages, inertia or `prescribed_energy`")),
         false => Ok(()),
     }

@@ -44,11 +44,11 @@ impl Presence {
     }
 }
 
-/// That of the analysis, or of its first stage. `steps` is the default for each segment.
-pub fn first_schedule(root: &Node, steps: usize) -> Result<Schedule> {
-    match read(root, steps)?.into_iter().next() {
-        Some(stage) => Ok(stage.schedule),
-        None => schedule(root, "analysis", steps, &[]),
+/// That of the analysis, or those of its stages. `steps` is the default for each segment.
+pub fn schedules(root: &Node, steps: usize) -> Result<Vec<Schedule>> {
+    match read(root, steps)? {
+        stages if stages.is_empty() => Ok(vec![schedule(root, "analysis", steps, &[])?]),
+        stages => Ok(stages.into_iter().map(|stage| stage.schedule).collect()),
     }
 }
 

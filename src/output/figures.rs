@@ -105,14 +105,15 @@ fn path(case: &CaseSolution, model: &Model) -> Map<String, Value> {
         Value::from(present(figures))
     };
     let last = path.steps.last();
-    let peak = path.steps.iter().max_by(|a, b| a.force.abs().total_cmp(&b.force.abs())).filter(|_| model.has_damage());
+    let curve = path.steps.iter().map(|step| step.driven.unwrap_or([step.force, step.displacement]));
+    let peak = curve.max_by(|a, b| a[0].abs().total_cmp(&b[0].abs())).filter(|_| model.has_damage());
     present(json!({
         "load_factor": last.map(|step| step.load_factor),
         "mean_stress": last.and_then(|step| step.mean_stress).map(|stress| mean_stress(stress, model)),
         "time": last.and_then(|step| step.time),
         "energy": last.and_then(|step| step.energies).map(energies),
-        "peak_load": peak.map(|step| json!({ "force": step.force, "displacement": step.displacement })),
-        "stable": path.is_stable,
+        "peak_load": peak.map(|[force, displacement]| json!({ "force": force, "displacement": displacement })),
+        "stable": (!model.has_inertia()).then_some(path.is_stable),
         "steps": path.steps.iter().map(step).collect::<Value>(),
     }))
 }

@@ -8,15 +8,12 @@ use serde_json::Value;
 
 use super::figures::figures;
 use super::report::Report;
-use super::series::Series;
 use super::store::{self, Store};
 use super::summary::{Outcome, Status, stamp, summary};
-use super::{design_file, exported, shape};
+use super::{design_file, exported, shape, steps};
 use crate::analysis::model::Model;
-use crate::analysis::solution::{Fields, Frame, Reading, Solution, Watcher};
+use crate::analysis::solution::{Fields, Reading, Solution, Watcher};
 use crate::error::{Error, Result};
-
-const STEPS: &str = "steps";
 
 /// Dropped unfinished, it puts back the result that it found.
 #[derive(Debug)]
@@ -64,23 +61,14 @@ impl Folder {
         &self.store
     }
 
-    /// Runs the analysis of the result, and writes every so many steps of its paths as they come. Those of an earlier result go.
+    /// Runs the analysis of the result, and writes every so many steps of its paths for [`Self::finish`] to put in place.
     pub fn watch(
         &self,
         model: &Model,
         every: Option<usize>,
         analyze: impl FnOnce(&mut Watcher) -> Result<Solution>,
     ) -> Result<Solution> {
-        let stem = |case: usize| if case == 0 { "step".into() } else { format!("case_{}_step", case + 1) };
-        let has_series = |case: &usize| self.store.path(&format!("{STEPS}/{}.pvd", stem(*case))).exists();
-        let cases = (0..).take_while(|case| *case < model.load_cases.len() || has_series(case));
-        let mut series =
-            cases.map(|case| Series::up_to(&self.store, STEPS, stem(case), 0)).collect::<Result<Vec<_>>>()?;
-        let mut take = |frame: Frame| {
-            let time = frame.time.unwrap_or(frame.step as f64);
-            series[frame.case].add(&self.store, frame.step, time, &design_file::of_frame(&frame))
-        };
-        analyze(&mut every.map(|every| (every, &mut take as _)))
+        steps::watch(&self.store, model.load_cases.len(), every, analyze)
     }
 
     /// `solution` is the analysis of the final design.
@@ -113,6 +101,7 @@ impl Folder {
         stamp(&mut summary, outcome.started);
         report.stage(&mut self.store, &summary, &self.history)?;
         self.store.stage(store::SUMMARY, |out| writeln!(out, "{summary:#}"))?;
+        steps::commit(&self.store)?;
         Ok(Written { files: self.store.commit()?, summary })
     }
 }

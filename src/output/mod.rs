@@ -15,6 +15,7 @@ mod report;
 mod series;
 pub mod shape;
 mod sketch;
+mod steps;
 mod store;
 mod summary;
 #[cfg(test)]

@@ -31,6 +31,8 @@ const PREVIOUS_TAG: &str = "previous/.trabec";
 const WORK: &str = ".trabec-work";
 const LOCK: &str = ".trabec-work/lock";
 const DRAFT: &str = ".trabec-work/draft";
+/// The time series of the result that is being made.
+pub const NEW_STEPS: &str = ".trabec-work/steps";
 /// Marker: the earlier result is on its way to or from `previous/`, and no new file is in place.
 const MOVING: &str = ".trabec-work/moving";
 /// Marker: the earlier result is in `previous/`, and every result file in the folder is new.
@@ -184,6 +186,7 @@ impl Store {
         for name in [MOVING, REPLACING, DRAFT] {
             if_present(fs::remove_file(self.path(name)))?;
         }
+        if_present(fs::remove_dir_all(self.path(NEW_STEPS)))?;
         remove_result(&self.path(WORK))
     }
 }

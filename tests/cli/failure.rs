@@ -43,6 +43,9 @@ fn an_impact_has_its_times_its_energies_and_its_series() {
     );
     assert!(read("out/report.html").contains("kinetic energy"));
 
+    desk.refused(&with("solve", &[&SMALL_BEAM[..], &["support.1.displacement.y=-1e30"]].concat()), 1, "");
+    assert_eq!(desk.results("out")["status"] == "incomplete", read("out/steps/step.pvd") != series);
+
     fs::write(desk.path("case.toml"), read("case.toml").replace("time_series = 2", "")).unwrap();
     desk.ok(&with("solve", &SMALL_BEAM));
     assert!(!desk.path("out/steps").exists());
@@ -62,6 +65,13 @@ fn a_step_that_keeps_failing_ends_with_its_time_its_load_and_the_steps_before() 
     assert!(desk.path("out/checkpoint.trabec").exists());
     let fields = String::from_utf8_lossy(&fs::read(desk.path("out/design.vti")).unwrap()).into_owned();
     assert!(fields.contains("Name=\"damage\"") && fields.contains("Name=\"nonlocal_plastic_strain\""));
+}
+
+#[test]
+fn the_peak_load_of_a_driven_body_is_not_its_weight() {
+    let (desk, driven) = (desk_with(BAR), "support.2={ region = { x = 2 }, displacement.x = 0.16 }");
+    desk.ok(&with("solve", &[driven, "material.0.density=1", "load=[{ gravity = [0, -1e-3] }]", "analysis.steps=16"]));
+    assert!((number(&desk.results("out"), "peak_load.force") - 66.2).abs() < 0.2);
 }
 
 #[test]
@@ -110,15 +120,20 @@ fn what_cannot_work_is_refused_with_its_cause() {
             ("analysis.times=[0, 1e-6]", "each of the 3 values"),
             ("analysis.times=[0, 2e-6, 1e-6]", "and rise"),
             ("analysis.times=[0, 1e-15, 1]", "shorter"),
-            ("analysis.times=[0, 1e-16, 2e-16]", "to cross a cell"),
+            ("analysis.times=[0, 1e-17, 2e-17]", "to cross a cell"),
             ("analysis.hht_alpha=0.1", "at most 0"),
             ("analysis.prescribed_energy=1", "`times` prescribes"),
             ("objective.maximize='end_force'", "last step moves"),
             ("optimizer.method='oc'", "mixing"),
         ],
     );
+    let cast = with("check", &["optimizer.method='reaction_diffusion'", "manufacturing.casting.draw='y'"]);
+    Desk::with("mbb").refused(&[&cast[..], &["--set", "design={}"]].concat(), 2, "bends the amounts");
     let steered = with("check", &["analysis={ prescribed_energy = 1 }"]);
     desk_with(BAR).refused(&steered, 2, "nonlocal law");
     let staged = with("check", &["analysis={}", "stage=[{ name = 'a', times = [0, 1] }, { name = 'b' }]"]);
     desk_with(BAR).refused(&staged, 2, "every stage has its own");
+    let hurried =
+        with("check", &["analysis={}", "stage=[{ name = 'a', times = [0, 1] }, { name = 'b', times = [0, 1e-17] }]"]);
+    desk_with(BAR).refused(&hurried, 2, "shorter");
 }

@@ -177,7 +177,7 @@ impl Equilibrium {
         let (body, balance, least_damping) = (&self.body, &self.balance, self.linearization.least_damping);
         now = self.rebalanced(Standing { sums: balance.evaluate(now.factor)?, is_at_floor: false, ..now })?;
         let mut relaxation = body.present.multipliers.as_ref().map(|_| Relaxation::new(now.residual()));
-        let (mut damping, mut stalls) = (least_damping * OPENING_DAMPING, 0);
+        let (mut damping, mut stalls, mut least) = (least_damping * OPENING_DAMPING, 0, f64::INFINITY);
         if body.history.is_some() && least_damping > 0.0 {
             damping = (FLOW_DAMPING * now.residual().min(5.0)).max(least_damping);
         }
@@ -189,6 +189,7 @@ impl Equilibrium {
                 balance.update_multipliers(relaxation.factor())?;
                 now = self.rebalanced(Standing { sums: balance.evaluate(now.factor)?, ..now })?;
                 relaxation.record(now.residual());
+                least = f64::INFINITY;
             }
             let residual = now.residual();
             if residual <= tolerance || stalls > 1 {
@@ -221,7 +222,9 @@ impl Equilibrium {
             }
             let is_rounding = krylov.has_converged
                 && start.descent.abs() <= (ROUNDING * ROUNDING).min(tolerance * ROUNDING * 100.0) * energy;
-            stalls = if is_rounding && now.residual() > 0.7 * residual && needed <= 1e-2 { stalls + 1 } else { 0 };
+            // At its floor the residual may go up and down by turns.
+            least = if is_rounding { least.min(residual) } else { residual };
+            stalls = if is_rounding && now.residual() > 0.7 * least && needed <= 1e-2 { stalls + 1 } else { 0 };
             // Rounding misleads the line search, and says nothing of the tangent.
             damping = self.next_damping(needed, &krylov, if is_rounding { 1.0 } else { length });
         }

@@ -179,7 +179,11 @@ impl Equilibrium {
         state.shelves.get().map_or(Ok(()), |shelves| shelves.put(step))?;
         self.escorts(case).try_for_each(|escort| escort.follow(self, step))?;
         if let Some(trace) = &self.trace {
-            self.states[case].ledger.entries[step].tally = trace.accept(&self.body)?;
+            let tally = trace.accept(&self.body)?;
+            // A body in flight may store nothing.
+            let peak_energy = standing.peak_energy.max(tally.kinetic_energy / self.energy_unit());
+            let state = &mut self.states[case];
+            (state.ledger.entries[step].tally, state.standing.peak_energy) = (tally, peak_energy);
         }
         self.device.run(&self.states[case].keep);
         self.body.set_duration(0.0)

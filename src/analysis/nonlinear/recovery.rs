@@ -166,6 +166,8 @@ impl Equilibrium {
             )
         });
         let (amplitude, load_factor, leg) = (standing.amplitude, standing.factor, self.states[case].leg());
+        let driven =
+            (leg.travel > 0.0 && mean_stress.is_none()).then(|| [driving_work / leg.travel, amplitude * leg.travel]);
         let (force, displacement) = match (mean_stress, sums.total_force) {
             (Some(stress), _) => {
                 let strain = Matrix3::from(model.load_cases[case].strain_tensor());
@@ -179,7 +181,19 @@ impl Equilibrium {
         };
         let (stage, probes) = (leg.name.clone(), probes.collect());
         let (time, energies) = (self.body.element.settings.is_timed().then_some(standing.time), self.energies(case));
-        Ok(Step { stage, amplitude, time, load_factor, force, displacement, mean_stress, energies, probes, reactions })
+        Ok(Step {
+            stage,
+            amplitude,
+            time,
+            load_factor,
+            force,
+            displacement,
+            driven,
+            mean_stress,
+            energies,
+            probes,
+            reactions,
+        })
     }
 
     fn energies(&self, case: usize) -> Option<Energies> {

@@ -15,7 +15,7 @@ pub struct Nonlinear {
     pub is_traced: bool,
     pub kinematics: Kinematics,
     pub formulation: Formulation,
-    /// Stages have their own.
+    /// With stages, that of the first.
     pub schedule: Schedule,
     /// Where inertia counts.
     pub dynamics: Option<Dynamics>,

@@ -11,7 +11,7 @@ pub struct Definition {
 }
 
 /// Those that results have, by their keys in the summary.
-pub const REPORTED: [(&str, Quantity); 13] = [
+pub const REPORTED: [(&str, Quantity); 14] = [
     ("length", Length),
     ("volume", Volume),
     ("mass", Mass),
@@ -25,6 +25,7 @@ pub const REPORTED: [(&str, Quantity); 13] = [
     ("temperature", Temperature),
     ("compliance", Compliance),
     ("frequency", Frequency),
+    ("time", Time),
 ];
 
 pub fn define(quantity: Quantity, is_heat: bool) -> Definition {

@@ -3,6 +3,7 @@
 
 use std::f64::consts::FRAC_PI_2;
 
+use super::metal::UNIAXIAL;
 use super::mix;
 use super::surface::{Return, Spreading, Surface, Trial};
 use crate::expr::Expr;
@@ -55,16 +56,18 @@ impl Surface for Vec<Subloading> {
         let excess = (size - first * radius).max(LEAST_EXCESS * radius);
 
         // The squared sine of half the angle.
-        let opening = (0.5 * FRAC_PI_2 * (first - elastic) / gap).sin().square();
+        let part = (first - elastic) / gap;
+        let opening = (0.5 * FRAC_PI_2 * part).sin().square();
         let start = (2.0 * opening).sqrt().frozen();
         let flow = |gain: Expr<'g>| gain * (2.0 * start + gain) / decay;
         let ratio = |gain: Expr<'g>| {
             let opening = (opening - (0.5 - opening) * (-gain * (2.0 * start + gain)).exp_m1()).max(1e-30);
             elastic + gap * (2.0 / FRAC_PI_2) * (opening / (1.0 - opening)).sqrt().atan()
         };
-        let reach = decay * excess / trial.relief;
-        let most = reach / (start + (start.square() + reach).sqrt());
-        let gain = most.root([zero, 2.0 * most], STEPS, |gain| {
+        let gain_of = |decayed: Expr<'g>| decayed / (start + (start.square() + decayed).sqrt());
+        let resistance = (trial.relief + UNIAXIAL * trial.radius(trial.alloy.hardening() + modulus)) / (decay * radius);
+        let guess = gain_of(first_guess(part, excess / (radius * gap), resistance / gap));
+        let gain = guess.root([zero, 2.0 * gain_of(decay * excess / trial.relief)], STEPS, |gain| {
             let growth = ratio(gain) * trial.radius(stress(flow(gain))) - first * radius;
             (trial.relief * flow(gain) + growth - excess) / radius
         });
@@ -85,4 +88,12 @@ impl Surface for Vec<Subloading> {
             void_mass: VOID_MASS,
         })
     }
+}
+
+/// Of how far the cosine's logarithm falls in a step, with a parabola for the cosine. All count in the gap: the ratio's `part`
+/// of it, the excess of the stress, and what the flow takes off that as the logarithm falls by 1.
+fn first_guess<'g>(part: Expr<'g>, excess: Expr<'g>, resistance: Expr<'g>) -> Expr<'g> {
+    let (part, inside) = (part.min(1.0), excess.min((1.0 - part).max(0.0)));
+    let (sum, end) = (2.0 * part + inside, (part + inside).min(1.0));
+    (inside * sum / (1.0 - end.square() + sum * resistance)).ln_1p() + (excess - inside) / resistance
 }

@@ -42,7 +42,7 @@ fn of_metals(metals: &[Metal], kinematics: Kinematics, plane: Option<Plane>) -> 
 fn surfaces() -> [Arc<dyn Surface>; 4] {
     [
         Arc::new(Mises),
-        Arc::new(vec![Subloading { elastic_ratio: 0.4, rate: 80.0, modulus: 3000.0, length: 1.0 }]),
+        Arc::new(vec![Subloading { elastic_ratio: 0.4, rate: 20.0, modulus: 3000.0, length: 1.0 }]),
         Arc::new(vec![Damage { threshold: 0.0, onset: 0.02, rate: 20.0, length: 1.0 }]),
         Arc::new(vec![Viscous { viscosity: 200.0, sensitivity: 0.3 }]),
     ]
@@ -233,5 +233,34 @@ fn drucker_and_pragers_law_returns_to_its_cone_and_unloads_elastically() {
         let found = follow(&exact(), &concrete(None), [strain, strain - 1e-4 * Matrix3::identity()]);
         assert_all_near(found[0].0.diagonal().as_slice(), &stresses, 1e-5);
         assert_all_near(found[1].0.diagonal().as_slice(), &stresses.map(|stress| stress - 45.0), 1e-5);
+    }
+}
+
+/// In pure shear from rest, over the whole range of the constants.
+#[test]
+fn the_returns_of_subloading_and_of_viscous_flow_meet_their_equations() {
+    let (metal, root) = (metals()[1], 3f64.sqrt());
+    let sheared = |surface: Arc<dyn Surface>, trial: f64| {
+        let law = with_surface(&[metal], surface, Kinematics::Small, None);
+        let strain = trial * metal.yield_stress / (root * metal.shear);
+        let (stress, state) =
+            follow(&exact(), &law, [Matrix3::new(0.0, strain, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)]).remove(0);
+        (root * stress[(0, 1)] / (metal.yield_stress + metal.hardening * state[0]), state[0])
+    };
+    for trial in [0.3, 0.7, 0.99, 1.001, 1.1, 3.0, 100.0] {
+        for (elastic_ratio, rate) in [(0.01, 1e6), (0.25, 1.0), (0.25, 500.0), (0.25, 3e4)] {
+            let (found, plastic) =
+                sheared(Arc::new(vec![Subloading { elastic_ratio, rate, modulus: 0.0, length: 0.0 }]), trial);
+            let (gap, quarter) = (1.0 - elastic_ratio, std::f64::consts::FRAC_PI_2);
+            assert_near(
+                found,
+                elastic_ratio + gap * (-quarter * rate * 1.5f64.sqrt() * plastic / gap).exp().acos() / quarter,
+                1e-6,
+            );
+        }
+        for (viscosity, sensitivity) in [(1e-3, 1.0), (1e3, 1.0), (1e6, 0.3), (1e9, 0.01)] {
+            let (found, plastic) = sheared(Arc::new(vec![Viscous { viscosity, sensitivity }]), trial);
+            assert_near(found, (1.0 + viscosity * plastic).powf(sensitivity).min(trial), 1e-9);
+        }
     }
 }

@@ -7,7 +7,7 @@ use crate::expr::Expr;
 /// Both stand in for zero: the sensitivity, and the viscosity over a step's duration.
 const LEAST: f64 = 1e-9;
 
-const STEPS: usize = 5;
+const STEPS: usize = 6;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Viscous {
@@ -22,7 +22,7 @@ impl Surface for Vec<Viscous> {
         1
     }
 
-    /// The unknown is ln(1 + viscosity × rate). The equation is convex in it, and Newton's method starts from the nearer of
+    /// The unknown is ln(1 + viscosity × rate). The equation's logarithm is convex in it and nearly straight, and Newton's method starts from the nearer of
     /// two bounds above: where the overstress takes all of the excess, and where the flow does.
     fn project<'g>(&self, trial: &Trial<'_, 'g>) -> Return<'g> {
         let (increment, zero) = (trial.increment, trial.zero());
@@ -38,7 +38,8 @@ impl Surface for Vec<Viscous> {
         let most = ((excess / radius).ln_1p() / sensitivity).min((drag * excess / trial.relief).ln_1p());
         let haste = most.root([zero, 2.0 * most], STEPS, |haste| {
             let hardening = trial.flow_stress(flow(haste)) - trial.flow_stress(zero);
-            (trial.relief * flow(haste) + trial.radius(hardening + overstress(haste)) - excess) / radius
+            let taken = trial.relief * flow(haste) + trial.radius(hardening + overstress(haste));
+            (taken / radius).ln_1p() - (excess / radius).ln_1p()
         });
         // Nothing flows in no time.
         let has_yielded = excess.greater(0.0) * increment.duration.greater(0.0);

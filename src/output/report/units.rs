@@ -28,7 +28,6 @@ impl<'a> Units<'a> {
             | "path_compliance" => named("energy"),
             "von_mises" | "toughness" | "homogenized_stiffness" => named("stress"),
             "end_force" => named("force"),
-            "time" => named("length").map(|_| "s".into()),
             "co2" => named("mass"),
             "initial_stiffness" => Some(format!("{}/{}", named("force")?, named("length")?)),
             "heat_flux" => Some(format!("{}/{}^2", named("power")?, named("length")?)),

@@ -107,6 +107,21 @@ fn a_free_body_flies_as_newton_says_with_any_law() {
     }
 }
 
+/// It stores nothing, and the rounding of its travel outgrows the tolerance.
+#[test]
+fn a_body_falls_for_thousands_of_its_own_size() {
+    let falling = [
+        "support=[]",
+        "grid.cells=[4, 3]",
+        "material.0.young=1e9",
+        "load=[{ gravity = [0, -1e4] }]",
+        "solver.tolerance=1e-9",
+    ];
+    let solution =
+        analyze(&exact(), OSCILLATOR, &[&falling[..], &["analysis={ times = [0, 1], steps = 100 }"]].concat());
+    assert_near(probed(&solution, 0)[1], -1e4 / 6.0, 1e-3);
+}
+
 #[test]
 fn a_wave_has_the_speed_and_the_stress_of_its_material() {
     let short = [

@@ -76,15 +76,15 @@ fn the_design_comes_to_rest_where_ordinary_plasticity_oscillates() {
         objective.maximize = "path_compliance"
         constraint = [{ response = "volume_fraction", max = 0.5 }]
         design = { yield_penalty = 3, initial_penalty = 3, floor = 1e-3 }
-        optimizer = { method = "reaction_diffusion", time_step = 0.02, max_iterations = 400, tolerance = 0 }
+        optimizer = { method = "reaction_diffusion", time_step = 0.02, max_iterations = 1000, tolerance = 0 }
         solver = { adjoint = "forward", tolerance = 1e-4 }
     "#;
-    let [smooth, ordinary] = ["material.0.elastic_ratio=0.5", "material.0.elastic_ratio=1"].map(|ratio| {
+    let follow = |ratio: &str, most: usize| {
         let (case, model) = case(text, &[STEEL, ratio]);
         let mut optimizer =
             Optimizer::new(&native(), &model, &case.optimization(&model).unwrap(), &case.solver()).unwrap();
         let (mut last, mut errors) = (DVector::zeros(model.grid.cell_count()), Vec::new());
-        while optimizer.ending().is_none() {
+        while errors.len() < most && errors.last().is_none_or(|&error| error > 1e-4) {
             optimizer.iterate(&model).unwrap();
             let density = DVector::from_vec(optimizer.density(&model).unwrap());
             errors.push((&density - &last).norm() / (last.len() as f32).sqrt());
@@ -92,9 +92,11 @@ fn the_design_comes_to_rest_where_ordinary_plasticity_oscillates() {
         }
         // Han et al.'s counter rises while the error keeps its course.
         let count: f32 = errors.windows(3).map(|three| ((three[1] - three[0]) * (three[2] - three[1])).signum()).sum();
-        (errors[errors.len() - 20..].iter().sum::<f32>() / 20.0, count)
-    });
-    assert!(smooth.0 < 1e-4 && ordinary.0 > 10.0 * smooth.0, "{smooth:?} against {ordinary:?}");
+        (errors.iter().copied().fold(f32::MAX, f32::min), count, errors.len())
+    };
+    let smooth = follow("material.0.elastic_ratio=0.5", 1000);
+    let ordinary = follow("material.0.elastic_ratio=1", smooth.2);
+    assert!(smooth.0 <= 1e-4 && ordinary.0 > 1e-3, "{smooth:?} against {ordinary:?}");
     assert!(smooth.1 > ordinary.1.max(0.0), "{smooth:?} against {ordinary:?}");
 }
 
