@@ -152,7 +152,7 @@ impl Figure {
     ];
 
     /// In a case, and in the results.
-    pub fn name(self) -> &'static str {
+    pub const fn name(self) -> &'static str {
         [
             "absorbed_energy",
             "toughness",

@@ -4,15 +4,16 @@ use super::corners;
 use super::element::{Cell, Element};
 use super::inertia::Inertia;
 use super::nonlocal::Nonlocal;
+use super::snapshot::Snapshot;
 use crate::analysis::cells::Cells;
 use crate::analysis::model::Model;
 use crate::analysis::ties;
-use crate::device::{Archive, Channel, Device, Field, Number, Point, Program, ScalarList, Shape};
+use crate::device::{Channel, Device, Field, Number, Point, Program, ScalarList, Shape};
 use crate::error::Result;
 use crate::expr::Expr;
 use crate::grid::Layout;
 use crate::material::{Kinematics, Mixture, Penalties, Simp};
-use crate::solver::{Iterate, Tangent, matrix_size};
+use crate::solver::{Tangent, matrix_size};
 
 /// What counts as 1 on the device, in the case's units.
 #[derive(Clone, Copy)]
@@ -21,50 +22,6 @@ pub struct Units {
     pub displacement: f64,
     /// That displacement over the shortest edge.
     pub strain: f64,
-}
-
-/// All that a load case's state is.
-pub struct Snapshot {
-    pub displacement: Iterate,
-    /// Per cell, a component per material, if any is relaxed. They count in the element's modulus.
-    pub multipliers: Option<Field>,
-    /// Per node, if a law reads the nonlocal plastic strain.
-    pub nonlocal: Option<Field>,
-}
-
-impl Snapshot {
-    pub fn zero(device: &Device, element: &Element) -> Result<Self> {
-        let (layout, solids) = (Layout::of(&element.grid), &element.settings.solids);
-        let multipliers =
-            solids.iter().any(|solid| solid.is_relaxed()).then(|| finest_field(device, &layout, solids.len()));
-        Ok(Self {
-            displacement: Iterate::zero(device, &layout, layout.dimension)?,
-            multipliers: multipliers.transpose()?,
-            nonlocal: element.settings.is_nonlocal().then(|| finest_field(device, &layout, 1)).transpose()?,
-        })
-    }
-
-    pub fn copy_to(&self, device: &Device, other: &Self) -> Result<Program> {
-        self.fields()
-            .zip(other.fields())
-            .try_fold(Program::default(), |program, (from, to)| Ok(program.then(device.copy(from, to)?)))
-    }
-
-    pub fn clear(&self, device: &Device) -> Result<Program> {
-        self.fields().try_fold(Program::default(), |program, field| Ok(program.then(device.clear(field)?)))
-    }
-
-    /// A path that has a nonlocal strain starts from rest, so that is not stored.
-    pub fn persist(&self, name: &str, cells: &Cells, archive: &mut dyn Archive) -> Result<()> {
-        self.displacement.persist(name, &cells.device, &cells.layout, archive)?;
-        self.multipliers.iter().try_for_each(|field| {
-            archive.field(&format!("{name}.multipliers"), &cells.device, &cells.layout, field, field.components())
-        })
-    }
-
-    fn fields(&self) -> impl Iterator<Item = &Field> {
-        self.displacement.parts().chain(&self.multipliers).chain(&self.nonlocal)
-    }
 }
 
 /// In double precision where the device has it.

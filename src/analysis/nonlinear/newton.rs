@@ -233,7 +233,8 @@ impl Equilibrium {
 
     fn runaway(&self) -> f64 {
         match self.body.element.settings.kinematics {
-            _ if self.linearization.least_damping > 0.0 => RUNAWAY,
+            _ if self.body.inertia.is_some() => f64::INFINITY,
+            _ if self.linearization.least_damping > 0.0 || self.body.element.settings.has_damage() => RUNAWAY,
             Kinematics::Small => f64::INFINITY,
             Kinematics::Finite if self.body.simp.is_linear() => RUNAWAY,
             Kinematics::Finite => GRAY_RUNAWAY,

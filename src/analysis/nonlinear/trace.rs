@@ -1,8 +1,9 @@
 //! What follows each accepted step of a path: the laws' states and the rates move on, and the work is counted.
 
-use super::body::{Body, Snapshot};
+use super::body::Body;
 use super::leg::Drive;
 use super::peaks::Peak;
+use super::snapshot::Snapshot;
 use crate::device::{Field, Program, ScalarList, Scalars, scalars};
 use crate::error::Result;
 use crate::expr::Expr;

@@ -3,6 +3,7 @@
 use super::Kind::*;
 use super::Quantity::*;
 use super::*;
+use crate::analysis::solution::Figure;
 
 const RESPONSE: Kind = Choice(
     &[
@@ -17,16 +18,16 @@ const RESPONSE: Kind = Choice(
         "stress",
         "buckling_factor",
         "frequency",
-        "absorbed_energy",
-        "toughness",
-        "end_compliance",
-        "end_force",
-        "initial_stiffness",
-        "plastic_work",
-        "plastic_strain",
-        "path_compliance",
-        "damage",
-        "damage_norm",
+        Figure::AbsorbedEnergy.name(),
+        Figure::Toughness.name(),
+        Figure::EndCompliance.name(),
+        Figure::EndForce.name(),
+        Figure::InitialStiffness.name(),
+        Figure::PlasticWork.name(),
+        Figure::PlasticStrain.name(),
+        Figure::PathCompliance.name(),
+        Figure::Damage.name(),
+        Figure::DamageNorm.name(),
         "homogenized_stiffness",
         "price",
         "co2",

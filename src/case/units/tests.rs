@@ -99,11 +99,11 @@ fn weight_is_mass_times_acceleration_whatever_the_unit_of_mass() {
 #[test]
 fn labels_are_the_usual_names() {
     let labels = |table| units(table).labels().into_iter().map(|(_, label)| label).collect::<Vec<_>>().join(", ");
-    assert_eq!(labels(MILLIMETERS), "mm, mm^3, t, t/mm^3, N, N mm, MPa, mm/s^2, mJ, mW, K, mJ, Hz");
-    assert_eq!(labels("length = 'm'"), "m, m^3, kg, kg/m^3, N, N m, Pa, m/s^2, J, W, K, J, Hz");
+    assert_eq!(labels(MILLIMETERS), "mm, mm^3, t, t/mm^3, N, N mm, MPa, mm/s^2, mJ, mW, K, mJ, Hz, s");
+    assert_eq!(labels("length = 'm'"), "m, m^3, kg, kg/m^3, N, N m, Pa, m/s^2, J, W, K, J, Hz, s");
     assert_eq!(
         labels(INCHES),
-        "in, in^3, lbf s^2/in, lbf s^2/in^4, lbf, lbf in, psi, in/s^2, lbf in, lbf in/s, degF, lbf in, Hz"
+        "in, in^3, lbf s^2/in, lbf s^2/in^4, lbf, lbf in, psi, in/s^2, lbf in, lbf in/s, degF, lbf in, Hz, s"
     );
     let heat = units("length = 'mm'\npower = 'W'\n[analysis]\nphysics = 'heat'");
     assert_eq!(heat.describe(), "mm, W, K, W/(mm K)");
