@@ -28,7 +28,9 @@ BROKEN = ["support.1.displacement.y=-20", "analysis.steps=40", "solver.tolerance
 
 def launch(command: list[str], out: Path, settings: list[str]) -> Any:
     flags = [part for setting in settings for part in ("--set", setting)]
-    subprocess.run([*command, str(CASE), "--quiet", "--out", str(out), *flags], check=True)
+    (out / "summary.json").unlink(missing_ok=True)
+    # A path that ends where the design breaks has its results too.
+    subprocess.run([*command, str(CASE), "--quiet", "--out", str(out), *flags], check=False)
     return json.loads((out / "summary.json").read_text())
 
 

@@ -120,6 +120,13 @@ impl<A: Study> Search for Descent<A> {
         let (count, first) = (variables.components(), first_fractions(model, &self.goals, settings.initial));
         let fraction = |site: usize, material: usize, position: [f64; 3]| match start {
             Some(start) => start.of_material(position, material, count),
+            None if settings.mixing == Mixing::Filled && settings.initial < 1.0 => {
+                if material == 0 {
+                    settings.initial
+                } else {
+                    (1.0 - settings.initial) / (count - 1) as f64
+                }
+            }
             None => {
                 settings.pattern.factor(&model.grid, site, position)
                     * if count == 1 { settings.initial } else { first(design.sites.cell_at(model, site), material) }

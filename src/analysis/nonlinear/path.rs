@@ -207,6 +207,9 @@ impl Equilibrium {
             _ if self.drive.is_some() || settings.dynamics.is_some() || settings.energy.is_some() => {
                 "Lower the load, or try more `analysis.steps` or `solver.precision = \"double\"`"
             }
+            _ if settings.is_nonlocal() || settings.is_timed() => {
+                "The load is probably beyond collapse. Lower it, or follow the collapse with a support that has a `displacement`"
+            }
             _ => {
                 "The load is probably beyond collapse. Lower it, or follow the collapse with a support that has a `displacement` or with `analysis.prescribed_energy`"
             }

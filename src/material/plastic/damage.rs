@@ -5,9 +5,12 @@ use super::mix;
 use super::surface::{Return, Spreading, Surface, Trial};
 use crate::expr::Expr;
 
-/// A broken point keeps the first share of its yield stress however far it has hardened, so that its tangent is not singular and
-/// yet it carries no load. The second is the least of its flow stress that single precision can tell from none.
+/// A broken point keeps the first share of its flow stress, so that its tangent is not singular. The second is the least that
+/// single precision can tell from none.
 const REMAINDERS: [f64; 2] = [1e-3, 1e-6];
+
+/// Beyond this nonlocal strain that remainder hardens no more, or it would come to carry any load.
+const TORN: f64 = 3.0;
 
 /// Gray fails sooner than the solid: void has these shares of its threshold and of its rate.
 const VOID_THRESHOLD: f64 = 0.1;
@@ -38,7 +41,8 @@ impl Surface for Vec<Damage> {
         let beyond = (increment.nonlocal - increment.mix(self, |law| law.threshold) * gray(VOID_THRESHOLD)).max(0.0);
         let grown = -(-increment.mix(self, |law| law.rate) * gray(VOID_RATE) * beyond).exp_m1();
         let part = (beyond / increment.mix(self, |law| law.onset.max(SUDDEN))).min(1.0);
-        let hardened = trial.alloy.flow_stress(increment.nonlocal.max(0.0)) / trial.alloy.flow_stress(trial.zero());
+        let hardened =
+            trial.alloy.flow_stress(increment.nonlocal.max(TORN)) / trial.alloy.flow_stress(trial.zero() + TORN);
         let most = 1.0 - (REMAINDERS[0] / hardened).max(REMAINDERS[1]);
         let damage = (grown * part.square() * (3.0 - 2.0 * part)).min(most).max(before);
 
