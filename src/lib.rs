@@ -14,6 +14,8 @@ mod formats;
 
 mod geometry;
 
+mod mesh;
+
 mod material;
 
 mod solver;

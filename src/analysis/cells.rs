@@ -68,7 +68,9 @@ impl Cells {
         let layout = Layout::of(&model.grid);
         let shares = (!model.cell_share.is_empty()).then(|| device.reals(&layout, 1)).transpose()?;
         if let Some(field) = &shares {
-            device.write_cells(field, &layout, |cell, _| model.share(cell))?;
+            device.write_cells(field, &layout, |cell, _| {
+                model.polytopes().map_or(model.share(cell), |polytopes| polytopes.share(cell, &model.grid))
+            })?;
         }
         Ok(Self {
             device: device.clone(),

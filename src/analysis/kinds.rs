@@ -2,8 +2,10 @@
 
 use std::ops::Deref;
 
+use super::adaptive::Adaptive;
 use super::cells::Cells;
-use super::model::Model;
+use super::imported::Imported;
+use super::model::{Fitting, Model};
 use super::nonlinear::Equilibrium;
 use super::settings::SolverSettings;
 use super::solution::{Solution, Watcher};
@@ -45,16 +47,24 @@ pub struct Given<'a> {
     pub fractions: &'a [Vec<f32>],
     /// Those that its boundary cuts. A nonlinear analysis takes their densities alone.
     pub cuts: &'a [CutCell],
+    /// Per node, if it is a level set. Only fitted cells need it.
+    pub level: &'a [f32],
 }
 
 impl Given<'_> {
     /// The analysis that the model asks for, with this design in its cells.
     pub fn open(&self, device: &Device, model: &Model, settings: &SolverSettings) -> Result<Box<dyn Analysis>> {
-        let analysis: Box<dyn Analysis> = match model.nonlinear {
-            Some(_) => Box::new(Equilibrium::new(device, model, settings, self.simp, !self.fractions.is_empty())?),
-            None => {
+        let has_fractions = !self.fractions.is_empty();
+        let analysis: Box<dyn Analysis> = match (&model.fitting, &model.nonlinear) {
+            (Some(Fitting::Adaptive(_)), _) => {
+                Box::new(Adaptive::new(device, model, settings, self.simp, has_fractions)?)
+            }
+            (Some(Fitting::Imported(own)), _) => Box::new(Imported::new(device, [model, own], settings)?),
+            (_, Some(_)) => Box::new(Equilibrium::new(device, model, settings, self.simp, has_fractions)?),
+            (_, None) => {
                 let mut statics = Statics::shaped(device, model, settings, self.simp, self.cuts.len())?;
                 statics.reshape(model, self.cuts)?;
+                statics.refit(model, self.level)?;
                 Box::new(statics)
             }
         };
@@ -63,5 +73,6 @@ impl Given<'_> {
         Ok(analysis)
     }
 
-    pub const SOLID: Given<'static> = Given { simp: Simp::NONE, density: &|_| 1.0, fractions: &[], cuts: &[] };
+    pub const SOLID: Given<'static> =
+        Given { simp: Simp::NONE, density: &|_| 1.0, fractions: &[], cuts: &[], level: &[] };
 }

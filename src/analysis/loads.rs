@@ -38,6 +38,14 @@ impl Intensity {
             .then(|| Self::Turning { center: measure.centroid, rate: rate / scale })
     }
 
+    pub fn at(&self, place: Vector3<f64>, normal: Vector3<f64>) -> Vector3<f64> {
+        match self {
+            Self::Uniform(intensity) => *intensity,
+            Self::Pressure(pressure) => -pressure * normal,
+            Self::Turning { center, rate } => rate.cross(&(place - center)),
+        }
+    }
+
     /// The force that a patch puts on each corner of its cell.
     fn share_out(&self, grid: &Grid, patch: &Patch, mut add: impl FnMut([usize; 3], Vector3<f64>)) {
         let (size, center) = (patch.size(grid), patch.span.center());
@@ -51,18 +59,12 @@ impl Intensity {
             if weight == 0.0 {
                 continue;
             }
-            let intensity = match self {
-                Self::Uniform(intensity) => *intensity,
-                Self::Pressure(pressure) => -pressure * patch.normal,
-                Self::Turning { center: pivot, rate } => {
-                    // A linear load is integrated exactly at the centroid of the shape function over the patch.
-                    let centroid = from_fn(|axis| {
-                        let shift = (patch.span.high[axis] - patch.span.low[axis]).powi(2) / (12.0 * means[axis]);
-                        center[axis] + if node[axis] > patch.cell[axis] { shift } else { -shift }
-                    });
-                    rate.cross(&(Vector3::from(from_grid(grid, centroid)) - pivot))
-                }
-            };
+            // A linear load is integrated exactly at the centroid of the shape function over the patch.
+            let centroid = from_fn(|axis| {
+                let shift = (patch.span.high[axis] - patch.span.low[axis]).powi(2) / (12.0 * means[axis]);
+                center[axis] + if node[axis] > patch.cell[axis] { shift } else { -shift }
+            });
+            let intensity = self.at(from_grid(grid, centroid).into(), patch.normal);
             add(node, weight * intensity);
         }
     }
@@ -105,6 +107,38 @@ pub fn nodal_forces(cover: &Cover, intensity: Intensity) -> Result<NodalForces, 
     Ok(forces)
 }
 
+/// A load on a patch of the surface in a cut cell. Cells that are fitted to that surface share it out among other nodes.
+#[derive(Clone, Copy, Debug)]
+pub struct SurfaceLoad {
+    pub cell: usize,
+    pub at: Vector3<f64>,
+    pub normal: Vector3<f64>,
+    /// By corner of the cell, what the nodal forces have of it.
+    pub forces: [Vector3<f64>; 8],
+}
+
+/// Adds those of the cells that `is_cut`.
+pub fn add_surface_loads(
+    cover: &Cover,
+    intensity: Intensity,
+    is_cut: impl Fn([usize; 3]) -> bool,
+    loads: &mut Vec<SurfaceLoad>,
+) -> Result<(), RegionFault> {
+    let grid = cover.grid();
+    cover.window()[grid.dimension - 1].clone().try_for_each(|layer| {
+        let mut add = |patch: Patch| {
+            if patch.normal != Vector3::zeros() && is_cut(patch.cell) {
+                let (mut forces, at) = ([Vector3::zeros(); 8], from_grid(grid, patch.span.center()).into());
+                let corner =
+                    |node: [usize; 3]| (0..3).map(|axis| (node[axis] - patch.cell[axis]) << axis).sum::<usize>();
+                intensity.share_out(grid, &patch, |node, force| forces[corner(node)] = force);
+                loads.push(SurfaceLoad { cell: grid.cell_index(patch.cell), at, normal: patch.normal, forces });
+            }
+        };
+        cover.visit(layer, &mut add).map(drop)
+    })
+}
+
 /// Sorts by node and adds up the entries of each.
 pub fn merge(forces: &mut NodalForces) {
     if !forces.is_sorted_by_key(|entry| entry.0) {
@@ -116,6 +150,13 @@ pub fn merge(forces: &mut NodalForces) {
         }
         later.0 == kept.0
     });
+}
+
+/// The same for weights.
+pub fn merged_weights(weights: impl Iterator<Item = (usize, f64)>) -> Vec<(usize, f64)> {
+    let mut forces = weights.map(|(node, weight)| (node, [weight; 3])).collect();
+    merge(&mut forces);
+    forces.into_iter().map(|(node, force)| (node, force[0])).collect()
 }
 
 /// The net force, and the net moment about the zero of the coordinates.

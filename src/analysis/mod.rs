@@ -1,5 +1,6 @@
 //! From a model to its displacements: operators, loads and what is recovered from a solution.
 
+pub mod adaptive;
 mod bodies;
 pub mod cells;
 mod coarser;
@@ -8,9 +9,11 @@ pub mod cover;
 pub mod cut;
 pub mod eigenstrain;
 pub mod elasticity;
+mod fitted;
 pub mod forcing;
 pub mod grounding;
 mod holes;
+mod imported;
 mod kinds;
 pub mod loads;
 pub mod model;
@@ -19,6 +22,7 @@ mod nodes;
 pub mod nonlinear;
 pub mod pad;
 mod patch;
+pub mod polytopes;
 mod recovery;
 pub mod restraint;
 pub mod rigid;
@@ -26,6 +30,7 @@ mod sampling;
 mod scatter;
 pub mod selection;
 pub mod settings;
+pub mod shadow;
 mod shapes;
 pub mod solution;
 pub mod spectrum;

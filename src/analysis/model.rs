@@ -1,10 +1,15 @@
 //! The discrete problem on the host, in the case's own units and in the numbering of [`Grid`].
 
+use std::sync::Arc;
+
 use super::eigenstrain::Eigenstrain;
+use super::loads::SurfaceLoad;
 use super::nonlinear::{Nonlinear, Schedule};
+use super::polytopes::Polytopes;
 use super::selection::indices;
 use super::support::Support;
 use crate::geometry::moments::CutCell;
+use crate::geometry::region::Region;
 use crate::grid::Grid;
 use crate::material::{Kinematics, Law, Plane};
 
@@ -32,6 +37,27 @@ pub enum Discretization {
     Cut,
 }
 
+/// What takes the place of the grid's own cells.
+#[derive(Clone, Debug)]
+pub enum Fitting {
+    /// Polygons or polyhedra, where the boundary of this domain or of a level set crosses a cell.
+    Trimmed(Region),
+    /// The leaves of a tree that follows the design.
+    Adaptive(Adaptivity),
+    /// A mesh from a file, with the model on its roster. The grid only shows it.
+    Imported(Arc<Model>),
+    /// The grid stands for no place, and only keeps these.
+    Roster(Arc<Polytopes>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Adaptivity {
+    /// How often the grid's cells may be merged.
+    pub levels: u8,
+    /// The most by which a density may vary in and around a merged cell.
+    pub variation: f64,
+}
+
 /// Nodes in ascending order, with weights that add up to 1.
 pub type NodeWeights = Vec<(usize, f64)>;
 
@@ -40,6 +66,8 @@ pub struct Model {
     pub grid: Grid,
     pub physics: Physics,
     pub discretization: Discretization,
+    /// The rest of the model stays that of the grid.
+    pub fitting: Option<Fitting>,
     /// `None` in 3D.
     pub plane: Option<Plane>,
     pub materials: Vec<Material>,
@@ -89,6 +117,10 @@ impl Model {
 
     pub fn material(&self, cell: usize) -> &Material {
         &self.materials[usize::from(self.cell_material[cell])]
+    }
+
+    pub fn is_adaptive(&self) -> bool {
+        matches!(self.fitting, Some(Fitting::Adaptive(_)))
     }
 
     pub fn has_finite_strain(&self) -> bool {
@@ -261,6 +293,8 @@ pub struct LoadCase {
     pub weight: f64,
     /// Nodal forces that do not depend on the design, ascending by node and one entry per node.
     pub forces: Vec<(usize, [f64; 3])>,
+    /// The part of those that trimmed cells take anew.
+    pub surface_loads: Vec<SurfaceLoad>,
     pub gravity: Vec<Gravity>,
     pub eigenstrains: Vec<Eigenstrain>,
     /// The mean one of a periodic box: xx, yy, zz, xy, yz, xz.

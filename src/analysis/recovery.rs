@@ -25,8 +25,17 @@ struct Balance {
 impl Statics {
     /// `tolerance` is that of the last solve. The solver's memory is given back before the results take theirs.
     pub fn into_solution(mut self, model: &Model, tolerance: f64) -> Result<Solution> {
-        let balances: Vec<Balance> =
-            self.states.iter().map(|state| self.balance(model, state, tolerance)).collect::<Result<_>>()?;
+        let (mut balances, mut complete) = (Vec::new(), self.fitter.as_ref().map(|fitter| fitter.complete(model)));
+        for state in &self.states {
+            // A mesh has only its last solve.
+            if let Some((complete, fitted)) = complete.as_mut().zip(self.solver.fitted.as_ref()) {
+                if !fitted.has_last_solved(&state.system) {
+                    self.solver.solve(&state.system, tolerance)?;
+                }
+                complete.add_case(model, (&self.device, fitted), self.displacement_unit(state))?;
+            }
+            balances.push(self.balance(model, state, tolerance)?);
+        }
         self.tolerance = tolerance;
         let spectra: Vec<_> = self.spectra.iter().map(|spectrum| spectrum.found(&self)).collect::<Result<_>>()?;
         let (device, density, coefficients) =
@@ -42,7 +51,7 @@ impl Statics {
         let mut solution =
             Solution::of_design(model, device.fetch_cells(&density, &layout, grid.cell_count())?, Vec::new());
         drop((density, coefficients));
-        solution.is_sharp = simp.is_linear();
+        (solution.is_sharp, solution.mesh) = (simp.is_linear(), complete.map(|complete| complete.into_solution()));
         let mut buckling = vec![Vec::new(); model.load_cases.len()];
         for found in spectra {
             let (kind, modes) = (found.kind, found.fetch(&device, &grid, &solution.density)?);
@@ -105,17 +114,20 @@ impl Statics {
             residual: state.convergence.residual,
             stopped_on_energy: state.convergence.is_at_floor,
         };
-        let names = model.supports.iter().map(|support| support.name.clone());
-        let mut reactions: Vec<_> = names.zip(self.tie_reactions(model, state)?).collect();
-        self.device.run(&state.system.imbalance);
-        let (device, imbalance) = if self.device.traits().has_f64 {
-            (self.device.clone(), self.solver.workspace.residual.clone())
-        } else {
-            self.imbalance_on_host(state)?
+        let mut forces = vec![[0.0; 3]; model.supports.len()];
+        let free_square = match self.fitter.as_ref().zip(self.solver.fitted.as_ref()) {
+            Some((fitter, fitted)) => {
+                fitter.read_held(fitted, |support, c, value| forces[support][c] -= state.forcing.unit * value)?
+            }
+            None => {
+                forces = self.tie_reactions(model, state)?;
+                let (device, imbalance) = self.imbalance(state)?;
+                ties::read_held(&device, model, &imbalance, |support, _, c, value| {
+                    forces[support][c] -= state.forcing.unit * value
+                })?
+            }
         };
-
-        let add = |support: usize, _, c: usize, value: f64| reactions[support].1[c] -= state.forcing.unit * value;
-        let free_square = ties::read_held(&device, model, &imbalance, add)?;
+        let reactions = model.supports.iter().map(|support| support.name.clone()).zip(forces).collect();
         if !self.device.traits().has_f64 {
             solver.residual = free_square.sqrt() / state.convergence.reference;
             solver.stopped_on_energy = solver.residual > tolerance;
@@ -129,9 +141,13 @@ impl Statics {
         })
     }
 
-    /// A device without double precision cannot see the rounding in its own residual, so the true one is found on
-    /// the CPU. The load is in the workspace's spare field.
-    fn imbalance_on_host(&self, state: &State) -> Result<(Device, Field)> {
+    /// With the device that has it. One without double precision cannot see the rounding in its own residual, so the true one
+    /// is found on the CPU.
+    fn imbalance(&self, state: &State) -> Result<(Device, Field)> {
+        self.device.run(&state.system.imbalance);
+        if self.device.traits().has_f64 {
+            return Ok((self.device.clone(), self.solver.workspace.residual.clone()));
+        }
         let (host, operator) = (cpu::open(Number::F32), &self.solver.operator);
         for spring in &self.solver.springs {
             let parts = Vec::from_iter(state.system.iterate.parts());
@@ -183,6 +199,7 @@ impl Solution {
             load_cases: Vec::new(),
             vibration: Vec::new(),
             stiffness: Vec::new(),
+            mesh: None,
         }
     }
 }

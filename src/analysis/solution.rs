@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::grid::Grid;
+use crate::mesh::Mesh;
 
 #[derive(Clone, Debug)]
 pub struct Solution {
@@ -26,6 +27,24 @@ pub struct Solution {
     pub vibration: Vec<Mode>,
     /// Of a periodic box at rest, between the entries of a strain that its grid has. Otherwise empty.
     pub stiffness: Vec<Vec<f64>>,
+    /// The cells that were analyzed, if they are not the grid's.
+    pub mesh: Option<MeshSolution>,
+}
+
+#[derive(Clone, Debug)]
+pub struct MeshSolution {
+    pub mesh: Mesh,
+    /// What its cells are made of, by name.
+    pub properties: Vec<(String, Vec<f32>)>,
+    pub load_cases: Vec<MeshCase>,
+}
+
+/// A load case's fields, with a mesh's vertices for nodes.
+#[derive(Clone, Debug)]
+pub struct MeshCase {
+    pub fields: Fields,
+    /// As in the [`PathFields`]. Empty in a linear analysis.
+    pub pressure: Vec<f64>,
 }
 
 #[derive(Clone, Debug)]

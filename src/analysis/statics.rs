@@ -4,6 +4,7 @@ use std::ops::Deref;
 
 use super::Analysis;
 use super::cells::Cells;
+use super::fitted::Fitter;
 use super::forcing::Forcing;
 use super::holes::Holes;
 use super::model::Model;
@@ -36,6 +37,8 @@ pub struct Statics {
     pub is_driven: bool,
     pub(super) stiffness: Stiffness,
     pub(super) shapes: Shapes,
+    /// Where cells are fitted. The solver's own operator then only preconditions, and gives the gradients.
+    pub(super) fitter: Option<Fitter>,
     /// From the density to the operator's coefficients.
     assemble: Program,
 }
@@ -84,6 +87,7 @@ impl Statics {
             }
         })?;
         solver.springs = ties::springs(device, model, stiffness.unit)?;
+        let fitter = Fitter::new(model, &stiffness, &mut solver)?;
 
         let travel = model.travel();
         let mut states = Vec::new();
@@ -102,7 +106,7 @@ impl Statics {
                 datum_work: model.datum_work(case),
                 forcing,
                 holes: None,
-                system,
+                system: system.of_case(states.len()),
                 drive: travel / unit,
                 convergence: Convergence::default(),
             });
@@ -118,6 +122,7 @@ impl Statics {
             is_driven: travel > 0.0,
             stiffness,
             shapes,
+            fitter,
             assemble,
         };
         statics.spectra = Spectrum::all(&statics, model)?;
@@ -129,6 +134,18 @@ impl Statics {
     /// domain's. Returns how many cells found no room, and so are stiff in proportion to their share.
     pub fn reshape(&mut self, model: &Model, cells: &[CutCell]) -> Result<usize> {
         self.shapes.set(&self.cells.device, model, cells, self.simp.floor)
+    }
+
+    pub fn is_fitted(&self) -> bool {
+        self.fitter.is_some()
+    }
+
+    /// Fits the cells anew, if they are fitted: to a level set on the nodes, or without one to the solid domain. It goes with
+    /// [`Self::reshape`].
+    pub fn refit(&mut self, model: &Model, level: &[f32]) -> Result<()> {
+        self.fitter
+            .iter_mut()
+            .try_for_each(|fitter| fitter.refit(model, level, &self.stiffness, &self.states, &mut self.solver))
     }
 
     /// The operator that gives the internal forces of a load case's displacements. It differs from the solver's where

@@ -4,7 +4,6 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::geometry::formula::Formula;
-use crate::grid::Grid;
 
 /// Where two supports hold the same component of a node or in a cell, they agree on its value, and the first takes the
 /// reaction.
@@ -49,10 +48,9 @@ impl Support {
     pub const VARIABLES: [&str; 4] = ["x", "y", "z", "t"];
     pub const AMPLITUDE: usize = 3;
 
-    /// That at which a component of one of its nodes is held, if it is.
-    pub fn value(&self, grid: &Grid, node: usize, component: usize, amplitude: f64) -> Option<f64> {
+    /// That at which a component is held at a place, if it is.
+    pub fn value(&self, [x, y, z]: [f64; 3], component: usize, amplitude: f64) -> Option<f64> {
         let Some(formula) = &self.formulas[component] else { return Some(amplitude * self.prescribed[component]?) };
-        let [x, y, z] = grid.node_position(grid.node_at(node));
         Some(if amplitude == 0.0 {
             0.0
         } else {

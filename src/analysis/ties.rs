@@ -97,7 +97,7 @@ pub(super) fn prescribe(
         let held =
             supports.iter().flat_map(|support| support.held_among(&nodes).iter().map(move |&node| (node, support)));
         for (node, support) in starts[before(nodes.start)..before(nodes.end)].iter().copied().chain(held) {
-            if let Some(value) = support.value(grid, node, c, 1.0) {
+            if let Some(value) = support.value(grid.node_position(grid.node_at(node)), c, 1.0) {
                 row.set(node - nodes.start + 1, (value - datum) / unit);
             }
         }

@@ -2,8 +2,8 @@
 
 use super::loads::Body;
 use super::{
-    Case, Survey, grounds, load_cases, manufacturing, materials, modes, motions, nonlinear, responses, springs, stages,
-    supports, words,
+    Case, Survey, adaptivity, grounds, load_cases, manufacturing, materials, modes, motions, nonlinear, responses,
+    springs, stages, supports, trimming, words,
 };
 use crate::analysis::model::{Discretization, Model, Physics};
 use crate::analysis::selection::grid_bounds;
@@ -19,7 +19,10 @@ impl Case {
             survey.note("units", units.describe());
         }
         survey.note("grid", self.describe_grid());
-        let mut model = self.discretize(&mut survey)?;
+        let mut model = match &self.mesh {
+            Some(mesh) => self.import(mesh, &mut survey)?,
+            None => self.discretize(&mut survey)?,
+        };
         let (is_driven, is_unloaded) = (model.is_driven(), self.root.list("load").is_empty());
         if is_unloaded && !is_driven && model.modes.vibration == 0 && !self.grid.is_periodic {
             let drive = match self.physics {
@@ -46,6 +49,9 @@ impl Case {
             }
         }
         manufacturing::spread_kept(&self.root, &mut model, &mut survey);
+        model.pin_mesh();
+        let fitting = trimming::read(&self.root, &self.domain, &model)?.or(adaptivity::read(&self.root)?);
+        model.fitting = model.fitting.or(fitting);
         Ok((model, survey))
     }
 
@@ -61,14 +67,20 @@ impl Case {
             .chain(self.nonlinear.iter().filter(|_| self.stages.is_empty()).map(|nonlinear| &nonlinear.schedule));
         let amplitudes = schedules.flat_map(|schedule| schedule.amplitudes.iter().copied());
         let amplitudes = &Vec::from_iter(amplitudes.chain(self.nonlinear.is_none().then_some(1.0)));
-        let body = Body { solid, materials: &self.materials, cell_material: &cell_material };
+        let body = Body {
+            solid,
+            materials: &self.materials,
+            cell_material: &cell_material,
+            is_trimmed: trimming::choice(&self.root).is_some(),
+        };
         Ok(Model {
             grid: self.grid,
             physics: self.physics,
             discretization,
+            fitting: None,
             plane: self.plane,
             materials: self.materials.iter().map(|entry| entry.material).collect(),
-            supports: supports::build(&self.supports, (self.physics, discretization), solid, amplitudes, survey)?,
+            supports: supports::on_grid(&self.supports, (self.physics, discretization), solid, amplitudes, survey)?,
             springs: self.springs.iter().map(|spring| spring.build(solid, survey)).collect::<Result<_>>()?,
             pins: Vec::new(),
             load_cases: self.load_groups.iter().map(|group| group.build(body, None, survey)).collect::<Result<_>>()?,

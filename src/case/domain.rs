@@ -50,9 +50,15 @@ impl Domain {
                 pads.push(Pad { label: label(entry), selector: regions.selector(entry)?, thickness, fills_volume });
             }
         }
-        let named = |name: &str| if name == "cut" { Discretization::Cut } else { Discretization::Voxel };
+        let named =
+            |name: &str| if matches!(name, "cut" | "trimmed") { Discretization::Cut } else { Discretization::Voxel };
         let discretization = root.text("analysis.discretization").map(named);
         Ok(Self { shape: shape(extent.as_ref(), &kept), extent, kept, pads, discretization })
+    }
+
+    /// Without regard to what is kept.
+    pub fn region(&self) -> Region {
+        shape(self.extent.as_ref(), &[])
     }
 
     /// Given the shares that [`Self::cells`] found.

@@ -3,6 +3,7 @@
 use std::array::from_fn;
 
 use super::document::Node;
+use super::imported::MeshEntry;
 use super::keys::{AXES, SMALLEST};
 use super::meshes::Meshes;
 use super::regions::RegionReader;
@@ -16,18 +17,18 @@ const MAX_ASPECT: f64 = 1000.0;
 /// In cell edges. Further out, rounding in a coordinate would reach the tolerance of regions.
 const MAX_OFFSET: f64 = 1e9;
 
-pub fn read(root: &Node, meshes: &Meshes) -> Result<(Grid, Option<Plane>)> {
+pub fn read(root: &Node, meshes: &Meshes, mesh: Option<&MeshEntry>) -> Result<(Grid, Option<Plane>)> {
     let table = root.require("grid")?;
     let planar = ["plane", "thickness"].into_iter().find_map(|key| table.get(key));
     let stated = ["size", "cells", "origin"].into_iter().find_map(|key| table.get(key)).map(|node| node.items().len());
-    let dimension = stated.unwrap_or_else(|| {
+    let dimension = mesh.map(MeshEntry::dimension).or(stated).unwrap_or_else(|| {
         let is_plane = planar.is_some() || extent(root, 3, meshes).is_err() && extent(root, 2, meshes).is_ok();
         if is_plane { 2 } else { 3 }
     });
     if let (3, Some(node)) = (dimension, planar) {
         return Err(node.place.reject("belongs to a 2D grid, and this one is 3D"));
     }
-    let (origin, size) = extent(root, dimension, meshes)?;
+    let (origin, size) = mesh.map_or_else(|| extent(root, dimension, meshes), |mesh| Ok(mesh.extent()))?;
     let (resolution, counts) = match (table.get("cells"), table.get("cell_size")) {
         (Some(cells), None) => (cells, cells.vector(dimension)?),
         (None, Some(node)) => {
@@ -35,7 +36,10 @@ pub fn read(root: &Node, meshes: &Meshes) -> Result<(Grid, Option<Plane>)> {
             (node, size.map(|length| (length / edge).round()))
         }
         (Some(_), Some(node)) => return Err(node.place.reject("cannot be given together with `cells`")),
-        (None, None) => return Err(table.place.reject("needs `cells` or `cell_size`")),
+        (None, None) => {
+            let edge = mesh.ok_or_else(|| table.place.reject("needs `cells` or `cell_size`"))?.cell_size();
+            (table, size.map(|length| (length / edge).round()))
+        }
     };
     let counts = counts.map(|count| count.max(1.0));
     if counts.iter().map(|count| count + 1.0).product::<f64>() > MAX_COUNT.min(usize::MAX as f64 / 4096.0) {

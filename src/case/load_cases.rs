@@ -62,10 +62,21 @@ pub fn read<'a>(root: &'a Node, regions: &mut RegionReader<'a>) -> Result<Vec<Lo
 impl LoadGroup {
     /// With all its loads, or those of one stage.
     pub fn build(&self, body: Body, stage: Option<usize>, survey: &mut Survey) -> Result<LoadCase> {
+        self.build_with(stage, survey, |load, case| load.add_to(case, body))
+    }
+
+    /// The same, where `add` puts each load on and says what it has found.
+    pub fn build_with(
+        &self,
+        stage: Option<usize>,
+        survey: &mut Survey,
+        add: impl Fn(&LoadEntry, &mut LoadCase) -> Result<String>,
+    ) -> Result<LoadCase> {
+        let group = self.name.as_ref().map(|name| format!(", in case \"{name}\"")).unwrap_or_default();
         let mut case = LoadCase { name: self.name.clone(), weight: self.weight, ..LoadCase::default() };
         let mut merged = 0;
         for load in self.loads.iter().filter(|load| stage.is_none_or(|stage| load.presence.has(stage))) {
-            load.add_to(&mut case, body, survey)?;
+            survey.note(&load.label, add(load, &mut case)? + &group);
             // Merging at each doubling bounds both the memory and the sorting.
             if case.forces.len() > 2 * merged {
                 merge(&mut case.forces);

@@ -9,14 +9,14 @@ use super::periodic;
 use super::regions::{RegionReader, Selector};
 use super::residual_strain::ResidualStrain;
 use super::stages::Presence;
-use super::survey::{Survey, label};
+use super::survey::label;
 use super::words::{counted, listed, rounded, vector};
 use crate::analysis::cover::{Cover, Measure};
 use crate::analysis::eigenstrain::{Cause, Eigenstrain};
-use crate::analysis::loads::{Intensity, NodalForces, Resultant, nodal_forces};
+use crate::analysis::loads::{Intensity, NodalForces, Resultant, SurfaceLoad, add_surface_loads, nodal_forces};
 use crate::analysis::model::{Gravity, LoadCase, Material};
 use crate::analysis::selection::Solid;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::geometry::formula::Formula;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,10 +72,10 @@ const KINDS: [(&str, LoadKind); 12] = [
 #[derive(Debug)]
 pub struct LoadEntry {
     pub kind: LoadKind,
-    label: String,
-    selector: Selector,
+    pub label: String,
+    pub selector: Selector,
     /// A single number stands in x, but for a moment in 2D.
-    value: Vector3<f64>,
+    pub value: Vector3<f64>,
     strain: Option<ResidualStrain>,
     /// By component, of a body force that varies. Its value is then 1.
     profile: [Option<Formula>; 3],
@@ -89,6 +89,7 @@ pub struct Body<'a> {
     pub solid: Solid<'a>,
     pub materials: &'a [MaterialEntry],
     pub cell_material: &'a [u8],
+    pub is_trimmed: bool,
 }
 
 impl Body<'_> {
@@ -153,10 +154,10 @@ impl LoadEntry {
         })
     }
 
-    /// Leaves the forces of the load case to be merged.
-    pub fn add_to(&self, case: &mut LoadCase, body: Body, survey: &mut Survey) -> Result<()> {
+    /// Leaves the forces of the load case to be merged, and says what it has found.
+    pub fn add_to(&self, case: &mut LoadCase, body: Body) -> Result<String> {
         let grid = body.solid.grid;
-        let finding = match (self.kind, &self.strain) {
+        Ok(match (self.kind, &self.strain) {
             (_, Some(strain)) => {
                 let (cells, count) = self.selector.cells(body.solid)?;
                 let largest = strain.largest(body.solid, &cells)?;
@@ -186,7 +187,7 @@ impl LoadEntry {
                 format!("{}: temperature change {}", counted(count, "cell"), rounded(self.value.x))
             }
             _ => {
-                let (forces, selected) = self.forces(body.solid)?;
+                let (forces, selected) = self.forces(body, &mut case.surface_loads)?;
                 let resultant =
                     Resultant::of(forces.iter().map(|&(node, force)| (grid.node_position(grid.node_at(node)), force)));
                 if case.forces.is_empty() {
@@ -196,13 +197,10 @@ impl LoadEntry {
                 }
                 format!("{selected}: {}", self.describe(resultant, grid.dimension))
             }
-        };
-        let group = case.name.as_ref().map(|name| format!(", in case \"{name}\"")).unwrap_or_default();
-        survey.note(&self.label, finding + &group);
-        Ok(())
+        })
     }
 
-    fn describe(&self, resultant: Resultant, dimension: usize) -> String {
+    pub fn describe(&self, resultant: Resultant, dimension: usize) -> String {
         let [force, moment] = resultant.parts();
         if matches!(self.kind, LoadKind::HeatSource | LoadKind::HeatFlux) {
             return format!("heat {}", rounded(force[0]));
@@ -212,7 +210,11 @@ impl LoadEntry {
     }
 
     /// With a description of what they act on.
-    fn forces(&self, solid: Solid) -> Result<(NodalForces, String)> {
+    fn forces(
+        &self,
+        Body { solid, is_trimmed, .. }: Body,
+        on_surface: &mut Vec<SurfaceLoad>,
+    ) -> Result<(NodalForces, String)> {
         let selector = &self.selector;
         if self.kind == LoadKind::NodalForce {
             let nodes = selector.nodes(solid)?;
@@ -222,28 +224,31 @@ impl LoadEntry {
         let cover = self.cover(solid)?;
         let rank = selector.rank(&cover)?;
         let measure = cover.measure().map_err(|fault| selector.fault(fault))?;
-        let intensity = self.intensity(&cover, rank, &measure)?;
+        let footprint = Footprint { dimension, rank, is_on_surface: cover.lies_on_surface(), measure };
+        let intensity = self.intensity(&footprint)?;
         let mut forces = nodal_forces(&cover, intensity).map_err(|fault| selector.fault(fault))?;
-        for (c, formula) in self.profile.iter().enumerate().filter_map(|(c, formula)| Some((c, formula.as_ref()?))) {
-            for (at, force) in
-                forces.iter_mut().map(|(node, force)| (solid.grid.node_position(solid.grid.node_at(*node)), force))
-            {
-                let value = formula.value(&at);
-                if !(-LARGEST..=LARGEST).contains(&value) {
-                    let reason = format_args!("{} is {value:e} at {}", self.label, vector(&at[..dimension]));
-                    return Err(selector.place.refuse(reason));
-                }
-                force[c] *= value;
-            }
+        if is_trimmed && rank + 1 == dimension {
+            add_surface_loads(&cover, intensity, |cell| solid.share(cell) < 1.0, on_surface)
+                .map_err(|fault| selector.fault(fault))?;
         }
-        let (count, size) = (measure.count, rounded(measure.size));
-        let selected = match (rank, dimension - rank) {
-            (0, _) => counted(count, "point"),
-            (_, 0) => format!("{}, volume {size}", counted(count, "cell")),
-            (_, 1) => format!("{}, area {size}", counted(count, "face")),
-            _ => format!("{}, length {size}", counted(count, "edge")),
-        };
-        Ok((forces, selected))
+        for (node, force) in forces.iter_mut().filter(|_| self.profile.iter().any(Option::is_some)) {
+            let factors = self.profile_at(solid.grid.node_position(solid.grid.node_at(*node)), dimension)?;
+            *force = factors.component_mul(&Vector3::from(*force)).into();
+        }
+        Ok((forces, footprint.describe()))
+    }
+
+    /// The factor on each component.
+    pub fn profile_at(&self, at: [f64; 3], dimension: usize) -> Result<Vector3<f64>> {
+        let factors = Vector3::from_fn(|c, _| self.profile[c].as_ref().map_or(1.0, |formula| formula.value(&at)));
+        match factors.iter().find(|value| !(-LARGEST..=LARGEST).contains(*value)) {
+            Some(value) => Err(self.selector.place.refuse(format_args!(
+                "{} is {value:e} at {}",
+                self.label,
+                vector(&at[..dimension])
+            ))),
+            None => Ok(factors),
+        }
     }
 
     fn cover<'a>(&'a self, solid: Solid<'a>) -> Result<Cover<'a>> {
@@ -255,22 +260,22 @@ impl LoadEntry {
         selector.volume(solid)?.map_or_else(|| selector.contact(solid).and(Err(selector.place.reject(reason))), Ok)
     }
 
-    fn intensity(&self, cover: &Cover, rank: usize, measure: &Measure) -> Result<Intensity> {
-        let place = &self.selector.place;
+    pub fn intensity(&self, footprint: &Footprint) -> Result<Intensity> {
+        let (place, Footprint { dimension, rank, is_on_surface, measure }) = (&self.selector.place, footprint);
         match self.kind {
             LoadKind::Force => Ok(Intensity::Uniform(self.value / measure.size)),
             LoadKind::Moment => Intensity::of_moment(self.value, measure).ok_or_else(|| {
                 place.reject("has no lever for this moment: it is a point, or a line along the moment's axis")
             }),
-            LoadKind::Pressure if cover.lies_on_surface() => Ok(Intensity::Pressure(self.value.x)),
+            LoadKind::Pressure if *is_on_surface => Ok(Intensity::Pressure(self.value.x)),
             LoadKind::Pressure => {
                 Err(place
                     .reject("selects no surface of the material, which `pressure` needs; `force` can act anywhere"))
             }
-            LoadKind::Traction if rank + 1 != cover.grid().dimension => {
+            LoadKind::Traction if rank + 1 != *dimension => {
                 Err(place.reject("selects no surface, which `traction` needs; `force` can act anywhere"))
             }
-            LoadKind::HeatFlux if rank + 1 != cover.grid().dimension => {
+            LoadKind::HeatFlux if rank + 1 != *dimension => {
                 Err(place.reject("selects no surface, which `heat_flux` needs; `heat_source` acts on a volume"))
             }
             _ => Ok(Intensity::Uniform(self.value)),
@@ -282,12 +287,32 @@ impl LoadEntry {
         let (cells, count) = self.selector.cells(body.solid)?;
         let mut materials = (0..cells.len()).filter(|&cell| cells[cell]).map(|cell| body.material(cell));
         match materials.find(|entry| constant(&entry.material).is_none()) {
-            Some(entry) => Err(entry.place.reject(format_args!(
-                "needs `{key}`, as the {} of {} acts on it",
-                self.kind.key(),
-                self.label
-            ))),
+            Some(entry) => Err(self.lacks(entry, key)),
             None => Ok((cells, count)),
+        }
+    }
+
+    pub fn lacks(&self, material: &MaterialEntry, key: &str) -> Error {
+        material.place.reject(format_args!("needs `{key}`, as the {} of {} acts on it", self.kind.key(), self.label))
+    }
+}
+
+/// What a load is spread over.
+pub struct Footprint {
+    pub dimension: usize,
+    pub rank: usize,
+    pub is_on_surface: bool,
+    pub measure: Measure,
+}
+
+impl Footprint {
+    pub fn describe(&self) -> String {
+        let (count, size) = (self.measure.count, rounded(self.measure.size));
+        match (self.rank, self.dimension - self.rank) {
+            (0, _) => counted(count, "point"),
+            (_, 0) => format!("{}, volume {size}", counted(count, "cell")),
+            (_, 1) => format!("{}, area {size}", counted(count, "face")),
+            _ => format!("{}, length {size}", counted(count, "edge")),
         }
     }
 }

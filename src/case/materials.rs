@@ -22,8 +22,8 @@ pub struct MaterialEntry {
     /// `None` for heat.
     pub solid: Option<material::Solid>,
     pub place: Place,
-    label: String,
-    selector: Selector,
+    pub label: String,
+    pub selector: Selector,
 }
 
 pub fn read<'a>(

@@ -90,7 +90,7 @@ impl Meshes {
     }
 
     /// A case written on Windows may part its folders by backslashes.
-    fn locate(&self, name: &str) -> PathBuf {
+    pub fn locate(&self, name: &str) -> PathBuf {
         let path = self.folder.join(name);
         if path.exists() { path } else { self.folder.join(name.replace('\\', "/")) }
     }

@@ -2,6 +2,7 @@
 //!
 //! Reading a case takes no memory per cell. Whatever needs the cells is checked when the model is built.
 
+mod adaptivity;
 mod building;
 mod choices;
 mod crisp;
@@ -13,6 +14,7 @@ mod fingerprint;
 mod goals;
 mod grid;
 mod grounds;
+mod imported;
 mod keys;
 mod laws;
 mod load_cases;
@@ -45,6 +47,7 @@ mod supports;
 mod survey;
 #[cfg(test)]
 mod tests;
+mod trimming;
 mod units;
 mod validation;
 mod walk;
@@ -57,6 +60,7 @@ use std::path::Path;
 use document::Node;
 use domain::Domain;
 pub use fingerprint::Fingerprint;
+use imported::MeshEntry;
 use load_cases::LoadGroup;
 use materials::MaterialEntry;
 use meshes::Meshes;
@@ -99,6 +103,8 @@ pub struct Case {
     physics: Physics,
     plane: Option<Plane>,
     meshes: Meshes,
+    /// In place of the domain.
+    mesh: Option<MeshEntry>,
     domain: Domain,
     materials: Vec<MaterialEntry>,
     supports: Vec<SupportEntry>,
@@ -122,7 +128,8 @@ impl Case {
         }
         validation::check_case(&mut root)?;
         let meshes = Meshes::new(&root, file_name);
-        let (grid, plane) = grid::read(&root, &meshes)?;
+        let mesh = MeshEntry::read(&root, &meshes)?;
+        let (grid, plane) = grid::read(&root, &meshes, mesh.as_ref())?;
         let physics = physics::read(&root)?;
         periodic::check(&root, grid.is_periodic)?;
         let regions = &mut RegionReader::new(&root, grid.dimension, &meshes)?;
@@ -146,6 +153,7 @@ impl Case {
             stages: stages::read(&root, nonlinear::default_steps(&root))?,
             probes: probes::read(&root, grid.dimension)?,
             meshes,
+            mesh,
             root,
         })
     }
@@ -219,9 +227,20 @@ impl Case {
         self.root.nearest_place(key).refuse(message)
     }
 
+    /// Refuses a case that has no place for a design.
+    pub fn check_designable(&self) -> Result<()> {
+        match self.root.get(imported::KEY) {
+            Some(node) => {
+                Err(node.place.reject("is for `solve` alone: a design lives on a grid. Give the shape as a [domain]"))
+            }
+            None => Ok(()),
+        }
+    }
+
     pub fn optimization(&self, model: &Model) -> Result<Optimization> {
         let root = &self.root;
         validation::check_optimization(root)?;
+        self.check_designable()?;
         let solid = self.domain.solid(&model.grid, &model.cell_role, &model.cell_share);
         optimization::read(&mut ResponseReader {
             root,

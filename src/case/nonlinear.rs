@@ -5,7 +5,7 @@ use super::keys::OPTIMIZATION_TABLES;
 use super::materials::MaterialEntry;
 use super::responses::{is_named, response_tables};
 use super::supports::SupportEntry;
-use super::{dynamics, names, plasticity, stages};
+use super::{adaptivity, dynamics, names, plasticity, stages};
 use crate::analysis::model::Physics;
 use crate::analysis::nonlinear::{Formulation, MOST_MATERIALS, Nonlinear};
 use crate::analysis::solution::Figure;
@@ -60,6 +60,7 @@ fn cause<'a>(root: &'a Node, supports: &[SupportEntry]) -> Option<&'a Node> {
         .or(unless("analysis.element", |node| node.as_text() == Some("full")))
         .or(unless("analysis.amplitude", |node| node.items().iter().map(Node::as_number).eq([Some(0.0), Some(1.0)])))
         .or(unless("analysis.steps", |node| node.as_number() == Some(1.0)))
+        .or(adaptivity::polytope_key(root))
         .or(root.get("analysis.prescribed_energy"))
         .or(root.get("stage.0"))
         .or(dynamics::times(root))
@@ -95,6 +96,7 @@ pub fn read(
     let is_traced = !inelastic.is_empty()
         || root.get("stage.0").or(dynamics::times(root)).is_some()
         || Figure::ALL.iter().any(|figure| is_named(root, figure.name()));
+    adaptivity::check_polytopes(root, is_traced)?;
     let formulation = formulation(root, &solids, !inelastic.is_empty(), kinematics, plane);
     if formulation == Formulation::Virtual && !inelastic.is_empty() {
         return Err(root
@@ -156,7 +158,7 @@ fn refuse_linear_features(root: &Node, cause: &Node) -> Result<()> {
         root.list("load").iter().flat_map(|load| [load.get("temperature_change"), load.get("residual_strain")]);
     let modes = ["analysis.buckling_modes", "analysis.vibration_modes"]
         .map(|key| root.get(key).filter(|node| node.as_number() != Some(0.0)));
-    let cut = root.get("analysis.discretization").filter(|node| node.as_text() == Some("cut"));
+    let cut = root.get("analysis.discretization").filter(|node| matches!(node.as_text(), Some("cut" | "trimmed")));
     if let Some(node) = strains.chain(modes).chain([cut]).flatten().next() {
         let cause = match cause.place.key.as_str() {
             "material.1" => "a choice among materials".into(),
@@ -184,6 +186,7 @@ fn formulation(
     let locking = || solids.iter().filter(|solid| solid.has_plateau() || solid.at_rest().poisson > LOCKING_POISSON);
     match root.text("analysis.element") {
         Some("vem") => Formulation::Virtual,
+        _ if adaptivity::polytope_key(root).is_some() => Formulation::Virtual,
         _ if plane == Some(Plane::Stress) => Formulation::Full,
         Some("bbar") => Formulation::BBar,
         Some("fbar") => Formulation::FBar,

@@ -3,7 +3,7 @@
 use super::document::Node;
 use super::responses::ResponseReader;
 use super::stresses::FINISHING_PENALTY;
-use super::{crisp, densities, goals, manufacturing, periodic, reaction};
+use super::{crisp, densities, goals, manufacturing, periodic, reaction, trimming};
 use crate::analysis::model::{Model, Role};
 use crate::analysis::solution::Figure;
 use crate::design::crisp::{CrispSettings, Evolution};
@@ -63,6 +63,7 @@ pub fn read(reader: &mut ResponseReader) -> Result<Optimization> {
         }
         DesignSettings::Crisp(_) => evolution(root, &optimization, model)?,
     };
+    trimming::check_design(root, model, &optimization)?;
     finish(root, model, optimization)
 }
 

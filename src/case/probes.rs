@@ -16,9 +16,9 @@ use crate::geometry::region::Region;
 
 #[derive(Debug)]
 pub struct ProbeEntry {
-    probe: Probe,
+    pub probe: Probe,
     label: String,
-    selector: Selector,
+    pub selector: Selector,
 }
 
 pub fn read(root: &Node, dimension: usize) -> Result<Vec<ProbeEntry>> {
@@ -37,7 +37,11 @@ impl ProbeEntry {
         let grid = solid.grid;
         let point = from_fn(|axis| to_grid(grid, axis, self.probe.at[axis]));
         let point = self.selector.select(solid, Sought::Material, |solid| Ok(solid.settle(point)))?;
-        survey.note(&self.label, format!("at {}", vector(&self.probe.at[..grid.dimension])));
+        self.note(grid.dimension, survey);
         Ok(Probe { name: self.probe.name.clone(), at: from_grid(grid, point) })
+    }
+
+    pub fn note(&self, dimension: usize, survey: &mut Survey) {
+        survey.note(&self.label, format!("at {}", vector(&self.probe.at[..dimension])));
     }
 }

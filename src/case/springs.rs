@@ -7,7 +7,7 @@ use super::names;
 use super::regions::{RegionReader, Selector};
 use super::survey::{Survey, label};
 use super::words::{counted, vector};
-use crate::analysis::model::{LoadCase, Model, Spring};
+use crate::analysis::model::{LoadCase, Model, NodeWeights, Spring};
 use crate::analysis::restraint::restrain;
 use crate::analysis::selection::Solid;
 use crate::error::Result;
@@ -16,7 +16,7 @@ use crate::error::Result;
 pub struct SpringEntry {
     name: String,
     label: String,
-    selector: Selector,
+    pub selector: Selector,
     stiffness: [f64; 3],
 }
 
@@ -35,10 +35,13 @@ pub fn read<'a>(root: &'a Node, regions: &mut RegionReader<'a>) -> Result<Vec<Sp
 
 impl SpringEntry {
     pub fn build(&self, solid: Solid, survey: &mut Survey) -> Result<Spring> {
-        let weights = self.selector.weights(&self.selector.contact(solid)?)?;
-        let stiffness = vector(&self.stiffness[..solid.grid.dimension]);
+        Ok(self.with_weights(self.selector.weights(&self.selector.contact(solid)?)?, solid.grid.dimension, survey))
+    }
+
+    pub fn with_weights(&self, weights: NodeWeights, dimension: usize, survey: &mut Survey) -> Spring {
+        let stiffness = vector(&self.stiffness[..dimension]);
         survey.note(&self.label, format!("{}: stiffness {stiffness}", counted(weights.len(), "node")));
-        Ok(Spring { name: self.name.clone(), weights, stiffness: self.stiffness })
+        Spring { name: self.name.clone(), weights, stiffness: self.stiffness }
     }
 }
 

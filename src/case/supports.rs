@@ -11,7 +11,7 @@ use super::survey::{Survey, label};
 use super::words::{counted, exact, rounded, vector};
 use crate::analysis::model::{Discretization, Physics};
 use crate::analysis::selection::Solid;
-use crate::analysis::support::Support;
+use crate::analysis::support::{Hold, Support};
 use crate::error::Result;
 use crate::geometry::formula::Formula;
 use crate::grid::Grid;
@@ -40,15 +40,15 @@ impl SupportEntry {
     }
 
     /// Gives each formula's component its value of the greatest size, and makes sure that all are numbers.
-    fn bound(&self, support: &mut Support, grid: &Grid, amplitudes: &[f64]) -> Result<()> {
+    fn bound(&self, support: &mut Support, Sites { grid, position, .. }: &Sites, amplitudes: &[f64]) -> Result<()> {
         for axis in (0..3).filter(|&axis| self.formulas[axis].is_some()) {
             let (mut largest, amplitudes) = (0.0f64, if self.is_timed() { amplitudes } else { &[1.0] });
             for (&node, &amplitude) in
                 support.nodes.iter().flat_map(|node| amplitudes.iter().map(move |amplitude| (node, amplitude)))
             {
-                let value = support.value(grid, node, axis, amplitude).unwrap_or(0.0);
+                let value = support.value(position(node), axis, amplitude).unwrap_or(0.0);
                 if !(-LARGEST..=LARGEST).contains(&value) {
-                    let at = vector(&grid.node_position(grid.node_at(node))[..grid.dimension]);
+                    let at = vector(&position(node)[..grid.dimension]);
                     let reason =
                         format_args!("{} has a displacement of {value:e} along {} at {at}", self.label, AXES[axis]);
                     return Err(self.selector.place.refuse(reason));
@@ -109,23 +109,46 @@ fn components(entry: &Node, dimension: usize) -> Result<([Option<f64>; 3], Formu
     Ok((held, formulas))
 }
 
-pub fn build(
+/// The nodes of a grid, or the vertices of a mesh.
+pub struct Sites<'a> {
+    pub grid: &'a Grid,
+    pub select: &'a Select<'a>,
+    pub position: &'a dyn Fn(usize) -> [f64; 3],
+}
+
+/// Gives those of a region, and what is held between them if the flag allows that.
+type Select<'a> = dyn Fn(&Selector, bool) -> Result<(Vec<usize>, Option<Hold>)> + 'a;
+
+pub fn on_grid(
     entries: &[SupportEntry],
     (physics, discretization): (Physics, Discretization),
     solid: Solid,
     amplitudes: &[f64],
     survey: &mut Survey,
 ) -> Result<Vec<Support>> {
-    let grid = solid.grid;
+    let select = |selector: &Selector, may_tie: bool| {
+        let (nodes, is_tied) = (selector.nodes(solid)?, may_tie && discretization == Discretization::Cut);
+        Ok((nodes, if is_tied { solid.hold(&selector.region).map_err(|fault| selector.fault(fault))? } else { None }))
+    };
+    let sites = Sites {
+        grid: solid.grid,
+        select: &select,
+        position: &|node| solid.grid.node_position(solid.grid.node_at(node)),
+    };
+    build(entries, physics, &sites, amplitudes, survey)
+}
+
+pub fn build(
+    entries: &[SupportEntry],
+    physics: Physics,
+    sites: &Sites,
+    amplitudes: &[f64],
+    survey: &mut Survey,
+) -> Result<Vec<Support>> {
+    let grid = sites.grid;
     let mut supports: Vec<Support> = Vec::new();
     for entry in entries {
-        let nodes = entry.selector.nodes(solid)?;
-        let hold = match discretization {
-            Discretization::Cut if entry.formulas.iter().all(Option::is_none) => {
-                solid.hold(&entry.selector.region).map_err(|fault| entry.selector.fault(fault))?
-            }
-            _ => None,
-        };
+        let (nodes, hold) = (sites.select)(&entry.selector, entry.formulas.iter().all(Option::is_none))?;
         let mut support = Support {
             name: entry.name.clone(),
             nodes,
@@ -133,11 +156,11 @@ pub fn build(
             formulas: entry.formulas.clone(),
             hold,
         };
-        entry.bound(&mut support, grid, amplitudes)?;
+        entry.bound(&mut support, sites, amplitudes)?;
         for (earlier, other) in
             supports.iter().zip(entries).filter(|(_, other)| other.presence.overlaps(&entry.presence))
         {
-            if let Some((what, at, axis)) = conflict(grid, earlier, &support) {
+            if let Some((what, at, axis)) = conflict(sites, earlier, &support) {
                 let at = vector(&at[..grid.dimension]);
                 let values = match physics {
                     Physics::Solid => format!("displacements along {}", AXES[axis]),
@@ -171,7 +194,7 @@ pub fn build(
 }
 
 /// A node or a cell, its place, and an axis along which both hold it at different values.
-fn conflict(grid: &Grid, a: &Support, b: &Support) -> Option<(&'static str, [f64; 3], usize)> {
+fn conflict(Sites { grid, position, .. }: &Sites, a: &Support, b: &Support) -> Option<(&'static str, [f64; 3], usize)> {
     let (few, many) = if a.nodes.len() < b.nodes.len() { (a, b) } else { (b, a) };
     (0..3).find_map(|axis| {
         let (first, second) = a.prescribed[axis].zip(b.prescribed[axis])?;
@@ -181,12 +204,12 @@ fn conflict(grid: &Grid, a: &Support, b: &Support) -> Option<(&'static str, [f64
         }
         let rounding = if varies { 1e-9 * first.abs().max(second.abs()) } else { 0.0 };
         let differs = |node| {
-            a.value(grid, node, axis, 1.0)
-                .zip(b.value(grid, node, axis, 1.0))
+            a.value(position(node), axis, 1.0)
+                .zip(b.value(position(node), axis, 1.0))
                 .is_some_and(|(a, b)| (a - b).abs() > rounding)
         };
         if let Some(&node) = few.nodes.iter().find(|&node| many.nodes.binary_search(node).is_ok() && differs(*node)) {
-            return Some(("node", grid.node_position(grid.node_at(node)), axis));
+            return Some(("node", position(node), axis));
         }
         let cell = few.tied_cells().find(|&cell| !many.contacts_in(cell).is_empty())?;
         Some(("cell", grid.cell_center(grid.cell_at(cell)), axis))

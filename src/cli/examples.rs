@@ -1,7 +1,7 @@
 //! The shipped cases, embedded so that an installed binary has them.
 
 /// Each with its name. The first is the default.
-pub const EXAMPLES: [(&str, &str); 34] = [
+pub const EXAMPLES: [(&str, &str); 37] = [
     ("cantilever", include_str!("../../cases/cantilever.toml")),
     ("mbb", include_str!("../../cases/mbb.toml")),
     ("bridge", include_str!("../../cases/bridge.toml")),
@@ -13,6 +13,7 @@ pub const EXAMPLES: [(&str, &str); 34] = [
     ("beso-bridge", include_str!("../../cases/beso-bridge.toml")),
     ("nucleation-bridge", include_str!("../../cases/nucleation-bridge.toml")),
     ("reaction-diffusion-cantilever", include_str!("../../cases/reaction-diffusion-cantilever.toml")),
+    ("trimmed-cantilever", include_str!("../../cases/trimmed-cantilever.toml")),
     ("ball-cutting-bridge", include_str!("../../cases/ball-cutting-bridge.toml")),
     ("level-set-cantilever-3d", include_str!("../../cases/level-set-cantilever-3d.toml")),
     ("l-bracket-local-stress", include_str!("../../cases/l-bracket-local-stress.toml")),
@@ -24,6 +25,8 @@ pub const EXAMPLES: [(&str, &str); 34] = [
     ("hyperelastic-materials", include_str!("../../cases/hyperelastic-materials.toml")),
     ("finite-strain-inverter", include_str!("../../cases/finite-strain-inverter.toml")),
     ("bent-block", include_str!("../../cases/bent-block.toml")),
+    ("polygon-block", include_str!("../../cases/polygon-block.toml")),
+    ("adaptive-cantilever", include_str!("../../cases/adaptive-cantilever.toml")),
     ("five-materials", include_str!("../../cases/five-materials.toml")),
     ("hyperelastic-cantilever-3d", include_str!("../../cases/hyperelastic-cantilever-3d.toml")),
     ("plastic-cell", include_str!("../../cases/plastic-cell.toml")),
@@ -39,5 +42,7 @@ pub const EXAMPLES: [(&str, &str); 34] = [
 ];
 
 /// The files that examples name: each with its example and its own name.
-pub const ATTACHMENTS: [(&str, &str, &[u8]); 1] =
-    [("bracket", "bracket.stl", include_bytes!("../../cases/bracket.stl"))];
+pub const ATTACHMENTS: [(&str, &str, &[u8]); 2] = [
+    ("bracket", "bracket.stl", include_bytes!("../../cases/bracket.stl")),
+    ("polygon-block", "polygon-block.vtu", include_bytes!("../../cases/polygon-block.vtu")),
+];

@@ -8,6 +8,7 @@ use super::log::figure;
 use super::setup::Setup;
 use super::{Flags, memory, verdict};
 use crate::analysis::Given;
+use crate::analysis::model::Fitting;
 use crate::analysis::settings::SOLVE_TOLERANCE;
 use crate::analysis::solution::{Figure, Solution};
 use crate::design::level_set::cut_cells;
@@ -31,7 +32,9 @@ impl Solve {
     pub(super) fn execute(&self, flags: &Flags) -> Result<()> {
         let setup = Setup::new(&self.case, flags)?;
         let (model, settings) = (&setup.model, setup.case.solver());
-        let design = self.design.as_ref().map(|folder| read_design(folder, &model.grid, Fit::Same)).transpose()?;
+        let read =
+            |folder: &PathBuf| setup.case.check_designable().and_then(|()| read_design(folder, &model.grid, Fit::Same));
+        let design = self.design.as_ref().map(read).transpose()?;
         // The loads may now act on a level set's void, which had no stiffness.
         let stored = design.as_ref().and_then(|design| design.simp);
         let simp = stored.map(|simp| if simp.floor == 0.0 { Simp { floor: FLOOR, ..simp } } else { simp });
@@ -42,6 +45,11 @@ impl Solve {
         }
         let level = design.as_ref().and_then(|design| design.level_set.as_ref());
         let cuts = level.filter(|_| setup.case.cuts_cells()).map(|level| cut_cells(model, level)).unwrap_or_default();
+        if design.is_some() && level.is_none() && matches!(model.fitting, Some(Fitting::Trimmed(_))) {
+            let message = "the design has densities, and only a level set has a boundary to trim the cells by";
+            return Err(setup.case.refuse("analysis.discretization", message));
+        }
+        let level = level.map_or(&[][..], Vec::as_slice);
         let fractions = design.as_ref().map_or(&[][..], |design| &design.fractions);
         if !fractions.is_empty() && fractions.len() != model.candidates().len() {
             let message = format!(
@@ -51,7 +59,7 @@ impl Solve {
             return Err(setup.case.refuse("material", &message));
         }
         let density = |cell: usize| design.as_ref().map_or(1.0, |design| design.density[cell].into());
-        let given = Given { simp: simp.unwrap_or(Simp::NONE), density: &density, fractions, cuts: &cuts };
+        let given = Given { simp: simp.unwrap_or(Simp::NONE), density: &density, fractions, cuts: &cuts, level };
         let needed = memory::check_exactly(&setup.case, &setup.device, |device| given.open(device, model, &settings))?;
         let folder = Folder::open(&setup.out)?;
         setup.announce(needed);

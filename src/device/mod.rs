@@ -52,6 +52,13 @@ pub struct Traits {
     pub tile: Tile,
 }
 
+impl Traits {
+    /// Double precision, where the device has it.
+    pub fn finest(&self) -> Number {
+        if self.has_f64 { Number::F64 } else { Number::F32 }
+    }
+}
+
 /// The workgroup of a kernel that marches through a 3D grid.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Tile {

@@ -14,3 +14,5 @@ mod text;
 pub mod three_mf;
 pub mod triangles;
 pub mod vti;
+mod vtk;
+pub mod vtu;

@@ -3,6 +3,7 @@
 use super::problem::Problem;
 use super::settings::Optimization;
 use super::study::Study;
+use crate::analysis::adaptive::Adaptive;
 use crate::analysis::model::Model;
 use crate::analysis::nonlinear::Equilibrium;
 use crate::analysis::settings::SolverSettings;
@@ -48,6 +49,7 @@ pub fn check_gradients(
 ) -> Result<Vec<Comparison>> {
     let optimization = &with_active_cells(model, optimization.draft.as_deref().unwrap_or(optimization), solver)?;
     match model.nonlinear {
+        Some(_) if model.is_adaptive() => compare::<Adaptive>(device, model, optimization, solver),
         Some(_) => compare::<Equilibrium>(device, model, optimization, solver),
         None => compare::<Statics>(device, model, optimization, solver),
     }

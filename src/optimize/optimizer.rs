@@ -10,6 +10,7 @@ use super::search::{Advance, Finished, Search, Stage, Standing};
 use super::settings::{Constraint, Optimization};
 use super::start::Start;
 use super::velocity::VelocityField;
+use crate::analysis::adaptive::Adaptive;
 use crate::analysis::model::Model;
 use crate::analysis::nonlinear::Equilibrium;
 use crate::analysis::settings::SolverSettings;
@@ -46,6 +47,9 @@ impl Optimizer {
     /// Takes its memory and prepares its kernels, but runs none.
     pub fn new(device: &Device, model: &Model, optimization: &Optimization, solver: &SolverSettings) -> Result<Self> {
         let search: Box<dyn Search> = match &optimization.design {
+            DesignSettings::Density(_) if model.is_adaptive() => {
+                Box::new(Descent::<Adaptive>::new(device, model, optimization, solver)?)
+            }
             DesignSettings::Density(_) if model.nonlinear.is_some() => {
                 Box::new(Descent::<Equilibrium>::new(device, model, optimization, solver)?)
             }

@@ -150,6 +150,7 @@ impl<A: Study> Problem<A> {
     /// Comes once for each design, after it is differentiated.
     pub fn follow(&mut self) {
         self.responses.follow(&self.analysis);
+        self.analysis.follow();
         self.roughness.iter_mut().for_each(Roughness::follow);
     }
 

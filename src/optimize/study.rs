@@ -1,6 +1,7 @@
 //! What the optimization of densities asks of an analysis.
 
 use crate::analysis::Analysis;
+use crate::analysis::adaptive::Adaptive;
 use crate::analysis::model::Model;
 use crate::analysis::nonlinear::Equilibrium;
 use crate::analysis::settings::SolverSettings;
@@ -34,6 +35,9 @@ pub trait Study: Analysis + Sized + 'static {
     fn penalize(&self, _: Penalties) -> Result<()> {
         Ok(())
     }
+
+    /// Comes once for each design of a run, after it is differentiated.
+    fn follow(&mut self) {}
 
     /// Whether the last design carried its loads.
     fn is_loaded_fully(&self) -> bool {
@@ -112,5 +116,48 @@ impl Study for Equilibrium {
 
     fn is_sound(&self) -> bool {
         self.is_sound()
+    }
+}
+
+impl Study for Adaptive {
+    const LOOSEST_TOLERANCE: f64 = Equilibrium::LOOSEST_TOLERANCE;
+    const LENDS_WORKSPACE: bool = false;
+
+    fn open(device: &Device, model: &Model, solver: &SolverSettings, simp: Simp) -> Result<Self> {
+        Self::new(device, model, solver, simp, model.has_candidates())
+    }
+
+    fn gauge(
+        &self,
+        response: &Response,
+        model: &Model,
+        densities: [&Field; 2],
+        gradient: &Channel,
+    ) -> Result<Box<dyn Gauge<Self>>> {
+        response.adaptive_gauge(model, self, densities, gradient)
+    }
+
+    fn solve_adjoints(&self, gauge: &dyn Gauge<Self>, reading: &Reading, tolerance: f64) -> Result<usize> {
+        gauge.sweep(self, reading, tolerance)
+    }
+
+    fn penalize(&self, penalties: Penalties) -> Result<()> {
+        self.penalize(penalties)
+    }
+
+    fn follow(&mut self) {
+        self.follow();
+    }
+
+    fn is_loaded_fully(&self) -> bool {
+        self.leaves.equilibrium.is_loaded_fully()
+    }
+
+    fn is_hopeless(&self) -> bool {
+        self.leaves.equilibrium.is_hopeless()
+    }
+
+    fn is_sound(&self) -> bool {
+        self.leaves.equilibrium.is_sound()
     }
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use super::materials::leader;
 use super::store;
 use crate::analysis::nonlinear::MOST_MATERIALS;
-use crate::analysis::solution::{Fields, Frame, PathFields, Solution};
+use crate::analysis::solution::{CaseSolution, Fields, Frame, PathFields, Solution};
 use crate::error::{Error, Result};
 use crate::formats::vti::{self, Array, Image};
 use crate::grid::Grid;
@@ -54,13 +54,7 @@ pub fn write(out: impl Write, solution: &Solution, simp: Option<Simp>) -> io::Re
     }
     image.cell_arrays.extend((count > 0).then(|| Array::singles("material", &leaders)));
     let cases = &solution.load_cases;
-    let first = cases.first().map(|case| (case, String::new()));
-    let each = cases
-        .iter()
-        .enumerate()
-        .filter(|_| cases.len() > 1)
-        .map(|(index, case)| (case, format!(":{}", case.name.clone().unwrap_or_else(|| index.to_string()))));
-    for (case, suffix) in first.into_iter().chain(each) {
+    for (case, suffix) in suffixes(solution).map(|(number, suffix)| (&cases[number], suffix)) {
         let name = |field: &str| format!("{field}{suffix}");
         add_fields(&mut image, &case.fields, case.path.as_ref().map(|path| &path.fields), &suffix);
         let modes = case.buckling.iter().zip(1..).filter(|_| cases.len() == 1 || !suffix.is_empty());
@@ -79,6 +73,32 @@ pub fn write(out: impl Write, solution: &Solution, simp: Option<Simp>) -> io::Re
     vti::write(out, &image)
 }
 
+/// The load cases that a file has, each with what follows the names of its arrays. The first stands there once more without.
+pub(super) fn suffixes(solution: &Solution) -> impl Iterator<Item = (usize, String)> {
+    let cases = &solution.load_cases;
+    let named = |(index, case): (usize, &CaseSolution)| {
+        (index, format!(":{}", case.name.clone().unwrap_or_else(|| index.to_string())))
+    };
+    cases
+        .first()
+        .map(|_| (0, String::new()))
+        .into_iter()
+        .chain(cases.iter().enumerate().filter(|_| cases.len() > 1).map(named))
+}
+
+/// That of the cells, and that of the nodes.
+pub(super) fn arrays_of<'a>(fields: &'a Fields, suffix: &str) -> (Array<'a>, Array<'a>) {
+    let name = |field: &str| format!("{field}{suffix}");
+    match fields {
+        Fields::Solid { displacement, von_mises } => {
+            (Array::doubles(&name("von_mises"), von_mises), Array::vectors(&name("displacement"), displacement))
+        }
+        Fields::Heat { temperature, heat_flux } => {
+            (Array::vectors(&name("heat_flux"), heat_flux), Array::doubles(&name("temperature"), temperature))
+        }
+    }
+}
+
 /// A step of a time series.
 pub fn of_frame<'a>(frame: &Frame<'a>) -> Image<'a> {
     let Solution { grid, density, fractions, .. } = frame.design;
@@ -92,14 +112,7 @@ pub fn of_frame<'a>(frame: &Frame<'a>) -> Image<'a> {
 
 fn add_fields<'a>(image: &mut Image<'a>, fields: &'a Fields, more: Option<&'a PathFields>, suffix: &str) {
     let name = |field: &str| format!("{field}{suffix}");
-    let (in_cells, at_nodes) = match fields {
-        Fields::Solid { displacement, von_mises } => {
-            (Array::doubles(&name("von_mises"), von_mises), Array::vectors(&name("displacement"), displacement))
-        }
-        Fields::Heat { temperature, heat_flux } => {
-            (Array::vectors(&name("heat_flux"), heat_flux), Array::doubles(&name("temperature"), temperature))
-        }
-    };
+    let (in_cells, at_nodes) = arrays_of(fields, suffix);
     image.cell_arrays.push(in_cells);
     image.point_arrays.push(at_nodes);
     let Some(PathFields { pressure, plastic_strain, damage, nonlocal_strain, velocity }) = more else { return };

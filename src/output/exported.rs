@@ -59,7 +59,11 @@ impl Reanalysis<'_> {
             Vec::from_iter((0..fill.len()).map(|cell| filled(cell) * f32::from(leader(fractions, cell) == material)))
         };
         let fractions = Vec::from_iter((0..fractions.len()).map(of_material));
-        let given = Given { simp, density: &|cell| filled(cell).into(), fractions: &fractions, cuts: &cut_cells };
+        let given =
+            Given { simp, density: &|cell| filled(cell).into(), fractions: &fractions, cuts: &cut_cells, level: &[] };
+        // The surface is no level set, so it is analyzed on the grid's own cells.
+        let unfitted = model.fitting.as_ref().map(|_| Model { fitting: None, ..model.clone() });
+        let model = unfitted.as_ref().unwrap_or(model);
         let mut analysis = given.open(self.device, model, &SolverSettings { step_cuts: STEP_CUTS, ..self.solver })?;
         drop((density, cut_cells));
         analysis.update()?;

@@ -10,7 +10,7 @@ use super::figures::figures;
 use super::report::Report;
 use super::store::{self, Store};
 use super::summary::{Outcome, Status, stamp, summary};
-use super::{design_file, exported, shape, steps};
+use super::{design_file, exported, mesh_file, shape, steps};
 use crate::analysis::model::Model;
 use crate::analysis::solution::{Fields, Reading, Solution, Watcher};
 use crate::error::{Error, Result};
@@ -76,6 +76,9 @@ impl Folder {
         check_finite(&solution)?;
         self.history_file = None;
         self.store.stage(store::FIELDS, |out| design_file::write(out, &solution, outcome.simp))?;
+        if let Some(cells) = &solution.mesh {
+            self.store.stage(store::MESH, |out| mesh_file::write(out, &solution, cells))?;
+        }
         let is_design = outcome.status != Status::Solved || !is_solid_domain(model, &solution);
         let surface = shape::surface(model, &solution);
         let crisp = outcome
@@ -85,8 +88,8 @@ impl Folder {
         let report = Report::draw(&mut self.store, model, &solution, surface, &outcome.caption, is_design)?;
         let mut summary = summary(model, &solution, outcome);
         // The fields' memory serves the second analysis.
-        let Solution { density, fractions, level_set, load_cases, vibration, .. } = solution;
-        drop((level_set, load_cases, vibration));
+        let Solution { density, fractions, level_set, load_cases, vibration, mesh, .. } = solution;
+        drop((level_set, load_cases, vibration, mesh));
         if let Some((reanalysis, fill)) = crisp {
             match reanalysis
                 .solve(model, fill, density, &fractions)
@@ -130,8 +133,9 @@ fn first_not_finite(solution: &Solution) -> Option<&'static str> {
     for mode in solution.load_cases.iter().flat_map(|case| &case.buckling).chain(&solution.vibration) {
         faults.push(check("mode", &[mode.value]).or(check("mode", mode.shape.as_flattened())));
     }
-    for case in &solution.load_cases {
-        faults.extend(match &case.fields {
+    let on_mesh = solution.mesh.iter().flat_map(|mesh| &mesh.load_cases).map(|case| &case.fields);
+    for fields in solution.load_cases.iter().map(|case| &case.fields).chain(on_mesh) {
+        faults.extend(match fields {
             Fields::Solid { displacement, von_mises } => {
                 [check("displacement", displacement.as_flattened()), check("stress", von_mises)]
             }
@@ -139,6 +143,8 @@ fn first_not_finite(solution: &Solution) -> Option<&'static str> {
                 [check("temperature", temperature), check("heat flux", heat_flux.as_flattened())]
             }
         });
+    }
+    for case in &solution.load_cases {
         faults.extend(
             case.path
                 .iter()

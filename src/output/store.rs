@@ -18,6 +18,7 @@ use crate::error::{Error, Result};
 pub const SUMMARY: &str = "summary.json";
 pub const HISTORY: &str = "history.csv";
 pub const FIELDS: &str = "design.vti";
+pub const MESH: &str = "design.vtu";
 pub const SURFACE: &str = "design.stl";
 pub const PACKAGE: &str = "design.3mf";
 pub const OUTLINE: &str = "design.svg";
@@ -40,7 +41,7 @@ const REPLACING: &str = ".trabec-work/replacing";
 
 /// The summary is the first to leave and the last to arrive, so a folder that has one has a whole result.
 static RESULT: LazyLock<Vec<String>> = LazyLock::new(|| {
-    let fixed = [SUMMARY, HISTORY, FIELDS, SURFACE, PACKAGE, OUTLINE, PICTURE, REPORT].map(String::from);
+    let fixed = [SUMMARY, HISTORY, FIELDS, MESH, SURFACE, PACKAGE, OUTLINE, PICTURE, REPORT].map(String::from);
     fixed.into_iter().chain((0..MOST_MATERIALS).map(surface_file)).collect()
 });
 

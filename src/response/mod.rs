@@ -1,5 +1,6 @@
 //! Responses, one per file: a value, and its gradient by the cells' densities.
 
+mod adaptive;
 mod adjoint;
 mod amount;
 mod compliance;

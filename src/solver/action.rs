@@ -23,7 +23,7 @@ pub trait Operator {
 }
 
 impl Action {
-    /// Gives a shader `finish(index, input, product)`. Its `params` must have the member `damping`.
+    /// Gives a shader `finish(index, input, product)`, and its slope. Its `params` must have the member `damping`.
     pub(super) fn extend(&self, shader: Shader) -> Shader {
         let shader = shader.include(include_str!("../../shaders/solver/action.wgsl"));
         match self {
@@ -79,6 +79,17 @@ impl<R: Real> ActionView<'_, R> {
     #[inline(always)]
     pub fn load_row(&self, row: usize, c: usize) -> Option<&[R]> {
         Some(self.load.as_ref()?.row(row, c))
+    }
+
+    /// At a place in the CPU's memory, which belongs to a component. Given what the action has made of one part of the product,
+    /// it adds that of another. The diagonal has all components.
+    #[inline(always)]
+    pub fn at<T: Real>(&self, [at, c]: [usize; 2], input: T, product: T, so_far: Option<T>) -> T {
+        let Some(load) = &self.load else { return so_far.unwrap_or(T::ZERO) + product };
+        let load = T::of(load.values()[at].wide());
+        let Some(inverse) = &self.inverse_diagonal else { return so_far.unwrap_or(load) - product };
+        let factor = T::of(self.damping[c] * inverse.values()[at].wide());
+        so_far.map_or(input + factor * (load - product), |so_far| so_far - factor * product)
     }
 
     /// `filler` stands in for the rows that the action lacks. Rows of one length share their bounds checks.

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use super::multigrid::{Effort, Multigrid};
 use super::recurrence::{State, TRUSTED_DROP};
 use super::system::Parts;
-use super::{CellOperator, Iterate, Spring, System, Workspace};
+use super::{CellOperator, Fitted, Iterate, Spring, System, Workspace};
 use crate::device::{Archive, Device, Program, Scalars};
 use crate::error::{Error, Result};
 
@@ -23,14 +23,16 @@ const HARD_CASES: &str = "Very slender parts, narrow slots and loads that only v
     `solver.precision = \"double\"` or a larger `design.floor` may help.";
 
 pub struct Solver {
-    device: Device,
+    pub(super) device: Device,
     pub operator: CellOperator,
     /// Part of the operator in the systems that are made after they are added.
     pub springs: Vec<Spring>,
     pub workspace: Workspace,
-    multigrid: Multigrid,
+    /// A mesh that solves in the grid's place, for the systems that are made after it is.
+    pub fitted: Option<Fitted>,
+    pub(super) multigrid: Multigrid,
     effort: Cell<Effort>,
-    state: Scalars<State>,
+    pub(super) state: Scalars<State>,
     pub(super) max_steps: usize,
 }
 
@@ -77,6 +79,7 @@ impl Solver {
             operator,
             springs: Vec::new(),
             workspace,
+            fitted: None,
             multigrid,
             effort: Cell::new(Effort::Light),
             state: Scalars::new(device)?,
@@ -87,17 +90,24 @@ impl Solver {
     /// `load` writes the load into the workspace's spare field, and must leave its direction alone. The iterate keeps
     /// the values that its held components have; it `is_driven` if any of them is not zero.
     pub fn system(&self, iterate: Iterate, load: Program, is_driven: bool) -> Result<System> {
-        self.parts().system(iterate, load, is_driven.then_some(0.0))
+        self.any_system(iterate, load, is_driven.then_some(0.0))
     }
 
     /// Like a [`Self::system`] that is driven, whose ties pull toward `drive` times their prescribed values.
     pub fn driven_system(&self, iterate: Iterate, load: Program, drive: f64) -> Result<System> {
-        self.parts().system(iterate, load, Some(drive))
+        self.any_system(iterate, load, Some(drive))
     }
 
-    fn parts(&self) -> Parts<'_> {
+    fn any_system(&self, iterate: Iterate, load: Program, drive: Option<f64>) -> Result<System> {
         let Self { device, operator, springs, workspace, state, .. } = self;
-        Parts { device, operator, springs, workspace, state }
+        let parts = Parts { device, operator, held: &operator.held, springs, workspace, state };
+        let passage = self.fitted.as_ref().map(|fitted| fitted.passage(&iterate, load.clone(), drive)).transpose()?;
+        let imbalance = load.then(parts.imbalance(operator, &iterate, drive)?);
+        Ok(System { passage, ..parts.system(iterate, imbalance, drive.is_some())? })
+    }
+
+    pub fn device(&self) -> &Device {
+        &self.device
     }
 
     /// All that one step launches.
@@ -112,6 +122,7 @@ impl Solver {
 
     /// Follows a change of the operator's coefficients.
     pub fn update(&mut self) -> Result<()> {
+        self.fitted.iter().for_each(Fitted::update);
         let is_definite = self.multigrid.update()?;
         is_definite.then_some(()).ok_or_else(|| Error::Failed("the stiffness matrix is not positive definite".into()))
     }
@@ -120,12 +131,21 @@ impl Solver {
     pub fn persist(&self, name: &str, archive: &mut dyn Archive) -> Result<()> {
         let mut effort = self.effort.get() as usize;
         archive.count(&format!("{name}.effort"), &mut effort)?;
-        self.effort.set([Effort::Light, Effort::Heavy, Effort::Utmost][effort.min(2)]);
+        self.effort.set(Effort::ALL[effort.min(2)]);
         Ok(())
     }
 
     /// Improves the system's iterate until its true residual meets the tolerance.
     pub fn solve(&self, system: &System, tolerance: f64) -> Result<Convergence> {
+        match self.fitted.as_ref().zip(system.passage.as_ref()) {
+            Some((fitted, passage)) => {
+                fitted.pass(passage, |system| self.converge(system, fitted.cycle(self.effort.get()), tolerance))
+            }
+            None => self.converge(system, self.multigrid.cycle(self.effort.get()), tolerance),
+        }
+    }
+
+    fn converge(&self, system: &System, cycle: &Program, tolerance: f64) -> Result<Convergence> {
         let is_queued = self.device.traits().is_queued;
         self.state.write(State { goal: tolerance * tolerance, ..State::default() })?;
         self.device.run(&system.check);
@@ -135,7 +155,7 @@ impl Solver {
         let (mut stalls, mut folds, mut is_at_floor) = (0, 0, false);
         loop {
             for _ in 0..batch {
-                self.precondition();
+                self.device.run(cycle);
                 self.device.run(&system.step);
             }
             let now = self.state.read()?;

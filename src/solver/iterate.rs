@@ -2,7 +2,7 @@
 //!
 //! Rounding a slender part's displacements to single precision alone leaves a residual of a percent of the load.
 
-use super::{Action, CellOperator, Workspace};
+use super::{Action, Workspace};
 use crate::device::{Archive, Device, Field, Number, Point, Program, Shape};
 use crate::error::Result;
 use crate::expr::Expr;
@@ -18,11 +18,18 @@ pub struct Iterate {
 
 impl Iterate {
     pub fn zero(device: &Device, layout: &Layout, components: usize) -> Result<Self> {
-        Ok(if device.traits().has_f64 {
-            Self { leading: device.field(Shape::on(layout, components), Number::F64)?, trailing: None }
-        } else {
-            Self { leading: device.reals(layout, components)?, trailing: Some(device.reals(layout, components)?) }
-        })
+        Self::of_shape(device, Shape::on(layout, components))
+    }
+
+    pub(super) fn of_shape(device: &Device, shape: Shape) -> Result<Self> {
+        let trailing = (!device.traits().has_f64).then(|| device.field(shape, Number::F32)).transpose()?;
+        Ok(Self { leading: device.field(shape, device.traits().finest())?, trailing })
+    }
+
+    /// Makes it a value.
+    pub(super) fn set(&self, point: &Point, component: usize, value: Expr) {
+        point.store(&self.leading.channel(component), value);
+        self.trailing.iter().for_each(|trailing| point.store(&trailing.channel(component), point.constant(0.0)));
     }
 
     /// In the working precision alone.
@@ -85,10 +92,13 @@ impl Iterate {
         })
     }
 
-    /// From the load in the workspace's spare field to its residual, the held rows included.
-    pub(super) fn imbalance(&self, operator: &CellOperator, workspace: &Workspace) -> Result<Program> {
-        let subtract =
-            |load: &Field, part, output| operator.apply_unheld(part, Action::Residual { load: load.clone() }, output);
+    /// From the load in the workspace's spare field to its residual, by an operator's product with the held rows included.
+    pub(super) fn imbalance(
+        &self,
+        apply: impl Fn(&Field, Action, &Field) -> Result<Program>,
+        workspace: &Workspace,
+    ) -> Result<Program> {
+        let subtract = |load: &Field, part, output| apply(part, Action::Residual { load: load.clone() }, output);
         let Workspace { residual, preconditioned, spare, .. } = workspace;
         match &self.trailing {
             None => subtract(spare, &self.leading, residual),

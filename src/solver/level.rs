@@ -1,28 +1,22 @@
 //! One smoothed level of the multigrid, and its part of the cycle.
 
 use super::chebyshev::Chebyshev;
+use super::smoother::Smoother;
 use super::transfer::{Pair, Prolong, Restrict};
 use super::{Action, Operator, wrap};
-use crate::device::{Device, Field, Point, Program};
+use crate::device::{Device, Field, Program};
 use crate::error::Result;
 use crate::grid::{Layout, Ratio};
 
 pub(super) struct Level {
-    pub operator: Box<dyn Operator>,
-    /// The same, with rows of zeros where `held`.
+    pub smoother: Smoother,
+    /// Its operator, with rows of zeros where `held`.
     pub truncated: Box<dyn Operator>,
     pub layout: Layout,
     /// The components that the next level does not correct.
     pub held: Option<Field>,
-    /// No eigenvalue of this times the operator exceeds 1.
-    pub inverse_diagonal: Field,
-    /// By component, on the inverse diagonal.
-    pub factors: [f64; 3],
     /// To the next level.
     pub ratio: Ratio,
-    pub load: Field,
-    pub solution: Field,
-    pub spare: Field,
     /// The whole load and the total solution, on a level whose cycle can be repeated.
     pub sums: Option<[Field; 2]>,
 }
@@ -38,24 +32,22 @@ pub(super) struct Inverse {
 
 impl Level {
     /// Smooths, corrects on the level below, and smooths again.
-    pub fn cycle(&self, device: &Device, smoother: Chebyshev, below: Inverse) -> Result<Inverse> {
+    pub fn cycle(&self, device: &Device, polynomial: Chebyshev, below: Inverse) -> Result<Inverse> {
         let pair = |fine: &Field, coarse: &Field| Pair {
             layout: self.layout,
             ratio: self.ratio,
             fine: fine.clone(),
             coarse: coarse.clone(),
         };
-        // Each step but the first moves the iterate to the other field, so it ends in the solution.
-        let (mut fields, mut dampings) = ([&self.spare, &self.solution], smoother.dampings());
-        let mut program = self.relax_from_zero(device, dampings.next().unwrap_or(1.0), fields[0])?;
-        program.push(self.relax(dampings, &mut fields)?);
-        program.push(self.truncated.apply(fields[0], Action::Residual { load: self.load.clone() }, fields[1])?);
-        program.push(device.prepare(Restrict(pair(fields[1], &below.load)))?);
-        program.push(wrap(device, &self.layout.coarsened(self.ratio), &below.load)?);
-        program.push(below.program);
-        program.push(device.prepare(Prolong { pair: pair(fields[0], &below.solution), held: self.held.clone() })?);
-        program.push(self.relax(smoother.dampings(), &mut fields)?);
-        Ok(Inverse { load: self.load.clone(), solution: self.solution.clone(), program, bound: below.bound })
+        let Smoother { load, solution, .. } = &self.smoother;
+        let program = self.smoother.around(device, polynomial, |[iterate, residual]| {
+            let mut program = self.truncated.apply(iterate, Action::Residual { load: load.clone() }, residual)?;
+            program.push(device.prepare(Restrict(pair(residual, &below.load)))?);
+            program.push(wrap(device, &self.layout.coarsened(self.ratio), &below.load)?);
+            program.push(below.program);
+            Ok(program.then(device.prepare(Prolong { pair: pair(iterate, &below.solution), held: self.held.clone() })?))
+        })?;
+        Ok(Inverse { load: load.clone(), solution: solution.clone(), program, bound: below.bound })
     }
 
     /// Runs a cycle several times, as the steps of a Chebyshev iteration (Axelsson and Vassilevski 1989).
@@ -64,7 +56,7 @@ impl Level {
         let mut program = Program::default();
         for (step, damping) in repeats.dampings().enumerate() {
             if step > 0 {
-                program.push(self.operator.apply(
+                program.push(self.smoother.operator.apply(
                     &total,
                     Action::Residual { load: whole_load.clone() },
                     &cycle.load,
@@ -82,30 +74,5 @@ impl Level {
             })?);
         }
         Ok(Inverse { load: cycle.load, solution: total, program, bound: 1.0 + repeats.ripple() })
-    }
-
-    fn relax_from_zero(&self, device: &Device, damping: f64, output: &Field) -> Result<Program> {
-        let is_scalar = self.inverse_diagonal.components() < output.components();
-        let step = |point: &Point, c: usize| {
-            let inverse = point.load(&self.inverse_diagonal.channel(0)) * (damping * self.factors[c]);
-            point.store(&output.channel(c), inverse * point.load(&self.load.channel(c)));
-        };
-        if is_scalar {
-            device.pointwise("relax_from_zero", |point| (0..output.components()).for_each(|c| step(point, c)))
-        } else {
-            device.valuewise("relax_from_zero", |point| step(point, 0))
-        }
-    }
-
-    /// The iterate is in the first of the fields, before and after.
-    fn relax(&self, dampings: impl Iterator<Item = f64>, fields: &mut [&Field; 2]) -> Result<Program> {
-        let mut program = Program::default();
-        for damping in dampings {
-            let (load, inverse_diagonal) = (self.load.clone(), self.inverse_diagonal.clone());
-            let action = Action::Relax { load, inverse_diagonal, damping: self.factors.map(|factor| factor * damping) };
-            program.push(self.operator.apply(fields[0], action, fields[1])?);
-            fields.swap(0, 1);
-        }
-        Ok(program)
     }
 }

@@ -1,6 +1,7 @@
 //! Linear solvers on the grid. They know operators, not physics.
 
 mod action;
+mod auxiliary;
 mod average;
 mod cells;
 mod chebyshev;
@@ -10,6 +11,7 @@ mod coupled;
 mod direct;
 mod eigen;
 mod element;
+mod fitted;
 mod gmres;
 mod hierarchy;
 mod iterate;
@@ -18,7 +20,10 @@ mod lists;
 mod multigrid;
 mod recurrence;
 mod screened;
+mod smoother;
+pub mod sparse;
 mod stencil;
+mod stored;
 mod system;
 mod tangent;
 #[cfg(test)]
@@ -34,10 +39,12 @@ pub use convolution::{Convolution, Tap};
 pub use coupled::{Block, Coupled, Orientation};
 pub use eigen::{Blocks, Eigensolver};
 pub use element::{Element, amplitude, gradient_product, lumped_mass};
+pub use fitted::{Fitted, FittedRows};
 pub use iterate::Iterate;
 pub use lists::{CutList, Gram, Order, Sink, Source, Tie, TieList};
 pub use screened::Screened;
 pub use stencil::{ScalarForm, matrix_entry, matrix_size};
+pub use stored::Listing;
 pub use system::{System, Workspace};
 pub use tangent::{Krylov, Tangent};
 pub use wrap::wrap;

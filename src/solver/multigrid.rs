@@ -3,6 +3,7 @@
 use super::chebyshev::Chebyshev;
 use super::direct::Direct;
 use super::level::{Inverse, Level};
+use super::smoother::Smoother;
 use super::stencil::Stencil;
 use super::{CellOperator, Workspace, hierarchy};
 use crate::device::{Device, Field, Program};
@@ -23,6 +24,8 @@ pub(super) enum Effort {
 }
 
 impl Effort {
+    pub const ALL: [Self; 3] = [Self::Light, Self::Heavy, Self::Utmost];
+
     /// The smoother of a level, and how its cycle is repeated.
     fn at(self, depth: usize) -> [Chebyshev; 2] {
         let polynomial = |degree: usize, lowest: f64| Chebyshev { degree, lowest };
@@ -83,16 +86,11 @@ impl Multigrid {
         let (inverse_diagonal, setup, factors) = operator.invert_diagonal()?;
         let held = operator.ties.as_ref().map_or(&operator.held, |ties| &ties.anchored);
         let finest = Level {
-            operator: Box::new(operator.clone()),
+            smoother: workspace.smoother(operator.clone(), inverse_diagonal, factors),
             truncated: Box::new(CellOperator { held: held.clone(), ..operator.clone() }),
             layout: operator.layout,
             held: Some(held.clone()),
-            inverse_diagonal,
-            factors,
             ratio: ratios[0],
-            load: workspace.residual.clone(),
-            solution: workspace.preconditioned.clone(),
-            spare: workspace.spare.clone(),
             sums: None,
         };
         let below = Stencil::below_cells(device, operator, anchored, ratios[0])?;
@@ -111,16 +109,11 @@ impl Multigrid {
         let inverse_diagonal = device.reals(&stencil.layout, stencil.components)?;
         let setup = stencil.invert_diagonal(&inverse_diagonal)?;
         let finest = Level {
-            operator: Box::new(stencil.clone()),
+            smoother: workspace.smoother(stencil.clone(), inverse_diagonal, [1.0; 3]),
             truncated: Box::new(stencil.clone()),
             layout: stencil.layout,
             held: Some(held.clone()),
-            inverse_diagonal,
-            factors: [1.0; 3],
             ratio: ratios[0],
-            load: workspace.residual.clone(),
-            solution: workspace.preconditioned.clone(),
-            spare: workspace.spare.clone(),
             sums: None,
         };
         Self::over(device, (finest, setup), stencil.below(ratios[0])?, &ratios[1..], Effort::at_stored)
@@ -140,16 +133,18 @@ impl Multigrid {
             let inverse_diagonal = vector()?;
             setup = setup.then(update).then(stencil.invert_diagonal(&inverse_diagonal)?);
             levels.push(Level {
-                operator: Box::new(stencil.clone()),
+                smoother: Smoother {
+                    operator: Box::new(stencil.clone()),
+                    inverse_diagonal,
+                    factors: [1.0; 3],
+                    load: vector()?,
+                    solution: vector()?,
+                    spare: vector()?,
+                },
                 truncated: Box::new(stencil.clone()),
                 layout: stencil.layout,
                 held: None,
-                inverse_diagonal,
-                factors: [1.0; 3],
                 ratio,
-                load: vector()?,
-                solution: vector()?,
-                spare: vector()?,
                 sums: Some([vector()?, vector()?]),
             });
             (stencil, update) = stencil.below(ratio)?;

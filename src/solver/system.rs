@@ -1,8 +1,10 @@
 //! A load with its iterate, and the kernels that find their true residual.
 
+use super::fitted::Passage;
 use super::recurrence::{Recurrence, State};
-use super::{CellOperator, Iterate, Sink, Source, Spring};
-use crate::device::{Device, Field, Program, Scalars};
+use super::smoother::Smoother;
+use super::{CellOperator, Iterate, Operator, Sink, Source, Spring};
+use crate::device::{Device, Field, Program, Scalars, Shape};
 use crate::error::Result;
 use crate::grid::Layout;
 
@@ -19,9 +21,24 @@ pub struct Workspace {
 }
 
 impl Workspace {
-    pub(super) fn new(device: &Device, layout: &Layout, components: usize) -> Result<Self> {
-        let vector = || device.reals(layout, components);
+    pub fn new(device: &Device, layout: &Layout, components: usize) -> Result<Self> {
+        Self::of_shape(device, Shape::on(layout, components))
+    }
+
+    pub(super) fn of_shape(device: &Device, shape: Shape) -> Result<Self> {
+        let vector = || device.field(shape, device.traits().real);
         Ok(Self { residual: vector()?, preconditioned: vector()?, direction: vector()?, spare: vector()? })
+    }
+
+    /// One that goes from the residual to the preconditioned one.
+    pub(super) fn smoother(
+        &self,
+        operator: impl Operator + 'static,
+        inverse_diagonal: Field,
+        factors: [f64; 3],
+    ) -> Smoother {
+        let Self { residual: load, preconditioned: solution, spare, .. } = self.clone();
+        Smoother { operator: Box::new(operator), inverse_diagonal, factors, load, solution, spare }
     }
 }
 
@@ -35,22 +52,33 @@ pub struct System {
     /// What follows the preconditioner in a step.
     pub(super) step: Program,
     pub fold: Program,
+    /// Where a mesh solves in the grid's place.
+    pub(super) passage: Option<Passage>,
 }
 
 /// What the kernels are built from.
 pub(super) struct Parts<'a> {
     pub device: &'a Device,
-    pub operator: &'a CellOperator,
+    pub operator: &'a dyn Operator,
+    pub held: &'a Field,
     pub springs: &'a [Spring],
     pub workspace: &'a Workspace,
     pub state: &'a Scalars<State>,
 }
 
 impl Parts<'_> {
-    pub fn system(&self, iterate: Iterate, load: Program, drive: Option<f64>) -> Result<System> {
-        let (operator, residual) = (self.operator, &self.workspace.residual);
+    pub fn system(&self, iterate: Iterate, imbalance: Program, is_driven: bool) -> Result<System> {
+        let check = imbalance.clone().then(self.check(&iterate, is_driven)?);
+        let Self { device, operator, held, springs, workspace, state } = *self;
+        let step = Recurrence { device, operator, held, springs, workspace, state }.step(&iterate)?;
+        Ok(System { imbalance, check, step, fold: iterate.fold(self.device)?, iterate, passage: None })
+    }
+
+    /// That of the grid's cells, from the load in the spare field.
+    pub fn imbalance(&self, operator: &CellOperator, iterate: &Iterate, drive: Option<f64>) -> Result<Program> {
+        let (untied, residual) = (CellOperator { ties: None, ..operator.clone() }, &self.workspace.residual);
         let mut imbalance =
-            load.then(iterate.imbalance(&CellOperator { ties: None, ..operator.clone() }, self.workspace)?);
+            iterate.imbalance(|input, action, output| untied.apply_unheld(input, action, output), self.workspace)?;
         if let Some(ties) = &operator.ties {
             if drive.is_some() {
                 imbalance.push(self.measure_pull(&ties.anchored)?);
@@ -66,10 +94,7 @@ impl Parts<'_> {
         for spring in self.springs {
             imbalance.push(spring.add_force(&Vec::from_iter(iterate.parts()), -1.0, None, residual)?);
         }
-        let check = imbalance.clone().then(self.check(&iterate, drive.is_some())?);
-        let Self { device, springs, workspace, state, .. } = *self;
-        let step = Recurrence { device, operator, held: &operator.held, springs, workspace, state }.step(&iterate)?;
-        Ok(System { imbalance, check, step, fold: iterate.fold(self.device)?, iterate })
+        Ok(imbalance)
     }
 
     /// From the residual before the ties add their forces to it.
@@ -78,7 +103,7 @@ impl Parts<'_> {
         self.device.pointwise("measure_pull", |point| {
             let square = |c: usize| {
                 let force = point.load(&residual.channel(c));
-                (point.bit(anchored, c as u32) - point.bit(&self.operator.held, c as u32)) * force * force
+                (point.bit(anchored, c as u32) - point.bit(self.held, c as u32)) * force * force
             };
             point.sum(&self.state.channels().pull, point.total(residual.components(), square));
         })
@@ -90,7 +115,7 @@ impl Parts<'_> {
             let mut sums = [point.constant(0.0); 4];
             for c in 0..residual.components() {
                 let (load, imbalance) = (point.load(&spare.channel(c)), point.load(&residual.channel(c)));
-                let (is_held, value) = (point.bit(&self.operator.held, c as u32), iterate.load(point, c));
+                let (is_held, value) = (point.bit(self.held, c as u32), iterate.load(point, c));
                 let free = is_held.select(0.0, imbalance);
                 point.store(&residual.channel(c), free);
                 // Where supports drive the body, their reactions are what loads it.

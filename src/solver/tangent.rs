@@ -3,11 +3,12 @@
 use std::cell::RefCell;
 
 use super::conjugate::{FIRST_BATCH, steps_left};
-use super::multigrid::{Effort, Multigrid};
+use super::multigrid::Multigrid;
 use super::recurrence::{Recurrence, State};
 use super::stencil::{ScalarForm, Stencil, matrix_entry, matrix_size};
+use super::stored::{Listed, Listing, Stored, flags_of};
 use super::{Action, Iterate, Operator, Spring, Workspace};
-use crate::device::{Channel, Device, Field, Number, Program, ScalarList, Scalars, Shape, scalars};
+use crate::device::{Channel, Device, Field, Program, ScalarList, Scalars, scalars};
 use crate::error::Result;
 use crate::grid::{Grid, Layout};
 
@@ -33,6 +34,9 @@ pub struct Tangent {
     pub normal: Option<Field>,
     /// A smooth vector whose product with the normal is 1.
     pub give: Option<Field>,
+    /// On a mesh.
+    pub listed: Option<Listed>,
+    /// The multigrid's finest level.
     stencil: Stencil,
     gather: Program,
     /// From the solution to its product in the workspace's spare field.
@@ -57,25 +61,29 @@ pub struct Krylov {
 
 impl Tangent {
     /// `held` is in the host's numbering. With a `normal`, which is zero where it is held, every solution is orthogonal to
-    /// it, and a multiple of it is left of the load.
+    /// it, and a multiple of it is left of the load. With a `listing` the grid is a mesh's roster, and `scratch` alone counts.
     pub fn new(
         device: &Device,
-        grid: &Grid,
+        (grid, listing): (&Grid, Option<Listing>),
         held: &[u8],
         springs: Vec<Spring>,
         normal: Option<Field>,
         scratch: usize,
     ) -> Result<Self> {
         let (layout, components) = (Layout::of(grid), grid.dimension);
-        let flags = device.field(Shape::on(&layout, 1), Number::U8)?;
-        device.write_nodes(&flags, &layout, |node, _| held[node].into())?;
-        let matrices = device.reals(&layout, matrix_entry(0, matrix_size(components)).max(scratch))?;
-        let (stencil, gather) = Stencil::of_cells(device, layout, &matrices, &flags)?;
-        let (workspace, state) = (Workspace::new(device, &layout, components)?, Scalars::<State>::new(device)?);
-        let multigrid = Multigrid::of_stencil(device, &stencil, &flags, grid.spacing, &workspace)?;
+        let (flags, workspace) = (flags_of(device, &layout, held)?, Workspace::new(device, &layout, components)?);
+        let own_size = if listing.is_some() { 0 } else { matrix_entry(0, matrix_size(components)) };
+        let (matrices, state) = (device.reals(&layout, own_size.max(scratch))?, Scalars::<State>::new(device)?);
+        let (Stored { stencil, gather, multigrid, cycle }, listed) = match listing {
+            None => (Stored::new(device, grid, &matrices, &flags, &workspace)?, None),
+            Some(listing) => {
+                listing.store(device, &flags, &workspace).map(|(stored, listed)| (stored, Some(listed)))?
+            }
+        };
+        let operator: &dyn Operator = listed.as_ref().map_or(&stencil, |listed| &listed.operator);
         let (load, solution) = (device.reals(&layout, components)?, device.reals(&layout, components)?);
 
-        let (residual, cycle) = (&workspace.residual, multigrid.cycle(Effort::Light).clone());
+        let residual = &workspace.residual;
         let give = normal.as_ref().map(|_| device.reals(&layout, components)).transpose()?;
         let constraint = normal
             .as_ref()
@@ -95,22 +103,18 @@ impl Tangent {
             [next.residual, next.peak].iter().for_each(|norm| point.store(norm, now.checked_residual));
         })?);
         let begin = device.clear(&solution)?.then(device.copy(&load, residual)?).then(resume.clone());
-        let mut restart = stencil.apply(&solution, Action::Residual { load: load.clone() }, residual)?;
-        let mut multiply = stencil.apply(&solution, Action::Product, &workspace.spare)?;
+        let mut restart = operator.apply(&solution, Action::Residual { load: load.clone() }, residual)?;
+        let mut multiply = operator.apply(&solution, Action::Product, &workspace.spare)?;
         for spring in &springs {
             multiply.push(spring.add_force(&[&solution], 1.0, Some(&flags), &workspace.spare)?);
             restart.push(spring.add_force(&[&solution], -1.0, Some(&flags), residual)?);
         }
-        let recurrence = Recurrence {
-            device,
-            operator: &stencil,
-            held: &flags,
-            springs: &springs,
-            workspace: &workspace,
-            state: &state,
-        };
+        let recurrence =
+            Recurrence { device, operator, held: &flags, springs: &springs, workspace: &workspace, state: &state };
+        let step = cycle.then(project).then(recurrence.step(&Iterate::plain(&solution))?);
         Ok(Self {
-            step: cycle.then(project).then(recurrence.step(&Iterate::plain(&solution))?),
+            step,
+            listed,
             device: device.clone(),
             held: flags,
             multigrid: RefCell::new(multigrid),

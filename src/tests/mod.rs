@@ -7,6 +7,7 @@ mod crisp;
 mod cut;
 mod endings;
 mod filters;
+pub mod fitted;
 mod gradients;
 mod loads;
 mod loss;

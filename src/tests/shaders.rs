@@ -49,6 +49,7 @@ fn variants() -> Vec<Module> {
                 "analysis.discretization='cut'",
             ],
             vec!["design.method='beso'"],
+            vec!["design.method='level_set'", "analysis.discretization='trimmed'"],
             vec!["constraint.1={ response = 'buckling_factor', min = 1 }", "analysis.buckling_modes=1"],
             vec!["constraint.1={ response = 'stress', max = 1 }", "design.filter='nodal'"],
             vec!["constraint.1={ response = 'stress', max = 1, aggregate = 'ks' }"],
@@ -99,6 +100,8 @@ fn nonlinear_variants() -> Vec<Module> {
             "constraint.1={ response = 'damage', max = 0.1 }",
         ],
         [&FLAT[..], &SUBLOADING].concat(),
+        vec![rubbers, "analysis={ kinematics = 'finite', discretization = 'adaptive' }"],
+        [&FLAT[..], &["analysis.discretization='adaptive'"]].concat(),
     ];
     let mut found = Vec::from_iter(
         cases.iter().flat_map(|case| [true, false].map(|has_f64| modules(case, has_f64, false))).flatten(),

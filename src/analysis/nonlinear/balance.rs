@@ -1,7 +1,7 @@
 //! The kernels that find how far the present state is from equilibrium, and those that move it.
 
 use super::body::{Body, finest_field};
-use super::corners::{gathered, spread};
+use super::corners::spread;
 use crate::device::{Device, Field, Program, ScalarList, Scalars, scalars};
 use crate::error::Result;
 use crate::expr::Expr;
@@ -60,13 +60,14 @@ impl Balance {
         let (sums, factor, length) =
             (Scalars::<Sums>::new(device)?, ScalarList::new(device, 1)?, ScalarList::new(device, 1)?);
         let unknowns = dimension + usize::from(body.nonlocal.is_some());
-        let (at_corners, results) = (finest_field(device, layout, unknowns << dimension)?, sums.channels());
+        let stored = if body.element.is_polytope { body.element.amplitude_count() } else { unknowns << dimension };
+        let (at_corners, results) = (finest_field(device, layout, stored)?, sums.channels());
 
         let find_forces = device.cellwise("cell_forces", layout, |point| {
             let (cell, share) = (body.cell(point), body.cells.cell_share(point));
             let loaded = body.element.respond(&cell);
             let forces = Vec::from_iter(loaded.forces.iter().map(|&force| force * (share / strain)));
-            spread(&forces, dimension)
+            body.spread(&forces)
                 .into_iter()
                 .chain(loaded.residuals.iter().map(|&residual| residual * (share / strain)))
                 .enumerate()
@@ -80,18 +81,8 @@ impl Balance {
             );
         })?;
         let accelerate = body.inertia.as_ref().map(|inertia| inertia.accelerate(body)).transpose()?.unwrap_or_default();
-        let extrapolate_forces = device.cellwise("extrapolate_forces", layout, |point| {
-            let amplitudes = body.amplitudes(point, std::iter::once(&tangent.solution));
-            let entry = |i: usize, j: usize| point.load(&tangent.matrices.channel(matrix_entry(i, j)));
-            let forces = Vec::from_iter(
-                (0..matrix_size(dimension)).map(|i| point.total(amplitudes.len(), |j| entry(i, j) * amplitudes[j])),
-            );
-            for (channel, force) in
-                (0..).map(|at| at_corners.channel(at)).take(at_corners.components()).zip(spread(&forces, dimension))
-            {
-                point.store(&channel, point.load(&channel) + force);
-            }
-        })?;
+        let extrapolate_forces =
+            body.add_tangent_forces(&tangent.solution)?.map_or_else(|| extrapolate_forces(body, &at_corners), Ok)?;
         // What was added to the last guess along the tangent.
         let missed = device.reals(layout, dimension)?;
         let advance = device.pointwise("advance_state", |point| {
@@ -126,7 +117,11 @@ impl Balance {
             sums,
             factor,
             length,
-            find_forces: find_forces.then(accelerate.clone()),
+            find_forces: body
+                .measure()?
+                .then(find_forces)
+                .then(body.collect(&at_corners.channel(0))?)
+                .then(accelerate.clone()),
             accelerate,
             extrapolate_forces,
             advance,
@@ -184,6 +179,22 @@ impl Sums {
     }
 }
 
+fn extrapolate_forces(body: &Body, at_corners: &Field) -> Result<Program> {
+    let (tangent, dimension) = (&body.tangent, body.dimension());
+    body.cells.device.cellwise("extrapolate_forces", &body.cells.layout, |point| {
+        let amplitudes = body.amplitudes(point, std::iter::once(&tangent.solution));
+        let entry = |i: usize, j: usize| point.load(&tangent.matrices.channel(matrix_entry(i, j)));
+        let forces = Vec::from_iter(
+            (0..matrix_size(dimension)).map(|i| point.total(amplitudes.len(), |j| entry(i, j) * amplitudes[j])),
+        );
+        for (channel, force) in
+            (0..).map(|at| at_corners.channel(at)).take(at_corners.components()).zip(spread(&forces, dimension))
+        {
+            point.store(&channel, point.load(&channel) + force);
+        }
+    })
+}
+
 fn weigh(
     body: &Body,
     at_corners: &Field,
@@ -196,7 +207,7 @@ fn weigh(
         for c in 0..dimension {
             let external = body.external(point, point.load(&factor.channel(0)), c);
             let inertial = point.graph.total(body.inertia.iter().map(|inertia| inertia.force(point, c)));
-            let internal = gathered(point, &at_corners.channel(0), c, dimension) + inertial;
+            let internal = body.gathered(point, &at_corners.channel(0), c) + inertial;
             point.store(&imbalance.channel(c), external - internal);
         }
     })?;

@@ -1,19 +1,20 @@
 //! The fields that the kernels of a nonlinear analysis work on, and how a kernel reads a cell from them.
 
-use super::corners;
 use super::element::{Cell, Element};
 use super::inertia::Inertia;
 use super::nonlocal::Nonlocal;
+use super::restriction::{Restriction, listing};
 use super::snapshot::Snapshot;
+use super::{background, corners};
 use crate::analysis::cells::Cells;
 use crate::analysis::model::Model;
 use crate::analysis::ties;
-use crate::device::{Channel, Device, Field, Number, Point, Program, ScalarList, Shape};
+use crate::device::{Channel, Device, Field, Point, Program, ScalarList, Shape};
 use crate::error::Result;
 use crate::expr::Expr;
 use crate::grid::Layout;
 use crate::material::{Kinematics, Mixture, Penalties, Simp};
-use crate::solver::{Tangent, matrix_size};
+use crate::solver::{Action, Tangent};
 
 /// What counts as 1 on the device, in the case's units.
 #[derive(Clone, Copy)]
@@ -26,7 +27,7 @@ pub struct Units {
 
 /// In double precision where the device has it.
 pub fn finest_field(device: &Device, layout: &Layout, components: usize) -> Result<Field> {
-    device.field(Shape::on(layout, components), if device.traits().has_f64 { Number::F64 } else { Number::F32 })
+    device.field(Shape::on(layout, components), device.traits().finest())
 }
 
 pub struct Body {
@@ -47,6 +48,8 @@ pub struct Body {
     /// With stages: what the last one left acting on the free components, and the factor on that.
     pub residue: Option<(Field, ScalarList)>,
     pub tangent: Tangent,
+    /// On a mesh, it takes the place of the cells' corners.
+    pub restriction: Option<Restriction>,
     pub nonlocal: Option<Nonlocal>,
     pub inertia: Option<Inertia>,
     /// Where time passes: the duration of the step in work, and the factor on the mass in its tangent.
@@ -71,9 +74,15 @@ impl Body {
         let forces = device.reals(&layout, grid.dimension)?;
         let normal = element.settings.energy.map(|_| device.reals(&layout, grid.dimension)).transpose()?;
         let corner_values = (grid.dimension + usize::from(element.settings.is_nonlocal())) << grid.dimension;
-        let scratch = (stage_size(&element) + corner_values).max(6 << grid.dimension);
+        let scratch = match element.is_polytope {
+            true => (stage_size(&element) + element.amplitude_count()).max(background::channel_count(grid.dimension)),
+            false => (stage_size(&element) + corner_values).max(6 << grid.dimension),
+        };
         let (held, springs) = (ties::held_components(model), ties::springs(device, model, stiffness)?);
-        let mut tangent = Tangent::new(device, grid, &held, springs, normal, scratch)?;
+        let restriction =
+            model.polytopes().map(|own| Restriction::new(device, model, own, units.strain)).transpose()?;
+        let listing = model.polytopes().map(|own| listing(device, model, own, &held)).transpose()?;
+        let mut tangent = Tangent::new(device, (grid, listing), &held, springs, normal, scratch)?;
         let nonlocal = element.settings.is_nonlocal().then(|| Nonlocal::new(device, grid)).transpose()?;
         let clock = element.settings.is_timed().then(|| ScalarList::new(device, 2)).transpose()?;
         let dynamics = element.settings.dynamics.as_ref();
@@ -109,6 +118,7 @@ impl Body {
             forces,
             residue,
             tangent,
+            restriction,
             nonlocal,
             inertia,
             clock,
@@ -193,14 +203,58 @@ impl Body {
         point: &'p Point,
         parts: impl Iterator<Item = &'f Field> + Clone,
     ) -> Vec<Expr<'p>> {
+        self.where_stiff(point, corners::amplitudes(point, parts, self.dimension()))
+    }
+
+    pub fn where_stiff<'p>(&self, point: &'p Point, amplitudes: Vec<Expr<'p>>) -> Vec<Expr<'p>> {
         let is_stiff = match self.simp.floor {
             0.0 => point.load(&self.cells.density.channel(0)),
             _ => self.cells.roles.is_in_domain(point),
         };
-        corners::amplitudes(point, parts, self.dimension())
-            .into_iter()
-            .map(|amplitude| is_stiff.select(amplitude, 0.0))
-            .collect()
+        amplitudes.into_iter().map(|amplitude| is_stiff.select(amplitude, 0.0)).collect()
+    }
+
+    /// Prepares what must come before a kernel reads the cells of the present state.
+    pub fn measure(&self) -> Result<Program> {
+        self.restriction.as_ref().map_or(Ok(Program::default()), |own| own.measure(&self.present.displacement))
+    }
+
+    /// What a kernel stores of the forces on a cell's amplitudes, for [`Self::gathered`].
+    pub fn spread<'p>(&self, forces: &[Expr<'p>]) -> Vec<Expr<'p>> {
+        if self.restriction.is_some() { forces.to_vec() } else { corners::spread(forces, self.dimension()) }
+    }
+
+    /// Prepares what must come between the two, where those lie from `first` on.
+    pub fn collect(&self, first: &Channel) -> Result<Program> {
+        self.restriction.as_ref().map_or(Ok(Program::default()), |own| own.collect(first))
+    }
+
+    /// At a node: the sum of what the cells around it have stored.
+    pub fn gathered<'p>(&self, point: &'p Point, first: &Channel, component: usize) -> Expr<'p> {
+        match &self.restriction {
+            Some(own) => point.load(&own.forces.channel(component)),
+            None => corners::gathered(point, first, component, self.dimension()),
+        }
+    }
+
+    /// On a mesh: prepares adding to those sums what the tangent makes of a motion. It takes the workspace's direction.
+    pub fn add_tangent_forces(&self, motion: &Field) -> Result<Option<Program>> {
+        let (Some((own, listed)), product) =
+            (self.restriction.as_ref().zip(self.tangent.listed.as_ref()), &self.cells.workspace.direction)
+        else {
+            return Ok(None);
+        };
+        let add = self.cells.device.valuewise("add_forces", |point| {
+            point.store(&own.forces.channel(0), point.load(&own.forces.channel(0)) + point.load(&product.channel(0)));
+        })?;
+        Ok(Some(listed.operator.apply_unheld(motion, Action::Product, product)?.then(add)))
+    }
+
+    pub fn position(&self, node: usize) -> [f64; 3] {
+        let grid = &self.element.grid;
+        self.restriction
+            .as_ref()
+            .map_or_else(|| grid.node_position(grid.node_at(node)), |own| own.polytopes.mesh.vertices[node].into())
     }
 
     /// At a cell's corners, of a field in the device's unit of strain.
@@ -217,15 +271,16 @@ impl Body {
     /// Prepares putting the present state into the tangent's matrices. A kernel that takes it from there works in the
     /// precision of those, and may overwrite them.
     pub fn stage(&self) -> Result<Program> {
-        self.cells.device.cellwise("stage_cells", &self.cells.layout, |point| {
+        let stage = self.cells.device.cellwise("stage_cells", &self.cells.layout, |point| {
             let values = self.state(point).into_iter().enumerate().filter(|(_, value)| value.value().is_none());
             values.for_each(|(at, value)| point.store(&self.tangent.matrices.channel(at), value));
-        })
+        })?;
+        Ok(self.measure()?.then(stage))
     }
 
     pub fn staged_cell<'p>(&self, point: &'p Point) -> Cell<'p> {
         let solids = self.element.settings.solids.iter().map(|solid| solid.is_relaxed());
-        let is_staged = std::iter::repeat_n(true, matrix_size(self.dimension())).chain(solids);
+        let is_staged = std::iter::repeat_n(true, self.element.amplitude_count()).chain(solids);
         let is_staged = is_staged.chain(std::iter::repeat(true)).take(stage_size(&self.element)).enumerate();
         let load = |(at, is_staged)| {
             if is_staged { point.load(&self.tangent.matrices.channel(at)) } else { point.constant(0.0) }
@@ -235,20 +290,27 @@ impl Body {
 
     /// The amplitudes in shortest edges, the multipliers, and the nonlocal strains.
     fn state<'p>(&self, point: &'p Point) -> Vec<Expr<'p>> {
-        let amplitudes = self.amplitudes(point, self.present.displacement.parts()).into_iter();
+        let amplitudes = match &self.restriction {
+            Some(own) => self.where_stiff(point, point.load_all(&own.measures)),
+            None => self
+                .amplitudes(point, self.present.displacement.parts())
+                .into_iter()
+                .map(|own| own * self.units.strain)
+                .collect(),
+        };
         let multipliers =
             self.element.settings.solids.iter().enumerate().map(|(number, solid)| match &self.present.multipliers {
                 Some(field) if solid.is_relaxed() => point.load(&field.channel(number)),
                 _ => point.constant(0.0),
             });
         let nonlocal = self.present.nonlocal.iter().flat_map(|field| self.nonlocal_strains(point, field));
-        amplitudes.map(|amplitude| amplitude * self.units.strain).chain(multipliers).chain(nonlocal).collect()
+        amplitudes.into_iter().chain(multipliers).chain(nonlocal).collect()
     }
 
     fn cell_of<'p>(&self, point: &'p Point, mut state: Vec<Expr<'p>>) -> Cell<'p> {
-        let nonlocal = state.split_off(matrix_size(self.dimension()) + self.element.settings.solids.len());
+        let nonlocal = state.split_off(self.element.amplitude_count() + self.element.settings.solids.len());
         let multipliers = state
-            .split_off(matrix_size(self.dimension()))
+            .split_off(self.element.amplitude_count())
             .into_iter()
             .map(|value| value * self.element.modulus)
             .collect();
@@ -261,5 +323,5 @@ impl Body {
 /// The numbers that a cell has of the present state.
 fn stage_size(element: &Element) -> usize {
     let (dimension, settings) = (element.grid.dimension, &element.settings);
-    matrix_size(dimension) + settings.solids.len() + (usize::from(settings.is_nonlocal()) << dimension)
+    element.amplitude_count() + settings.solids.len() + (usize::from(settings.is_nonlocal()) << dimension)
 }

@@ -3,6 +3,7 @@
 //! Displacements count in shortest edges, and energies per volume in the greatest Young's modulus.
 
 use super::corners::{at_corners, moments};
+use super::restriction::measure_count;
 use super::settings::{Formulation, Nonlinear};
 use super::site::{Outcome, Site};
 use super::spreading::at_points;
@@ -10,7 +11,7 @@ use crate::analysis::eigenstrain::ENTRY_AXES;
 use crate::expr::{Expr, Tensor};
 use crate::grid::Grid;
 use crate::material::{Kinematics, LinearElastic, Mixture, Plane, Solid};
-use crate::solver::matrix_entry;
+use crate::solver::{matrix_entry, matrix_size};
 
 /// Void is compressible, whatever its material.
 const VOID_POISSON: f64 = 0.45;
@@ -21,6 +22,8 @@ pub struct Element {
     pub plane: Option<Plane>,
     pub settings: Nonlinear,
     pub modulus: f64,
+    /// Whether the amplitudes are a polytope's [measures](super::restriction). It is then a virtual element.
+    pub is_polytope: bool,
 }
 
 /// All that a cell's energy depends on.
@@ -116,12 +119,12 @@ impl Element {
         let graph = cell.amplitudes[0].graph;
         let changes = Vec::from_iter(cell.amplitudes.iter().copied().zip(weighing.motion.iter().flatten().copied()));
         let of_energy = |energy: Expr<'g>| weighing.energy * energy + graph.forward(&[energy], &changes)[0];
-        let linear = self.linear_energy(&cell.amplitudes, self.void_moduli(&cell.mixture));
         if self.settings.formulation == Formulation::Virtual {
             let Loaded { energy, forces, .. } = self.respond(cell);
             return weighing.energy * energy
                 + graph.total(forces.into_iter().zip(&changes).map(|(force, change)| force * change.1));
         }
+        let linear = self.linear_energy(&cell.amplitudes, self.void_moduli(&cell.mixture));
         let (mut passes, size) = (self.passes(cell), weighing.history.len() >> self.grid.dimension);
         let on_sources = at_points(&weighing.nonlocal);
         let count = on_sources.len() >> self.grid.dimension;
@@ -163,6 +166,15 @@ impl Element {
         })
     }
 
+    pub fn amplitude_count(&self) -> usize {
+        if self.is_polytope { measure_count(self.grid.dimension) } else { matrix_size(self.grid.dimension) }
+    }
+
+    /// Those at which it has a stress.
+    pub fn point_count(&self) -> usize {
+        if self.is_polytope { 1 } else { 1 << self.grid.dimension }
+    }
+
     /// The numbers that a Gauss point has of the displacement.
     pub fn strain_size(&self) -> usize {
         self.grid.dimension.pow(2) + 1
@@ -177,6 +189,13 @@ impl Element {
     /// 2017, eq. 41).
     pub fn dilation<'g>(&self, cell: &Cell<'g>) -> Expr<'g> {
         let (Gradient(parts), kinematics) = (self.activated(cell), self.settings.kinematics);
+        if self.is_polytope {
+            let twist = cell.amplitudes[self.strain_size()] - kinematics.dilation(self.mean_gradient(&cell.amplitudes));
+            return match cell.mixture.activation.value() {
+                Some(_) => cell.amplitudes[self.strain_size()],
+                None => kinematics.dilation(parts[0]) + cell.mixture.activation.square() * twist,
+            };
+        }
         let (graph, mean) = (parts[0].graph(), parts[0] + Tensor::identity(parts[0].graph()));
         let twist = |axis: usize| {
             Tensor::from_fn(|i, j| if j == axis { mean[i][j] } else { parts[1 << axis][i][j] }).determinant()
@@ -189,16 +208,67 @@ impl Element {
     pub fn linear_energy<'g>(&self, amplitudes: &[Expr<'g>], [lambda, shear]: [Expr<'g>; 2]) -> Expr<'g> {
         let (graph, Gradient(parts)) = (lambda.graph, self.gradient(amplitudes));
         let volume = graph.total(parts.iter().map(|part| part.trace().square()));
-        0.5 * lambda * volume + shear * graph.total(parts.iter().map(|part| part.symmetric().norm_squared()))
+        0.5 * lambda * volume
+            + shear * (graph.total(parts.iter().map(|part| part.symmetric().norm_squared())) + self.unseen(amplitudes))
     }
 
     /// The mean of the gradient's square.
     pub fn roughness<'g>(&self, amplitudes: &[Expr<'g>]) -> Expr<'g> {
         amplitudes[0].graph.total(self.gradient(amplitudes).0.into_iter().map(Tensor::norm_squared))
+            + self.unseen(amplitudes)
+    }
+
+    /// What stands in for the squares that a polytope's gradient has beyond its mean.
+    fn unseen<'g>(&self, amplitudes: &[Expr<'g>]) -> Expr<'g> {
+        if self.is_polytope { 0.5 * self.remainder(amplitudes) } else { amplitudes[0].graph.constant(0.0) }
+    }
+
+    pub fn mean_gradient<'g>(&self, amplitudes: &[Expr<'g>]) -> Tensor<'g> {
+        self.gradient(amplitudes).0[0]
+    }
+
+    /// The squares of what the mean gradient leaves at the corners, over that of the cell's size. On the grid those are the modes
+    /// of more than one axis.
+    pub fn remainder<'g>(&self, amplitudes: &[Expr<'g>]) -> Expr<'g> {
+        let Grid { dimension, spacing, .. } = self.grid;
+        if self.is_polytope {
+            return amplitudes[dimension * dimension];
+        }
+        let modes = (1..1usize << dimension).cycle().zip(amplitudes).filter(|(mode, _)| mode.count_ones() > 1);
+        let edge =
+            spacing[..dimension].iter().product::<f64>().powf((dimension as f64).recip()) / self.grid.shortest_edge();
+        amplitudes[0].graph.total(modes.map(|(_, amplitude)| amplitude.square()))
+            * (f64::from(1 << dimension) * edge * edge).recip()
+    }
+
+    /// The square of twice the stress that some forces on the amplitudes stand for.
+    pub fn stress_square<'g>(&self, amplitudes: &[Expr<'g>], forces: &[Expr<'g>]) -> Expr<'g> {
+        let graph = forces[0].graph;
+        if !self.is_polytope {
+            return graph.total(forces.iter().copied().map(Expr::square)) * f64::from(1 << (2 * self.grid.dimension));
+        }
+        let stress = forces
+            .iter()
+            .zip(self.dilation_slopes(amplitudes))
+            .map(|(&force, slope)| force + slope * forces[self.strain_size()]);
+        4.0 * graph.total(stress.map(Expr::square))
+    }
+
+    /// Of a polytope, by the entries of its mean gradient, in a uniform deformation.
+    pub fn dilation_slopes<'g>(&self, amplitudes: &[Expr<'g>]) -> Vec<Expr<'g>> {
+        self.settings
+            .kinematics
+            .dilation(self.mean_gradient(amplitudes))
+            .gradient(&amplitudes[..self.grid.dimension.pow(2)])
     }
 
     fn gradient<'g>(&self, amplitudes: &[Expr<'g>]) -> Gradient<'g> {
         let (Grid { dimension, spacing, .. }, zero) = (self.grid, amplitudes[0].graph.constant(0.0));
+        if self.is_polytope {
+            let entry =
+                |c: usize, axis: usize| if c.max(axis) < dimension { amplitudes[c * dimension + axis] } else { zero };
+            return Gradient(vec![Tensor::from_fn(entry)]);
+        }
         let part = |axes: usize| {
             let scale = 2.0 * self.grid.shortest_edge()
                 / f64::from(1 << dimension)
@@ -250,15 +320,10 @@ impl Element {
         (0..parts.len()).map(|point| entries.iter().map(|entry| entry[point]).chain([dilation]).collect()).collect()
     }
 
-    /// Chi, Beirão da Veiga and Paulino 2017, eq. 55. What the mean gradient leaves of the corners' displacements are the
-    /// modes of more than one axis.
+    /// Chi, Beirão da Veiga and Paulino 2017, eq. 55.
     fn virtual_energy<'g>(&self, cell: &Cell<'g>) -> Expr<'g> {
-        let (graph, Grid { dimension, spacing, .. }) = (cell.amplitudes[0].graph, self.grid);
-        let modes = (1..1usize << dimension).cycle().zip(&cell.amplitudes).filter(|(mode, _)| mode.count_ones() > 1);
-        let edge =
-            spacing[..dimension].iter().product::<f64>().powf((dimension as f64).recip()) / self.grid.shortest_edge();
-        let remainder = graph.total(modes.map(|(_, &amplitude)| (amplitude * cell.mixture.activation).square()));
-        let remainder = remainder * (0.5 / f64::from(1 << dimension) / (edge * edge));
+        let graph = cell.amplitudes[0].graph;
+        let remainder = 0.5 * cell.mixture.activation.square() * self.remainder(&cell.amplitudes);
         let passes = self.passes(cell);
         let site = Site::new(self, &passes[0]);
         graph.total(site.solids().map(|(solid, weight, multiplier)| {

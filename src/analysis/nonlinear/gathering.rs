@@ -1,7 +1,6 @@
 //! From forces on the cells' corners to a load for the tangent.
 
 use super::body::Body;
-use super::corners::gathered;
 use crate::device::{Field, Program, ScalarList};
 use crate::error::Result;
 use crate::solver::wrap;
@@ -21,8 +20,7 @@ impl Gathering {
         let mut gather = device.stencil("gather_corners", layout, |point| {
             for c in 0..body.dimension() {
                 let push = point.graph.total(push.map(|push| point.load(&push.channel(c))));
-                point
-                    .store(&imbalance.channel(c), -(gathered(point, &body.beyond_stage(), c, body.dimension()) + push));
+                point.store(&imbalance.channel(c), -(body.gathered(point, &body.beyond_stage(), c) + push));
             }
         })?;
         if let Some(nonlocal) = &body.nonlocal {

@@ -106,7 +106,7 @@ impl Drive {
                 for support in &leg.supports {
                     for &node in support.held_among(&nodes) {
                         if let [Some(before), Some(after)] =
-                            [from, to].map(|amplitude| support.value(grid, node, c, amplitude))
+                            [from, to].map(|amplitude| support.value(body.position(node), c, amplitude))
                         {
                             row.set(node - nodes.start + 1, (after - before) / unit);
                         }

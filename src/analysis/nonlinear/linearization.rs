@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use super::background;
 use super::body::Body;
 use super::coupling::Coupling;
 use crate::device::{Point, Program, ScalarList};
@@ -29,7 +30,7 @@ pub struct Linearization {
     stage: Program,
     assemble: Program,
     coupling: Option<Coupling>,
-    /// Makes the tangent's solution its load, where there is material and no support.
+    /// Makes the tangent's solution its load, where there is no support.
     pub disturb: Program,
     pub least_damping: f64,
     pub most_steps: usize,
@@ -43,13 +44,12 @@ impl Linearization {
         let (damping, firmness) = (ScalarList::new(device, 1)?, ScalarList::new(device, 1)?);
         let has_plateau = element.settings.has_plateau();
         let assemble = device.cellwise("cell_tangents", &body.cells.layout, |point| {
-            let (mut cell, graph) = (body.staged_cell(point), &point.graph);
+            let mut cell = body.staged_cell(point);
             if element.settings.has_history() {
                 cell.mixture.strength = cell.mixture.strength * (1.0 + point.load(&firmness.channel(0)));
             }
             let (loaded, amplitudes) = (element.respond(&cell), &cell.amplitudes);
-            let square =
-                graph.total(loaded.forces.iter().copied().map(Expr::square)) * f64::from(1 << (2 * body.dimension()));
+            let square = element.stress_square(amplitudes, &loaded.forces);
             let damping = point.load(&damping.channel(0));
             let mut added = (damping * 0.5 * square.sqrt()).frozen() * element.roughness(amplitudes);
             if has_plateau {
@@ -63,7 +63,6 @@ impl Linearization {
         })?;
         let disturb = device.pointwise("disturb", |point| {
             for (c, value) in point.load_all(&body.tangent.solution).into_iter().enumerate() {
-                let value = value * point.load(&body.cells.density.channel(0)).greater(0.5);
                 point.store(&body.tangent.load.channel(c), point.bit(&body.tangent.held, c as u32).select(0.0, value));
             }
         })?;
@@ -73,7 +72,7 @@ impl Linearization {
             damping,
             firmness,
             stage: body.stage()?,
-            assemble,
+            assemble: assemble.then(background::assemble(body)?),
             coupling: body.nonlocal.as_ref().map(|nonlocal| Coupling::new(body, nonlocal)).transpose()?,
             disturb: disturb.then(wrap(device, &body.cells.layout, &body.tangent.load)?),
             least_damping,
@@ -82,7 +81,7 @@ impl Linearization {
     }
 
     /// False if the result is far from positive definite.
-    fn assemble(&self, body: &Body, damping: f64) -> Result<bool> {
+    pub fn assemble(&self, body: &Body, damping: f64) -> Result<bool> {
         self.forget();
         self.damping.write(|_| damping)?;
         body.cells.device.run(&self.stage);
@@ -159,7 +158,11 @@ impl Linearization {
 
 /// Sets a cell's matrix to the derivative of its forces. Where that is not symmetric, one triangle stands for both.
 pub fn store_matrix<'p>(body: &Body, point: &'p Point, forces: &[Expr<'p>], amplitudes: &[Expr<'p>]) {
-    for (j, column) in point.graph.jacobian(forces, amplitudes).into_iter().enumerate() {
+    let matrix = point.graph.jacobian(forces, amplitudes);
+    if body.element.is_polytope {
+        background::store_moduli(body, point, &matrix, forces, amplitudes);
+    }
+    for (j, column) in matrix.into_iter().enumerate() {
         for (i, &entry) in column[..=j].iter().enumerate() {
             point.store(&body.tangent.matrices.channel(matrix_entry(i, j)), entry * body.cells.cell_share(point));
         }

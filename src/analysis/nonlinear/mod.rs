@@ -1,5 +1,6 @@
 //! Equilibrium of nonlinear bodies, by Newton's method under load stepping, and the sweep back through those steps.
 
+mod background;
 mod balance;
 mod body;
 mod corners;
@@ -19,12 +20,14 @@ mod path;
 mod peaks;
 mod recovery;
 mod relaxation;
+mod restriction;
 mod settings;
 mod shelves;
 mod site;
 mod snapshot;
 mod spreading;
 mod stresses;
+mod succession;
 mod sweep;
 #[cfg(test)]
 mod tests;
@@ -131,7 +134,7 @@ impl Equilibrium {
     ) -> Result<Self> {
         let (grid, settings) = (model.grid, model.nonlinear.clone().expect("the model is nonlinear"));
         let modulus = settings.solids.iter().map(|solid| solid.at_rest().young).fold(0.0, f64::max);
-        let element = Element { grid, plane: model.plane, settings, modulus };
+        let element = Element { grid, plane: model.plane, settings, modulus, is_polytope: model.polytopes().is_some() };
         let body = Body::new(device, model, element, loading::largest_force(model), simp, has_fractions)?;
         let (drive, trace) =
             (Drive::new(&body, model)?, body.element.settings.is_traced.then(|| Trace::new(&body)).transpose()?);

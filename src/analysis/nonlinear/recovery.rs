@@ -90,7 +90,7 @@ impl Equilibrium {
                 strain_energy: self.strain_energy(case),
                 figures: self.trace.as_ref().map(|_| self.states[case].ledger.figures()),
                 fields: more,
-                is_stable: self.is_stable()?,
+                is_stable: self.is_stable(model, &design.density)?,
                 newton_iterations: effort.newton_iterations,
                 shortfall: failure.map(|failure| self.explain(case, failure)),
             }),
@@ -148,23 +148,25 @@ impl Equilibrium {
         ties::read_held(&self.device, model, &self.workspace.spare, |support, node, c, imbalance| {
             reactions[support].1[c] -= units.force * imbalance;
             driving_work -=
-                units.force * imbalance * model.supports[support].value(&model.grid, node, c, 1.0).unwrap_or(0.0);
+                units.force * imbalance * model.supports[support].value(model.position(node), c, 1.0).unwrap_or(0.0);
         })?;
         let mean_stress = model.grid.is_periodic.then(|| self.mean_stress(model, case)).transpose()?;
         let mean = |weights: &[(usize, f64)]| {
             from_fn(|c| weights.iter().map(|&(node, weight)| weight * displacement[node][c]).sum())
         };
         reactions.extend(model.springs.iter().map(|spring| spring.reaction(mean(&spring.weights))));
-        let probes = model.probes.iter().zip(self.stresses.at_probes(&self.body, model)?).map(|(probe, stress)| {
-            (
-                probe.name.clone(),
-                Reading::Solid {
-                    displacement: mean(&probe.weights(&model.grid)),
-                    stress,
-                    von_mises: von_mises(stress),
-                },
-            )
-        });
+        let probes = model.probes.iter().zip(self.stresses.at_probes(&self.body, model)?).enumerate().map(
+            |(number, (probe, stress))| {
+                (
+                    probe.name.clone(),
+                    Reading::Solid {
+                        displacement: mean(&model.probe_weights(number)),
+                        stress,
+                        von_mises: von_mises(stress),
+                    },
+                )
+            },
+        );
         let (amplitude, load_factor, leg) = (standing.amplitude, standing.factor, self.states[case].leg());
         let driven =
             (leg.travel > 0.0 && mean_stress.is_none()).then(|| [driving_work / leg.travel, amplitude * leg.travel]);
@@ -224,7 +226,7 @@ impl Equilibrium {
 
     /// A perfect strut stays straight beyond its buckling load, and Newton's method need never meet the mode. Conjugate
     /// gradients on a load that has some of every mode do.
-    fn is_stable(&self) -> Result<bool> {
+    fn is_stable(&self, model: &Model, density: &[f32]) -> Result<bool> {
         let (tangent, linearization) = (&self.body.tangent, &self.linearization);
         if self.body.element.settings.kinematics == Kinematics::Small || self.body.inertia.is_some() {
             return Ok(true);
@@ -234,7 +236,9 @@ impl Equilibrium {
             return Ok(false);
         }
         let noise = |node: usize, c: usize| (0.618_033_988_75 * ((3 * node + c) % 100_003).pow(2) as f64).fract() - 0.3;
-        self.device.write_nodes(&tangent.solution, &self.layout, noise)?;
+        let is_solid = |node: usize| model.cells_at(node).next().is_some_and(|cell| density[cell] > 0.5);
+        self.device
+            .write_nodes(&tangent.solution, &self.layout, |node, c| noise(node, c) * f64::from(is_solid(node)))?;
         self.device.run(&self.linearization.disturb);
         Ok(!tangent.solve(PROBING_TOLERANCE, linearization.most_steps)?.is_indefinite)
     }

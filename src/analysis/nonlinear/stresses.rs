@@ -45,8 +45,11 @@ impl Stresses {
     pub fn at_probes(&self, body: &Body, model: &Model) -> Result<Vec<[f64; 6]>> {
         let (grid, mut found) = (&model.grid, vec![[0.0; 6]; model.probes.len()]);
         let touched = |(number, probe): (usize, &Probe)| {
-            let share = (probe.cells(model).count() as f64).recip();
-            Vec::from_iter(probe.cells(model).map(|(cell, place)| (grid.cell_index(cell), number, place, share)))
+            let cells = match model.polytopes() {
+                Some(own) => Vec::from_iter(own.probed[number].iter().map(|&cell| (cell, [0.0; 3]))),
+                None => probe.cells(model).map(|(cell, place)| (grid.cell_index(cell), place)).collect(),
+            };
+            Vec::from_iter(cells.iter().map(|&(cell, place)| (cell, number, place, (cells.len() as f64).recip())))
         };
         let mut sites = Vec::from_iter(model.probes.iter().enumerate().flat_map(touched));
         sites.sort_by_key(|site| site.0);
@@ -58,7 +61,8 @@ impl Stresses {
                     let along = |axis: usize| {
                         0.5 + 3f64.sqrt() * (place[axis] - 0.5) * if point >> axis & 1 == 1 { 1.0 } else { -1.0 }
                     };
-                    found[number][entry] += share * value * (0..grid.dimension).map(along).product::<f64>();
+                    found[number][entry] +=
+                        share * value * (0..body.element.point_count().ilog2() as usize).map(along).product::<f64>();
                 }
             })?;
         }
@@ -68,10 +72,9 @@ impl Stresses {
     /// The von Mises stress of each cell's mean, and the pressure at each node: the mean over the material around it.
     pub fn fields(&self, body: &Body, model: &Model, density: &[f32]) -> Result<(Vec<f64>, Vec<f64>)> {
         let (grid, mut means) = (&model.grid, vec![[0.0; 6]; density.len()]);
-        self.read(body, |cell, _, entry, value| means[cell][entry] += value / f64::from(1 << grid.dimension))?;
+        self.read(body, |cell, _, entry, value| means[cell][entry] += value / body.element.point_count() as f64)?;
         let pressure = |node: usize| {
-            let cells = grid.cells_around(grid.node_at(node)).map(|(cell, _)| grid.cell_index(cell));
-            let (sum, weights) = cells.fold((0.0, 0.0), |(sum, weights), cell| {
+            let (sum, weights) = model.cells_at(node).fold((0.0, 0.0), |(sum, weights), cell| {
                 let weight = model.share(cell) * f64::from(density[cell]);
                 (sum - weight * means[cell][..3].iter().sum::<f64>() / 3.0, weights + weight)
             });
@@ -86,7 +89,7 @@ impl Stresses {
         device.run(&self.measure);
         device.read(&body.tangent.matrices, |row| {
             for (cell, position) in
-                layout.cells_in(row.index).zip(1..).take_while(|_| row.component < 6 << layout.dimension)
+                layout.cells_in(row.index).zip(1..).take_while(|_| row.component < 6 * body.element.point_count())
             {
                 take(cell, row.component / 6, row.component % 6, body.element.modulus * row.get(position));
             }

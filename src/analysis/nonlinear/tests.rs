@@ -12,7 +12,13 @@ use crate::tests::{CANTILEVER, FLAT, assert_all_near, assert_near, case, evaluat
 fn element(overrides: &[&str]) -> Element {
     let model =
         case(CANTILEVER, &[&["analysis.kinematics='finite'", "material.0.law='neo_hookean'"], overrides].concat()).1;
-    Element { grid: model.grid, plane: model.plane, settings: model.nonlinear.unwrap(), modulus: 1.0 }
+    Element {
+        grid: model.grid,
+        plane: model.plane,
+        settings: model.nonlinear.unwrap(),
+        modulus: 1.0,
+        is_polytope: false,
+    }
 }
 
 fn cell<'g>(amplitudes: &[Expr<'g>]) -> Cell<'g> {

@@ -12,6 +12,7 @@ pub const GRID: &[Key] = &[
     optional("origin", VECTOR, "The lowest corner.").of(Length),
     optional("plane", Choice(&["stress", "strain"], &[]), "2D only; default stress."),
     optional("thickness", POSITIVE, "2D only; default 1.").of(Length),
+    optional("mesh", Text, "For `solve`: a VTU file of polygons or polyhedra, in place of the size and the domain."),
     optional("periodic", Flag, "Whether the box is a cell that repeats along every axis."),
 ];
 
@@ -201,8 +202,14 @@ pub const ANALYSIS: &[Key] = &[
     optional("physics", Choice(&["solid", "heat"], &["magnetostatic", "shell"]), "The field that is solved for."),
     optional(
         "discretization",
-        Choice(&["voxel", "cut"], &[]),
+        Choice(&["voxel", "cut", "trimmed", "adaptive"], &[]),
         "How boundaries meet the grid. By default cut, if they cross cells.",
+    ),
+    optional("levels", Count, "Adaptive: how often cells may merge, up to 3; default 2."),
+    optional(
+        "density_variation",
+        Number(Included(0.0), Included(1.0)),
+        "Adaptive: the most in and around a merged cell; default 0.3.",
     ),
     optional("kinematics", Choice(&["small", "finite"], &[]), "The measure of strain; default small."),
     optional(

@@ -37,6 +37,8 @@ pub struct LevelSet {
     boundary: Boundary,
     is_cut: bool,
     has_overflowed: bool,
+    /// The level, for cells that are fitted to it.
+    on_host: Vec<f32>,
     change: Scalars<Change>,
     /// Makes a level obey the manufacturing rules. Doing that twice may add more.
     impose: Program,
@@ -86,6 +88,7 @@ impl LevelSet {
             ceiling,
             is_cut: settings.is_cut,
             has_overflowed: false,
+            on_host: Vec::new(),
             confine: Program::default(),
             close_gaps: Program::default(),
             accept: device.pointwise("copy", |point| point.store(&before, point.load(&now)))?,
@@ -177,6 +180,12 @@ impl Crisp for LevelSet {
 
     fn shape(&mut self, model: &Model, statics: &mut Statics) -> Result<()> {
         let left_out = if self.is_cut { statics.reshape(model, self.boundary.cut_cells())? } else { 0 };
+        if statics.is_fitted() {
+            self.on_host.resize(model.grid.node_count(), 0.0);
+            self.device
+                .read_nodes(&self.level, &self.nodes.layout, |node, _, value| self.on_host[node] = value as f32)?;
+            statics.refit(model, &self.on_host)?;
+        }
         if left_out > 0 && !std::mem::replace(&mut self.has_overflowed, true) {
             tracing::warn!(
                 "the design cuts more cells than there is room for, so {left_out} count only by their shares"

@@ -29,6 +29,8 @@ fn batch_of(tape: &Tape) -> usize {
 enum Reach {
     Points,
     Cells,
+    /// The points that all its fields have.
+    Overlap,
     /// Each component of each point.
     Values,
 }
@@ -46,6 +48,11 @@ impl Device {
     /// Prepares the kernel that `spell` records. It computes in the widest precision among its fields.
     pub fn pointwise(&self, name: &'static str, spell: impl FnOnce(&Point)) -> Result<Program> {
         self.prepare_graph(name, Reach::Points, None, spell)
+    }
+
+    /// Like [`Self::pointwise`], but some fields may have further rows, which it leaves alone.
+    pub fn overlap(&self, name: &'static str, spell: impl FnOnce(&Point)) -> Result<Program> {
+        self.prepare_graph(name, Reach::Overlap, None, spell)
     }
 
     /// Like [`Self::pointwise`], but it may also load from [beside](Point::beside) the point.
@@ -75,10 +82,12 @@ impl Device {
         let (point, is_valuewise) = (Point::default(), reach == Reach::Values);
         spell(&point);
         let Record { fields, sources, targets, outputs, reductions } = point.record.into_inner();
-        let shape =
-            fields.iter().map(|(field, _)| field.shape()).max_by_key(Shape::points).expect("a kernel has fields");
+        let shapes = || fields.iter().map(|(field, _)| field.shape());
+        let least = shapes().filter(|shape| reach == Reach::Overlap && shape.points() > 1).min_by_key(Shape::points);
+        let shape = least.or(shapes().max_by_key(Shape::points)).expect("a kernel has fields");
         for (field, is_written) in &fields {
-            let spans_the_points = (field.shape().rows, field.shape().pitch) == (shape.rows, shape.pitch)
+            let spans_the_points = (field.shape().rows == shape.rows || reach == Reach::Overlap)
+                && field.shape().pitch == shape.pitch
                 && (!is_valuewise || field.shape() == shape);
             assert!(spans_the_points || field.shape().points() == 1 && !is_written, "`{name}` mixes shapes");
         }

@@ -6,9 +6,6 @@ mod tests;
 mod write;
 
 pub use read::Reader;
-pub use write::{Array, Image, write};
+pub use write::{Image, write};
 
-/// Arrays go to the file as they lie in memory.
-const BYTE_ORDER: &str = if cfg!(target_endian = "little") { "LittleEndian" } else { "BigEndian" };
-/// What follows the last array.
-const FOOTER: &str = "\n  </AppendedData>\n</VTKFile>\n";
+pub use super::vtk::Array;

@@ -5,7 +5,8 @@ use std::str::FromStr;
 
 use quick_xml::events::{BytesStart, Event};
 
-use super::{BYTE_ORDER, FOOTER};
+use crate::formats::triangles::invalid;
+use crate::formats::vtk::{BYTE_ORDER, FOOTER, attribute};
 
 /// The search for the end of the XML stops here. Enough for thousands of arrays.
 const LONGEST_HEADER: u64 = 4 << 20;
@@ -109,15 +110,6 @@ impl<R: BufRead + Seek> Reader<R> {
         self.file.read_exact(&mut bytes)?;
         Ok(bytes)
     }
-}
-
-fn invalid(reason: impl Into<String>) -> io::Error {
-    io::Error::new(io::ErrorKind::InvalidData, reason.into())
-}
-
-fn attribute(tag: &BytesStart, key: &str) -> Option<String> {
-    let attribute = tag.try_get_attribute(key).ok()??;
-    Some(quick_xml::escape::unescape(&attribute.value).ok()?.into_owned())
 }
 
 fn has(tag: &BytesStart, key: &str, value: &str) -> bool {

@@ -1,12 +1,9 @@
-//! Writes arrays straight from where they lie, without a copy.
+//! Writes an image.
 
 use std::io::{self, Write};
 
-use super::{BYTE_ORDER, FOOTER};
+use crate::formats::vtk::{self, Array, escape};
 use crate::grid::Grid;
-
-/// Of the length that precedes each array.
-const LENGTH_BYTES: usize = size_of::<u64>();
 
 pub struct Image<'a> {
     pub grid: &'a Grid,
@@ -18,37 +15,11 @@ pub struct Image<'a> {
     pub point_arrays: Vec<Array<'a>>,
 }
 
-pub struct Array<'a> {
-    name: String,
-    number_type: &'static str,
-    components: usize,
-    bytes: &'a [u8],
-}
-
-impl<'a> Array<'a> {
-    pub fn singles(name: &str, values: &'a [f32]) -> Self {
-        Self { name: escape(name), number_type: "Float32", components: 1, bytes: bytemuck::cast_slice(values) }
-    }
-
-    pub fn doubles(name: &str, values: &'a [f64]) -> Self {
-        Self { name: escape(name), number_type: "Float64", components: 1, bytes: bytemuck::cast_slice(values) }
-    }
-
-    pub fn vectors(name: &str, values: &'a [[f64; 3]]) -> Self {
-        Self { components: 3, ..Self::doubles(name, values.as_flattened()) }
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.bytes.is_empty()
-    }
-}
-
 pub fn write(mut out: impl Write, image: &Image) -> io::Result<()> {
     let [x, y, z] = image.grid.nodes().map(|count| count - 1);
     let extent = format!("0 {x} 0 {y} 0 {z}");
     let [origin, spacing] = [image.grid.origin, image.grid.spacing].map(|[x, y, z]| format!("{x:?} {y:?} {z:?}"));
-    writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
-    writeln!(out, r#"<VTKFile type="ImageData" version="1.0" byte_order="{BYTE_ORDER}" header_type="UInt64">"#)?;
+    vtk::begin(&mut out, "ImageData")?;
     writeln!(out, r#"  <ImageData WholeExtent="{extent}" Origin="{origin}" Spacing="{spacing}">"#)?;
     writeln!(out, "    <FieldData>")?;
     for (name, value) in &image.constants {
@@ -57,38 +28,5 @@ pub fn write(mut out: impl Write, image: &Image) -> io::Result<()> {
     }
     writeln!(out, "    </FieldData>")?;
     writeln!(out, r#"    <Piece Extent="{extent}">"#)?;
-    let mut offset = 0;
-    declare(&mut out, "CellData", &image.cell_arrays, &mut offset)?;
-    declare(&mut out, "PointData", &image.point_arrays, &mut offset)?;
-    write!(out, "    </Piece>\n  </ImageData>\n  <AppendedData encoding=\"raw\">\n_")?;
-    for array in image.cell_arrays.iter().chain(&image.point_arrays) {
-        out.write_all(&(array.bytes.len() as u64).to_ne_bytes())?;
-        out.write_all(array.bytes)?;
-    }
-    out.write_all(FOOTER.as_bytes())
-}
-
-fn declare(out: &mut impl Write, element: &str, arrays: &[Array], offset: &mut usize) -> io::Result<()> {
-    let Some(first) = arrays.first() else { return Ok(()) };
-    let role = if first.components == 1 { "Scalars" } else { "Vectors" };
-    writeln!(out, r#"      <{element} {role}="{}">"#, first.name)?;
-    for Array { name, number_type, components, bytes } in arrays {
-        let attributes = format!(r#"type="{number_type}" Name="{name}" NumberOfComponents="{components}""#);
-        writeln!(out, r#"        <DataArray {attributes} format="appended" offset="{offset}"/>"#)?;
-        *offset += LENGTH_BYTES + bytes.len();
-    }
-    writeln!(out, "      </{element}>")
-}
-
-/// XML has no way to write most control characters, so those are spelled out.
-fn escape(name: &str) -> String {
-    let mut text = String::new();
-    for character in name.chars() {
-        if character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}') {
-            text.extend(character.escape_default());
-        } else {
-            text.push(character);
-        }
-    }
-    quick_xml::escape::escape(text).into_owned()
+    vtk::finish(&mut out, "ImageData", &[("CellData", &image.cell_arrays), ("PointData", &image.point_arrays)])
 }

@@ -29,6 +29,7 @@ const SIMP: Simp = Simp { penalty: 3.0, floor: 1e-6 };
 
 fn model(grid: Grid) -> Model {
     Model {
+        fitting: None,
         grid,
         physics: Physics::Solid,
         discretization: Discretization::Voxel,
@@ -74,6 +75,7 @@ fn load_case(grid: &Grid, name: Option<&str>, scale: f64) -> CaseSolution {
 fn solution(grid: Grid, density: &[f32]) -> Solution {
     let cells: f64 = density.iter().map(|&value| f64::from(value)).sum();
     Solution {
+        mesh: None,
         grid,
         density: density.to_vec(),
         fractions: Vec::new(),

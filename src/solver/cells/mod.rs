@@ -9,8 +9,9 @@ mod sweep;
 
 pub(super) use sweep::for_held;
 
+use super::stored::flags_of;
 use super::{Action, CutList, Element, Operator, Sink, Source, TieList};
-use crate::device::{Channel, Device, Field, Number, Program, Shape};
+use crate::device::{Channel, Device, Field, Program};
 use crate::error::Result;
 use crate::grid::Layout;
 
@@ -35,14 +36,12 @@ impl CellOperator {
     /// `held` is in the host's numbering. The coefficients start at zero.
     pub fn new(device: &Device, layout: Layout, terms: Vec<Element>, held: &[u8]) -> Result<Self> {
         assert!((1..=2).contains(&terms.len()));
-        let flags = device.field(Shape::on(&layout, 1), Number::U8)?;
-        device.write_nodes(&flags, &layout, |node, _| held[node].into())?;
         Ok(Self {
             device: device.clone(),
             layout,
             coefficients: device.reals(&layout, terms.len())?,
             terms,
-            held: flags,
+            held: flags_of(device, &layout, held)?,
             cuts: None,
             ties: None,
             drive: 0.0,

@@ -12,11 +12,12 @@ use super::kernel::{self, Kind};
 use super::twin::{Block, Corners};
 use super::{List, Order, Sink, Source};
 use crate::device::cpu::splat;
-use crate::device::{Device, Field, Number, Program, Shape};
+use crate::device::{Device, Field, Program};
 use crate::error::Result;
 use crate::expr::Real;
 use crate::grid::LANES;
 use crate::solver::CellOperator;
+use crate::solver::stored::flags_of;
 
 /// What a cell has beyond the regular one, for coefficients that add up to 1. Rows are numbered
 /// `corner * components + component`.
@@ -86,9 +87,7 @@ impl TieList {
                 values.iter().enumerate().for_each(|(number, &value)| row.set(number * LANES + lane, value));
             }
         })?;
-        let flags = device.field(Shape::on(layout, 1), Number::U8)?;
-        device.write_nodes(&flags, layout, |node, _| anchored[node].into())?;
-        Ok(Self { list, anchored: flags })
+        Ok(Self { list, anchored: flags_of(device, layout, anchored)? })
     }
 
     pub fn add(&self, operator: &CellOperator, source: &Source, sink: &Sink) -> Result<Program> {

@@ -3,7 +3,7 @@
 
 mod derivatives;
 mod guards;
-mod papers;
+pub mod papers;
 mod problems;
 
 use super::{case, optimize};
@@ -26,14 +26,14 @@ const SHEET: &str = r#"
     design = { method = "level_set" }
 "#;
 
-struct Run {
+pub(super) struct Run {
     model: Model,
-    history: Vec<Iteration>,
-    solution: Solution,
+    pub history: Vec<Iteration>,
+    pub solution: Solution,
 }
 
 impl Run {
-    fn of(text: &str, overrides: &[&str]) -> Self {
+    pub fn of(text: &str, overrides: &[&str]) -> Self {
         let problem = case(text, overrides);
         let (history, solution) = optimize(&cpu::open(Number::F32), &problem);
         Self { model: problem.1, history, solution }
@@ -43,18 +43,18 @@ impl Run {
         self.solution.level_set.as_ref().unwrap()
     }
 
-    fn holes(&self) -> usize {
+    pub fn holes(&self) -> usize {
         cavities(&self.model, self.level())
     }
 
     /// In cells.
-    fn perimeter(&self) -> usize {
+    pub fn perimeter(&self) -> usize {
         self.solution.density.iter().filter(|fill| fill.fract() > 0.0).count()
     }
 
     /// It ended by itself, in one piece.
     #[track_caller]
-    fn assert_sound(&self) {
+    pub fn assert_sound(&self) {
         assert!(self.history.len() < 200, "it did not converge");
         assert_eq!(self.solution.excess_pieces(&self.model), None);
     }

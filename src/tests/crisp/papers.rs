@@ -19,7 +19,7 @@ const L_BEAM: [&str; 5] = [
 const ERSATZ: &str = "analysis.discretization='voxel'";
 
 /// The compliance of a density design once its densest cells are made solid, and the others void.
-fn thresholded(text: &str, overrides: &[&str]) -> f64 {
+pub fn thresholded(text: &str, overrides: &[&str]) -> f64 {
     let (device, problem) =
         (crate::device::cpu::open(crate::device::Number::F32), case(text, &[overrides, &["design={}"]].concat()));
     let (solution, (case, model)) = (optimize(&device, &problem).1, &problem);

@@ -7,7 +7,7 @@ mod supports;
 use crate::analysis::solution::{Reading, Solution};
 
 /// A quarter of a ring of radii 1 and 2, in plane strain, with a pressure of 1 inside. No boundary lies on a grid line.
-const RING: &str = r#"
+pub(super) const RING: &str = r#"
     grid = { size = [2.3, 2.3], cells = [32, 32], origin = [-0.1137, -0.0791], plane = "strain" }
     shapes.bore = { sphere = { center = [0, 0], radius = 1 } }
     shapes.rim = { sphere = { center = [0, 0], radius = 2 } }
@@ -18,7 +18,7 @@ const RING: &str = r#"
 "#;
 
 /// The whole ring.
-const ANNULUS: [&str; 2] = [
+pub(super) const ANNULUS: [&str; 2] = [
     "grid={ size = [4.3, 4.3], cells = [60, 60], origin = [-2.11, -2.17] }",
     "domain.region={ difference = ['rim', 'bore'] }",
 ];

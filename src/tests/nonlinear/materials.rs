@@ -126,8 +126,12 @@ fn a_design_for_a_heavy_load_differs_from_and_beats_one_for_a_light_load() {
     assert!(moved > 0.5 * heavy.density.iter().sum::<f32>());
 
     let density = |cell: usize| f64::from(light.density[cell]);
-    let given =
-        Given { simp: Simp { penalty: 3.0, floor: 1e-6 }, density: &density, fractions: &light.fractions, cuts: &[] };
+    let given = Given {
+        simp: Simp { penalty: 3.0, floor: 1e-6 },
+        density: &density,
+        fractions: &light.fractions,
+        ..Given::SOLID
+    };
     assert!(potential(&analyze_design(&native(), BEAM, &coarse, &given)) < potential(&heavy));
 }
 

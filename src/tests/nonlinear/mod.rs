@@ -32,7 +32,8 @@ pub(super) fn gpu_without_f64() -> Device {
 
 pub(super) fn analyze_design(device: &Device, text: &str, overrides: &[&str], design: &Given) -> Solution {
     let (case, model) = case(text, overrides);
-    let analysis = design.open(device, &model, &case.solver()).unwrap();
+    let mut analysis = design.open(device, &model, &case.solver()).unwrap();
+    analysis.update().unwrap();
     let solution = analysis.conclude(&model, case.solver().tolerance.unwrap_or(1e-6), true, &mut None).unwrap();
     assert_eq!(solution.shortfall(), None, "{overrides:?}");
     solution

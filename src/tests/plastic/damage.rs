@@ -65,7 +65,7 @@ fn the_nonlocal_strain_has_helmholtzs_amplitude_and_void_drains_its_edge() {
             assert_near(0.5 * (strains[0] - strains[16]), 0.01 / (1.0 + 25.0 * wave * wave), 0.01);
         }
         let density = |cell: usize| f64::from(cell < 24);
-        let half = Given { simp: Simp { penalty: 3.0, floor: 1e-6 }, density: &density, fractions: &[], cuts: &[] };
+        let half = Given { simp: Simp { penalty: 3.0, floor: 1e-6 }, density: &density, ..Given::SOLID };
         let solution =
             analyze_design(&device, strip, &[&weak[..], &[&even, "material.0.nonlocal_length=2.4"]].concat(), &half);
         assert_near(path(&solution).fields.nonlocal_strain[24], 0.02 * 2.4 / (2.4 + 0.289), 5e-3);
@@ -91,7 +91,7 @@ fn a_body_in_void_has_the_curve_of_the_body_alone() {
     let stepped = ["grid.cells=[63, 42]", "analysis.steps=8", "support.2.displacement.x=0.024"];
     let alone = analyze(&native(), NOTCHED, &stepped);
     let density = |cell: usize| f64::from(cell % 63 >= 14 || cell / 63 < 28);
-    let given = Given { simp: Simp { penalty: 3.0, floor: 1e-6 }, density: &density, fractions: &[], cuts: &[] };
+    let given = Given { simp: Simp { penalty: 3.0, floor: 1e-6 }, density: &density, ..Given::SOLID };
     let embedded = analyze_design(&native(), NOTCHED, &[&stepped[..], &["domain.region='all'"]].concat(), &given);
     assert!(figure(&alone, Figure::Damage) > 0.2);
     assert_all_near(&forces(&embedded), &forces(&alone), 0.02);

@@ -29,7 +29,7 @@ fn crisp(design: &Solution, share: f64, text: &str, overrides: &[&str]) -> Solut
         simp: Simp { penalty: 1.0, floor: 1e-9 },
         density: &|cell| density[cell].into(),
         fractions: &fractions,
-        cuts: &[],
+        ..Given::SOLID
     };
     analyze_design(&native(), text, &[overrides, &["solver.tolerance=1e-4"]].concat(), &given)
 }

@@ -80,7 +80,7 @@ fn stresses(solution: &Solution) -> Vec<f64> {
 fn reanalyze(design: &Solution, floor: f64, text: &str, overrides: &[&str]) -> Solution {
     let density = |cell: usize| design.density[cell].into();
     let given =
-        Given { simp: Simp { penalty: 3.0, floor }, density: &density, fractions: &design.fractions, cuts: &[] };
+        Given { simp: Simp { penalty: 3.0, floor }, density: &density, fractions: &design.fractions, ..Given::SOLID };
     analyze_design(&native(), text, &[overrides, &["solver.tolerance=1e-4"]].concat(), &given)
 }
 

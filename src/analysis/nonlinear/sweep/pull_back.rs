@@ -3,7 +3,7 @@
 use super::adjoint::Adjoint;
 use crate::analysis::nonlinear::Equilibrium;
 use crate::analysis::nonlinear::body::Body;
-use crate::analysis::nonlinear::corners::{spread, values};
+use crate::analysis::nonlinear::corners::values;
 use crate::analysis::nonlinear::element::{Cell, Weighing};
 use crate::analysis::nonlinear::gathering::Gathering;
 use crate::analysis::nonlinear::leg::Leg;
@@ -61,16 +61,21 @@ impl PullBack {
         gradient: &Channel,
     ) -> Result<Self> {
         let (body, device, layout) = (&equilibrium.body, &equilibrium.device, &equilibrium.layout);
-        let parts = Parts { body, adjoint, needs, weights: Scalars::new(device)?, gradient };
+        let varied =
+            body.restriction.as_ref().zip(adjoint).map(|_| device.reals(layout, body.element.amplitude_count()));
+        let parts =
+            Parts { body, adjoint, needs, weights: Scalars::new(device)?, gradient, varied: varied.transpose()? };
         let (strain, history) =
             (body.units.strain, adjoint.and_then(|adjoint| adjoint.history.as_ref()).map(|history| &history.0));
         let to_nodes = adjoint.map(|adjoint| {
+            // A mesh's measures are not linear, so the motion's part comes from the assembled tangent.
+            let of_motion = body.add_tangent_forces(&adjoint.motion)?;
             let to_corners = device.cellwise("adjoint_forces", layout, |point| {
-                let ((cell, sum), share) = (parts.weigh(point), body.cells.cell_share(point));
+                let ((cell, sum), share) = (parts.weigh(point, of_motion.is_none()), body.cells.cell_share(point));
                 let slopes = sum.gradient(&[&cell.amplitudes[..], &cell.nonlocal].concat());
                 let slopes = Vec::from_iter(slopes.into_iter().map(|slope| slope * (share / strain)));
                 let (forces, residuals) = slopes.split_at(cell.amplitudes.len());
-                for (at, &slope) in spread(forces, body.dimension()).iter().chain(residuals).enumerate() {
+                for (at, &slope) in body.spread(forces).iter().chain(residuals).enumerate() {
                     point.store(&body.beyond_stage().later(at), slope);
                 }
             })?;
@@ -78,10 +83,11 @@ impl PullBack {
             if let Some((lag, inertia)) = adjoint.lag.as_ref().zip(body.inertia.as_ref()) {
                 add.push(lag.subtract((body, inertia), &adjoint.motion, &body.cells.workspace.spare)?);
             }
+            let to_corners = to_corners.then(body.collect(&body.beyond_stage())?).then(of_motion.unwrap_or_default());
             Ok((body.stage()?.then(to_corners), Gathering::new(body, Some(&adjoint.push), add)?))
         });
         let to_design = device.cellwise("design_gradient", layout, |point| {
-            let (cell, sum) = parts.weigh(point);
+            let (cell, sum) = parts.weigh(point, true);
             parts.store_slopes(point, sum, &cell.history, history);
         })?;
         let from_peak = history.filter(|_| needs.peaks.contains(&true)).map(|history| {
@@ -96,7 +102,7 @@ impl PullBack {
         });
         Ok(Self {
             to_nodes: to_nodes.transpose()?,
-            to_design: body.stage()?.then(to_design),
+            to_design: body.stage()?.then(parts.vary()?).then(to_design),
             through_gravity: legs.iter().map(|leg| parts.gravity(leg)).collect::<Result<_>>()?,
             through_inertia: parts.inertia()?,
             from_peak: from_peak.transpose()?.unwrap_or_default(),
@@ -111,18 +117,30 @@ struct Parts<'a> {
     needs: Needs,
     weights: Scalars<Weights>,
     gradient: &'a Channel,
+    /// On a mesh: what the adjoint's motion adds to the measures.
+    varied: Option<Field>,
 }
 
 impl Parts<'_> {
+    fn vary(&self) -> Result<Program> {
+        let (Some(own), Some(adjoint), Some(varied)) = (&self.body.restriction, self.adjoint, &self.varied) else {
+            return Ok(Program::default());
+        };
+        own.vary(&adjoint.motion, varied)
+    }
+
     /// A whole cell's part of the Lagrangian, in the element's units.
-    fn weigh<'p>(&self, point: &'p Point) -> (Cell<'p>, Expr<'p>) {
+    fn weigh<'p>(&self, point: &'p Point, has_motion: bool) -> (Cell<'p>, Expr<'p>) {
         let (body, weights) = (self.body, self.weights.load(point));
         let motion = |adjoint: &Adjoint| {
+            if let Some(varied) = &self.varied {
+                return body.where_stiff(point, point.load_all(varied)).into_iter().map(Expr::frozen).collect();
+            }
             let amplitudes = body.amplitudes(point, std::iter::once(&adjoint.motion));
             amplitudes.into_iter().map(|amplitude| amplitude.frozen() * body.units.strain).collect()
         };
         let weighing = Weighing {
-            motion: self.adjoint.map(motion),
+            motion: self.adjoint.filter(|_| has_motion).map(motion),
             nonlocal: Vec::from_iter(
                 self.adjoint
                     .iter()
