@@ -58,6 +58,7 @@ impl Model {
             weight: case.weight,
             forces: self.shared_forces(&grid, &case.forces),
             surface_loads: Vec::new(),
+            sources: Vec::new(),
             gravity: case.gravity.iter().map(gravity).collect(),
             eigenstrains: case.eigenstrains.iter().map(eigenstrain).collect(),
             strain: case.strain,

@@ -7,6 +7,8 @@ use rayon::prelude::*;
 
 use super::cover::{Cover, Measure, Patch};
 use super::selection::{from_grid, indices};
+use crate::geometry::formula::Formula;
+use crate::geometry::region::Region;
 use crate::geometry::region::RegionFault;
 use crate::grid::Grid;
 
@@ -157,6 +159,25 @@ pub fn merged_weights(weights: impl Iterator<Item = (usize, f64)>) -> Vec<(usize
     let mut forces = weights.map(|(node, weight)| (node, [weight; 3])).collect();
     merge(&mut forces);
     forces.into_iter().map(|(node, force)| (node, force[0])).collect()
+}
+
+/// A load on a volume, as it is given.
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub region: Region,
+    /// Per volume, and by component a factor on that.
+    pub density: Vector3<f64>,
+    pub profile: [Option<Formula>; 3],
+    /// What the grid has made of it.
+    pub forces: NodalForces,
+}
+
+impl Source {
+    /// A formula that has a value at every node may lack one between them, and counts as zero there.
+    pub fn at(&self, point: [f64; 3]) -> Vector3<f64> {
+        let factor = |c: usize| self.profile[c].as_ref().map_or(1.0, |formula| formula.value(&point));
+        Vector3::from_fn(|c, _| Some(self.density[c] * factor(c)).filter(|value| value.is_finite()).unwrap_or(0.0))
+    }
 }
 
 /// The net force, and the net moment about the zero of the coordinates.

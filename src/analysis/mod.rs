@@ -16,6 +16,7 @@ mod holes;
 mod imported;
 mod kinds;
 pub mod loads;
+mod magnetostatics;
 pub mod model;
 mod nitsche;
 mod nodes;
@@ -40,5 +41,6 @@ pub mod strain;
 mod stress;
 pub mod support;
 mod ties;
+pub mod zones;
 
 pub use kinds::{Analysis, Given};

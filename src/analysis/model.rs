@@ -3,28 +3,30 @@
 use std::sync::Arc;
 
 use super::eigenstrain::Eigenstrain;
-use super::loads::SurfaceLoad;
+use super::loads::{Source, SurfaceLoad};
 use super::nonlinear::{Nonlinear, Schedule};
 use super::polytopes::Polytopes;
 use super::selection::indices;
 use super::support::Support;
+use super::zones::{Magnetism, Zones};
 use crate::geometry::moments::CutCell;
 use crate::geometry::region::Region;
 use crate::grid::Grid;
 use crate::material::{Kinematics, Law, Plane};
 
 /// Heat has one unknown per node. Temperatures then stand where the first component of a displacement would, and
-/// flows of heat where that of a force would.
+/// flows of heat where that of a force would. So do the vector potential and the currents of magnetostatics.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Physics {
     Solid,
     Heat,
+    Magnetostatic,
 }
 
 impl Physics {
     /// Unknowns per node.
     pub fn components(self, dimension: usize) -> usize {
-        if self == Physics::Heat { 1 } else { dimension }
+        if self == Physics::Solid { dimension } else { 1 }
     }
 }
 
@@ -42,6 +44,8 @@ pub enum Discretization {
 pub enum Fitting {
     /// Polygons or polyhedra, where the boundary of this domain or of a level set crosses a cell.
     Trimmed(Region),
+    /// Triangles, whose nodes move onto the outlines of these and of a level set.
+    Moved(Arc<Zones>),
     /// The leaves of a tree that follows the design.
     Adaptive(Adaptivity),
     /// A mesh from a file, with the model on its roster. The grid only shows it.
@@ -119,6 +123,21 @@ impl Model {
         &self.materials[usize::from(self.cell_material[cell])]
     }
 
+    pub fn is_magnetic(&self) -> bool {
+        self.physics == Physics::Magnetostatic
+    }
+
+    pub fn magnetism(&self) -> Option<&Magnetism> {
+        if let Some(Fitting::Moved(zones)) = &self.fitting { zones.magnetism.as_ref() } else { None }
+    }
+
+    /// About the largest that a magnet puts on a node.
+    pub fn magnet_current(&self) -> f64 {
+        let Some(Magnetism { air, materials }) = self.magnetism() else { return 0.0 };
+        let coercivities = materials.iter().map(|law| law.rest_gradient().norm() * air / law.permeability);
+        coercivities.fold(0.0, f64::max) * self.grid.longest_edge() * self.grid.spacing[2]
+    }
+
     pub fn is_adaptive(&self) -> bool {
         matches!(self.fitting, Some(Fitting::Adaptive(_)))
     }
@@ -193,10 +212,11 @@ impl Model {
         self.physics.components(self.grid.dimension)
     }
 
-    /// The value from which the unknowns are measured: the lowest held temperature. Only differences drive heat, and
+    /// The value from which the unknowns are measured: the lowest held temperature, unless a formula gives one. Only differences drive heat, and
     /// they may be small beside the temperature itself.
     pub fn datum(&self) -> f64 {
-        self.prescribed().filter(|_| self.physics == Physics::Heat).reduce(f64::min).unwrap_or(0.0)
+        let is_even = self.supports.iter().all(|support| support.formulas[0].is_none());
+        self.prescribed().filter(|_| self.physics == Physics::Heat && is_even).reduce(f64::min).unwrap_or(0.0)
     }
 
     /// The part of a load case's compliance that the datum accounts for, whatever the design.
@@ -295,6 +315,8 @@ pub struct LoadCase {
     pub forces: Vec<(usize, [f64; 3])>,
     /// The part of those that trimmed cells take anew.
     pub surface_loads: Vec<SurfaceLoad>,
+    /// And the part that moved nodes do.
+    pub sources: Vec<Source>,
     pub gravity: Vec<Gravity>,
     pub eigenstrains: Vec<Eigenstrain>,
     /// The mean one of a periodic box: xx, yy, zz, xy, yz, xz.

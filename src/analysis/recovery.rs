@@ -7,7 +7,7 @@ use super::selection::Solid;
 use super::solution::{CaseSolution, Solution, SolveReport};
 use super::spectrum::Instability;
 use super::statics::{State, Statics};
-use super::{conduction, stress, ties};
+use super::{conduction, magnetostatics, stress, ties};
 use crate::device::{Device, Field, Number, cpu};
 use crate::error::Result;
 use crate::grid::Layout;
@@ -83,11 +83,14 @@ impl Statics {
                 density: &solution.density,
                 values,
             };
-            sampler.reset_loose_nodes(datum);
+            if !model.is_magnetic() {
+                sampler.reset_loose_nodes(datum);
+            }
             let invariants = if model.has_stress_response { stress::invariants(&sampler, case) } else { Vec::new() };
             let (fields, readings) = match model.physics {
                 Physics::Solid => stress::recover(sampler, case),
                 Physics::Heat => conduction::recover(sampler),
+                Physics::Magnetostatic => magnetostatics::recover(model, &sampler.values),
             };
             reactions.extend(model.springs.iter().map(|spring| spring.reaction(fields.mean(&spring.weights))));
             let probes = model.probes.iter().map(|probe| probe.name.clone()).zip(readings).collect();

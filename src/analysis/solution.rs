@@ -235,14 +235,17 @@ impl Solution {
 pub enum Fields {
     Solid { displacement: Vec<[f64; 3]>, von_mises: Vec<f64> },
     Heat { temperature: Vec<f64>, heat_flux: Vec<[f64; 3]> },
+    Magnetic { potential: Vec<f64>, flux_density: Vec<[f64; 3]> },
 }
 
 impl Fields {
-    /// The displacement, or the temperature followed by zeros.
+    /// The displacement, or the temperature or the potential followed by zeros.
     pub fn at_node(&self, node: usize) -> [f64; 3] {
         match self {
             Fields::Solid { displacement, .. } => displacement[node],
-            Fields::Heat { temperature, .. } => [temperature[node], 0.0, 0.0],
+            Fields::Heat { temperature: values, .. } | Fields::Magnetic { potential: values, .. } => {
+                [values[node], 0.0, 0.0]
+            }
         }
     }
 
@@ -262,6 +265,10 @@ pub enum Reading {
     Heat {
         temperature: f64,
         heat_flux: [f64; 3],
+    },
+    Magnetic {
+        potential: f64,
+        flux_density: [f64; 3],
     },
 }
 

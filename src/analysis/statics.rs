@@ -87,12 +87,13 @@ impl Statics {
             }
         })?;
         solver.springs = ties::springs(device, model, stiffness.unit)?;
-        let fitter = Fitter::new(model, &stiffness, &mut solver)?;
+        let fitter = Fitter::new(model, &stiffness, simp.floor, &mut solver)?;
 
         let travel = model.travel();
         let mut states = Vec::new();
         for case in &model.load_cases {
-            let forcing = Forcing::new(device, model, case, travel * stiffness.unit, (&cells.density, simp), &solver)?;
+            let least_unit = (travel * stiffness.unit).max(model.magnet_current());
+            let forcing = Forcing::new(device, model, case, least_unit, (&cells.density, simp), &solver)?;
             let iterate = Iterate::zero(device, &layout, model.components())?;
             let unit = forcing.unit / stiffness.unit;
             let system = if travel > 0.0 {
@@ -133,6 +134,7 @@ impl Statics {
     /// and updates. Where the domain cuts a cell too, the smaller part gives the shape, and a weakly held cell keeps the
     /// domain's. Returns how many cells found no room, and so are stiff in proportion to their share.
     pub fn reshape(&mut self, model: &Model, cells: &[CutCell]) -> Result<usize> {
+        let cells = if self.has_moved_nodes() { &[] } else { cells };
         self.shapes.set(&self.cells.device, model, cells, self.simp.floor)
     }
 
@@ -163,7 +165,10 @@ impl Statics {
 
     /// Follows a change of the density.
     pub fn update(&mut self) -> Result<()> {
-        self.device.run(&self.assemble);
+        // Triangles have set the coefficients themselves.
+        if !self.has_moved_nodes() {
+            self.device.run(&self.assemble);
+        }
         self.solver.update()
     }
 
@@ -171,8 +176,11 @@ impl Statics {
     pub fn solve(&mut self, tolerance: f64) -> Result<usize> {
         self.tolerance = tolerance;
         self.spectra.iter().for_each(|spectrum| spectrum.is_current.set(false));
-        for state in &mut self.states {
-            state.convergence = self.solver.solve(&state.system, tolerance)?;
+        for case in 0..self.states.len() {
+            match self.has_moved_nodes() {
+                true => self.solve_on_triangles(case)?,
+                false => self.states[case].convergence = self.solver.solve(&self.states[case].system, tolerance)?,
+            }
         }
         Ok(self.states.iter().map(|state| state.convergence.steps).sum())
     }

@@ -22,8 +22,9 @@ impl Stiffness {
             Physics::Solid => {
                 elasticity::mixture(&Vec::from_iter(materials.filter_map(|law| law.as_elastic())), model.plane)
             }
-            Physics::Heat => {
-                let best = materials.clone().map(|law| law.modulus()).fold(0.0, f64::max);
+            Physics::Heat | Physics::Magnetostatic => {
+                let air = model.magnetism().map_or(0.0, |magnetism| magnetism.air);
+                let best = materials.clone().map(|law| law.modulus()).fold(air, f64::max);
                 (vec![Law::Conductor(best)], materials.map(|law| [law.modulus() / best, 0.0]).collect())
             }
         };

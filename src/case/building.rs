@@ -2,11 +2,11 @@
 
 use super::loads::Body;
 use super::{
-    Case, Survey, adaptivity, grounds, load_cases, manufacturing, materials, modes, motions, nonlinear, responses,
-    springs, stages, supports, trimming, words,
+    Case, Survey, adaptivity, grounds, load_cases, manufacturing, materials, modes, motions, moved, nonlinear,
+    responses, springs, stages, supports, trimming, words,
 };
 use crate::analysis::model::{Discretization, Model, Physics};
-use crate::analysis::selection::grid_bounds;
+use crate::analysis::selection::{Solid, grid_bounds};
 use crate::error::Result;
 use crate::geometry::shares::Filling;
 use crate::grid::Grid;
@@ -14,6 +14,7 @@ use crate::material::Plane;
 
 impl Case {
     pub fn model(&self) -> Result<(Model, Survey)> {
+        self.check_macro_cells()?;
         let mut survey = Survey::default();
         if let Some(units) = self.units() {
             survey.note("units", units.describe());
@@ -23,16 +24,23 @@ impl Case {
             Some(mesh) => self.import(mesh, &mut survey)?,
             None => self.discretize(&mut survey)?,
         };
-        let (is_driven, is_unloaded) = (model.is_driven(), self.root.list("load").is_empty());
+        let has_magnets = self.materials.iter().flat_map(|entry| entry.magnetic).any(|law| law.remanence != [0.0; 2]);
+        let (is_driven, is_unloaded) = (model.is_driven() || has_magnets, self.root.list("load").is_empty());
         if is_unloaded && !is_driven && model.modes.vibration == 0 && !self.grid.is_periodic {
             let drive = match self.physics {
                 Physics::Solid => "a support with a `displacement`",
                 Physics::Heat => "supports at different temperatures",
+                Physics::Magnetostatic => "a material with a `remanence`",
             };
             return Err(self.refuse("support", &format!("nothing acts on the body: add a [[load]], or {drive}")));
         }
         // Inertia holds what the supports leave free, and a pin would push.
-        let is_static = !model.has_inertia();
+        let is_static = !model.has_inertia() && !model.is_magnetic();
+        if model.is_magnetic() && model.supports.is_empty() {
+            let message =
+                "no [[support]] holds the potential; one on the box's sides keeps the flux from crossing them";
+            return Err(self.refuse("support", message));
+        }
         if is_static {
             stages::pin(&self.stages, &mut model, &self.load_groups, &self.springs)?;
         }
@@ -51,6 +59,7 @@ impl Case {
         manufacturing::spread_kept(&self.root, &mut model, &mut survey);
         model.pin_mesh();
         let fitting = trimming::read(&self.root, &self.domain, &model)?.or(adaptivity::read(&self.root)?);
+        let fitting = fitting.or(self.zones(&model)?);
         model.fitting = model.fitting.or(fitting);
         Ok((model, survey))
     }
@@ -58,10 +67,17 @@ impl Case {
     /// The model without its pins.
     fn discretize(&self, survey: &mut Survey) -> Result<Model> {
         let (cell_role, Filling { shares: cell_share, cut_cells }) = self.domain.cells(&self.grid, survey)?;
-        let discretization =
-            if self.nonlinear.is_some() { Discretization::Voxel } else { self.domain.discretization(&cell_share) };
+        let is_magnetic = self.physics == Physics::Magnetostatic;
+        let discretization = if self.nonlinear.is_some() || is_magnetic {
+            Discretization::Voxel
+        } else {
+            self.domain.discretization(&cell_share)
+        };
         let solid = self.domain.solid(&self.grid, &cell_role, &cell_share);
         let cell_material = materials::assign(&self.materials, solid, nonlinear::has_candidates(&self.root), survey)?;
+        // A magnetic field fills the whole box.
+        let solid =
+            if is_magnetic { Solid { includes: |_| true, ..Solid::new(&self.grid, &cell_role, false) } } else { solid };
         let schedules = self.stages.iter().map(|stage| &stage.schedule);
         let schedules = schedules
             .chain(self.nonlinear.iter().filter(|_| self.stages.is_empty()).map(|nonlinear| &nonlinear.schedule));
@@ -72,6 +88,7 @@ impl Case {
             materials: &self.materials,
             cell_material: &cell_material,
             is_trimmed: trimming::choice(&self.root).is_some(),
+            has_moved_nodes: moved::choice(&self.root).is_some(),
         };
         Ok(Model {
             grid: self.grid,
@@ -99,7 +116,7 @@ impl Case {
     fn describe_grid(&self) -> String {
         let Grid { dimension, spacing, .. } = self.grid;
         let across = match self.plane {
-            Some(_) if self.physics == Physics::Heat => format!(", thickness {}", words::rounded(spacing[2])),
+            Some(_) if self.physics != Physics::Solid => format!(", thickness {}", words::rounded(spacing[2])),
             Some(Plane::Stress) => format!(", plane stress, thickness {}", words::rounded(spacing[2])),
             Some(Plane::Strain) => format!(", plane strain, thickness {}", words::rounded(spacing[2])),
             None => String::new(),

@@ -32,7 +32,7 @@ const NUCLEATION: &str = "nucleation = true";
 const OWNERS: [(&[&str], &[&str]); 11] = [
     (&["filter", "penalty", "initial", "projection", "finish", "seed"], &[DENSITY]),
     (&["gradient_penalty", "gray_penalty"], &[NODAL]),
-    (&["hole_spacing", "allowed_rise"], &[LEVEL_SET, BESO]),
+    (&["hole_spacing", "allowed_rise", "shape"], &[LEVEL_SET, BESO]),
     (&["volume_step"], &[UPWIND, REACTION, CUTTING, BESO]),
     (&["knot_spacing"], &[SPLINE]),
     (&["update"], &[LEVEL_SET]),

@@ -50,8 +50,9 @@ impl Domain {
                 pads.push(Pad { label: label(entry), selector: regions.selector(entry)?, thickness, fills_volume });
             }
         }
-        let named =
-            |name: &str| if matches!(name, "cut" | "trimmed") { Discretization::Cut } else { Discretization::Voxel };
+        let named = |name: &str| {
+            if matches!(name, "cut" | "trimmed" | "moved") { Discretization::Cut } else { Discretization::Voxel }
+        };
         let discretization = root.text("analysis.discretization").map(named);
         Ok(Self { shape: shape(extent.as_ref(), &kept), extent, kept, pads, discretization })
     }

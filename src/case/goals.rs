@@ -84,7 +84,7 @@ pub fn constraints(reader: &mut ResponseReader, objective: &NamedResponse) -> Re
             return Err(table.place.reject(reason));
         }
     }
-    if constraints.is_empty() {
+    if constraints.is_empty() && !matches!(objective.response, Response::Flux(_)) {
         let (what, example) = match objective.response {
             Response::Amount(_) => ("a limit on how the design performs", "\"compliance\"\nmax = 100.0"),
             _ => ("a volume limit", "\"volume_fraction\"\nmax = 0.3"),
@@ -126,7 +126,7 @@ fn limited(table: &Node, subject: NamedResponse, model: &Model) -> Result<Constr
         Response::Displacement(_) => model.physics == Physics::Solid && !is_signed(&subject.response),
         Response::Compliance(_) => model.datum() == 0.0 && !model.is_driven(),
         Response::Energy(energy) => energy.kind == EnergyKind::Strain,
-        Response::Amount(_) | Response::Lowest(_) | Response::Stress(_) => true,
+        Response::Amount(_) | Response::Lowest(_) | Response::Stress(_) | Response::Flux(_) => true,
         Response::Path(path) => {
             !matches!(path.figure, Figure::EndForce | Figure::EndCompliance | Figure::PathCompliance)
         }

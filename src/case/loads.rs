@@ -13,7 +13,7 @@ use super::survey::label;
 use super::words::{counted, listed, rounded, vector};
 use crate::analysis::cover::{Cover, Measure};
 use crate::analysis::eigenstrain::{Cause, Eigenstrain};
-use crate::analysis::loads::{Intensity, NodalForces, Resultant, SurfaceLoad, add_surface_loads, nodal_forces};
+use crate::analysis::loads::{Intensity, NodalForces, Resultant, Source, add_surface_loads, nodal_forces};
 use crate::analysis::model::{Gravity, LoadCase, Material};
 use crate::analysis::selection::Solid;
 use crate::error::{Error, Result};
@@ -33,6 +33,8 @@ pub enum LoadKind {
     MeanStrain,
     HeatSource,
     HeatFlux,
+    Current,
+    CurrentDensity,
 }
 
 impl LoadKind {
@@ -45,6 +47,8 @@ impl LoadKind {
                 | Self::ResidualStrain
                 | Self::MeanStrain
                 | Self::HeatSource
+                | Self::Current
+                | Self::CurrentDensity
         )
     }
 
@@ -54,7 +58,7 @@ impl LoadKind {
 }
 
 /// In the order of the variants.
-const KINDS: [(&str, LoadKind); 12] = [
+const KINDS: [(&str, LoadKind); 14] = [
     ("force", LoadKind::Force),
     ("nodal_force", LoadKind::NodalForce),
     ("traction", LoadKind::Traction),
@@ -67,6 +71,8 @@ const KINDS: [(&str, LoadKind); 12] = [
     ("strain", LoadKind::MeanStrain),
     ("heat_source", LoadKind::HeatSource),
     ("heat_flux", LoadKind::HeatFlux),
+    ("current", LoadKind::Current),
+    ("current_density", LoadKind::CurrentDensity),
 ];
 
 #[derive(Debug)]
@@ -77,7 +83,7 @@ pub struct LoadEntry {
     /// A single number stands in x, but for a moment in 2D.
     pub value: Vector3<f64>,
     strain: Option<ResidualStrain>,
-    /// By component, of a body force that varies. Its value is then 1.
+    /// By component, of a load on a volume that varies. Its value is then 1.
     profile: [Option<Formula>; 3],
     mean_strain: [f64; 6],
     pub presence: Presence,
@@ -90,6 +96,7 @@ pub struct Body<'a> {
     pub materials: &'a [MaterialEntry],
     pub cell_material: &'a [u8],
     pub is_trimmed: bool,
+    pub has_moved_nodes: bool,
 }
 
 impl Body<'_> {
@@ -124,13 +131,13 @@ impl LoadEntry {
                 Vector3::z()
                     * number.ok_or_else(|| node.place.reject("is one number in 2D, positive counterclockwise"))?
             }
+            (_, None) if node.as_text().is_some() => Vector3::x(),
             (LoadKind::Moment, _) | (_, None) => node.vector(regions.dimension)?.into(),
             (_, Some(number)) => Vector3::x() * number,
         };
         let mut profile: [Option<Formula>; 3] = Default::default();
-        for (c, (item, text)) in
-            node.items().iter().enumerate().filter_map(|(c, item)| Some((c, (item, item.as_text()?))))
-        {
+        let items = if node.as_text().is_some() { std::slice::from_ref(node) } else { node.items() };
+        for (c, (item, text)) in items.iter().enumerate().filter_map(|(c, item)| Some((c, (item, item.as_text()?)))) {
             let formula = Formula::parse(text, regions.dimension);
             (value[c], profile[c]) =
                 (1.0, Some(formula.map_err(|cause| item.place.reject(format_args!("is not a formula: {cause}")))?));
@@ -187,7 +194,7 @@ impl LoadEntry {
                 format!("{}: temperature change {}", counted(count, "cell"), rounded(self.value.x))
             }
             _ => {
-                let (forces, selected) = self.forces(body, &mut case.surface_loads)?;
+                let (forces, selected) = self.forces(body, case)?;
                 let resultant =
                     Resultant::of(forces.iter().map(|&(node, force)| (grid.node_position(grid.node_at(node)), force)));
                 if case.forces.is_empty() {
@@ -205,6 +212,9 @@ impl LoadEntry {
         if matches!(self.kind, LoadKind::HeatSource | LoadKind::HeatFlux) {
             return format!("heat {}", rounded(force[0]));
         }
+        if matches!(self.kind, LoadKind::Current | LoadKind::CurrentDensity) {
+            return format!("current times thickness {}", rounded(force[0]));
+        }
         let moment = if dimension == 2 { rounded(moment[2]) } else { vector(&moment) };
         format!("resultant {}, moment about zero {moment}", vector(&force[..dimension]))
     }
@@ -212,8 +222,8 @@ impl LoadEntry {
     /// With a description of what they act on.
     fn forces(
         &self,
-        Body { solid, is_trimmed, .. }: Body,
-        on_surface: &mut Vec<SurfaceLoad>,
+        Body { solid, is_trimmed, has_moved_nodes, .. }: Body,
+        case: &mut LoadCase,
     ) -> Result<(NodalForces, String)> {
         let selector = &self.selector;
         if self.kind == LoadKind::NodalForce {
@@ -225,15 +235,22 @@ impl LoadEntry {
         let rank = selector.rank(&cover)?;
         let measure = cover.measure().map_err(|fault| selector.fault(fault))?;
         let footprint = Footprint { dimension, rank, is_on_surface: cover.lies_on_surface(), measure };
-        let intensity = self.intensity(&footprint)?;
+        let intensity = match self.kind {
+            LoadKind::Current => Intensity::Uniform(self.value * solid.grid.spacing[2] / footprint.measure.size),
+            _ => self.intensity(&footprint)?,
+        };
         let mut forces = nodal_forces(&cover, intensity).map_err(|fault| selector.fault(fault))?;
         if is_trimmed && rank + 1 == dimension {
-            add_surface_loads(&cover, intensity, |cell| solid.share(cell) < 1.0, on_surface)
+            add_surface_loads(&cover, intensity, |cell| solid.share(cell) < 1.0, &mut case.surface_loads)
                 .map_err(|fault| selector.fault(fault))?;
         }
         for (node, force) in forces.iter_mut().filter(|_| self.profile.iter().any(Option::is_some)) {
             let factors = self.profile_at(solid.grid.node_position(solid.grid.node_at(*node)), dimension)?;
             *force = factors.component_mul(&Vector3::from(*force)).into();
+        }
+        if let (Intensity::Uniform(density), true) = (intensity, has_moved_nodes && self.kind.acts_on_volume()) {
+            let (region, profile) = (selector.region.clone(), self.profile.clone());
+            case.sources.push(Source { region, density, profile, forces: forces.clone() });
         }
         Ok((forces, footprint.describe()))
     }

@@ -6,10 +6,11 @@ use super::regions::{RegionReader, Selector};
 use super::source::Place;
 use super::survey::{Survey, label};
 use super::words::{counted, rounded, vector};
-use super::{laws, nonlinear};
+use super::{laws, magnetics, nonlinear};
 use crate::analysis::model::{Material, Physics, Role};
 use crate::analysis::selection::Solid;
 use crate::error::Result;
+use crate::material::magnetic::Magnetic;
 use crate::material::{self, Law, Plane};
 
 const MAX_STIFFNESS_RATIO: f64 = 1e9;
@@ -19,8 +20,9 @@ const UNASSIGNED: u8 = u8::MAX;
 #[derive(Debug)]
 pub struct MaterialEntry {
     pub material: Material,
-    /// `None` for heat.
+    /// Each is `None` in any other physics.
     pub solid: Option<material::Solid>,
+    pub magnetic: Option<Magnetic>,
     pub place: Place,
     pub label: String,
     pub selector: Selector,
@@ -35,12 +37,17 @@ pub fn read<'a>(
     let mut entries = Vec::new();
     let (mut softest, mut stiffest) = (f64::INFINITY, 0.0f64);
     for entry in root.list("material") {
+        let magnetic = (physics == Physics::Magnetostatic).then(|| magnetics::read(entry)).transpose()?;
         let (law, solid, modulus) = match physics {
             Physics::Solid => {
                 let (solid, at_rest) = laws::read(entry, nonlinear::kinematics(root), plane)?;
                 (Law::Elastic(at_rest), Some(solid), "young")
             }
             Physics::Heat => (Law::Conductor(entry.required_number("conductivity")?), None, "conductivity"),
+            Physics::Magnetostatic => {
+                let permeability = magnetic.unwrap_or(Magnetic::AIR).permeability;
+                (Law::Conductor(magnetics::reluctivity_of_air(root) / permeability), None, "permeability")
+            }
         };
         (softest, stiffest) = (softest.min(law.modulus()), stiffest.max(law.modulus()));
         if stiffest / softest > MAX_STIFFNESS_RATIO * (1.0 + 1e-12) {
@@ -52,7 +59,14 @@ pub fn read<'a>(
         let [density, expansion, price, carbon] = ["density", "expansion", "price", "co2"].map(|key| entry.number(key));
         let material = Material { law, density, expansion, price, carbon };
         let selector = regions.cell_selector(entry)?;
-        entries.push(MaterialEntry { material, solid, place: entry.place.clone(), label: label(entry), selector });
+        entries.push(MaterialEntry {
+            material,
+            solid,
+            magnetic,
+            place: entry.place.clone(),
+            label: label(entry),
+            selector,
+        });
     }
     Ok(entries)
 }

@@ -29,7 +29,9 @@ pub fn has_candidates(root: &Node) -> bool {
     let is_named = response_tables(root).any(|table| table.get("materials").is_some());
     let is_open = materials.iter().all(|entry| entry.get("region").is_none());
     let is_optimized = OPTIMIZATION_TABLES.iter().any(|table| root.get(table).is_some());
-    materials.len() > 1 && root.text("analysis.physics") != Some("heat") && (is_named || is_open && is_optimized)
+    materials.len() > 1
+        && root.text("analysis.physics").is_none_or(|physics| physics == "solid")
+        && (is_named || is_open && is_optimized)
 }
 
 /// The first key that makes the response other than proportional to the load.
@@ -87,7 +89,7 @@ pub fn read(
         return Ok(None);
     };
     if physics != Physics::Solid {
-        return Err(cause.place.reject("is for solids, and this case has `physics = \"heat\"`"));
+        return Err(cause.place.reject(super::physics::not_solid(physics)));
     }
     refuse_linear_features(root, cause)?;
     let mut solids: Vec<Solid> = materials.iter().filter_map(|entry| entry.solid.clone()).collect();
@@ -158,7 +160,8 @@ fn refuse_linear_features(root: &Node, cause: &Node) -> Result<()> {
         root.list("load").iter().flat_map(|load| [load.get("temperature_change"), load.get("residual_strain")]);
     let modes = ["analysis.buckling_modes", "analysis.vibration_modes"]
         .map(|key| root.get(key).filter(|node| node.as_number() != Some(0.0)));
-    let cut = root.get("analysis.discretization").filter(|node| matches!(node.as_text(), Some("cut" | "trimmed")));
+    let cut =
+        root.get("analysis.discretization").filter(|node| matches!(node.as_text(), Some("cut" | "trimmed" | "moved")));
     if let Some(node) = strains.chain(modes).chain([cut]).flatten().next() {
         let cause = match cause.place.key.as_str() {
             "material.1" => "a choice among materials".into(),

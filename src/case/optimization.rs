@@ -3,13 +3,14 @@
 use super::document::Node;
 use super::responses::ResponseReader;
 use super::stresses::FINISHING_PENALTY;
-use super::{crisp, densities, goals, manufacturing, periodic, reaction, trimming};
+use super::{crisp, densities, goals, manufacturing, moved, periodic, reaction, trimming};
 use crate::analysis::model::{Model, Role};
 use crate::analysis::solution::Figure;
 use crate::design::crisp::{CrispSettings, Evolution};
 use crate::design::mixing::Mixing;
 use crate::design::settings::{DensitySettings, DesignSettings, FLOOR, PENALTY};
 use crate::error::Result;
+use crate::geometry::region::Region;
 use crate::optimize::settings::{Method, NamedResponse, Optimization, OptimizerSettings};
 use crate::response::{PathFigure, Response};
 
@@ -50,7 +51,10 @@ pub fn read(reader: &mut ResponseReader) -> Result<Optimization> {
             ),
         ),
         draft: None,
+        first_shape: first_shape(reader)?,
     };
+    // Coarse grids keep their own cells, which know no air.
+    optimization.optimizer.coarse_start &= !model.is_magnetic();
     optimization.optimizer.method = match &design {
         DesignSettings::Density(density) => method(root, &optimization, density, model)?,
         DesignSettings::Crisp(CrispSettings { evolution: Evolution::Spline { .. }, .. }) => {
@@ -64,7 +68,18 @@ pub fn read(reader: &mut ResponseReader) -> Result<Optimization> {
         DesignSettings::Crisp(_) => evolution(root, &optimization, model)?,
     };
     trimming::check_design(root, model, &optimization)?;
+    moved::check_design(root, model, &optimization)?;
     finish(root, model, optimization)
+}
+
+fn first_shape(reader: &mut ResponseReader) -> Result<Option<Region>> {
+    let Some(node) = reader.root.get("design.shape") else { return Ok(None) };
+    let selector = reader.regions.selector_at(node)?;
+    if selector.region.has_on() {
+        return Err(node.place.reject("needs a volume, and `on` is a surface"));
+    }
+    selector.cells(reader.solid)?;
+    Ok(Some(selector.region))
 }
 
 fn is_sum(named: &NamedResponse) -> bool {

@@ -74,9 +74,13 @@ impl<'a> RegionReader<'a> {
 
     /// The `region` of a table, which is everything where it has none.
     pub fn selector(&mut self, table: &'a Node) -> Result<Selector> {
-        let Some(node) = table.get("region") else {
-            return Ok(Selector { region: Region::ALL, place: table.place.clone() });
-        };
+        match table.get("region") {
+            Some(node) => self.selector_at(node),
+            None => Ok(Selector { region: Region::ALL, place: table.place.clone() }),
+        }
+    }
+
+    pub fn selector_at(&mut self, node: &'a Node) -> Result<Selector> {
         self.begin();
         let region = self.read(node, 0)?;
         region.walk(&mut |part| {

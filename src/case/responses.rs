@@ -17,7 +17,7 @@ use crate::error::Result;
 use crate::response::{Aggregate, Amount, Compliance, Displacement, Energy, EnergyKind, Lowest, Measure, Response};
 
 /// The keys that say where and how a response is taken.
-const QUALIFIERS: [&str; 11] = [
+const QUALIFIERS: [&str; 13] = [
     "region",
     "probe",
     "component",
@@ -29,6 +29,8 @@ const QUALIFIERS: [&str; 11] = [
     "strength_ratio",
     "materials",
     "terms",
+    "curve",
+    "target",
 ];
 
 pub struct ResponseReader<'a> {
@@ -83,11 +85,16 @@ impl<'a> ResponseReader<'a> {
             "frequency" => (&[], Some(Physics::Solid)),
             "homogenized_stiffness" => (&["component"], None),
             "weighted_sum" => (&["terms"], None),
+            "flux_deviation" => (&["curve", "target", "case"], Some(Physics::Magnetostatic)),
             _ if Figure::named(kind).is_some() => (&["case"], None),
             _ => (&["region", "materials"], None),
         };
         if physics.is_some_and(|physics| physics != self.model.physics) {
-            let other = if physics == Some(Physics::Heat) { "displacement" } else { "temperature" };
+            let other = match self.model.physics {
+                Physics::Solid => "displacement",
+                Physics::Heat => "temperature",
+                Physics::Magnetostatic => "flux_deviation",
+            };
             let reason = format_args!("= \"{kind}\" is not a response of this physics, which has `{other}`");
             return Err(table.nearest_place(key).reject(reason));
         }
@@ -116,6 +123,7 @@ impl<'a> ResponseReader<'a> {
                 self.cases(table)?.map(|case| Response::Lowest(Lowest(Instability::Buckling(case)))).collect()
             }
             "stress" => self.stresses(table)?,
+            "flux_deviation" => self.flux_deviations(table)?,
             "frequency" => vec![Response::Lowest(Lowest(Instability::Vibration))],
             _ => self.displacements(table)?,
         })
@@ -143,7 +151,9 @@ impl<'a> ResponseReader<'a> {
     fn sum(&mut self, table: &'a Node) -> Result<Response> {
         let mut terms = Vec::new();
         for term in table.require("terms")?.items() {
-            if let Some(kind @ ("stress" | "buckling_factor" | "frequency" | "weighted_sum")) = term.text("response") {
+            if let Some(kind @ ("stress" | "buckling_factor" | "frequency" | "flux_deviation" | "weighted_sum")) =
+                term.text("response")
+            {
                 return Err(term
                     .nearest_place("response")
                     .reject(format_args!("= \"{kind}\" cannot be a term of a sum")));
@@ -174,6 +184,10 @@ impl<'a> ResponseReader<'a> {
             Some(case) => vec![&model.load_cases[case]],
             None => model.load_cases.iter().filter(|case| case.weight > 0.0).collect(),
         };
+        if model.is_magnetic() {
+            let message = "magnetostatics has no compliance to design for; see `minimize = \"flux_deviation\"`";
+            return Err(self.root.nearest_place("objective").refuse(message));
+        }
         if counted.is_empty() {
             let message = "every load case has weight 0, so there is nothing to minimize";
             return Err(self.root.nearest_place("load_cases").refuse(message));
@@ -206,7 +220,7 @@ impl<'a> ResponseReader<'a> {
 
     /// Per material, whether a list names it.
     fn materials(&self, list: &Node) -> Result<Vec<bool>> {
-        if self.model.physics != Physics::Solid {
+        if self.model.physics == Physics::Heat {
             return Err(list.place.reject("is for solids, and this case has `physics = \"heat\"`"));
         }
         let names = names::of_entries(self.root, "material")?;
@@ -262,11 +276,17 @@ impl<'a> ResponseReader<'a> {
             return Err(table.place.reject("is taken only where supports hold it, so no design changes it"));
         }
         let cases = self.cases(table)?;
-        let is_cooled = |case: usize| model.load_cases[case].forces.iter().any(|(_, heat)| heat[0] < 0.0);
+        let is_cooled = |case: usize| {
+            model.load_cases[case].forces.iter().any(|(_, heat)| heat[0] < 0.0)
+                || model.supports.iter().any(|support| {
+                    support.nodes.iter().any(|&node| {
+                        support.value(model.grid.node_position(model.grid.node_at(node)), 0, 1.0) < Some(model.datum())
+                    })
+                })
+        };
         // The norm that stands in for a peak takes no temperature below the lowest held one.
         if model.physics == Physics::Heat && aggregate == Aggregate::Peak && cases.clone().any(is_cooled) {
-            let reason =
-                "cannot take a peak temperature where a load draws heat; use a `probe`, or `aggregate = \"mean\"`";
+            let reason = "cannot take a peak temperature where a load draws heat, or a formula holds one below 0; use a `probe`, or `aggregate = \"mean\"`";
             return Err(table.place.reject(reason));
         }
         let response =

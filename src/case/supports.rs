@@ -40,7 +40,13 @@ impl SupportEntry {
     }
 
     /// Gives each formula's component its value of the greatest size, and makes sure that all are numbers.
-    fn bound(&self, support: &mut Support, Sites { grid, position, .. }: &Sites, amplitudes: &[f64]) -> Result<()> {
+    fn bound(
+        &self,
+        support: &mut Support,
+        physics: Physics,
+        Sites { grid, position, .. }: &Sites,
+        amplitudes: &[f64],
+    ) -> Result<()> {
         for axis in (0..3).filter(|&axis| self.formulas[axis].is_some()) {
             let (mut largest, amplitudes) = (0.0f64, if self.is_timed() { amplitudes } else { &[1.0] });
             for (&node, &amplitude) in
@@ -49,8 +55,12 @@ impl SupportEntry {
                 let value = support.value(position(node), axis, amplitude).unwrap_or(0.0);
                 if !(-LARGEST..=LARGEST).contains(&value) {
                     let at = vector(&position(node)[..grid.dimension]);
-                    let reason =
-                        format_args!("{} has a displacement of {value:e} along {} at {at}", self.label, AXES[axis]);
+                    let reason = match physics {
+                        Physics::Solid => {
+                            format!("{} has a displacement of {value:e} along {} at {at}", self.label, AXES[axis])
+                        }
+                        _ => format!("{} is {value:e} at {at}", self.label),
+                    };
                     return Err(self.selector.place.refuse(reason));
                 }
                 largest = if value.abs() > largest.abs() { value } else { largest };
@@ -65,7 +75,11 @@ pub fn read<'a>(root: &'a Node, physics: Physics, regions: &mut RegionReader<'a>
     let entries = root.list("support").iter().zip(names::of_entries(root, "support")?).map(|(entry, name)| {
         let (prescribed, formulas) = match physics {
             Physics::Solid => components(entry, regions.dimension)?,
-            Physics::Heat => ([Some(entry.number("temperature").unwrap_or(0.0)), None, None], Formulas::default()),
+            Physics::Heat | Physics::Magnetostatic => {
+                let node = entry.get("temperature").or(entry.get("potential"));
+                let value = node.and_then(Node::as_number).unwrap_or(0.0);
+                ([Some(value), None, None], [node.map(formula).transpose()?.flatten(), None, None])
+            }
         };
         let presence = Presence::read(root, entry)?;
         Ok(SupportEntry {
@@ -80,6 +94,12 @@ pub fn read<'a>(root: &'a Node, physics: Physics, regions: &mut RegionReader<'a>
     entries.collect()
 }
 
+/// `None` for a number.
+fn formula(node: &Node) -> Result<Option<Arc<Formula>>> {
+    let formula = node.as_text().map(|text| Formula::parse_in(text, &Support::VARIABLES)).transpose();
+    Ok(formula.map_err(|cause| node.place.reject(format_args!("is not a formula: {cause}")))?.map(Arc::new))
+}
+
 fn components(entry: &Node, dimension: usize) -> Result<([Option<f64>; 3], Formulas)> {
     let (mut held, mut formulas) = ([None; 3], Formulas::default());
     for name in entry.list("fix") {
@@ -92,9 +112,7 @@ fn components(entry: &Node, dimension: usize) -> Result<([Option<f64>; 3], Formu
         }
         for (name, node) in driven {
             let (axis, value) = (axis_of(name, &node.place, dimension)?, node.as_number().unwrap_or(0.0));
-            let formula = node.as_text().map(|text| Formula::parse_in(text, &Support::VARIABLES)).transpose();
-            formulas[axis] =
-                formula.map_err(|cause| node.place.reject(format_args!("is not a formula: {cause}")))?.map(Arc::new);
+            formulas[axis] = formula(node)?;
             if value != 0.0 && value.abs() < SMALLEST {
                 return Err(node.place.reject(format_args!("must be zero or at least {SMALLEST:e} in size")));
             }
@@ -156,7 +174,7 @@ pub fn build(
             formulas: entry.formulas.clone(),
             hold,
         };
-        entry.bound(&mut support, sites, amplitudes)?;
+        entry.bound(&mut support, physics, sites, amplitudes)?;
         for (earlier, other) in
             supports.iter().zip(entries).filter(|(_, other)| other.presence.overlaps(&entry.presence))
         {
@@ -165,6 +183,7 @@ pub fn build(
                 let values = match physics {
                     Physics::Solid => format!("displacements along {}", AXES[axis]),
                     Physics::Heat => "temperatures".into(),
+                    Physics::Magnetostatic => "potentials".into(),
                 };
                 return Err(entry.selector.place.refuse(format_args!(
                     "{} conflicts with {}: they hold the {what} at {at} to different {values}",
@@ -172,7 +191,11 @@ pub fn build(
                 )));
             }
         }
-        let unknowns = if physics == Physics::Heat { &["temperature"][..] } else { &["ux", "uy", "uz"] };
+        let unknowns = match physics {
+            Physics::Solid => &["ux", "uy", "uz"][..],
+            Physics::Heat => &["temperature"],
+            Physics::Magnetostatic => &["potential"],
+        };
         let held = unknowns.iter().zip(support.prescribed.iter().zip(&entry.formulas)).filter_map(
             |(name, (&value, formula))| {
                 Some(match formula {

@@ -22,14 +22,7 @@ pub fn choice(root: &Node) -> Option<&Node> {
 /// `None` if the case does not ask for it.
 pub fn read(root: &Node, domain: &Domain, model: &Model) -> Result<Option<Fitting>> {
     let Some(choice) = choice(root) else { return Ok(None) };
-    let strains =
-        root.list("load").iter().flat_map(|load| [load.get("temperature_change"), load.get("residual_strain")]);
-    if let Some(node) = strains.chain([root.get("spring.0")]).flatten().next() {
-        return Err(node.place.reject("cannot go with trimmed cells; `discretization = \"cut\"` takes it"));
-    }
-    if model.modes.buckling + model.modes.vibration > 0 {
-        return Err(choice.place.reject("= \"trimmed\" has no modes of buckling or vibration; \"cut\" has"));
-    }
+    refuse_unfitted(root, model, choice, "trimmed cells")?;
     let (grid, region) = (&model.grid, domain.region());
     let is_inside = model.nodes_inside(&region);
     let is_unseen = |cut: &&CutCell| {
@@ -46,6 +39,21 @@ pub fn read(root: &Node, domain: &Domain, model: &Model) -> Result<Option<Fittin
         ));
     }
     Ok(Some(Fitting::Trimmed(region)))
+}
+
+/// Refuses what only the grid's own cells can do.
+pub fn refuse_unfitted(root: &Node, model: &Model, choice: &Node, noun: &str) -> Result<()> {
+    let strains =
+        root.list("load").iter().flat_map(|load| [load.get("temperature_change"), load.get("residual_strain")]);
+    if let Some(node) = strains.chain([root.get("spring.0")]).flatten().next() {
+        return Err(node.place.reject(format_args!("cannot go with {noun}; `discretization = \"cut\"` takes it")));
+    }
+    match model.modes.buckling + model.modes.vibration {
+        0 => Ok(()),
+        _ => Err(choice
+            .place
+            .reject(format_args!("gives {noun}, which have no modes of buckling or vibration; \"cut\" has"))),
+    }
 }
 
 pub fn check_design(root: &Node, model: &Model, optimization: &Optimization) -> Result<()> {

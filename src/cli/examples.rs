@@ -1,7 +1,7 @@
 //! The shipped cases, embedded so that an installed binary has them.
 
 /// Each with its name. The first is the default.
-pub const EXAMPLES: [(&str, &str); 37] = [
+pub const EXAMPLES: [(&str, &str); 39] = [
     ("cantilever", include_str!("../../cases/cantilever.toml")),
     ("mbb", include_str!("../../cases/mbb.toml")),
     ("bridge", include_str!("../../cases/bridge.toml")),
@@ -14,6 +14,8 @@ pub const EXAMPLES: [(&str, &str); 37] = [
     ("nucleation-bridge", include_str!("../../cases/nucleation-bridge.toml")),
     ("reaction-diffusion-cantilever", include_str!("../../cases/reaction-diffusion-cantilever.toml")),
     ("trimmed-cantilever", include_str!("../../cases/trimmed-cantilever.toml")),
+    ("inclusion", include_str!("../../cases/inclusion.toml")),
+    ("motor-pole", include_str!("../../cases/motor-pole.toml")),
     ("ball-cutting-bridge", include_str!("../../cases/ball-cutting-bridge.toml")),
     ("level-set-cantilever-3d", include_str!("../../cases/level-set-cantilever-3d.toml")),
     ("l-bracket-local-stress", include_str!("../../cases/l-bracket-local-stress.toml")),

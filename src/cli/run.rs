@@ -106,7 +106,8 @@ fn conclude(setup: &Setup, optimization: &Optimization, sequence: Sequence, jour
     let (iterations, simp) = (Some(sequence.iterations()), Some(sequence.design().simp()));
     let Setup { case, device, model, .. } = setup;
     let reanalysis = Reanalysis { device, solver: case.solver(), floor: sequence.design().exported_floor(model) };
-    let reanalysis = Some(reanalysis).filter(|_| case.output().reanalyze && status != Status::Interrupted);
+    let reanalysis =
+        Some(reanalysis).filter(|_| case.output().reanalyze && !model.is_magnetic() && status != Status::Interrupted);
     let (best_iteration, optimization) = (sequence.best_iteration(), Some(optimization));
     let is_approximate = case.solver().is_adjoint_forward;
     let outcome = Outcome {

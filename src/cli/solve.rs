@@ -45,8 +45,9 @@ impl Solve {
         }
         let level = design.as_ref().and_then(|design| design.level_set.as_ref());
         let cuts = level.filter(|_| setup.case.cuts_cells()).map(|level| cut_cells(model, level)).unwrap_or_default();
-        if design.is_some() && level.is_none() && matches!(model.fitting, Some(Fitting::Trimmed(_))) {
-            let message = "the design has densities, and only a level set has a boundary to trim the cells by";
+        if design.is_some() && level.is_none() && matches!(model.fitting, Some(Fitting::Trimmed(_) | Fitting::Moved(_)))
+        {
+            let message = "the design has densities, and only a level set has a boundary to fit the cells to";
             return Err(setup.case.refuse("analysis.discretization", message));
         }
         let level = level.map_or(&[][..], Vec::as_slice);

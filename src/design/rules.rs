@@ -151,10 +151,10 @@ pub fn beside(grid: &Grid, cell: [usize; 3], step: [isize; 3]) -> Option<usize> 
     (0..3).all(|axis| other[axis] < grid.cells[axis]).then(|| grid.cell_index(other))
 }
 
-/// The nodes of the loads that act on a part of the body, and not throughout it.
+/// The nodes of the loads that act on a part of the body, and not throughout it. A current needs no material.
 pub fn loaded_nodes(model: &Model) -> impl Iterator<Item = usize> {
     let cells = material_cells(model);
-    let local = model.load_cases.iter().filter(move |case| case.forces.len() < cells);
+    let local = model.load_cases.iter().filter(move |case| case.forces.len() < cells && !model.is_magnetic());
     local.flat_map(|case| case.forces.iter().map(|&(node, _)| node))
 }
 

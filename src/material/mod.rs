@@ -6,6 +6,7 @@ mod failure;
 mod inelastic;
 pub mod laws;
 mod linear;
+pub mod magnetic;
 mod mixture;
 pub mod plastic;
 mod simp;
@@ -26,7 +27,7 @@ pub use solid::Solid;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Law {
     Elastic(LinearElastic),
-    /// Fourier's law, with this conductivity.
+    /// Fourier's law, with this conductivity. In magnetostatics that is the reluctivity.
     Conductor(f64),
 }
 

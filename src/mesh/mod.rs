@@ -5,6 +5,7 @@ mod import;
 mod location;
 mod ragged;
 mod shapes;
+mod slide;
 mod tree;
 mod trim;
 mod vtk;
@@ -14,6 +15,9 @@ pub use faults::Fault;
 pub use location::Locator;
 pub use ragged::Ragged;
 pub use shapes::{Corner, Shapes};
+#[cfg(test)]
+pub use slide::Cut;
+pub use slide::{Phases, Slider, overlap, unseen};
 pub use tree::{Block, Tree, cells_of};
 pub use trim::Trimmer;
 pub use wachspress::add_wachspress_excess;

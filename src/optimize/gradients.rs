@@ -4,7 +4,7 @@ use super::problem::Problem;
 use super::settings::Optimization;
 use super::study::Study;
 use crate::analysis::adaptive::Adaptive;
-use crate::analysis::model::Model;
+use crate::analysis::model::{Fitting, Model};
 use crate::analysis::nonlinear::Equilibrium;
 use crate::analysis::settings::SolverSettings;
 use crate::analysis::statics::Statics;
@@ -47,6 +47,13 @@ pub fn check_gradients(
     optimization: &Optimization,
     solver: &SolverSettings,
 ) -> Result<Vec<Comparison>> {
+    if model.is_magnetic() {
+        return Err(Error::Input("`--gradients` varies densities, and magnetostatics has none".into()));
+    }
+    // Cells that are fitted to a boundary have no densities to vary, so the grid's own stand in.
+    let is_fitted = matches!(model.fitting, Some(Fitting::Trimmed(_) | Fitting::Moved(_)));
+    let unfitted = is_fitted.then(|| Model { fitting: None, ..model.clone() });
+    let model = unfitted.as_ref().unwrap_or(model);
     let optimization = &with_active_cells(model, optimization.draft.as_deref().unwrap_or(optimization), solver)?;
     match model.nonlinear {
         Some(_) if model.is_adaptive() => compare::<Adaptive>(device, model, optimization, solver),

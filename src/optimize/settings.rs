@@ -4,6 +4,7 @@ use crate::analysis::model::Model;
 use crate::analysis::solution::Solution;
 use crate::design::crisp::{CrispSettings, Evolution};
 use crate::design::settings::DesignSettings;
+use crate::geometry::region::Region;
 use crate::response::{Amount, Energy, EnergyKind, Response};
 
 #[derive(Clone, Debug)]
@@ -15,6 +16,8 @@ pub struct Optimization {
     pub optimizer: OptimizerSettings,
     /// The same problem with densities, if they find the layout from which a level set starts.
     pub draft: Option<Box<Optimization>>,
+    /// The material that a crisp design starts with, if the case draws that.
+    pub first_shape: Option<Region>,
 }
 
 #[derive(Clone, Debug)]

@@ -7,16 +7,18 @@ use crate::analysis::model::Model;
 use crate::analysis::settings::SolverSettings;
 use crate::analysis::statics::Statics;
 use crate::design::crisp::{Crisp, CrispSettings, Evolution};
-use crate::design::level_set::{Boundary, Perforation, Verdict};
+use crate::design::level_set::{Boundary, Perforation, Verdict, level_of_region};
 use crate::design::rules::loaded_nodes;
 use crate::device::{Device, Program};
 use crate::error::{Error, Result};
+use crate::geometry::region::Region;
 use crate::grid::Layout;
 
 pub struct Shaping {
     pub statics: Statics,
     pub responses: Responses,
     perforation: Option<Perforation>,
+    first_shape: Option<Region>,
     clear_states: Program,
 }
 
@@ -38,6 +40,7 @@ impl Shaping {
             responses: Responses::new(model, &statics, optimization, [&statics.density; 2])?,
             perforation: (settings.perforation)
                 .map(|spacing| Perforation::new(&model.grid, spacing, &needed_nodes(model, optimization))),
+            first_shape: optimization.first_shape.clone(),
             clear_states: statics.forget_states()?,
             statics,
         })
@@ -45,9 +48,10 @@ impl Shaping {
 
     /// A start that leaves a load without a path to the supports is thickened until it has one.
     pub fn start(&self, design: &mut dyn Crisp, model: &Model, start: Option<&Start>) -> Result<()> {
-        let seed = |node| match (start, &self.perforation) {
-            (Some(start), _) => start.level(model, node),
-            (_, Some(perforation)) => perforation.level(node),
+        let seed = |node| match (start, &self.first_shape, &self.perforation) {
+            (Some(start), ..) => start.level(model, node),
+            (_, Some(region), _) => level_of_region(&model.grid, region, node),
+            (.., Some(perforation)) => perforation.level(node),
             _ => f64::from(f32::MAX),
         };
         for thickening in [0.0, 0.25, 0.5, 0.75, 1.0, 2.0, 4.0, f64::from(f32::MAX)] {

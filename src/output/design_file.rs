@@ -96,6 +96,9 @@ pub(super) fn arrays_of<'a>(fields: &'a Fields, suffix: &str) -> (Array<'a>, Arr
         Fields::Heat { temperature, heat_flux } => {
             (Array::vectors(&name("heat_flux"), heat_flux), Array::doubles(&name("temperature"), temperature))
         }
+        Fields::Magnetic { potential, flux_density } => {
+            (Array::vectors(&name("flux_density"), flux_density), Array::doubles(&name("potential"), potential))
+        }
     }
 }
 

@@ -176,6 +176,9 @@ fn probes(probes: &[(String, Reading)], model: &Model) -> Value {
             "von_mises": von_mises,
         }),
         Reading::Heat { temperature, heat_flux } => json!({ "temperature": temperature, "heat_flux": heat_flux[axes] }),
+        Reading::Magnetic { potential, flux_density } => {
+            json!({ "potential": potential, "flux_density": flux_density[axes] })
+        }
     };
     by_name(probes.iter().map(|(name, probe)| (name, reading(probe))))
 }
@@ -184,6 +187,7 @@ fn reactions(reactions: &[(String, [f64; 3])], model: &Model) -> Value {
     let reaction = |force: &[f64; 3]| match model.physics {
         Physics::Solid => json!(force[..model.grid.dimension]),
         Physics::Heat => json!(force[0]),
+        Physics::Magnetostatic => json!(force[0] / model.grid.spacing[2]),
     };
     by_name(reactions.iter().map(|(name, force)| (name, reaction(force))))
 }

@@ -142,6 +142,9 @@ fn first_not_finite(solution: &Solution) -> Option<&'static str> {
             Fields::Heat { temperature, heat_flux } => {
                 [check("temperature", temperature), check("heat flux", heat_flux.as_flattened())]
             }
+            Fields::Magnetic { potential, flux_density } => {
+                [check("potential", potential), check("flux density", flux_density.as_flattened())]
+            }
         });
     }
     for case in &solution.load_cases {
@@ -159,7 +162,8 @@ fn first_not_finite(solution: &Solution) -> Option<&'static str> {
                 Reading::Solid { displacement, stress, von_mises } => {
                     [&displacement[..], &stress, &[von_mises]].concat()
                 }
-                Reading::Heat { temperature, heat_flux } => [&heat_flux[..], &[temperature]].concat(),
+                Reading::Heat { temperature: value, heat_flux: flux }
+                | Reading::Magnetic { potential: value, flux_density: flux } => [&flux[..], &[value]].concat(),
             };
             faults.push(check("probe reading", &values));
         }

@@ -18,14 +18,32 @@ pub(super) struct Sensitivity {
     /// By derivative.
     programs: [Program; 3],
     pub adjoints: Vec<System>,
+    boundary: Option<AtBoundary>,
+}
+
+/// Where nodes move onto a design's boundary, the gradient is taken there.
+struct AtBoundary {
+    /// A load case, the number of its adjoint unless it is its own, and the weight.
+    terms: Vec<(usize, Option<usize>, f64)>,
+    unscaled: Field,
+    scale: Program,
 }
 
 impl Sensitivity {
     pub fn new(statics: &Statics, gradient: &Channel) -> Result<Self> {
         let clear = statics.device.pointwise("clear", |point| point.store(gradient, point.constant(0.0)))?;
+        let scale = Scalars::<Scale>::new(&statics.device)?;
+        let boundary = || -> Result<AtBoundary> {
+            let unscaled = statics.device.reals(&statics.layout, 1)?;
+            let scale = statics.device.pointwise("scale_gradient", |point| {
+                point.store(gradient, scale.load(point).factor * point.load(&unscaled.channel(0)));
+            })?;
+            Ok(AtBoundary { terms: Vec::new(), unscaled, scale })
+        };
         Ok(Self {
             gradient: gradient.clone(),
-            scale: Scalars::new(&statics.device)?,
+            boundary: statics.has_moved_nodes().then(boundary).transpose()?,
+            scale,
             programs: Derivative::ALL.map(|_| clear.clone()),
             adjoints: Vec::new(),
         })
@@ -54,6 +72,15 @@ impl Sensitivity {
 
     /// Adds one load case's term. A response that `is_work` of the load itself also has `u df`.
     pub fn add(&mut self, statics: &Statics, state: &State, adjoint: &Field, weight: f64, is_work: bool) -> Result<()> {
+        if let Some((boundary, case)) =
+            self.boundary.as_mut().zip(statics.states.iter().position(|own| std::ptr::eq(own, state)))
+        {
+            boundary.terms.push((
+                case,
+                self.adjoints.iter().position(|system| system.iterate.leading.is(adjoint)),
+                weight,
+            ));
+        }
         let mut operator = statics.operator_of(state);
         let term = self.term(statics, (&operator, &state.forcing.following), (state, adjoint), weight, is_work)?;
         self.programs[Derivative::Density as usize].push(term.clone());
@@ -125,7 +152,16 @@ impl Sensitivity {
     /// Leaves the sum times `factor`.
     pub fn run(&self, statics: &Statics, by: Derivative, factor: f64) -> Result<()> {
         self.scale.write(Scale { factor })?;
-        statics.device.run(&self.programs[by as usize]);
+        let Some(AtBoundary { terms, unscaled, scale }) =
+            self.boundary.as_ref().filter(|_| by != Derivative::Topological)
+        else {
+            statics.device.run(&self.programs[by as usize]);
+            return Ok(());
+        };
+        let terms =
+            terms.iter().map(|&(case, adjoint, weight)| (case, adjoint.map(|number| &self.adjoints[number]), weight));
+        statics.differentiate_at_boundary(terms, unscaled)?;
+        statics.device.run(scale);
         Ok(())
     }
 }

@@ -7,6 +7,7 @@ mod compliance;
 mod displacement;
 mod energy;
 mod fill;
+mod flux;
 mod homogenized;
 mod lowest;
 mod nonlinear;
@@ -20,6 +21,7 @@ pub use compliance::Compliance;
 pub use displacement::{Aggregate, Displacement};
 pub use energy::{Energy, EnergyKind};
 pub use fill::{Fill, FillGauge};
+pub use flux::{FluxDeviation, Segment};
 pub use homogenized::Homogenized;
 pub use lowest::Lowest;
 pub use path::PathFigure;
@@ -44,6 +46,7 @@ pub enum Response {
     Stress(Stress),
     Path(PathFigure),
     Homogenized(Homogenized),
+    Flux(FluxDeviation),
     /// Each term with its weight. None is a stress, a mode, or a sum itself.
     Sum(Vec<(f64, Response)>),
 }
@@ -59,6 +62,7 @@ impl Response {
             Self::Stress(stress) => stress.of(model, solution),
             Self::Path(path) => path.of(model, solution),
             Self::Homogenized(entry) => entry.of(solution),
+            Self::Flux(flux) => flux.of(solution),
             Self::Sum(terms) => terms.iter().map(|(weight, term)| weight * term.of(model, solution)).sum(),
         }
     }
@@ -88,6 +92,7 @@ impl Response {
             Self::Amount(amount) => Self::Amount(amount.coarser(model)),
             Self::Displacement(displacement) => Self::Displacement(displacement.coarser(model)),
             Self::Stress(stress) => Self::Stress(stress.coarser(model)),
+            Self::Flux(_) => unreachable!("magnetostatics has no coarse start"),
         }
     }
 
@@ -160,6 +165,7 @@ impl Response {
             Self::Displacement(displacement) => displacement.gauge(model, statics, gradient),
             Self::Lowest(lowest) => lowest.gauge(model, statics, gradient),
             Self::Stress(stress) => stress.gauge(model, statics, gradient),
+            Self::Flux(flux) => flux.gauge(model, statics, gradient),
             Self::Sum(terms) => {
                 let mut sum = sum::Sum::new(statics, gradient, terms.len())?;
                 for (weight, term) in terms {

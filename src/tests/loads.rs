@@ -93,7 +93,7 @@ fn a_free_body_takes_its_residual_strain_and_a_held_one_resists_it() {
         { region = { x = 0, y = 1, z = 0 }, fix = ['z'] }]";
     let stress = |solution: &Solution| match solution.load_cases[0].probes[0].1 {
         Reading::Solid { stress, .. } => stress,
-        Reading::Heat { .. } => panic!(),
+        Reading::Heat { .. } | Reading::Magnetic { .. } => panic!(),
     };
     for device in devices() {
         // The supports turn each shear into a slide along the earlier of its axes.

@@ -104,7 +104,7 @@ pub fn solve(device: &Device, problem: &(Case, Model), tolerance: f64) -> Soluti
 pub fn probed(solution: &Solution, probe: usize) -> [f64; 3] {
     match solution.load_cases[0].probes[probe].1 {
         Reading::Solid { displacement, .. } => displacement,
-        Reading::Heat { temperature, .. } => [temperature, 0.0, 0.0],
+        Reading::Heat { temperature: value, .. } | Reading::Magnetic { potential: value, .. } => [value, 0.0, 0.0],
     }
 }
 

@@ -60,6 +60,18 @@ impl Holds {
 
     pub fn follow(&mut self, model: &Model, listing: &Listing) {
         self.all.clone_from(&self.of_nodes);
+        let [datum, travel] = self.scale;
+        // A formula holds a node where that has moved to.
+        for hold in &mut self.all {
+            let vertex = listing.order.binary_search_by_key(&hold.point, |entry| entry[0]).ok();
+            let place = vertex.map(|entry| listing.fit.mesh.vertices[listing.order[entry][1]]);
+            let value = model
+                .supports
+                .get(hold.support)
+                .zip(place)
+                .and_then(|(support, at)| support.value(at.into(), hold.component, 1.0));
+            hold.value = value.filter(|value| value.is_finite()).map_or(hold.value, |value| (value - datum) / travel);
+        }
         for support in model.supports.iter().enumerate() {
             let is_held = |node: &usize| support.1.held_nodes().binary_search(node).is_ok();
             for &[point, vertex] in &listing.order {
@@ -84,7 +96,7 @@ impl Holds {
                     .then(|| (layout.point(node), grid.node_position(node).into(), false)),
             });
             let vertices = listing.pieces(cell).flat_map(|piece| &mesh.corners[piece]).map(|&vertex| vertex as usize);
-            let between = vertices.filter(|&vertex| matches!(listing.fit.homes[vertex], Home::Edge(_)));
+            let between = vertices.filter(|&vertex| !listing.lies_at_home(grid, vertex));
             nodes.chain(between.map(|vertex| (listing.points[vertex], mesh.vertices[vertex], true)))
         };
         let (before, contacts) = (self.all.len(), support.1.contacts_in(cell));

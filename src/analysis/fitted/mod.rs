@@ -3,7 +3,9 @@
 mod assembly;
 mod holds;
 mod loads;
+mod moved;
 mod recovery;
+mod solving;
 mod transfers;
 mod trimming;
 
@@ -17,22 +19,24 @@ use crate::error::Result;
 use crate::grid::{Grid, Layout};
 use crate::mesh::{Fit, Home, Shapes};
 use crate::solver::{FittedRows, Solver};
+use assembly::Medium;
 use holds::Holds;
+use moved::Triangles;
 use trimming::Trimming;
 
 /// What a model's discretization makes of a design.
-trait Mesher {
-    /// `level` is per node, and empty for the solid domain.
-    fn fit(&mut self, model: &Model, level: &[f32], fit: &mut Fit);
+enum Mesher {
+    Trimmed(Box<Trimming>),
+    Moved(Box<Triangles>),
 }
 
 /// Its memory grows with the mesh, and is kept.
 pub struct Fitter {
-    mesher: Box<dyn Mesher>,
+    mesher: Mesher,
     listing: Listing,
     holds: Holds,
     rows: FittedRows,
-    /// By material, as an element has them.
+    /// By material, in the case's units.
     moduli: Vec<[f64; 2]>,
     /// Of the polygons, by pair of corners, and where those of each begin.
     excess: (Vec<Matrix2<f64>>, Vec<usize>),
@@ -53,20 +57,28 @@ struct Listing {
 
 impl Fitter {
     /// `None` if the model keeps the grid's cells. It comes before the solver's systems.
-    pub(super) fn new(model: &Model, stiffness: &Stiffness, solver: &mut Solver) -> Result<Option<Self>> {
-        let Some(Fitting::Trimmed(domain)) = &model.fitting else { return Ok(None) };
-        let boundary = (model.grid.cell_count() as f64).powf(1.0 - (model.grid.dimension as f64).recip());
-        solver.fit((16.0 * boundary) as usize, true, model.load_cases.len())?;
+    /// A design's void has the stiffness `floor`.
+    pub(super) fn new(model: &Model, stiffness: &Stiffness, floor: f64, solver: &mut Solver) -> Result<Option<Self>> {
         let terms = &solver.operator.terms;
         let moduli = |shares: &[f64; 2]| {
-            [0, 1].map(|m| terms.iter().zip(shares).map(|(term, share)| share * term.medium.moduli[m]).sum())
+            let mixed =
+                |m: usize| terms.iter().zip(shares).map(|(term, share)| share * term.medium.moduli[m]).sum::<f64>();
+            [0, 1].map(|m| stiffness.unit * mixed(m))
         };
+        let moduli = Vec::from_iter(stiffness.shares.iter().map(moduli));
+        let mesher = match &model.fitting {
+            Some(Fitting::Trimmed(domain)) => Mesher::Trimmed(Trimming::new(model, domain).into()),
+            Some(Fitting::Moved(zones)) => Mesher::Moved(Triangles::new(model, zones, floor, moduli.clone()).into()),
+            _ => return Ok(None),
+        };
+        let boundary = (model.grid.cell_count() as f64).powf(1.0 - (model.grid.dimension as f64).recip());
+        solver.fit((16.0 * boundary) as usize, matches!(mesher, Mesher::Trimmed(_)), model.load_cases.len())?;
         Ok(Some(Self {
-            mesher: Box::new(Trimming::new(model, domain)),
+            mesher,
             listing: Listing::default(),
             holds: Holds::new(model),
             rows: FittedRows::default(),
-            moduli: stiffness.shares.iter().map(moduli).collect(),
+            moduli,
             excess: Default::default(),
             nodes: Vec::new(),
             forces: Vec::new(),
@@ -82,19 +94,39 @@ impl Fitter {
         states: &[State],
         solver: &mut Solver,
     ) -> Result<()> {
-        self.mesher.fit(model, level, &mut self.listing.fit);
-        let Self { listing, holds, rows, moduli, excess, nodes, forces, .. } = self;
+        let Self { mesher, listing, holds, rows, nodes, .. } = self;
+        match mesher {
+            Mesher::Trimmed(trimming) => trimming.fit(model, level, &mut listing.fit),
+            Mesher::Moved(triangles) => triangles.fit(level, &mut listing.fit),
+        }
         listing.number(&model.grid);
-        assembly::assemble(model, listing, moduli, excess, &mut rows.blocks);
         transfers::interpolate(&model.grid, listing, &mut rows.interpolation);
         transfers::extend(model, listing, nodes, &mut rows.extension);
         holds.follow(model, listing);
+        self.upload(model, stiffness, states, solver)
+    }
 
+    /// Gives the solver the matrices and the loads of the mesh as it is.
+    fn upload(&mut self, model: &Model, stiffness: &Stiffness, states: &[State], solver: &mut Solver) -> Result<()> {
+        let Self { mesher, listing, holds, rows, moduli, excess, forces, .. } = self;
+        let medium = |cell: usize| match &*mesher {
+            Mesher::Trimmed(_) => {
+                Medium::of(moduli[usize::from(model.cell_material[listing.fit.parents[cell] as usize])])
+            }
+            Mesher::Moved(triangles) => triangles.medium(listing, cell),
+        };
+        assembly::assemble(model, listing, (medium, stiffness.unit), excess, &mut rows.blocks);
+        if let Mesher::Moved(triangles) = mesher {
+            triangles.write_coefficients(listing, stiffness, (solver.device(), &solver.operator.coefficients))?;
+        }
         let (device, layout) = (solver.device().clone(), solver.operator.layout);
         let fitted = solver.refit(rows)?;
         holds.write(&device, &fitted.operator.held, &fitted.prescribed)?;
         for ((case, state), correction) in model.load_cases.iter().zip(states).zip(&fitted.corrections) {
-            loads::correct(&model.grid, listing, &rows.extension, case, forces);
+            match &*mesher {
+                Mesher::Trimmed(_) => loads::correct(&model.grid, listing, &rows.extension, case, forces),
+                Mesher::Moved(triangles) => triangles.correct(listing, &rows.extension, case, forces),
+            }
             loads::write(&device, forces, state.forcing.unit, correction)?;
         }
         fitted.operator.regular.iter().try_for_each(|regular| {

@@ -6,9 +6,11 @@ use super::Fitter;
 use crate::analysis::model::{Model, Physics};
 use crate::analysis::solution::{Fields, MeshCase, MeshSolution};
 use crate::analysis::stress::von_mises;
+use crate::analysis::zones::Scene;
 use crate::device::Device;
 use crate::error::Result;
 use crate::grid::Layout;
+use crate::material::magnetic::flux_density;
 use crate::mesh::{Home, Mesh, Shapes};
 use crate::solver::Fitted;
 
@@ -18,7 +20,8 @@ pub struct Complete {
     shapes: Shapes,
     /// By vertex, and by cell.
     points: Vec<usize>,
-    materials: Vec<u8>,
+    /// With the share of its stiffness: below 1 in void.
+    materials: Vec<(usize, f64)>,
     fields: Vec<Fields>,
 }
 
@@ -65,9 +68,19 @@ impl Fitter {
         }
         let kept = mesh.drop_unused_vertices();
         let parents = fit.parents.iter().map(|&parent| parent as usize).chain(whole());
+        let mut materials = Vec::from_iter(parents.map(|cell| (model.cell_material[cell].into(), 1.0)));
+        if let Some((triangles, _)) = self.triangles() {
+            materials = (0..materials.len()).map(|triangle| triangles.share(triangle)).collect();
+            let solid = Scene { level: &[], ..triangles.scene() }.unseen().map_or(0, |(count, _)| count);
+            if let Some((_, [x, y])) = triangles.scene().unseen().filter(|&(count, _)| count > solid) {
+                tracing::warn!(
+                    "the design is too thin or too sharp for the moved nodes at [{x:.4}, {y:.4}]; use smaller cells"
+                );
+            }
+        }
         Complete {
             points: kept.into_iter().map(|vertex| points[vertex]).collect(),
-            materials: parents.map(|cell| model.cell_material[cell]).collect(),
+            materials,
             shapes: Shapes::of(&mesh),
             fields: Vec::new(),
             mesh,
@@ -87,8 +100,11 @@ impl Complete {
             })?;
         }
         let values = Vec::from_iter(points.iter().map(|&point| all[point]));
-        let cells = materials.iter().enumerate().map(|(cell, &material)| {
-            (model.materials[usize::from(material)].law, shapes.gradient(mesh, cell, &values))
+        let cells = materials.iter().enumerate().map(|(cell, &(material, share))| {
+            (
+                model.materials[material].law,
+                if model.is_magnetic() { 1.0 } else { share } * shapes.gradient(mesh, cell, &values),
+            )
         });
         self.fields.push(match model.physics {
             Physics::Solid => {
@@ -103,12 +119,17 @@ impl Complete {
                     .collect(),
                 temperature: values.iter().map(|value| value[0]).collect(),
             },
+            Physics::Magnetostatic => Fields::Magnetic {
+                flux_density: cells.map(|(_, gradient)| flux_density([gradient.m11, gradient.m12])).collect(),
+                potential: values.iter().map(|value| value[0]).collect(),
+            },
         });
         Ok(())
     }
 
     pub fn into_solution(self) -> MeshSolution {
-        let materials = self.materials.into_iter().map(f32::from).collect();
+        let materials =
+            self.materials.iter().map(|&(material, share)| if share < 1.0 { -1.0 } else { material as f32 }).collect();
         MeshSolution {
             mesh: self.mesh,
             properties: vec![("material".into(), materials)],

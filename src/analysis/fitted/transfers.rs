@@ -22,8 +22,8 @@ pub fn interpolate(grid: &Grid, listing: &Listing, rows: &mut Rows) {
     }
 }
 
-/// For the nodes that have no vertex in their place, if they touch a fitted cell's parent or carry a load. Each gets the mean,
-/// by volume, of what the nearest cells extrapolate. `nodes` is scratch memory.
+/// For the nodes that have no vertex in their place, if they touch a fitted cell's parent or carry a load. Each gets the value of
+/// a triangle that it lies in, or else the mean, by volume, of what the nearest cells extrapolate. `nodes` is scratch memory.
 pub fn extend(model: &Model, listing: &Listing, nodes: &mut Vec<usize>, rows: &mut Rows) {
     let (grid, layout, Listing { fit, shapes, points, .. }) = (&model.grid, Layout::of(&model.grid), listing);
     let corners = fit
@@ -34,6 +34,9 @@ pub fn extend(model: &Model, listing: &Listing, nodes: &mut Vec<usize>, rows: &m
     let loaded = model.load_cases.iter().flat_map(|case| &case.forces).map(|entry| entry.0);
     nodes.clear();
     nodes.extend(corners.chain(loaded).filter(|&node| !listing.touches_whole(grid, grid.node_at(node))));
+    // A node that has moved may have left its cells to the triangles of others.
+    let moved = listing.order.iter().filter(|entry| !listing.lies_at_home(grid, entry[1]));
+    nodes.extend(moved.filter_map(|entry| if let Home::Node(node) = fit.homes[entry[1]] { Some(node) } else { None }));
     nodes.sort_unstable();
     nodes.dedup();
     rows.clear();
@@ -45,6 +48,14 @@ pub fn extend(model: &Model, listing: &Listing, nodes: &mut Vec<usize>, rows: &m
         let within = |reach: usize| {
             indices(from_fn(|axis| node[axis].saturating_sub(reach)..(node[axis] + reach).min(grid.cells[axis])))
         };
+        let weights = |piece: usize| shapes.weights_at(&fit.mesh, piece, grid.node_position(node).into());
+        let has_it =
+            |&piece: &usize| fit.mesh.corners[piece].len() == 3 && weights(piece).all(|(_, weight)| weight > -1e-9);
+        if let Some(triangle) = within(2).flat_map(|cell| listing.pieces(grid.cell_index(cell))).find(has_it) {
+            rows.begin(layout.point(node));
+            weights(triangle).for_each(|(vertex, weight)| rows.add(points[vertex], &[weight]));
+            continue;
+        }
         let volume = |cell: [usize; 3]| {
             let cell = grid.cell_index(cell);
             f64::from(fit.is_whole[cell]) * whole_volume + shapes.volumes[listing.pieces(cell)].iter().sum::<f64>()
@@ -55,7 +66,7 @@ pub fn extend(model: &Model, listing: &Listing, nodes: &mut Vec<usize>, rows: &m
         rows.begin(layout.point(node));
         for cell in within(reach) {
             for piece in listing.pieces(grid.cell_index(cell)) {
-                for (vertex, weight) in shapes.weights_at(&fit.mesh, piece, grid.node_position(node).into()) {
+                for (vertex, weight) in weights(piece) {
                     rows.add(points[vertex], &[weight * shapes.volumes[piece] / total]);
                 }
             }
@@ -74,7 +85,7 @@ pub fn extend(model: &Model, listing: &Listing, nodes: &mut Vec<usize>, rows: &m
 }
 
 impl Listing {
-    fn lies_at_home(&self, grid: &Grid, vertex: usize) -> bool {
+    pub(super) fn lies_at_home(&self, grid: &Grid, vertex: usize) -> bool {
         matches!(self.fit.homes[vertex], Home::Node(node) if self.fit.mesh.vertices[vertex] == Point::from(grid.node_position(grid.node_at(node))))
     }
 }

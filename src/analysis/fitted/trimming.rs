@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 
-use super::Mesher;
 use crate::analysis::model::Model;
 use crate::analysis::selection::tolerance;
 use crate::geometry::cube::{EDGES, zero};
@@ -44,10 +43,9 @@ impl Trimming {
         }
         Self { trimmer: Trimmer::default(), is_inside, reaches, levels: Vec::new() }
     }
-}
 
-impl Mesher for Trimming {
-    fn fit(&mut self, model: &Model, level: &[f32], fit: &mut Fit) {
+    /// `level` is per node, and empty for the solid domain.
+    pub fn fit(&mut self, model: &Model, level: &[f32], fit: &mut Fit) {
         let Self { trimmer, is_inside, reaches, levels } = self;
         let designed = |node: usize| level.get(node).copied().unwrap_or(1.0);
         levels.clear();

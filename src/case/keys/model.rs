@@ -66,6 +66,17 @@ pub const MATERIAL: &[Key] = &[
     optional("region", Region, "Where it lies; default all."),
     optional("expansion", REAL, "Strain per degree; `temperature_change` needs it.").of(Expansion),
     optional("conductivity", POSITIVE, "Thermal conductivity; heat needs it.").of(Conductivity),
+    optional(
+        "permeability",
+        Number(Included(1.0), Included(1e6)),
+        "Relative, at a weak field; for a magnet default 1.",
+    ),
+    optional("saturation", Number(Included(1e-3), Included(1e3)), "In tesla: the polarization that iron tends to."),
+    optional(
+        "remanence",
+        List(&Number(Included(-1e3), Included(1e3)), 2, 2),
+        "In tesla: a magnet's flux density at no field.",
+    ),
     optional("yield_stress", POSITIVE, "Under uniaxial stress.").of(Stress),
     optional("hardening", NOT_NEGATIVE, "The flow stress's slope over the plastic strain; default 0.").of(Stress),
     optional("kinematic_hardening", NOT_NEGATIVE, "The back stress's slope over the plastic strain; default 0.")
@@ -114,7 +125,12 @@ pub const SUPPORT: &[Key] = &[
         Table(DISPLACEMENT),
         "The components driven: numbers, or formulas in x, y, z and the amplitude t.",
     ),
-    optional("temperature", REAL, "For heat: the temperature held; default 0.").of(Temperature),
+    optional("temperature", NumberOrFormula, "For heat: the temperature held; default 0.").of(Temperature),
+    optional(
+        "potential",
+        NumberOrFormula,
+        "For magnetostatics: the vector potential held, in tesla times length; default 0.",
+    ),
     optional("keep", POSITIVE, "The thickness of a solid pad that is kept there.").of(Length),
     IN_STAGES,
 ];
@@ -150,8 +166,10 @@ pub const LOAD: &[Key] = &[
     optional("temperature_change", REAL, "Degrees by which the material is warmed.").of(TemperatureChange),
     optional("residual_strain", Table(STRAIN), "A strain that the material has without stress, as after casting."),
     optional("strain", Table(MEAN_STRAIN), "The mean strain of a periodic grid."),
-    optional("heat_source", REAL, "For heat: power per volume, whatever the design.").of(HeatSource),
+    optional("heat_source", NumberOrFormula, "For heat: power per volume, whatever the design.").of(HeatSource),
     optional("heat_flux", REAL, "For heat: power per area, into the body.").of(HeatFlux),
+    optional("current", REAL, "For magnetostatics: amperes along z, spread evenly."),
+    optional("current_density", NumberOrFormula, "For magnetostatics: amperes per area, along z."),
     optional("keep", POSITIVE, "The thickness of a solid pad that is kept there.").of(Length),
     IN_STAGES,
 ];
@@ -199,10 +217,10 @@ pub const PROBE: &[Key] =
 const MODES: Kind = Number(Included(0.0), Included(20.0));
 
 pub const ANALYSIS: &[Key] = &[
-    optional("physics", Choice(&["solid", "heat"], &["magnetostatic", "shell"]), "The field that is solved for."),
+    optional("physics", Choice(&["solid", "heat", "magnetostatic"], &["shell"]), "The field that is solved for."),
     optional(
         "discretization",
-        Choice(&["voxel", "cut", "trimmed", "adaptive"], &[]),
+        Choice(&["voxel", "cut", "trimmed", "moved", "adaptive"], &[]),
         "How boundaries meet the grid. By default cut, if they cross cells.",
     ),
     optional("levels", Count, "Adaptive: how often cells may merge, up to 3; default 2."),

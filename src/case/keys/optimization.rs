@@ -32,6 +32,7 @@ const RESPONSE: Kind = Choice(
         "price",
         "co2",
         "weighted_sum",
+        "flux_deviation",
     ],
     &[],
 );
@@ -65,6 +66,14 @@ const STRENGTH_RATIO: Key = optional(
 const MATERIALS: Key = optional("materials", List(&Text, 1, 255), "Those that an amount counts, by name; default all.");
 const IN_CASE: Key = optional("case", Text, "The load case in which the response is taken.");
 
+const CURVE: Key = optional(
+    "curve",
+    List(&NumberOrFormula, 2, 2),
+    "Across which a flux density is taken: x and y, as t runs from 0 to 1.",
+);
+const TARGET: Key =
+    optional("target", NumberOrFormula, "That flux density, in tesla and to the curve's right; in t, x and y.");
+
 const TERMS: Key = optional("terms", List(&Table(TERM), 1, 100), "Of a weighted sum.");
 
 const TERM: &[Key] = &[
@@ -93,6 +102,8 @@ pub const OBJECTIVE: &[Key] = &[
     STRENGTH_RATIO,
     MATERIALS,
     TERMS,
+    CURVE,
+    TARGET,
 ];
 
 pub const CONSTRAINT: &[Key] = &[
@@ -111,6 +122,8 @@ pub const CONSTRAINT: &[Key] = &[
     STRENGTH_RATIO,
     MATERIALS,
     TERMS,
+    CURVE,
+    TARGET,
 ];
 
 pub const DESIGN: &[Key] = &[
@@ -150,6 +163,7 @@ pub const DESIGN: &[Key] = &[
         "The first design. The first two are for level sets and BESO, and the others for densities.",
     ),
     optional("seed", Count, "Of a random start; default 1."),
+    optional("shape", Region, "The material that a level set or BESO starts with, in place of `start`."),
     optional("hole_spacing", POSITIVE, "Of a perforated start.").of(Length),
     optional(
         "volume_step",

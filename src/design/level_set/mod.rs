@@ -5,6 +5,7 @@ mod boundary;
 mod corners;
 mod diffusion;
 mod distance;
+mod drawn;
 mod field;
 mod fill;
 mod fill_slopes;
@@ -25,6 +26,7 @@ pub use boundary::cavities;
 pub use boundary::{Boundary, Verdict, cut_cells};
 pub use diffusion::Diffusion;
 pub use distance::{curvature, depth_below, reinitialize, ridge};
+pub use drawn::level_of_region;
 pub use field::LevelSet;
 #[cfg(test)]
 use fill::fill;

@@ -84,6 +84,12 @@ fn of_case(model: &Model, solution: &Solution, case: &CaseSolution, nodes: &[usi
             coloring("Temperature", "temperature", &|node| temperature[node]),
             coloring("Heat flux", "heat_flux", &|node| around(model, solution, node, |cell| length(heat_flux[cell]))),
         ],
+        Fields::Magnetic { potential, flux_density } => [
+            coloring("Flux density", "flux_density", &|node| {
+                around(model, solution, node, |cell| length(flux_density[cell]))
+            }),
+            coloring("Vector potential", "potential", &|node| potential[node]),
+        ],
     };
     usual.into_iter().chain(plastic).collect()
 }

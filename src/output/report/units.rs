@@ -30,6 +30,8 @@ impl<'a> Units<'a> {
             "end_force" => named("force"),
             "co2" => named("mass"),
             "initial_stiffness" => Some(format!("{}/{}", named("force")?, named("length")?)),
+            "flux_density" | "flux_deviation" => Some("T".into()),
+            "potential" => Some(format!("T {}", named("length")?)),
             "heat_flux" => Some(format!("{}/{}^2", named("power")?, named("length")?)),
             _ => None,
         };

@@ -48,12 +48,13 @@ impl<'a> Marker<'a> {
     pub fn support(&self, index: usize, support: &Support) -> Part {
         let grid = &self.model.grid;
         let held = &support.prescribed[..grid.dimension];
-        let is_heat = self.model.physics == Physics::Heat;
-        let is_clamped = is_heat || held.iter().all(|&value| value == Some(0.0));
+        let is_scalar = self.model.physics != Physics::Solid;
+        let is_clamped = is_scalar || held.iter().all(|&value| value == Some(0.0));
         let axes = || (0..grid.dimension).filter(|&axis| held[axis].is_some());
         let verb = if held.iter().flatten().any(|&value| value != 0.0) { "drives" } else { "holds" };
         let note = match held[0] {
-            Some(temperature) if is_heat => format!("temperature {}", figure(temperature, 6)),
+            Some(potential) if self.model.is_magnetic() => format!("potential {}", figure(potential, 6)),
+            Some(temperature) if is_scalar => format!("temperature {}", figure(temperature, 6)),
             _ => format!("{verb} {}", axes().map(|axis| ["x", "y", "z"][axis]).collect::<Vec<_>>().join(", ")),
         };
         let color = SUPPORT_COLORS[index % SUPPORT_COLORS.len()];
@@ -90,13 +91,13 @@ impl<'a> Marker<'a> {
         part
     }
 
-    /// Heat has no direction, and so has beads in place of arrows.
+    /// Heat and current have no direction in the picture, and so have beads in place of arrows.
     pub fn loads(&self, index: usize, case: &LoadCase) -> Part {
         let name = case.name.as_deref().unwrap_or("load");
         let mut part = Part { case: Some(index), ..Part::new(Kind::Load, name, load_color(index)) };
         self.paint(&mut part, |node| case.forces.binary_search_by_key(&node, |entry| entry.0).is_ok());
         let sites = sites(&self.model.grid, self.stage, case.forces.iter().copied());
-        if self.model.physics == Physics::Heat {
+        if self.model.physics != Physics::Solid {
             sites.iter().for_each(|site| glyphs::ball(&mut part.glyphs, self.place(site), BEAD));
             part.anchor = sites.first().map(|site| self.place(site));
         } else {

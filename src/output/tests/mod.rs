@@ -98,6 +98,7 @@ static LEAST_COMPLIANCE: LazyLock<Optimization> = LazyLock::new(|| {
         design,
         objective: NamedResponse { name: "compliance".into(), kind: "compliance".into(), response },
         draft: None,
+        first_shape: None,
         is_maximized: false,
         constraints: Vec::new(),
         optimizer: OptimizerSettings::defaults(&design, false, false),

@@ -33,6 +33,6 @@ fn arc(radius: f64, count: usize) -> String {
 fn stresses(solution: &Solution) -> impl Iterator<Item = [f64; 6]> {
     solution.load_cases[0].probes.iter().map(|(_, reading)| match *reading {
         Reading::Solid { stress, .. } => stress,
-        Reading::Heat { .. } => panic!("not a solid"),
+        Reading::Heat { .. } | Reading::Magnetic { .. } => panic!("not a solid"),
     })
 }

@@ -1,7 +1,9 @@
 //! Cells that are fitted to a boundary, and meshes of polytopes.
 
 mod adaptive;
+mod magnetic;
 pub mod meshes;
+mod moved;
 mod polytopes;
 mod trimmed;
 mod trimmed_designs;

@@ -222,18 +222,18 @@ fn an_invalid_cell_is_refused_with_its_place() {
         cells
     };
     let faults = [
-        (changed(&flat, |cells| cells.connectivity.swap(4, 5)), "its cell 1, at (1.5, 0.5, 0), crosses itself"),
+        (changed(&flat, |cells| cells.connectivity.swap(4, 5)), "its cell 1, at [1.5, 0.5, 0], crosses itself"),
         (changed(&flat, |cells| cells.connectivity[5] = cells.connectivity[4]), "repeats a point"),
         (changed(&flat, |cells| cells.connectivity[5] = 99), "its cell 1 has a damaged list"),
         (changed(&flat, |cells| cells.points[0][0] = f64::NAN), "its cell 0 has a damaged list"),
-        (changed(&flat, |cells| cells.points[2][2] = 0.5), "its cell 1, at (1.5, 0.5, 0.125), lies off the plane"),
+        (changed(&flat, |cells| cells.points[2][2] = 0.5), "its cell 1, at [1.5, 0.5, 0.125], lies off the plane"),
         (
             changed(&flat, |cells| [2, 5].into_iter().for_each(|point| cells.points[point][0] = 1.0)),
-            "its cell 1, at (1, 0.5, 0), has no area",
+            "its cell 1, at [1, 0.5, 0], has no area",
         ),
         (
             changed(&flat, |cells| [2, 5].into_iter().for_each(|point| cells.points[point][0] = 0.5)),
-            "its cell 1, at (0.75, 0.5, 0), overlaps cell 0",
+            "its cell 1, at [0.75, 0.5, 0], overlaps cell 0",
         ),
         (changed(&flat, |cells| cells.types[1] = 10), "has no volume"),
         (changed(&solid, |cells| cells.types[1] = 25), "has the type 25"),

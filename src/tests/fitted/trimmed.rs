@@ -43,7 +43,7 @@ fn volume(fit: &Fit) -> f64 {
     fit.is_whole.iter().filter(|&&is_whole| is_whole).count() as f64 + Shapes::of(&fit.mesh).volumes.iter().sum::<f64>()
 }
 
-/// A block that an oblique plane cuts, on rollers, and with the tractions of a uniform stress on its other faces.
+/// A block that an oblique plane cuts, between rollers, and with the traction of a uniform stress on that plane.
 #[test]
 fn a_uniform_stress_is_exact_however_near_the_cut_passes_the_nodes() {
     for (dimension, offset) in
@@ -51,31 +51,23 @@ fn a_uniform_stress_is_exact_however_near_the_cut_passes_the_nodes() {
     {
         let normal = Point::new(1.0, 2.0, dimension as f64 - 2.0);
         let stress = nalgebra::Matrix3::from_diagonal(&Point::new(3.0, -2.0, normal.z));
-        let rollers = ["x", "y", "z"].map(|name| format!("{{ region = {{ {name} = 0 }}, fix = ['{name}'] }}"))
-            [..dimension]
-            .join(", ");
-        let load = |region: String, normal: Point| {
-            format!("{{ region = {region}, traction = {:?} }}", &(stress * normal).as_slice()[..dimension])
-        };
-        let faces = ["x", "y", "z"]
-            .into_iter()
-            .take(dimension)
-            .enumerate()
-            .map(|(axis, name)| load(format!("{{ {name} = 6 }}"), Point::ith(axis, 1.0)));
-        let loads = Vec::from_iter(faces.chain([load("{ on = 'kept' }".into(), normal.normalize())]));
+        let rollers = ["x", "y", "z"].into_iter().take(dimension).enumerate().flat_map(|(axis, name)| {
+            let strain = (1.3 * stress[(axis, axis)] - 0.3 * stress.trace()) / 100.0;
+            [0.0, 6.0].map(|at| format!("{{ region.{name} = {at}, displacement.{name} = {} }}", at * strain))
+        });
+        let (rollers, traction) = (Vec::from_iter(rollers).join(", "), stress * normal.normalize());
         let formula = format!("x + 2*y{} - {}", if dimension == 3 { " + z" } else { "" }, 13.0 + offset);
         let text = format!(
             "grid = {{ size = {0:?}, cells = {0:?} }}\nshapes.kept.implicit = '{formula}'\ndomain.region = 'kept'\n\
-             material = [{{ young = 100, poisson = 0.3 }}]\nsupport = [{rollers}]\nload = [{1}]",
+             material = [{{ young = 100, poisson = 0.3 }}]\nsupport = [{rollers}]\nload = [{{ region.on = 'kept', traction = {1:?} }}]",
             vec![6; dimension],
-            loads.join(", ")
+            &traction.as_slice()[..dimension]
         );
         let expected = (1.5 * (stress - nalgebra::Matrix3::identity() * stress.trace() / 3.0).norm_squared()).sqrt();
         for device in [native(), gpu(), gpu_without_f64()] {
             let solution = trimmed(&device, &text, &[]);
             let worst = von_mises(&solution).iter().map(|found| (found / expected - 1.0).abs()).fold(0.0, f64::max);
-            eprintln!("{worst:e} in {dimension}D at {offset}");
-            assert!(worst < 1e-2, "{worst:e} in {dimension}D at {offset}");
+            assert!(worst < 1e-4, "{worst:e} in {dimension}D at {offset}");
             assert!(cells(&solution).mesh.corners.iter().any(|corners| corners.len() != 1 << dimension));
         }
     }
@@ -133,7 +125,6 @@ fn a_ring_converges_at_full_order_in_steps_that_hardly_grow_and_voxels_do_not() 
     let sizes = [24, 48, 96, 192]
         .map(|count| format!("grid={{ size = [2.1, 2.1], cells = [{count}, {count}], plane = 'strain' }}"));
     let solutions = sizes.each_ref().map(|size| trimmed(&native(), RING, &[size]));
-    eprintln!("{:?}", solutions.each_ref().map(|solution| solution.load_cases[0].solver.iterations));
     let found = solutions.each_ref().map(|solution| errors(solution, in_ring));
     let orders = [0, 1].map(|norm| order(found.map(|errors| errors[norm])));
     assert!((orders[0] - 2.0).abs() < 0.15 && (orders[1] - 1.0).abs() < 0.1, "{orders:?} {found:?}");
@@ -166,7 +157,6 @@ fn a_hollow_ball_of_polyhedra_converges_too() {
             &[&ball[..], &[&format!("grid={{ size = [2.1, 2.1, 2.1], cells = {:?} }}", [count; 3])]].concat(),
         )
     });
-    eprintln!("{:?}", solutions.each_ref().map(|solution| solution.load_cases[0].solver.iterations));
     let found =
         solutions.each_ref().map(|solution| errors(solution, |at| at / 7.0 * (0.4 + 1.3 * 4.0 / at.norm().powi(3))));
     let orders = [0, 1].map(|norm| order(found.map(|errors| errors[norm])));

@@ -88,7 +88,7 @@ fn each_stage_begins_where_the_last_has_ended() {
         let solution = analyze(&device, BAR, &staged);
         let readings = path(&solution).steps.iter().map(|step| match step.probes[0].1 {
             Reading::Solid { displacement, stress, .. } => (displacement[0], stress[0]),
-            Reading::Heat { .. } => unreachable!(),
+            Reading::Heat { .. } | Reading::Magnetic { .. } => unreachable!(),
         });
         let (travels, stresses): (Vec<f64>, Vec<f64>) = readings.skip(1).unzip();
         assert_all_near(&travels, &[0.013, 0.0115, 0.01, 0.00825, 0.0015, 0.0025], 1e-5);

@@ -48,6 +48,8 @@ impl Pieces {
     pub fn new(model: &Model, room: usize) -> Self {
         let grid = model.grid;
         let held = model.supports.iter().flat_map(|support| support.nodes.iter().copied());
+        // Iron acts through the air, wherever it lies.
+        let held = held.chain(0..if model.is_magnetic() { grid.node_count() } else { 0 });
         let sprung = model.springs.iter().flat_map(|spring| spring.weights.iter().map(|&(node, _)| node));
         let edges: Vec<_> =
             (0..grid.dimension).map(|axis| runs::of_edges(model, axis, Role::may_hold_material)).collect();
