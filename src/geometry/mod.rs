@@ -7,6 +7,7 @@ pub mod cube;
 pub mod formula;
 pub mod isosurface;
 pub mod moments;
+pub mod outline;
 pub mod polyhedron;
 pub mod region;
 mod root;

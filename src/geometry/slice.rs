@@ -5,7 +5,7 @@ use std::array::from_fn;
 use super::beam::Spans;
 
 /// Places and weights of Gauss's rule, which is exact for the moments of a trapezoid.
-const GAUSS: [(f64, f64); 3] =
+pub const GAUSS: [(f64, f64); 3] =
     [(0.112_701_665_379_258_3, 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.887_298_334_620_741_7, 5.0 / 18.0)];
 
 /// A piece of the outline in one cell. It adds the material from there to the row's end, or takes that away.
