@@ -1,6 +1,7 @@
 //! Design representations, and the maps from their variables to a physical density.
 
 mod blend;
+pub mod boundary;
 mod cone;
 pub mod crisp;
 mod density;

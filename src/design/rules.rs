@@ -70,6 +70,9 @@ impl Overhang {
 }
 
 impl Rules {
+    pub const NONE: Self =
+        Self { mirrors: [None; 3], extrusion: None, casting: None, overhang: None, minimum_size: None };
+
     /// The filter radius per minimum size at which the thresholds lie a quarter from the middle. It would be 1 for a
     /// hat in one dimension (Wang, Lazarov and Sigmund 2011), but a cone has less weight far from a wall.
     pub const RADIUS_PER_SIZE: f64 = 1.15;

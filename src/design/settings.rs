@@ -1,5 +1,6 @@
 //! The choices that make up a design.
 
+use super::boundary::BoundarySettings;
 use super::crisp::CrispSettings;
 use super::mixing::Mixing;
 use super::pattern::Pattern;
@@ -19,6 +20,7 @@ pub const PENALTY: f64 = 3.0;
 pub enum DesignSettings {
     Density(DensitySettings),
     Crisp(CrispSettings),
+    Boundary(BoundarySettings),
 }
 
 impl DesignSettings {
@@ -26,25 +28,31 @@ impl DesignSettings {
         match self {
             Self::Density(density) => density.simp,
             Self::Crisp(crisp) => crisp.simp(),
+            Self::Boundary(boundary) => boundary.simp,
         }
     }
 
     pub fn rules(&self) -> &Rules {
         match self {
             Self::Density(DensitySettings { rules, .. }) | Self::Crisp(CrispSettings { rules, .. }) => rules,
+            Self::Boundary(_) => &Rules::NONE,
         }
     }
 
     /// Of the filter.
     pub fn radius(&self) -> f64 {
         match self {
-            Self::Density(DensitySettings { radius, .. }) | Self::Crisp(CrispSettings { radius, .. }) => *radius,
+            Self::Density(DensitySettings { radius, .. })
+            | Self::Crisp(CrispSettings { radius, .. })
+            | Self::Boundary(BoundarySettings { radius, .. }) => *radius,
         }
     }
 
     pub fn set_radius(&mut self, to: f64) {
         match self {
-            Self::Density(DensitySettings { radius, .. }) | Self::Crisp(CrispSettings { radius, .. }) => *radius = to,
+            Self::Density(DensitySettings { radius, .. })
+            | Self::Crisp(CrispSettings { radius, .. })
+            | Self::Boundary(BoundarySettings { radius, .. }) => *radius = to,
         }
     }
 
@@ -52,7 +60,7 @@ impl DesignSettings {
     /// has loads to carry.
     pub fn exported_floor(&self, model: &Model) -> f64 {
         match self {
-            Self::Crisp(_) if !has_filling_load(model) => FLOOR,
+            Self::Crisp(_) | Self::Boundary(_) if !has_filling_load(model) => FLOOR,
             _ => self.simp().floor,
         }
     }
@@ -61,9 +69,9 @@ impl DesignSettings {
     pub fn as_density(&self, grid: &Grid) -> DensitySettings {
         match self {
             Self::Density(density) => *density,
-            Self::Crisp(crisp) => DensitySettings {
+            Self::Crisp(_) | Self::Boundary(_) => DensitySettings {
                 filter: FilterKind::Sensitivity,
-                simp: crisp.simp(),
+                simp: self.simp(),
                 projection: Projection::None,
                 ..DensitySettings::defaults(grid, 1.0)
             },
