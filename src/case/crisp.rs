@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::grid::Grid;
 
 /// The stiffness of an ersatz material (Allaire, Jouve and Toader 2004).
-const ERSATZ_FLOOR: f64 = 1e-3;
+pub const ERSATZ_FLOOR: f64 = 1e-3;
 
 /// In cells. A smaller ball may hold no node but its center, and a larger one makes the kernels long.
 const BALL_RADII: [f64; 2] = [1.0, 32.0];
@@ -21,6 +21,9 @@ const KNOT_SPACING: f64 = 3.0;
 const DENSITY: &str = "method = \"density\"";
 const LEVEL_SET: &str = "method = \"level_set\"";
 const BESO: &str = "method = \"beso\"";
+const BOUNDARY: &str = "method = \"boundary\"";
+const COUPLED: &str = "densities = true";
+const SHAPE_ONLY: &str = "densities = false";
 const UPWIND: &str = "update = \"upwind\"";
 const REACTION: &str = "update = \"reaction_diffusion\"";
 const CUTTING: &str = "update = \"ball_cutting\"";
@@ -29,8 +32,11 @@ const NODAL: &str = "filter = \"nodal\"";
 const NUCLEATION: &str = "nucleation = true";
 
 /// The keys that only some designs have, each with the choices that give it a meaning.
-const OWNERS: [(&[&str], &[&str]); 11] = [
-    (&["filter", "penalty", "initial", "projection", "finish", "seed"], &[DENSITY]),
+const OWNERS: [(&[&str], &[&str]); 14] = [
+    (&["filter", "projection", "finish", "seed"], &[DENSITY]),
+    (&["penalty", "initial"], &[DENSITY, COUPLED]),
+    (&["densities", "segment_length", "smoothing_length", "boundary_step"], &[BOUNDARY]),
+    (&["gray_threshold"], &[COUPLED]),
     (&["gradient_penalty", "gray_penalty"], &[NODAL]),
     (&["hole_spacing", "allowed_rise"], &[LEVEL_SET, BESO]),
     (&["volume_step"], &[UPWIND, REACTION, CUTTING, BESO]),
@@ -43,16 +49,18 @@ const OWNERS: [(&[&str], &[&str]); 11] = [
     (&["sensitivity"], &[BESO]),
 ];
 
-/// `None` for a density design.
+/// `None` for densities, with or without an outline.
 pub fn read(root: &Node, model: &Model) -> Result<Option<CrispSettings>> {
     let choices = choices(root);
     warn_of_idle_keys(root, choices);
-    let is_foreign = |start: &&Node| matches!(start.as_text(), Some("solid" | "perforated")) == (choices[0] == DENSITY);
+    let is_foreign = |start: &&Node| {
+        choices[0] == BOUNDARY || matches!(start.as_text(), Some("solid" | "perforated")) == (choices[0] == DENSITY)
+    };
     if let Some(start) = root.get("design.start").filter(is_foreign) {
         let (name, own) = (start.as_text().unwrap_or_default(), choices[0]);
         start.place.warn(format_args!("`design.start = \"{name}\"` has no effect with `{own}`"));
     }
-    if choices[0] == DENSITY {
+    if [DENSITY, BOUNDARY].contains(&choices[0]) {
         return Ok(None);
     }
     settings(root, model, choices, manufacturing::for_crisp(root, model)?).map(Some)
@@ -110,6 +118,8 @@ pub fn cuts_cells(root: &Node) -> bool {
 fn choices(root: &Node) -> &'static [&'static str] {
     match (root.text("design.method"), root.text("design.update")) {
         (Some("beso"), _) => &[BESO],
+        (Some("boundary"), _) if root.flag("design.densities") == Some(false) => &[BOUNDARY, SHAPE_ONLY],
+        (Some("boundary"), _) => &[BOUNDARY, COUPLED],
         (Some("level_set"), Some("reaction_diffusion")) => &[LEVEL_SET, REACTION],
         (Some("level_set"), Some("ball_cutting")) => &[LEVEL_SET, CUTTING],
         (Some("level_set"), Some("spline")) => &[LEVEL_SET, SPLINE],

@@ -189,7 +189,7 @@ impl<A: Study> Search for Descent<A> {
         };
         let mut fractions = analysis.device.fetch_layers(field, &analysis.layout, model.grid.cell_count())?;
         let values = if variables.components() == 1 { fractions.swap_remove(0) } else { Vec::new() };
-        Ok(Start { grid: model.grid, values, fractions, level_set: None, doublings: 1 })
+        Ok(Start { grid: model.grid, values, fractions, level_set: None, outline: None, doublings: 1 })
     }
 
     fn persist(&mut self, archive: &mut dyn Archive) -> Result<()> {

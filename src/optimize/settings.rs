@@ -162,7 +162,7 @@ impl Optimization {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Method {
-    /// Optimality criteria, for the constraint of this number.
+    /// Optimality criteria, for the constraint of this number. An outline and its densities share its multiplier.
     Criteria(usize),
     /// The same for each of several budgets that share no variable: ZPR.
     SeparateCriteria,
@@ -205,11 +205,13 @@ impl OptimizerSettings {
                 DesignSettings::Density(_) if has_stress => 0.05,
                 _ if has_stress || may_give_way => 0.1,
                 DesignSettings::Density(_)
+                | DesignSettings::Boundary(_)
                 | DesignSettings::Crisp(CrispSettings { evolution: Evolution::Spline { .. }, .. }) => 0.2,
                 DesignSettings::Crisp(_) => 0.35,
             },
             tolerance: 0.01,
-            objective_tolerance: 2e-3,
+            // An outline gains its last percent in small steps.
+            objective_tolerance: if matches!(design, DesignSettings::Boundary(_)) { 5e-4 } else { 2e-3 },
             coarse_start: is_density && !has_stress,
         }
     }

@@ -1,6 +1,7 @@
 //! A design from another run or another grid, to begin with.
 
 use crate::analysis::model::Model;
+use crate::geometry::outline::Outline;
 use crate::grid::Grid;
 
 pub struct Start {
@@ -11,6 +12,8 @@ pub struct Start {
     pub fractions: Vec<Vec<f32>>,
     /// Per node of that grid, if the design is a level set.
     pub level_set: Option<Vec<f32>>,
+    /// On that grid, if the design has one.
+    pub outline: Option<Outline>,
     /// How often the sharpness of the projection begins doubled. The layout is found, and need not be sought again.
     pub doublings: usize,
 }
@@ -18,7 +21,7 @@ pub struct Start {
 impl Start {
     /// From the densities of a finished run. They are crisp, and a blunt projection would blur them again.
     pub fn of_design(grid: Grid, density: Vec<f32>, fractions: Vec<Vec<f32>>, level_set: Option<Vec<f32>>) -> Self {
-        Self { grid, values: density, fractions, level_set, doublings: 2 }
+        Self { grid, values: density, fractions, level_set, outline: None, doublings: 2 }
     }
 
     /// That of the cell in which a point lies, or of the nearest.

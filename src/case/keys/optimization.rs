@@ -114,7 +114,7 @@ pub const CONSTRAINT: &[Key] = &[
 ];
 
 pub const DESIGN: &[Key] = &[
-    optional("method", Choice(&["density", "level_set", "beso"], &[]), "The design representation."),
+    optional("method", Choice(&["density", "level_set", "beso", "boundary"], &[]), "The design representation."),
     optional("filter", Choice(&["density", "sensitivity", "pde", "nodal"], &[]), "Default density."),
     optional("gradient_penalty", Number(Included(0.0), Unbounded), "Of nodal densities, in units of area.").of(Area),
     optional("gray_penalty", Number(Included(0.0), Excluded(1.0)), "Of nodal densities; default 0.95."),
@@ -179,6 +179,11 @@ pub const DESIGN: &[Key] = &[
     ),
     optional("knot_spacing", POSITIVE, "Of the spline that gives the boundary's velocity.").of(Length),
     optional("sensitivity", Choice(&["topological", "energy"], &[]), "What BESO ranks cells by; default topological."),
+    optional("densities", Flag, "Whether an outline has densities inside it, which make its holes; default true."),
+    optional("gray_threshold", FRACTION, "The share of gray cells below which void becomes holes; default 0.1."),
+    optional("segment_length", POSITIVE, "Of an outline's first segments.").of(Length),
+    optional("smoothing_length", POSITIVE, "Over which the traction method spreads an outline's gradient.").of(Length),
+    optional("boundary_step", POSITIVE, "The farthest that the gradient moves an outline in an iteration.").of(Length),
 ];
 
 pub const OPTIMIZER: &[Key] = &[
