@@ -1,4 +1,4 @@
-//! A design as a body, and the files that show it: design.stl, design.3mf, design.svg and design.png.
+//! A design as a body, and the files that show it: design.stl, design.3mf, design.svg, design.dxf and design.png.
 
 use std::array::from_fn;
 
@@ -10,10 +10,12 @@ use super::report::Caption;
 use super::store::{self, Store};
 use crate::analysis::model::{Model, Role};
 use crate::analysis::solution::Solution;
+use crate::design::boundary;
 use crate::error::Result;
-use crate::formats::{stl, svg, three_mf};
+use crate::formats::{dxf, stl, svg, three_mf};
 use crate::geometry::contour::{contour, contour_parts, rounding_in_cells};
 use crate::geometry::isosurface::{Content, isosurface};
+use crate::geometry::outline::tangled;
 use crate::geometry::surface::Surface;
 use crate::grid::Grid;
 
@@ -22,6 +24,13 @@ const TAPER: f64 = 0.005;
 
 /// The surface that is exported.
 pub fn surface(model: &Model, solution: &Solution) -> Surface {
+    if let Some(outline) = &solution.outline {
+        let body = boundary::body(model, outline, &solution.density).map_err(|place| tangled(&model.grid, place));
+        match body.and_then(|body| body.extruded(&model.grid).ok_or("cannot be extruded".into())) {
+            Ok(surface) => return surface,
+            Err(fault) => tracing::warn!("the outline {fault}, so the exported shape is drawn from the cells"),
+        }
+    }
     let Some(level) = &solution.level_set else {
         return within_domain(model, |cell| solution.density[cell], |cell| model.cell_role[cell].may_hold_material());
     };
@@ -153,6 +162,13 @@ pub(super) fn stage(
         let [low, high] = [grid.origin, grid.node_position(grid.cells)].map(|[x, y, _]| [x, y]);
         let layers = bodies.iter().map(|(surface, _, color)| (color.as_deref().unwrap_or("black"), surface.outline()));
         store.stage(store::OUTLINE, |out| svg::write(out, low, high, layers))?;
+        let layers = match parts {
+            [] => vec![("DESIGN".into(), whole.outline())],
+            _ => Vec::from_iter(
+                parts.iter().zip(0..).map(|(part, number)| (format!("MATERIAL_{number}"), part.outline())),
+            ),
+        };
+        store.stage(store::DRAWING, |out| dxf::write(out, [low, high], caption.meters_per_length, &layers))?;
     }
     store.stage(store::PICTURE, |out| std::io::Write::write_all(out, picture))
 }
