@@ -105,6 +105,17 @@ fn a_crisp_design_resumes_as_if_unbroken() {
 }
 
 #[test]
+fn an_outline_resumes_as_if_unbroken() {
+    for (device, rows) in [("cpu", &[1, 5, 14, 15, 16, 17, 25][..]), ("gpu", &[15])] {
+        // Holes open within these iterations.
+        let design = ["--set", "design={ method = 'boundary', gray_threshold = 0.7 }", "--set", "grid.cells=[40, 20]"];
+        let (desk, extra) = (desk(), [&design[..], &["--device", device, "--resume"]].concat());
+        assert_outlives_kills(&desk, &extra, rows);
+        assert!(fs::read_to_string(desk.path("out/design.dxf")).unwrap().matches("POLYLINE").count() > 1);
+    }
+}
+
+#[test]
 fn limits_on_stress_and_buckling_resume_as_if_unbroken() {
     let limits = "constraint=[{ response = 'stress', max = 90, case = 'down' }, { response = 'stress', max = 90, case = 'up', \
         aggregate = 'ks' }, { response = 'buckling_factor', min = 1e-3, case = 'down' }]";
@@ -258,6 +269,22 @@ fn a_checkpoint_in_format_1_is_resumed() {
         let bound = if choice.starts_with("design") { 1e-2 } else { 1e-3 };
         assert!((resumed / whole - 1.0).abs() < bound, "{method}: {resumed} against {whole}");
     }
+}
+
+#[test]
+fn an_outline_in_format_1_is_resumed_and_analyzed_as_it_was() {
+    let (desk, samples) = (Desk::new(), repository("tests/formats/1"));
+    fs::copy(samples.join("boundary.toml"), desk.path("case.toml")).unwrap();
+    ["out", "stored"].into_iter().for_each(|folder| fs::create_dir(desk.path(folder)).unwrap());
+    fs::copy(samples.join("checkpoint-boundary.trabec"), desk.path(CHECKPOINT)).unwrap();
+    fs::copy(samples.join("boundary.vti"), desk.path("stored/design.vti")).unwrap();
+    let longer = ["--set", "optimizer.max_iterations=8", "--resume"];
+    assert!(desk.ok(&run("out", &longer)).stderr.contains("resuming after iteration 4"));
+    desk.ok(&run("whole", &longer));
+    desk.ok(&["solve", "case.toml", "--design", "stored", "--out", "again"]);
+    let [resumed, whole, again] = ["out", "whole", "again"].map(|folder| desk.results(folder));
+    assert!((number(&resumed, "history.7.objective") / number(&whole, "history.7.objective") - 1.0).abs() < 1e-2);
+    assert!((number(&again, "responses.compliance") / number(&resumed, "history.3.objective") - 1.0).abs() < 1e-3);
 }
 
 #[test]
