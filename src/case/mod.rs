@@ -2,6 +2,7 @@
 //!
 //! Reading a case takes no memory per cell. Whatever needs the cells is checked when the model is built.
 
+mod boundary;
 mod building;
 mod choices;
 mod crisp;

@@ -3,7 +3,7 @@
 use super::document::Node;
 use super::responses::ResponseReader;
 use super::stresses::FINISHING_PENALTY;
-use super::{crisp, densities, goals, manufacturing, periodic, reaction};
+use super::{boundary, crisp, densities, goals, manufacturing, periodic, reaction};
 use crate::analysis::model::{Model, Role};
 use crate::analysis::solution::Figure;
 use crate::design::crisp::{CrispSettings, Evolution};
@@ -32,6 +32,7 @@ pub fn read(reader: &mut ResponseReader) -> Result<Optimization> {
             return Err(root.nearest_place("design.method").reject("cannot follow a `weighted_sum`; densities can"));
         }
         Some(crisp) => DesignSettings::Crisp(with_floor(crisp, model, responses())),
+        None if boundary::is_chosen(root) => DesignSettings::Boundary(boundary::read(root, model, &constraints)?),
         None => {
             let default = densities::defaults(model, densities::fullest(&constraints, model), has_stress);
             DesignSettings::Density(manufacturing::impose(root, model, densities::read(root, model, default))?)
@@ -62,6 +63,7 @@ pub fn read(reader: &mut ResponseReader) -> Result<Optimization> {
             }
         }
         DesignSettings::Crisp(_) => evolution(root, &optimization, model)?,
+        DesignSettings::Boundary(_) => boundary::method(root, &optimization, model)?,
     };
     finish(root, model, optimization)
 }

@@ -9,6 +9,7 @@ use super::log::{bytes, print};
 use super::setup::Setup;
 use super::{Flags, memory};
 use crate::analysis::Given;
+use crate::design::settings::DesignSettings;
 use crate::device::{Number, cpu};
 use crate::error::{Error, Result};
 use crate::optimize::settings::Optimization;
@@ -18,6 +19,8 @@ use crate::output::{Caption, setup_files};
 /// The largest error of a gradient that passes, when it is computed in double and in mixed precision.
 const BOUNDS: [f64; 2] = [1e-6, 1e-3];
 const NONLINEAR_BOUNDS: [f64; 2] = [1e-5, 1e-2];
+/// A difference by the vertices of an outline sees the single precision of the cut cells' moments.
+const BOUNDARY_BOUNDS: [f64; 2] = [1e-4, 1e-2];
 
 /// The same for the forward adjoint, in any precision.
 const APPROXIMATE_BOUND: f64 = 0.1;
@@ -70,7 +73,11 @@ fn compare_gradients(
     let oracle = cpu::open(Number::F64);
     memory::check_exactly(case, &oracle, |device| Optimizer::new(device, model, optimization, &case.solver()))?;
     let is_on_gpu = device.traits().is_queued && !flags.device.eq_ignore_ascii_case("auto");
-    let [double, mixed] = if model.nonlinear.is_some() { NONLINEAR_BOUNDS } else { BOUNDS };
+    let [double, mixed] = match optimization.design {
+        DesignSettings::Boundary(_) => BOUNDARY_BOUNDS,
+        _ if model.nonlinear.is_some() => NONLINEAR_BOUNDS,
+        _ => BOUNDS,
+    };
     let (device, bound) = if is_on_gpu { (device, mixed) } else { (&oracle, double) };
     let bound = if case.solver().is_adjoint_forward { APPROXIMATE_BOUND } else { bound };
     let comparisons = check_gradients(device, model, optimization, &case.solver())?;

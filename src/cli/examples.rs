@@ -1,7 +1,7 @@
 //! The shipped cases, embedded so that an installed binary has them.
 
 /// Each with its name. The first is the default.
-pub const EXAMPLES: [(&str, &str); 34] = [
+pub const EXAMPLES: [(&str, &str); 35] = [
     ("cantilever", include_str!("../../cases/cantilever.toml")),
     ("mbb", include_str!("../../cases/mbb.toml")),
     ("bridge", include_str!("../../cases/bridge.toml")),
@@ -15,6 +15,7 @@ pub const EXAMPLES: [(&str, &str); 34] = [
     ("reaction-diffusion-cantilever", include_str!("../../cases/reaction-diffusion-cantilever.toml")),
     ("ball-cutting-bridge", include_str!("../../cases/ball-cutting-bridge.toml")),
     ("level-set-cantilever-3d", include_str!("../../cases/level-set-cantilever-3d.toml")),
+    ("boundary-cantilever", include_str!("../../cases/boundary-cantilever.toml")),
     ("l-bracket-local-stress", include_str!("../../cases/l-bracket-local-stress.toml")),
     ("l-bracket-failure", include_str!("../../cases/l-bracket-failure.toml")),
     ("l-bracket-stress-buckling", include_str!("../../cases/l-bracket-stress-buckling.toml")),

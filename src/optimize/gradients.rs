@@ -8,6 +8,7 @@ use crate::analysis::nonlinear::Equilibrium;
 use crate::analysis::settings::SolverSettings;
 use crate::analysis::statics::Statics;
 use crate::design::pattern::random;
+use crate::design::settings::DesignSettings;
 use crate::device::{Device, Number, cpu};
 use crate::error::{Error, Result};
 
@@ -46,6 +47,9 @@ pub fn check_gradients(
     optimization: &Optimization,
     solver: &SolverSettings,
 ) -> Result<Vec<Comparison>> {
+    if let DesignSettings::Boundary(settings) = &optimization.design {
+        return super::coupled::gradients::compare(device, model, optimization, settings, solver);
+    }
     let optimization = &with_active_cells(model, optimization.draft.as_deref().unwrap_or(optimization), solver)?;
     match model.nonlinear {
         Some(_) => compare::<Equilibrium>(device, model, optimization, solver),

@@ -3,6 +3,7 @@
 mod asymptotes;
 mod best;
 mod budgets;
+mod coupled;
 mod criteria;
 mod descent;
 mod evolution;

@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use super::best::Best;
+use super::coupled::Coupled;
 use super::descent::Descent;
 use super::evolution::Evolver;
 use super::progress::{Ending, Iteration};
@@ -54,6 +55,9 @@ impl Optimizer {
                 Box::new(VelocityField::new(device, model, optimization, settings, solver)?)
             }
             DesignSettings::Crisp(settings) => Box::new(Evolver::new(device, model, optimization, settings, solver)?),
+            DesignSettings::Boundary(settings) => {
+                Box::new(Coupled::new(device, model, optimization, settings, solver)?)
+            }
         };
         Ok(Self {
             fill: FillGauge::new(model, search.analysis(), search.density())?,

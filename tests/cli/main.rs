@@ -1,5 +1,6 @@
 //! The command, run as its users run it.
 
+mod boundary;
 mod commands;
 mod failure;
 mod limits;

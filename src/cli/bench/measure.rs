@@ -174,7 +174,7 @@ fn design(device: &Device, (case, model): (&Case, &Model), iterations: usize, ba
     let host_seconds = started.elapsed().as_secs_f64() - profile.iter().map(|(_, seconds)| seconds).sum::<f64>();
     let cut_cells = match optimization.design {
         DesignSettings::Crisp(_) => Some(optimizer.density(model)?.iter().filter(|fill| fill.fract() > 0.0).count()),
-        DesignSettings::Density(_) => None,
+        DesignSettings::Density(_) | DesignSettings::Boundary(_) => None,
     };
     let occupancy = (cut_cells.unwrap_or(0) as f64 / Boundary::room(&model.grid) as f64).min(1.0);
     Ok(Design {
