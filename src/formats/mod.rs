@@ -1,6 +1,7 @@
 //! File formats, one per file. They know bytes and grids, and nothing of mechanics.
 
 pub mod checkpoint;
+pub mod dxf;
 mod obj;
 pub mod png;
 mod polygon;

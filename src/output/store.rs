@@ -21,6 +21,7 @@ pub const FIELDS: &str = "design.vti";
 pub const SURFACE: &str = "design.stl";
 pub const PACKAGE: &str = "design.3mf";
 pub const OUTLINE: &str = "design.svg";
+pub const DRAWING: &str = "design.dxf";
 pub const PICTURE: &str = "design.png";
 pub const REPORT: &str = "report.html";
 const FAILED_HISTORY: &str = "history.failed.csv";
@@ -40,7 +41,7 @@ const REPLACING: &str = ".trabec-work/replacing";
 
 /// The summary is the first to leave and the last to arrive, so a folder that has one has a whole result.
 static RESULT: LazyLock<Vec<String>> = LazyLock::new(|| {
-    let fixed = [SUMMARY, HISTORY, FIELDS, SURFACE, PACKAGE, OUTLINE, PICTURE, REPORT].map(String::from);
+    let fixed = [SUMMARY, HISTORY, FIELDS, SURFACE, PACKAGE, OUTLINE, DRAWING, PICTURE, REPORT].map(String::from);
     fixed.into_iter().chain((0..MOST_MATERIALS).map(surface_file)).collect()
 });
 

@@ -2,8 +2,9 @@
 
 use super::*;
 
-const OF_A_RUN: [&str; 8] = [
+const OF_A_RUN: [&str; 9] = [
     "design.3mf",
+    "design.dxf",
     "design.png",
     "design.stl",
     "design.svg",
@@ -13,11 +14,11 @@ const OF_A_RUN: [&str; 8] = [
     "summary.json",
 ];
 
-fn result_in(folder: &Path) -> [Vec<u8>; 8] {
+fn result_in(folder: &Path) -> [Vec<u8>; 9] {
     OF_A_RUN.map(|name| fs::read(folder.join(name)).unwrap())
 }
 
-fn folder_with_a_result() -> (tempfile::TempDir, [Vec<u8>; 8]) {
+fn folder_with_a_result() -> (tempfile::TempDir, [Vec<u8>; 9]) {
     let temporary = tempfile::tempdir().unwrap();
     run(temporary.path(), &solution(STRIP, &DENSITY)).unwrap();
     assert_eq!(names_in(temporary.path()), OF_A_RUN);
@@ -42,7 +43,7 @@ fn a_new_result_leaves_no_stale_file_and_spares_the_users() {
     let (temporary, earlier) = folder_with_a_result();
     let path = temporary.path();
     fs::write(path.join("notes.txt"), "mine").unwrap();
-    let solid = solution(STRIP, &[1.0; 8]);
+    let solid = solution(STRIP, &[1.0; 9]);
     let written = Folder::open(path).unwrap().finish(&model(STRIP), solid.clone(), &outcome(Status::Solved)).unwrap();
     assert_eq!(written.files, [path.join("summary.json"), path.join("design.vti"), path.join("report.html")]);
     assert_eq!(names_in(path), ["design.vti", "notes.txt", "previous", "report.html", "summary.json"]);
