@@ -150,7 +150,7 @@ impl Solution {
     /// How many bodies the design forms, if that is more than the domain has. Gray cells count above density 1/2.
     pub fn excess_pieces(&self, model: &Model) -> Option<usize> {
         let count = |roles: &[Role]| Bodies::find(&Solid::new(&self.grid, roles, false)).count();
-        let least = if self.level_set.is_some() { 0.0 } else { 0.5 };
+        let least = if self.level_set.is_some() || self.outline.is_some() { 0.0 } else { 0.5 };
         let roles: Vec<Role> =
             self.density.iter().map(|&density| if density > least { Role::Free } else { Role::Outside }).collect();
         Some(count(&roles)).filter(|&pieces| pieces > count(&model.cell_role))
@@ -175,6 +175,7 @@ impl Solution {
             density,
             fractions,
             level_set: None,
+            outline: None,
             is_sharp: true,
             volume: cells * cell_volume,
             volume_fraction: cells / model.domain_cells(),

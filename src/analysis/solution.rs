@@ -1,6 +1,7 @@
 //! What an analysis found, on the host and in the case's own units. Vectors of a 2D model end in a zero.
 
 use crate::error::Result;
+use crate::geometry::outline::Outline;
 use crate::grid::Grid;
 
 #[derive(Clone, Debug)]
@@ -12,6 +13,8 @@ pub struct Solution {
     pub fractions: Vec<Vec<f32>>,
     /// Per node and positive in the material, if the design is a level set. The densities are then its shares.
     pub level_set: Option<Vec<f32>>,
+    /// If the design has one. The cells that it crosses then have their shares, and the others their densities.
+    pub outline: Option<Outline>,
     /// Whether a density is the share of a cell that is solid, and not a gray.
     pub is_sharp: bool,
     pub volume: f64,

@@ -44,8 +44,10 @@ impl Run {
             );
         }
 
-        let start =
-            design.map(|design| Start::of_design(design.grid, design.density, design.fractions, design.level_set));
+        let start = design.map(|design| Start {
+            outline: design.outline,
+            ..Start::of_design(design.grid, design.density, design.fractions, design.level_set)
+        });
         let mut sequence = Sequence::new(device, model, &optimization, solver, start);
         journal.restore(&mut sequence)?;
         match journal.checkpointed() {

@@ -10,9 +10,11 @@ use super::{Flags, memory, verdict};
 use crate::analysis::Given;
 use crate::analysis::settings::SOLVE_TOLERANCE;
 use crate::analysis::solution::{Figure, Solution};
+use crate::design::boundary::Embedding;
 use crate::design::level_set::cut_cells;
 use crate::design::rules::loaded_nodes;
 use crate::design::settings::FLOOR;
+use crate::device::Device;
 use crate::error::Result;
 use crate::material::Simp;
 use crate::output::{Fit, Folder, Outcome, read_design};
@@ -52,11 +54,18 @@ impl Solve {
         }
         let density = |cell: usize| design.as_ref().map_or(1.0, |design| design.density[cell].into());
         let given = Given { simp: simp.unwrap_or(Simp::NONE), density: &density, fractions, cuts: &cuts };
-        let needed = memory::check_exactly(&setup.case, &setup.device, |device| given.open(device, model, &settings))?;
+        let embedding = design
+            .as_ref()
+            .and_then(|design| Some(Embedding { outline: design.outline.clone()?, fill: design.density.clone() }));
+        let open = |device: &Device| match &embedding {
+            Some(embedding) => embedding.open(device, model, &settings, given.simp),
+            None => given.open(device, model, &settings),
+        };
+        let needed = memory::check_exactly(&setup.case, &setup.device, open)?;
         let folder = Folder::open(&setup.out)?;
         setup.announce(needed);
 
-        let mut analysis = given.open(&setup.device, model, &settings)?;
+        let mut analysis = open(&setup.device)?;
         drop(cuts);
         let level_set = design.and_then(|design| design.level_set);
         analysis.update()?;

@@ -5,11 +5,12 @@ use std::io::{self, BufRead, BufReader, Seek, Write};
 use std::path::Path;
 
 use super::materials::leader;
-use super::store;
+use super::{outline_field, store};
 use crate::analysis::nonlinear::MOST_MATERIALS;
 use crate::analysis::solution::{Fields, Frame, PathFields, Solution};
 use crate::error::{Error, Result};
 use crate::formats::vti::{self, Array, Image};
+use crate::geometry::outline::Outline;
 use crate::grid::Grid;
 use crate::material::Simp;
 
@@ -31,6 +32,7 @@ pub struct StoredDesign {
     pub fractions: Vec<Vec<f32>>,
     /// Per node, if the design is a level set.
     pub level_set: Option<Vec<f32>>,
+    pub outline: Option<Outline>,
     pub simp: Option<Simp>,
 }
 
@@ -76,7 +78,7 @@ pub fn write(out: impl Write, solution: &Solution, simp: Option<Simp>) -> io::Re
         image.constants.push((LEVEL_CHECKSUM_KEY, checksum(level)));
         image.point_arrays.push(Array::singles("level_set", level));
     }
-    vti::write(out, &image)
+    vti::write_with_lists(out, &image, &outline_field::lists(solution.outline.as_ref()))
 }
 
 /// A step of a time series.
@@ -166,7 +168,8 @@ pub(super) fn read(file: impl BufRead + Seek, grid: &Grid, fit: Fit) -> io::Resu
     if level_set.as_deref().map(checksum) != expected || level_set.iter().flatten().any(|level| !level.is_finite()) {
         return refuse("its level set is damaged".into());
     }
-    Ok(StoredDesign { grid: stored, density, fractions, level_set, simp })
+    let outline = outline_field::read(&reader.header, &stored)?;
+    Ok(StoredDesign { grid: stored, density, fractions, level_set, outline, simp })
 }
 
 fn fraction_name(material: usize) -> String {

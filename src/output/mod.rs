@@ -9,6 +9,7 @@ mod folder;
 mod history;
 mod journal;
 mod materials;
+mod outline_field;
 mod peak_memory;
 mod picture;
 mod report;

@@ -5,8 +5,8 @@ mod read;
 mod tests;
 mod write;
 
-pub use read::Reader;
-pub use write::{Array, Image, write};
+pub use read::{Header, Reader};
+pub use write::{Array, Image, write, write_with_lists};
 
 /// Arrays go to the file as they lie in memory.
 const BYTE_ORDER: &str = if cfg!(target_endian = "little") { "LittleEndian" } else { "BigEndian" };

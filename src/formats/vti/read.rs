@@ -17,7 +17,7 @@ pub struct Header {
     pub cells: [usize; 3],
     pub origin: [f64; 3],
     pub spacing: [f64; 3],
-    constants: Vec<(String, f64)>,
+    constants: Vec<(String, Vec<f64>)>,
     /// Name and offset of each array in single precision.
     singles: Vec<(String, u64)>,
     /// Whether the arrays are uncompressed, unencoded and in this machine's byte order.
@@ -32,7 +32,11 @@ pub struct Reader<R> {
 
 impl Header {
     pub fn constant(&self, name: &str) -> Option<f64> {
-        self.constants.iter().find(|(known, _)| known == name).map(|&(_, value)| value)
+        if let &[value] = self.list(name)? { Some(value) } else { None }
+    }
+
+    pub fn list(&self, name: &str) -> Option<&[f64]> {
+        self.constants.iter().find(|(known, _)| known == name).map(|(_, values)| &values[..])
     }
 
     /// Also gives the length of the header in bytes.
@@ -67,7 +71,10 @@ impl Header {
                     }
                     other => other.clone_into(&mut section),
                 },
-                Event::Text(text) => header.constants.extend(constant.take().zip(text.trim().parse().ok())),
+                Event::Text(text) => {
+                    let values = text.split_whitespace().map(|word| word.parse().ok()).collect();
+                    header.constants.extend(constant.take().zip(values));
+                }
                 Event::Eof => return Err(invalid("it has no appended arrays")),
                 _ => {}
             }

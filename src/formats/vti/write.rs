@@ -43,7 +43,12 @@ impl<'a> Array<'a> {
     }
 }
 
-pub fn write(mut out: impl Write, image: &Image) -> io::Result<()> {
+pub fn write(out: impl Write, image: &Image) -> io::Result<()> {
+    write_with_lists(out, image, &[])
+}
+
+/// The lists belong to the whole image, as its constants do.
+pub fn write_with_lists(mut out: impl Write, image: &Image, lists: &[(&str, Vec<f64>)]) -> io::Result<()> {
     let [x, y, z] = image.grid.nodes().map(|count| count - 1);
     let extent = format!("0 {x} 0 {y} 0 {z}");
     let [origin, spacing] = [image.grid.origin, image.grid.spacing].map(|[x, y, z]| format!("{x:?} {y:?} {z:?}"));
@@ -51,9 +56,11 @@ pub fn write(mut out: impl Write, image: &Image) -> io::Result<()> {
     writeln!(out, r#"<VTKFile type="ImageData" version="1.0" byte_order="{BYTE_ORDER}" header_type="UInt64">"#)?;
     writeln!(out, r#"  <ImageData WholeExtent="{extent}" Origin="{origin}" Spacing="{spacing}">"#)?;
     writeln!(out, "    <FieldData>")?;
-    for (name, value) in &image.constants {
-        let attributes = format!(r#"type="Float64" Name="{}" NumberOfTuples="1" format="ascii""#, escape(name));
-        writeln!(out, "      <DataArray {attributes}>{value:?}</DataArray>")?;
+    let constants = image.constants.iter().map(|(name, value)| (name, std::slice::from_ref(value)));
+    for (name, values) in constants.chain(lists.iter().map(|(name, values)| (name, &values[..]))) {
+        let (count, text) = (values.len(), Vec::from_iter(values.iter().map(|value| format!("{value:?}"))).join(" "));
+        let attributes = format!(r#"type="Float64" Name="{}" NumberOfTuples="{count}" format="ascii""#, escape(name));
+        writeln!(out, "      <DataArray {attributes}>{text}</DataArray>")?;
     }
     writeln!(out, "    </FieldData>")?;
     writeln!(out, r#"    <Piece Extent="{extent}">"#)?;

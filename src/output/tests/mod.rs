@@ -78,6 +78,7 @@ fn solution(grid: Grid, density: &[f32]) -> Solution {
         density: density.to_vec(),
         fractions: Vec::new(),
         level_set: None,
+        outline: None,
         is_sharp: false,
         vibration: Vec::new(),
         stiffness: Vec::new(),

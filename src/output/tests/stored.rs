@@ -21,7 +21,14 @@ fn sample_design() -> Vec<u8> {
 fn a_design_in_format_1_is_read() {
     assert_eq!(
         read_design(&samples(), &STRIP, Fit::Same).unwrap(),
-        StoredDesign { fractions: Vec::new(), grid: STRIP, density: DENSITY.into(), level_set: None, simp: Some(SIMP) }
+        StoredDesign {
+            fractions: Vec::new(),
+            grid: STRIP,
+            density: DENSITY.into(),
+            level_set: None,
+            outline: None,
+            simp: Some(SIMP)
+        }
     );
 }
 
