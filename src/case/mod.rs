@@ -3,6 +3,7 @@
 //! Reading a case takes no memory per cell. Whatever needs the cells is checked when the model is built.
 
 mod adaptivity;
+mod boundary;
 mod building;
 mod choices;
 mod crisp;

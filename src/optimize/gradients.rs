@@ -9,6 +9,7 @@ use crate::analysis::nonlinear::Equilibrium;
 use crate::analysis::settings::SolverSettings;
 use crate::analysis::statics::Statics;
 use crate::design::pattern::random;
+use crate::design::settings::DesignSettings;
 use crate::device::{Device, Number, cpu};
 use crate::error::{Error, Result};
 
@@ -54,6 +55,9 @@ pub fn check_gradients(
     let is_fitted = matches!(model.fitting, Some(Fitting::Trimmed(_) | Fitting::Moved(_)));
     let unfitted = is_fitted.then(|| Model { fitting: None, ..model.clone() });
     let model = unfitted.as_ref().unwrap_or(model);
+    if let DesignSettings::Boundary(settings) = &optimization.design {
+        return super::coupled::gradients::compare(device, model, optimization, settings, solver);
+    }
     let optimization = &with_active_cells(model, optimization.draft.as_deref().unwrap_or(optimization), solver)?;
     match model.nonlinear {
         Some(_) if model.is_adaptive() => compare::<Adaptive>(device, model, optimization, solver),

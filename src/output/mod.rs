@@ -10,6 +10,7 @@ mod history;
 mod journal;
 mod materials;
 mod mesh_file;
+mod outline_field;
 mod peak_memory;
 mod picture;
 mod report;

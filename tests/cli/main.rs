@@ -1,7 +1,9 @@
 //! The command, run as its users run it.
 
+mod boundary;
 mod commands;
 mod failure;
+mod fitted;
 mod limits;
 mod nonlinear;
 mod pages;

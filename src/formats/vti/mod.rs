@@ -5,7 +5,7 @@ mod read;
 mod tests;
 mod write;
 
-pub use read::Reader;
-pub use write::{Image, write};
+pub use read::{Header, Reader};
+pub use write::{Image, write, write_with_lists};
 
 pub use super::vtk::Array;

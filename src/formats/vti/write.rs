@@ -15,16 +15,23 @@ pub struct Image<'a> {
     pub point_arrays: Vec<Array<'a>>,
 }
 
-pub fn write(mut out: impl Write, image: &Image) -> io::Result<()> {
+pub fn write(out: impl Write, image: &Image) -> io::Result<()> {
+    write_with_lists(out, image, &[])
+}
+
+/// The lists belong to the whole image, as its constants do.
+pub fn write_with_lists(mut out: impl Write, image: &Image, lists: &[(&str, Vec<f64>)]) -> io::Result<()> {
     let [x, y, z] = image.grid.nodes().map(|count| count - 1);
     let extent = format!("0 {x} 0 {y} 0 {z}");
     let [origin, spacing] = [image.grid.origin, image.grid.spacing].map(|[x, y, z]| format!("{x:?} {y:?} {z:?}"));
     vtk::begin(&mut out, "ImageData")?;
     writeln!(out, r#"  <ImageData WholeExtent="{extent}" Origin="{origin}" Spacing="{spacing}">"#)?;
     writeln!(out, "    <FieldData>")?;
-    for (name, value) in &image.constants {
-        let attributes = format!(r#"type="Float64" Name="{}" NumberOfTuples="1" format="ascii""#, escape(name));
-        writeln!(out, "      <DataArray {attributes}>{value:?}</DataArray>")?;
+    let constants = image.constants.iter().map(|(name, value)| (name, std::slice::from_ref(value)));
+    for (name, values) in constants.chain(lists.iter().map(|(name, values)| (name, &values[..]))) {
+        let (count, text) = (values.len(), Vec::from_iter(values.iter().map(|value| format!("{value:?}"))).join(" "));
+        let attributes = format!(r#"type="Float64" Name="{}" NumberOfTuples="{count}" format="ascii""#, escape(name));
+        writeln!(out, "      <DataArray {attributes}>{text}</DataArray>")?;
     }
     writeln!(out, "    </FieldData>")?;
     writeln!(out, r#"    <Piece Extent="{extent}">"#)?;
