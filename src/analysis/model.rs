@@ -123,6 +123,10 @@ impl Model {
         &self.materials[usize::from(self.cell_material[cell])]
     }
 
+    pub fn has_moved_nodes(&self) -> bool {
+        matches!(self.fitting, Some(Fitting::Moved(_)))
+    }
+
     pub fn is_magnetic(&self) -> bool {
         self.physics == Physics::Magnetostatic
     }

@@ -43,7 +43,7 @@ pub struct Scene<'a> {
 
 impl Scene<'_> {
     pub fn has(&self, region: &Region, point: Point) -> bool {
-        region.contains(point.into(), 1e-9 * self.model.grid.shortest_edge()) == Ok(true)
+        region.contains(point.into(), 1e-11 * self.model.grid.shortest_edge()) == Ok(true)
     }
 
     /// 1 without a design.

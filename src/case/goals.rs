@@ -84,7 +84,13 @@ pub fn constraints(reader: &mut ResponseReader, objective: &NamedResponse) -> Re
             return Err(table.place.reject(reason));
         }
     }
-    if constraints.is_empty() && !matches!(objective.response, Response::Flux(_)) {
+    // A target is problem enough, but a step of moving asymptotes is found through some limit.
+    if constraints.is_empty() && matches!(objective.response, Response::Flux(_)) {
+        let (name, response) = (String::from("volume_fraction"), Response::Amount(Amount::whole(Measure::Fraction)));
+        let subject = NamedResponse { kind: name.clone(), name, response };
+        constraints.push(Constraint { subject, min: None, max: Some(1.0), datum: 0.0 });
+    }
+    if constraints.is_empty() {
         let (what, example) = match objective.response {
             Response::Amount(_) => ("a limit on how the design performs", "\"compliance\"\nmax = 100.0"),
             _ => ("a volume limit", "\"volume_fraction\"\nmax = 0.3"),

@@ -10,8 +10,8 @@ use crate::grid::Grid;
 /// Of a macro edge. An interface that crosses it nearer to a corner passes through that corner.
 const NEAREST: f64 = 1e-3;
 
-/// They find a crossing to a billionth of an edge.
-const BISECTIONS: usize = 30;
+/// They find a crossing to 1e-12 of an edge.
+const BISECTIONS: usize = 40;
 
 /// A block's two macro triangles, counterclockwise.
 const MACRO_TRIANGLES: [[[usize; 2]; 3]; 2] = [[[0, 0], [2, 0], [2, 2]], [[0, 0], [2, 2], [0, 2]]];

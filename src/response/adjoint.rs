@@ -34,9 +34,10 @@ impl Sensitivity {
         let clear = statics.device.pointwise("clear", |point| point.store(gradient, point.constant(0.0)))?;
         let scale = Scalars::<Scale>::new(&statics.device)?;
         let boundary = || -> Result<AtBoundary> {
-            let unscaled = statics.device.reals(&statics.layout, 1)?;
+            let unscaled = statics.device.reals(&statics.layout, 2)?;
             let scale = statics.device.pointwise("scale_gradient", |point| {
-                point.store(gradient, scale.load(point).factor * point.load(&unscaled.channel(0)));
+                let own = scale.load(point).factor * point.load(&unscaled.channel(0));
+                point.store(gradient, point.load(&unscaled.channel(1)).select(point.load(gradient), own));
             })?;
             Ok(AtBoundary { terms: Vec::new(), unscaled, scale })
         };
@@ -152,10 +153,10 @@ impl Sensitivity {
     /// Leaves the sum times `factor`.
     pub fn run(&self, statics: &Statics, by: Derivative, factor: f64) -> Result<()> {
         self.scale.write(Scale { factor })?;
+        statics.device.run(&self.programs[by as usize]);
         let Some(AtBoundary { terms, unscaled, scale }) =
             self.boundary.as_ref().filter(|_| by != Derivative::Topological)
         else {
-            statics.device.run(&self.programs[by as usize]);
             return Ok(());
         };
         let terms =

@@ -122,7 +122,8 @@ fn fitted_and_adaptive_cells_resume_as_if_unbroken() {
         let extra = ["--set", &settings[0], "--set", &settings[1], "--device", "cpu", "--resume"];
         assert_outlives_kills(&desk(), &extra, &[1, 5, 6, 13, 20]);
     }
-    let settings = ["grid.cells=[48, 32]", "optimizer.max_iterations=17", "output={ checkpoint_seconds = 0, snapshots = 8 }"];
+    let settings =
+        ["grid.cells=[48, 32]", "optimizer.max_iterations=17", "output={ checkpoint_seconds = 0, snapshots = 8 }"];
     let extra = settings.into_iter().flat_map(|setting| ["--set", setting]).chain(["--device", "cpu", "--resume"]);
     assert_outlives_kills(&Desk::with("motor-pole"), &Vec::from_iter(extra), &[1, 5, 6]);
 }

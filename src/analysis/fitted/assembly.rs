@@ -46,7 +46,10 @@ pub fn assemble(
         }
     }
     rows.clear();
-    for &[point, vertex] in order {
+    // Beside moved nodes no regular kernel writes the points that no cell has, so those get empty rows.
+    let is_complete = model.has_moved_nodes();
+    for row in 0..if is_complete { points.len() } else { order.len() } {
+        let [point, vertex] = if is_complete { [points[row], row] } else { order[row] };
         rows.begin(point);
         for [cell, a] in shapes.around[vertex].iter().map(|entry| entry.map(|number| number as usize)) {
             let (corners, volume) = (&shapes.corners[mesh.corners.range(cell)], shapes.volumes[cell]);

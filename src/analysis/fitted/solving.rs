@@ -96,7 +96,7 @@ impl Statics {
         )))
     }
 
-    /// Writes the derivative by the fills of a weighted sum of terms `-adjoint K u`, in the solver's units, where the nodes move.
+    /// Writes, as [`Triangles::write_boundary_gradient`] does, the derivative of a weighted sum of terms `-adjoint K u`, in the solver's units, where the nodes move.
     /// Each term is a load case, its adjoint unless it is its own, and the weight.
     pub fn differentiate_at_boundary<'a>(
         &self,

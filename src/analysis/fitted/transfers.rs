@@ -34,9 +34,8 @@ pub fn extend(model: &Model, listing: &Listing, nodes: &mut Vec<usize>, rows: &m
     let loaded = model.load_cases.iter().flat_map(|case| &case.forces).map(|entry| entry.0);
     nodes.clear();
     nodes.extend(corners.chain(loaded).filter(|&node| !listing.touches_whole(grid, grid.node_at(node))));
-    // A node that has moved may have left its cells to the triangles of others.
-    let moved = listing.order.iter().filter(|entry| !listing.lies_at_home(grid, entry[1]));
-    nodes.extend(moved.filter_map(|entry| if let Home::Node(node) = fit.homes[entry[1]] { Some(node) } else { None }));
+    // A triangle with moved nodes reaches beyond its parent.
+    nodes.extend(0..if model.has_moved_nodes() { grid.node_count() } else { 0 });
     nodes.sort_unstable();
     nodes.dedup();
     rows.clear();

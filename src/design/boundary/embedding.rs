@@ -34,7 +34,8 @@ impl Embedding {
         let Cover { is_inner, boundary_cells: mut cuts, .. } = Cover::of(&model.grid, &self.outline);
         cuts.retain(|cut| self.fill[cut.cell].fract() > 0.0);
         let density = |cell: usize| f64::from(self.fill[cell]).powf(if is_inner[cell] { simp.penalty } else { 1.0 });
-        let given = Given { simp: Simp { penalty: 1.0, ..simp }, density: &density, fractions: &[], cuts: &cuts, level: &[] };
+        let given =
+            Given { simp: Simp { penalty: 1.0, ..simp }, density: &density, fractions: &[], cuts: &cuts, level: &[] };
         Ok(self.clone().around(given.open(device, model, settings)?))
     }
 

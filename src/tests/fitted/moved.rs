@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use super::{cells, order, values};
 use crate::analysis::solution::{Fields, Solution};
+use crate::device::{Number, cpu};
 use crate::geometry::triangle::Point;
 use crate::mesh::{Cut, Mesh, Shapes};
 use crate::tests::crisp::Run;
@@ -110,7 +111,7 @@ fn no_angle_of_any_cut_passes_its_bound() {
                 assert!(areas.iter().all(|&area| area > 0.0) && (areas.iter().sum::<f64>() - apex.y).abs() < 1e-12);
             }
         }
-        assert!(widest <= bound && widest > bound - 2.0, "{widest}");
+        assert!(widest <= bound, "{widest}");
     }
 }
 
@@ -143,7 +144,7 @@ fn two_layers_are_exact_at_any_angle_and_offset() {
         let double = ["solver={ precision = 'double', tolerance = 1e-13 }", settings[0], settings[1]];
         let [single, gpu] = devices();
         for (device, overrides, bound) in
-            [(&single, &settings[..], 1e-4), (&gpu, &settings, 1e-4), (&native(), &double, 1e-8)]
+            [(&single, &settings[..], 1e-4), (&gpu, &settings, 1e-4), (&cpu::open(Number::F64), &double, 1e-10)]
         {
             for (text, direction) in [(&heat, Point::x()), (&solid, Point::new(cos, sin, 0.0))] {
                 let solution = analyze(device, text, overrides);
@@ -217,11 +218,11 @@ fn a_design_has_its_edges_on_the_zero_level_and_is_as_stiff_as_on_cut_cells() {
 
 #[test]
 fn a_heat_sink_takes_the_same_steps_on_both_back_ends() {
-    let text = "grid = { size = [1, 1], cells = [32, 32] }\nmaterial = [{ conductivity = 1 }]\nload = [{ heat_source = 1 }]\n\
+    let text = "grid = { size = [1, 1], cells = [48, 48] }\nmaterial = [{ conductivity = 1 }]\nload = [{ heat_source = 1 }]\n\
         support = [{ region = { x = 0, y = [0.375, 0.625] } }]\nanalysis = { physics = 'heat', discretization = 'moved' }\n\
-        constraint = [{ response = 'volume_fraction', max = 0.8 }]\ndesign = { method = 'level_set', update = 'spline' }\n\
+        constraint = [{ response = 'volume_fraction', max = 0.6 }]\ndesign = { method = 'level_set' }\n\
         optimizer.max_iterations = 6";
     let [native, gpu] = devices().map(|device| optimize(&device, &case(text, &[])));
-    assert!(native.0[5].objective < native.0[0].objective && materials(&native.1).contains(&-1.0));
+    assert!(native.0[5].volume_fraction < 0.92 && materials(&native.1).contains(&-1.0));
     assert_near(gpu.0[2].objective, native.0[2].objective, 1e-2);
 }

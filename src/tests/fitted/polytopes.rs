@@ -158,7 +158,7 @@ fn a_compressible_block_converges_at_the_optimal_rates() {
     let solutions = [8, 16, 32].map(|width| on_mesh(&native(), &block(width, 2), POLYGON_BLOCK, &[]));
     assert_optimal(&solutions, bent(1, |x| 1.0 + x));
     assert_all_near(&errors(&solutions[2], |_| Point::zeros()), &[3.2953, 3.5816], 2e-3);
-    assert_optimal(&[4, 8].map(|width| on_mesh(&native(), &block(width, 3), BLOCK, &[])), bent(2, |x| 1.0 + x));
+    assert_optimal(&[6, 12].map(|width| on_mesh(&native(), &block(width, 3), BLOCK, &[])), bent(2, |x| 1.0 + x));
 }
 
 #[test]

@@ -45,7 +45,8 @@ impl Triangles {
         }
     }
 
-    /// Writes the derivative by the fill of each cell near the boundary, as that moves along its normal.
+    /// Writes the derivative by the fill of each cell near the boundary, as that moves along its normal. A second component is 1
+    /// where the grid's own gradient is to stand in: away from the boundary, if void is only the material made weak.
     pub fn write_boundary_gradient(&self, listing: &Listing, device: &Device, field: &Field) -> Result<()> {
         let (Sums { forces, cells }, grid, scene) = (&mut *self.sums.borrow_mut(), &self.model.grid, self.scene());
         cells.clear();
@@ -72,8 +73,9 @@ impl Triangles {
                 *sums = [sums[0] + weight * forces[vertex].dot(&normal), sums[1] + weight * growth.norm()];
             }
         }
-        device.write_cells(field, &Layout::of(grid), |cell, _| match cells[cell] {
-            [force, growth] if growth > 0.0 => force / growth * grid.spacing[0] * grid.spacing[1],
+        device.write_cells(field, &Layout::of(grid), |cell, component| match (cells[cell], component) {
+            ([force, growth], 0) if growth > 0.0 => force / growth * grid.spacing[0] * grid.spacing[1],
+            ([_, growth], 1) => f64::from(growth == 0.0 && !self.model.is_magnetic()),
             _ => 0.0,
         })
     }
