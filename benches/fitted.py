@@ -64,6 +64,7 @@ def adaptive(trabec: list[str], folder: Path, cells: int) -> bool:
     runs = []
     for word in ("adaptive", "voxel"):
         settings = [f"analysis.discretization={word}", f"grid.cells={[cells, cells // 4]}", "output.reanalyze=false"]
+        settings += ["analysis.levels=3", "analysis.density_variation=0.5"] if word == "adaptive" else []
         run = launch(trabec, "run", CASES / "adaptive-cantilever.toml", folder, settings)
         print(f"{word}: {run['iterations']} iterations, {run['seconds']:.1f} s, objective {run['objective']:.5f}")
         runs.append(run)

@@ -59,10 +59,20 @@ def check_meshes(binary):
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "bar.toml").write_text(CASE)
-        mesh = solve_on_cells(binary, folder, ["analysis.discretization=trimmed", "domain.region={ implicit = 'y + z - 2.1' }"])
+        mesh = solve_on_cells(
+            binary, folder, ["analysis.discretization=trimmed", "domain.region={ implicit = 'y + z - 2.1' }"]
+        )
         assert {mesh.GetCellType(cell) for cell in range(mesh.GetNumberOfCells())} == {12, 42}
         (folder / "bar.toml").write_text("\n".join(["grid.mesh = 'cells.vtu'", *CASE.splitlines()[3:]]))
-        for mode, is_encoded, compressor in [(0, 0, 0), (1, 0, 0), (1, 0, 1), (2, 0, 0), (2, 0, 1), (2, 1, 0), (2, 1, 1)]:
+        for mode, is_encoded, compressor in [
+            (0, 0, 0),
+            (1, 0, 0),
+            (1, 0, 1),
+            (2, 0, 0),
+            (2, 0, 1),
+            (2, 1, 0),
+            (2, 1, 1),
+        ]:
             writer = vtkXMLUnstructuredGridWriter()
             writer.SetFileName(str(folder / "cells.vtu"))
             writer.SetInputData(mesh)

@@ -146,6 +146,7 @@ impl<R: Real, const D: usize> Twin<'_, R, D> {
     }
 
     /// Between two corners of a cell: half the second derivative of its remainder.
+    #[inline(always)]
     fn remainder(&self, cell: usize, [a, b]: [usize; 2]) -> f64 {
         let ([_, slope, lever], [_, other_slope, other_lever]) = (self.at_rest(a), self.at_rest(b));
         (dot(lever, other_slope) + dot(other_lever, slope) - (self.corners(cell).len() as f64).recip())
