@@ -7,6 +7,7 @@ and on the uniform grid, with N cells along it. Each fails if it misses its boun
 """
 
 import argparse
+import csv
 import json
 import subprocess
 import sys
@@ -36,6 +37,16 @@ def launch(trabec: list[str], command: str, case: Path, out: Path, settings: lis
     return json.loads((out / "summary.json").read_text())
 
 
+def count_steps(trabec: list[str], case: Path, word: str, cells: list[int]) -> int:
+    settings = [f"analysis.discretization={word}", f"grid.cells={cells}", "solver.tolerance=1e-6"]
+    if word != "adaptive":
+        return int(launch(trabec, "solve", case, case.parent, settings)["solver"]["iterations"])
+    # Only a run's history has the sum over Newton's iterations.
+    once = ["optimizer={ max_iterations = 1, coarse_start = false }", "output.reanalyze=false"]
+    launch(trabec, "run", case, case.parent, [*settings, *once, "constraint=[{ response = 'volume', max = 1 }]"])
+    return int(next(csv.DictReader((case.parent / "history.csv").read_text().splitlines()))["solver_iterations"])
+
+
 def steps(trabec: list[str], folder: Path) -> bool:
     flat = [[2 * count, count] for count in (32, 64, 128, 256, 512)]
     solid = [[2 * count, count, count] for count in (8, 16, 32, 64)]
@@ -52,9 +63,7 @@ def steps(trabec: list[str], folder: Path) -> bool:
     for word, text, grids in problems:
         case = folder / "case.toml"
         case.write_text(text)
-        choice = f"analysis.discretization={word}"
-        solves = [launch(trabec, "solve", case, folder, [choice, f"grid.cells={cells}"]) for cells in grids]
-        counts = [summary["solver"]["iterations"] for summary in solves]
+        counts = [count_steps(trabec, case, word, cells) for cells in grids]
         print(word, grids[0], grids[-1], counts, flush=True)
         is_met &= all(fine < MOST_GROWTH * coarse for coarse, fine in pairwise(counts))
     return is_met

@@ -12,7 +12,7 @@ fn command<'a>(name: &'a str, out: &'a str, settings: &[&'a str]) -> Vec<&'a str
 #[test]
 fn the_examples_for_solve_have_their_exact_values() {
     let examples =
-        [("inclusion", "probes.rim.temperature", -1.25), ("polygon-block", "probes.center.displacement.0", -1.0)];
+        [("inclusion", "probes.inside.temperature", -0.512), ("polygon-block", "probes.center.displacement.0", -1.0)];
     for (example, path, exact) in examples {
         let desk = Desk::with(example);
         for device in DEVICES {

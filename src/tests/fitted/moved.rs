@@ -193,8 +193,7 @@ fn the_area_of_a_circle_converges_at_second_order_and_a_box_is_exact() {
 
 #[test]
 fn a_design_has_its_edges_on_the_zero_level_and_is_as_stiff_as_on_cut_cells() {
-    let settings =
-        [FLAT[0], "grid.cells=[96, 48]", FLAT[2], "design={ method = 'level_set' }", "constraint.0.max=0.5"];
+    let settings = [FLAT[0], "grid.cells=[96, 48]", FLAT[2], "design={ method = 'level_set' }", "constraint.0.max=0.5"];
     let [moved, cut] = ["moved", "cut"]
         .map(|word| Run::of(CANTILEVER, &[&settings[..], &[&format!("analysis.discretization='{word}'")]].concat()));
     moved.assert_sound();
