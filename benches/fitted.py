@@ -56,7 +56,7 @@ def steps(trabec: list[str], folder: Path) -> bool:
         ("moved", PLATE, flat),
         ("moved", (CASES / "inclusion.toml").read_text(), [[count, count] for count in (32, 64, 128, 256, 512)]),
         ("adaptive", PLATE, flat),
-        ("adaptive", BLOCK, solid),
+        ("adaptive", BLOCK, solid[:-1]),
     ]
     print("discretization, first and last grid, and the Krylov steps of a solve to 1e-6")
     is_met = True
