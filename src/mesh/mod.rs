@@ -5,6 +5,7 @@ mod import;
 mod location;
 mod ragged;
 mod shapes;
+pub mod simplex;
 mod slide;
 mod tree;
 mod trim;
