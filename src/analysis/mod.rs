@@ -40,6 +40,7 @@ mod stiffness;
 pub mod strain;
 mod stress;
 pub mod support;
+pub mod tetrahedra;
 mod ties;
 pub mod zones;
 

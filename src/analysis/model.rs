@@ -8,6 +8,7 @@ use super::nonlinear::{Nonlinear, Schedule};
 use super::polytopes::Polytopes;
 use super::selection::indices;
 use super::support::Support;
+use super::tetrahedra::Blueprint;
 use super::zones::{Magnetism, Zones};
 use crate::geometry::moments::CutCell;
 use crate::geometry::region::Region;
@@ -46,6 +47,8 @@ pub enum Fitting {
     Trimmed(Region),
     /// Triangles, whose nodes move onto the outlines of these and of a level set.
     Moved(Arc<Zones>),
+    /// A mesh of them, or in 2D of triangles, that is made anew for each design.
+    Tetrahedra(Arc<Blueprint>),
     /// The leaves of a tree that follows the design.
     Adaptive(Adaptivity),
     /// A mesh from a file, with the model on its roster. The grid only shows it.
@@ -121,6 +124,11 @@ impl Model {
 
     pub fn material(&self, cell: usize) -> &Material {
         &self.materials[usize::from(self.cell_material[cell])]
+    }
+
+    /// Whether its cells follow the boundary of a level set.
+    pub fn is_fitted(&self) -> bool {
+        matches!(self.fitting, Some(Fitting::Trimmed(_) | Fitting::Moved(_) | Fitting::Tetrahedra(_)))
     }
 
     pub fn has_moved_nodes(&self) -> bool {

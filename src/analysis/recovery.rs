@@ -25,7 +25,7 @@ struct Balance {
 impl Statics {
     /// `tolerance` is that of the last solve. The solver's memory is given back before the results take theirs.
     pub fn into_solution(mut self, model: &Model, tolerance: f64) -> Result<Solution> {
-        let (mut balances, mut complete) = (Vec::new(), self.fitter.as_ref().map(|fitter| fitter.complete(model)));
+        let (mut balances, mut complete) = (Vec::new(), self.fitter.as_ref().and_then(|fitter| fitter.complete(model)));
         for state in &self.states {
             // A mesh has only its last solve.
             if let Some((complete, fitted)) = complete.as_mut().zip(self.solver.fitted.as_ref()) {
@@ -51,7 +51,8 @@ impl Statics {
         let mut solution =
             Solution::of_design(model, device.fetch_cells(&density, &layout, grid.cell_count())?, Vec::new());
         drop((density, coefficients));
-        (solution.is_sharp, solution.mesh) = (simp.is_linear(), complete.map(|complete| complete.into_solution()));
+        solution.is_sharp = simp.is_linear();
+        complete.into_iter().for_each(|complete| complete.add_to(&mut solution));
         let mut buckling = vec![Vec::new(); model.load_cases.len()];
         for found in spectra {
             let (kind, modes) = (found.kind, found.fetch(&device, &grid, &solution.density)?);
@@ -93,6 +94,8 @@ impl Statics {
                 Physics::Magnetostatic => magnetostatics::recover(model, &sampler.values),
             };
             reactions.extend(model.springs.iter().map(|spring| spring.reaction(fields.mean(&spring.weights))));
+            let on_mesh = solution.simplices.as_ref().map(|own| &own.load_cases[solution.load_cases.len()].probes);
+            let readings = (0..).zip(readings).map(|(at, reading)| on_mesh.and_then(|own| own[at]).unwrap_or(reading));
             let probes = model.probes.iter().map(|probe| probe.name.clone()).zip(readings).collect();
             solution.compliance += case.weight * compliance;
             let (name, buckling) = (case.name.clone(), buckling.next().unwrap_or_default());
@@ -204,6 +207,7 @@ impl Solution {
             vibration: Vec::new(),
             stiffness: Vec::new(),
             mesh: None,
+            simplices: None,
         }
     }
 }

@@ -158,7 +158,7 @@ impl<'a> Solid<'a> {
         paint: impl Fn(usize, &mut T) -> bool + Sync,
     ) -> Result<usize, RegionFault> {
         let (grid, mut count) = (self.grid, paint_cells(self.grid, region, values, &paint)?);
-        if !self.shares.is_empty() && !matches!(region, Region::Box(Bounds::ALL)) {
+        if !self.shares.is_empty() && !region.is_all() {
             let held = shares::of_region(grid, &Region::Intersection(vec![region.clone(), self.shape.clone()])).shares;
             for (index, (&share, held)) in self.shares.iter().zip(held).enumerate() {
                 if share > 0.0 && share < 1.0 && held > 0.5 * share {

@@ -1,5 +1,8 @@
 //! What an analysis found, on the host and in the case's own units. Vectors of a 2D model end in a zero.
 
+use std::sync::Arc;
+
+use super::tetrahedra::Meshed;
 use crate::error::Result;
 use crate::geometry::outline::Outline;
 use crate::grid::Grid;
@@ -32,6 +35,23 @@ pub struct Solution {
     pub stiffness: Vec<Vec<f64>>,
     /// The cells that were analyzed, if they are not the grid's.
     pub mesh: Option<MeshSolution>,
+    /// The same where they are triangles or tetrahedra.
+    pub simplices: Option<SimplexSolution>,
+}
+
+#[derive(Clone, Debug)]
+pub struct SimplexSolution {
+    pub meshed: Arc<Meshed>,
+    pub load_cases: Vec<SimplexCase>,
+}
+
+#[derive(Clone, Debug)]
+pub struct SimplexCase {
+    pub fields: Fields,
+    /// Per node: the von Mises stress, or the size of the heat flux.
+    pub intensity: Vec<f64>,
+    /// `None` for a probe that lies in void.
+    pub probes: Vec<Option<Reading>>,
 }
 
 #[derive(Clone, Debug)]

@@ -37,7 +37,7 @@ pub struct Statics {
     pub is_driven: bool,
     pub(super) stiffness: Stiffness,
     pub(super) shapes: Shapes,
-    /// Where cells are fitted. The solver's own operator then only preconditions, and gives the gradients.
+    /// Where cells are fitted. The solver's own operator then preconditions, and gives the gradients except beside moved nodes.
     pub(super) fitter: Option<Fitter>,
     /// From the density to the operator's coefficients.
     assemble: Program,

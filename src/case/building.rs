@@ -59,7 +59,7 @@ impl Case {
         manufacturing::spread_kept(&self.root, &mut model, &mut survey);
         model.pin_mesh();
         let fitting = trimming::read(&self.root, &self.domain, &model)?.or(adaptivity::read(&self.root)?);
-        let fitting = fitting.or(self.zones(&model)?);
+        let fitting = fitting.or(self.zones(&model)?).or(self.tetrahedra(&model)?);
         model.fitting = model.fitting.or(fitting);
         Ok((model, survey))
     }

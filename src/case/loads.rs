@@ -79,6 +79,8 @@ const KINDS: [(&str, LoadKind); 14] = [
 pub struct LoadEntry {
     pub kind: LoadKind,
     pub label: String,
+    /// Its own, or one from its key.
+    pub name: String,
     pub selector: Selector,
     /// A single number stands in x, but for a moment in 2D.
     pub value: Vector3<f64>,
@@ -148,6 +150,7 @@ impl LoadEntry {
         Ok(Self {
             kind,
             label: label(entry),
+            name: entry.text("name").map_or_else(|| entry.place.key.replace('.', "_"), String::from),
             selector: regions.selector(entry)?,
             value,
             strain: strain.transpose()?,
@@ -231,16 +234,13 @@ impl LoadEntry {
             return Ok((nodes.iter().map(|&node| (node, self.value.into())).collect(), counted(nodes.len(), "node")));
         }
         let dimension = solid.grid.dimension;
-        let cover = self.cover(solid)?;
-        let rank = selector.rank(&cover)?;
-        let measure = cover.measure().map_err(|fault| selector.fault(fault))?;
-        let footprint = Footprint { dimension, rank, is_on_surface: cover.lies_on_surface(), measure };
+        let (cover, footprint) = self.footprint(solid)?;
         let intensity = match self.kind {
             LoadKind::Current => Intensity::Uniform(self.value * solid.grid.spacing[2] / footprint.measure.size),
             _ => self.intensity(&footprint)?,
         };
         let mut forces = nodal_forces(&cover, intensity).map_err(|fault| selector.fault(fault))?;
-        if is_trimmed && rank + 1 == dimension {
+        if is_trimmed && footprint.rank + 1 == dimension {
             add_surface_loads(&cover, intensity, |cell| solid.share(cell) < 1.0, &mut case.surface_loads)
                 .map_err(|fault| selector.fault(fault))?;
         }
@@ -249,10 +249,22 @@ impl LoadEntry {
             *force = factors.component_mul(&Vector3::from(*force)).into();
         }
         if let (Intensity::Uniform(density), true) = (intensity, has_moved_nodes && self.kind.acts_on_volume()) {
-            let (region, profile) = (selector.region.clone(), self.profile.clone());
-            case.sources.push(Source { region, density, profile, forces: forces.clone() });
+            case.sources.push(self.source(density, forces.clone()));
         }
         Ok((forces, footprint.describe()))
+    }
+
+    /// What it is spread over.
+    pub fn footprint<'a>(&'a self, solid: Solid<'a>) -> Result<(Cover<'a>, Footprint)> {
+        let cover = self.cover(solid)?;
+        let (rank, is_on_surface) = (self.selector.rank(&cover)?, cover.lies_on_surface());
+        let measure = cover.measure().map_err(|fault| self.selector.fault(fault))?;
+        Ok((cover, Footprint { dimension: solid.grid.dimension, rank, is_on_surface, measure }))
+    }
+
+    /// As a load on a volume, with what the grid has made of it.
+    pub fn source(&self, density: Vector3<f64>, forces: NodalForces) -> Source {
+        Source { region: self.selector.region.clone(), density, profile: self.profile.clone(), forces }
     }
 
     /// The factor on each component.

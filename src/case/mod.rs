@@ -51,6 +51,7 @@ mod supports;
 mod survey;
 #[cfg(test)]
 mod tests;
+mod tetrahedra;
 mod trimming;
 mod units;
 mod validation;

@@ -18,9 +18,9 @@ use crate::grid::Grid;
 
 #[derive(Debug)]
 pub struct SupportEntry {
-    name: String,
+    pub name: String,
     label: String,
-    selector: Selector,
+    pub selector: Selector,
     /// Zero where a formula gives it.
     prescribed: [Option<f64>; 3],
     formulas: Formulas,

@@ -57,18 +57,23 @@ pub fn refuse_unfitted(root: &Node, model: &Model, choice: &Node, noun: &str) ->
 }
 
 pub fn check_design(root: &Node, model: &Model, optimization: &Optimization) -> Result<()> {
-    if !matches!(model.fitting, Some(Fitting::Trimmed(_))) {
-        return Ok(());
+    let (word, purpose) = match model.fitting {
+        Some(Fitting::Trimmed(_)) => ("trimmed", "to trim the cells by"),
+        Some(Fitting::Tetrahedra(_)) => ("tetrahedra", "to mesh in each iteration"),
+        _ => return Ok(()),
+    };
+    if let Some(node) = root.get("mesh.vertices").filter(|_| word == "tetrahedra") {
+        node.place.warn("`mesh.vertices` has no effect in a run; it is for `solve` and `mesh`");
     }
     let reason = match optimization.design {
         DesignSettings::Crisp(CrispSettings { evolution: Evolution::Beso { .. }, .. }) => {
-            "needs a level set to trim the cells by"
+            format!("needs a level set {purpose}")
         }
         DesignSettings::Crisp(CrispSettings { floor, .. }) if floor > 0.0 => {
-            "removes the void, which must keep some stiffness here: for `design.floor`, a load throughout the domain, a peak displacement, or a stress on rollers. \"cut\" keeps it"
+            "removes the void, which must keep some stiffness here: for `design.floor`, a load throughout the domain, a peak displacement, or a stress on rollers. \"cut\" keeps it".into()
         }
         DesignSettings::Crisp(_) => return Ok(()),
-        _ => "needs a level set to trim the cells by: `method = \"level_set\"` in [design]",
+        _ => format!("needs a level set {purpose}: `method = \"level_set\"` in [design]"),
     };
-    Err(root.nearest_place(KEY).reject(format_args!("= \"trimmed\" {reason}")))
+    Err(root.nearest_place(KEY).reject(format_args!("= \"{word}\" {reason}")))
 }

@@ -2,6 +2,7 @@
 
 mod beam;
 pub mod bounds;
+pub mod contact;
 pub mod contour;
 pub mod cube;
 pub mod formula;
@@ -14,6 +15,7 @@ pub mod region;
 pub mod root;
 pub mod sets;
 pub mod shares;
+pub mod signed;
 pub mod skin;
 mod slice;
 pub mod surface;

@@ -158,6 +158,10 @@ impl Region {
         }
     }
 
+    pub fn is_all(&self) -> bool {
+        matches!(self, Self::Box(Bounds::ALL))
+    }
+
     pub fn is_curved(&self) -> bool {
         self.has(|part| matches!(part, Self::Sphere { .. } | Self::Cylinder { .. } | Self::Implicit(_) | Self::Mesh(_)))
     }
@@ -174,7 +178,7 @@ impl Region {
         self.has(|part| matches!(part, Self::Implicit(_)))
     }
 
-    fn has(&self, test: fn(&Self) -> bool) -> bool {
+    pub(super) fn has(&self, test: fn(&Self) -> bool) -> bool {
         let mut found = false;
         self.walk(&mut |part| found |= test(part));
         found

@@ -23,3 +23,9 @@ pub fn root(function: impl Fn(f64) -> f64, ends: [f64; 2]) -> f64 {
     }
     0.5 * (places[0] + places[1])
 }
+
+/// How far from 0 to 1 something holds that does at 0, after so many bisections.
+pub fn extent(holds: impl Fn(f64) -> bool, bisections: i32) -> f64 {
+    let steps = (1..=bisections).map(|halving| 0.5f64.powi(halving));
+    steps.fold(0.0, |reach, step| if holds(reach + step) { reach + step } else { reach })
+}

@@ -67,6 +67,19 @@ impl Grid {
         std::array::from_fn(|axis| (2 * cell[axis] + 1) * self.cells[axis] / (2 * other.cells[axis]))
     }
 
+    /// Whether a point lies in the box. In 2D its z does not count.
+    pub fn has(&self, point: [f64; 3]) -> bool {
+        let far = self.node_position(self.cells);
+        (0..self.dimension).all(|axis| (self.origin[axis]..=far[axis]).contains(&point[axis]))
+    }
+
+    /// The same box in cells about this long.
+    pub fn with_cell_size(&self, size: f64) -> Self {
+        let length = |axis: usize| self.cells[axis] as f64 * self.spacing[axis];
+        let cells = std::array::from_fn(|axis| if axis < self.dimension { ((length(axis) / size).round() as usize).max(1) } else { 1 });
+        Self { cells, spacing: std::array::from_fn(|axis| length(axis) / cells[axis] as f64), ..*self }
+    }
+
     /// The cell that holds a point, or the nearest, and the place in it from 0 to 1 along each edge.
     pub fn locate(&self, point: [f64; 3]) -> ([usize; 3], [f64; 3]) {
         let place = |axis: usize| (point[axis] - self.origin[axis]) / self.spacing[axis];

@@ -3,6 +3,7 @@
 mod faults;
 mod import;
 mod location;
+pub mod mold;
 mod ragged;
 mod shapes;
 pub mod simplex;

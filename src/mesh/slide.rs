@@ -4,6 +4,7 @@
 use std::array::from_fn;
 
 use super::{Fit, Home};
+use crate::geometry::root::extent;
 use crate::geometry::triangle::Point;
 use crate::grid::Grid;
 
@@ -11,7 +12,7 @@ use crate::grid::Grid;
 const NEAREST: f64 = 1e-3;
 
 /// They find a crossing to 1e-12 of an edge.
-const BISECTIONS: usize = 40;
+const BISECTIONS: i32 = 40;
 
 /// A block's two macro triangles, counterclockwise.
 const MACRO_TRIANGLES: [[[usize; 2]; 3]; 2] = [[[0, 0], [2, 0], [2, 2]], [[0, 0], [2, 2], [0, 2]]];
@@ -203,11 +204,8 @@ fn cross(phases: &impl Phases, [low, high]: [Point; 2]) -> (f64, Place) {
     if first == at(1.0 - NEAREST) {
         return (0.5, Place::Middle);
     }
-    let halve = |[near, far]: [f64; 2], _| match (near + far) / 2.0 {
-        middle if at(middle) == first => [middle, far],
-        middle => [near, middle],
-    };
-    let [share, _] = (0..BISECTIONS).fold([NEAREST, 1.0 - NEAREST], halve);
+    let within = |part: f64| NEAREST + part * (1.0 - 2.0 * NEAREST);
+    let share = within(extent(|part| at(within(part)) == first, BISECTIONS));
     (if (share - 0.5).abs() < 1e-7 { 0.5 } else { share }, Place::Crossing)
 }
 

@@ -4,7 +4,7 @@ use super::problem::Problem;
 use super::settings::Optimization;
 use super::study::Study;
 use crate::analysis::adaptive::Adaptive;
-use crate::analysis::model::{Fitting, Model};
+use crate::analysis::model::Model;
 use crate::analysis::nonlinear::Equilibrium;
 use crate::analysis::settings::SolverSettings;
 use crate::analysis::statics::Statics;
@@ -52,8 +52,7 @@ pub fn check_gradients(
         return Err(Error::Input("`--gradients` varies densities, and magnetostatics has none".into()));
     }
     // Cells that are fitted to a boundary have no densities to vary, so the grid's own stand in.
-    let is_fitted = matches!(model.fitting, Some(Fitting::Trimmed(_) | Fitting::Moved(_)));
-    let unfitted = is_fitted.then(|| Model { fitting: None, ..model.clone() });
+    let unfitted = model.is_fitted().then(|| Model { fitting: None, ..model.clone() });
     let model = unfitted.as_ref().unwrap_or(model);
     if let DesignSettings::Boundary(settings) = &optimization.design {
         return super::coupled::gradients::compare(device, model, optimization, settings, solver);

@@ -2,16 +2,20 @@
 //! the grid cannot represent.
 
 use super::chebyshev::Chebyshev;
-use super::sparse::{Interpolation, MeshOperator};
+use super::sparse::Interpolation;
 use super::{Action, Operator, Workspace};
 use crate::device::{Device, Field, Program};
 use crate::error::Result;
 
-const SMOOTHING: Chebyshev = Chebyshev { degree: 2, lowest: 0.15 };
+/// For a mesh whose unknowns lie much as the grid's do, and for one that is apart from it.
+pub(super) const LIGHT_SMOOTHING: Chebyshev = Chebyshev { degree: 2, lowest: 0.15 };
+pub(super) const HEAVY_SMOOTHING: Chebyshev = Chebyshev { degree: 4, lowest: 0.03 };
 
-pub(super) struct Auxiliary<'a> {
+pub(super) struct Auxiliary<'a, O> {
     pub device: &'a Device,
-    pub operator: &'a MeshOperator,
+    pub operator: &'a O,
+    pub held: &'a Field,
+    pub smoothing: Chebyshev,
     pub inverse_diagonal: &'a Field,
     pub workspace: &'a Workspace,
     /// From the grid's nodes to the mesh's vertices.
@@ -20,12 +24,12 @@ pub(super) struct Auxiliary<'a> {
     pub grid: (&'a Workspace, &'a Field),
 }
 
-impl Auxiliary<'_> {
+impl<O: Operator + Clone + 'static> Auxiliary<'_, O> {
     /// From the workspace's residual to its preconditioned one, around a cycle that does the same on the grid.
     pub fn around(&self, cycle: &Program) -> Result<Program> {
         let Self { device, operator, workspace, interpolation, grid: (grid, grid_held), .. } = *self;
         let smoother = workspace.smoother(operator.clone(), self.inverse_diagonal.clone(), [1.0; 3]);
-        smoother.around(device, SMOOTHING, |[iterate, free]| {
+        smoother.around(device, self.smoothing, |[iterate, free]| {
             let mut program = operator.apply(iterate, Action::Residual { load: workspace.residual.clone() }, free)?;
             program.push(interpolation.apply_back(free, &grid.residual)?);
             program.push(device.pointwise("free_residual", |point| {
@@ -36,7 +40,7 @@ impl Auxiliary<'_> {
             program.push(cycle.clone().then(interpolation.apply(&grid.preconditioned, free)?));
             Ok(program.then(device.pointwise("add_correction", |point| {
                 for (c, value) in point.load_all(free).into_iter().enumerate() {
-                    let correction = point.bit(&operator.held, c as u32).select(0.0, value);
+                    let correction = point.bit(self.held, c as u32).select(0.0, value);
                     point.store(&iterate.channel(c), point.load(&iterate.channel(c)) + correction);
                 }
             })?))

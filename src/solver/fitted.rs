@@ -1,42 +1,52 @@
 //! A mesh that solves in the place of the grid that it is fitted to. Loads and solutions stay fields on the grid: an extension
 //! takes the mesh's values to the nodes, and its transpose takes the loads to the mesh. So the inverse is still symmetric,
 //! and every adjoint holds.
-//!
-//! A vertex with a node's unknowns has that node's point. The others have points in further rows.
 
 use std::cell::RefCell;
+use std::sync::Arc;
 
-use super::auxiliary::Auxiliary;
+use super::auxiliary::{Auxiliary, HEAVY_SMOOTHING, LIGHT_SMOOTHING};
 use super::multigrid::Effort;
-use super::sparse::{Interpolation, MeshOperator, Room, Rows, Sparse};
+use super::sparse::{FittedOperator, Interpolation, MeshOperator, Reference, Room, Rows, SimplexOperator, SimplexRows, Sparse};
 use super::system::Parts;
 use super::{Action, CellOperator, Convergence, Iterate, Solver, System, Workspace};
 use crate::device::{Device, Field, Number, Program, ScalarList, Shape, cpu};
 use crate::error::Result;
 use crate::grid::LANES;
 
-/// The matrices of a mesh, on the host. The rows that the last two do not list are those of the identity.
+#[derive(Clone)]
+pub enum FittedKind {
+    /// A vertex with a node's unknowns has that node's point, and the others have points in further rows. So the rows that
+    /// a transfer does not list are those of the identity. The flag says whether it leaves cells whole.
+    Blocks { has_regular: bool },
+    /// Its points have nothing to do with the grid's, and a load case has a load of its own on them.
+    Simplices(Arc<Reference>),
+}
+
+/// The matrices of a mesh, on the host.
 #[derive(Default)]
 pub struct FittedRows {
-    /// A row for every vertex.
+    /// A row for every vertex: its blocks, or what it sums of the simplices.
     pub blocks: Rows,
+    pub simplices: SimplexRows,
     /// From the nodes to the vertices, and back.
     pub interpolation: Rows,
     pub extension: Rows,
     transposes: [Rows; 2],
 }
 
-/// For the blocks, both interpolations and both transposes, and the points of a vector.
+/// For the blocks, both interpolations and both transposes, the points of a vector, and the simplices.
 #[derive(Clone, Copy)]
-struct Rooms([Room; 5], usize);
+struct Rooms([Room; 5], [usize; 2]);
 
 pub struct Fitted {
     device: Device,
+    kind: FittedKind,
     /// Its coefficients and what it holds are the caller's to set.
-    pub operator: MeshOperator,
+    pub operator: FittedOperator,
     /// So are the values of the held components, for a drive of 1.
     pub prescribed: Field,
-    /// And by load case, what its load on the mesh has beyond the one from the grid.
+    /// And by load case, what its load on the mesh has beyond the one from the grid, or on simplices all of it.
     pub corrections: Vec<Field>,
     /// Of the last solve.
     pub iterate: Iterate,
@@ -74,37 +84,45 @@ impl System {
 }
 
 impl Solver {
-    /// From now on a mesh solves. `vertices` is about how many it will list, and `has_regular` whether it leaves cells whole.
-    pub fn fit(&mut self, vertices: usize, has_regular: bool, load_cases: usize) -> Result<()> {
+    /// From now on a mesh solves. `vertices` is about how many it will list.
+    pub fn fit(&mut self, vertices: usize, kind: FittedKind, load_cases: usize) -> Result<()> {
         let (shape, dimension) = (self.workspace.spare.shape(), self.operator.layout.dimension as u32);
         let room =
             |entries: usize| Room { slices: vertices.div_ceil(LANES), slots: vertices.div_ceil(LANES) * entries };
-        let rooms = Rooms(
-            [3, 2, 3, 2, 3].map(|width: usize| room(width.pow(dimension))),
-            shape.points() * (2 + usize::from(has_regular)) / 2,
-        );
+        let points = match kind {
+            FittedKind::Blocks { has_regular } => shape.points() * (2 + usize::from(has_regular)) / 2,
+            FittedKind::Simplices(_) => vertices,
+        };
+        let rooms = Rooms([3, 2, 3, 2, 3].map(|width: usize| room(width.pow(dimension))), [points, vertices]);
         let staged = self.device.field(shape, self.device.traits().finest())?;
-        self.fitted = Some(Fitted::new(self, rooms, (has_regular, load_cases), staged)?);
+        self.fitted = Some(Fitted::new(self, rooms, (kind, load_cases), staged)?);
         Ok(())
     }
 
     /// Gives that mesh its matrices. Where they outgrow their room, it takes more.
     pub fn refit(&mut self, rows: &mut FittedRows) -> Result<&Fitted> {
-        let FittedRows { blocks, interpolation, extension, transposes } = rows;
-        transposes[0].transpose(interpolation, self.workspace.spare.shape().points());
-        transposes[1].transpose(extension, self.workspace.spare.shape().points());
-        let all = [&*blocks, interpolation, extension, &transposes[0], &transposes[1]];
+        let FittedRows { blocks, simplices, interpolation, extension, transposes } = rows;
         let mut fitted = self.fitted.take().expect("the solver has been fitted");
-        let (had, points) = (fitted.matrices().map(Sparse::room), fitted.load.shape().points());
-        let needed = all.map(Rows::room);
-        if blocks.end() > points || had.iter().zip(needed).any(|(had, needed)| !had.holds(needed)) {
+        let (identity, elements) = match &fitted.operator {
+            FittedOperator::Blocks(_) => (self.workspace.spare.shape().points(), [0; 2]),
+            FittedOperator::Simplices(own) => (0, [own.room(), simplices.nodes.len() / own.reference.nodes]),
+        };
+        transposes[0].transpose(interpolation, identity);
+        transposes[1].transpose(extension, identity);
+        let all = [&*blocks, interpolation, extension, &transposes[0], &transposes[1]];
+        let (had, needed) = (fitted.matrices().map(Sparse::room), all.map(Rows::room));
+        let counts = [[fitted.load.shape().points(), blocks.end()], elements];
+        if counts.iter().any(|[had, needed]| needed > had) || had.iter().zip(needed).any(|(had, needed)| !had.holds(needed)) {
             let rooms = std::array::from_fn(|at| if had[at].holds(needed[at]) { had[at] } else { needed[at].ample() });
-            let points = if blocks.end() > points { blocks.end() * 5 / 4 } else { points };
-            let (kind, staged) = ((fitted.operator.regular.is_some(), fitted.corrections.len()), fitted.staged.clone());
+            let counts = counts.map(|[had, needed]| if needed > had { needed * 5 / 4 } else { had });
+            let (kind, staged) = ((fitted.kind.clone(), fitted.corrections.len()), fitted.staged.clone());
             drop(fitted);
-            fitted = Fitted::new(self, Rooms(rooms, points), kind, staged)?;
+            fitted = Fitted::new(self, Rooms(rooms, counts), kind, staged)?;
         }
         fitted.matrices().into_iter().zip(all).try_for_each(|(matrix, rows)| matrix.write(rows))?;
+        if let FittedOperator::Simplices(operator) = &fitted.operator {
+            operator.write(simplices)?;
+        }
         Ok(self.fitted.insert(fitted))
     }
 }
@@ -112,29 +130,35 @@ impl Solver {
 impl Fitted {
     fn new(
         solver: &Solver,
-        Rooms(rooms, points): Rooms,
-        (has_regular, load_cases): (bool, usize),
+        Rooms(rooms, [points, elements]): Rooms,
+        (kind, load_cases): (FittedKind, usize),
         staged: Field,
     ) -> Result<Self> {
         let Solver { device, operator: cells, workspace: grid, state, .. } = solver;
         let shape = Shape { rows: points.div_ceil(staged.shape().pitch), ..staged.shape() };
         let (vector, held) =
             (|| device.field(shape, device.traits().real), device.field(Shape { components: 1, ..shape }, Number::U8)?);
-        let regular = has_regular.then(|| device.reals(&cells.layout, cells.terms.len())).transpose()?;
-        let operator = MeshOperator {
-            regular: regular.map(|coefficients| CellOperator {
-                coefficients,
-                held: held.clone(),
-                cuts: None,
-                ties: None,
-                ..cells.clone()
-            }),
-            blocks: Sparse::new(device, rooms[0], shape.components.pow(2))?,
-            held,
+        let is_identity = matches!(kind, FittedKind::Blocks { .. });
+        let matrix = Sparse::new(device, rooms[0], if is_identity { shape.components.pow(2) } else { 1 })?;
+        let operator = match &kind {
+            FittedKind::Blocks { has_regular } => {
+                let regular = has_regular.then(|| device.reals(&cells.layout, cells.terms.len())).transpose()?;
+                let regular = regular.map(|coefficients| CellOperator {
+                    coefficients,
+                    held: held.clone(),
+                    cuts: None,
+                    ties: None,
+                    ..cells.clone()
+                });
+                FittedOperator::Blocks(MeshOperator { regular, blocks: matrix, held }.into())
+            }
+            FittedKind::Simplices(reference) => {
+                FittedOperator::Simplices(SimplexOperator::new(matrix, held, reference.clone(), (elements, shape))?.into())
+            }
         };
         let transfer = |at: usize| -> Result<Interpolation> {
             let [forward, back] = [at, at + 2].map(|at| Sparse::new(device, rooms[at], 1));
-            Ok(Interpolation { forward: forward?, back: back?, is_identity: true })
+            Ok(Interpolation { forward: forward?, back: back?, is_identity })
         };
         let (interpolation, extension, workspace) = (transfer(1)?, transfer(2)?, Workspace::of_shape(device, shape)?);
         let (iterate, inverse_diagonal, load) = (Iterate::of_shape(device, shape)?, vector()?, vector()?);
@@ -152,18 +176,17 @@ impl Fitted {
                 for (c, guess) in point.load_all(&iterate.leading).into_iter().enumerate() {
                     let given = point.load(&drive.channel(0)) * point.load(&prescribed.channel(c));
                     let (is_held, is_used) =
-                        (point.bit(&operator.held, c as u32), point.load(&inverse_diagonal.channel(c)));
+                        (point.bit(operator.held(), c as u32), point.load(&inverse_diagonal.channel(c)));
                     iterate.set(point, c, is_held.select(given, is_used.select(guess, 0.0)));
-                    let force = point
-                        .graph
-                        .total(correction.into_iter().chain([&load]).map(|part| point.load(&part.channel(c))));
+                    let parts = correction.into_iter().chain((is_identity || correction.is_none()).then_some(&load));
+                    let force = point.graph.total(parts.map(|part| point.load(&part.channel(c))));
                     point.store(&load.channel(c), (is_held + is_used).select(force, 0.0));
                 }
             })?))
         });
         let enter = enter.collect::<Result<_>>()?;
         let parts =
-            Parts { device, operator: &operator, held: &operator.held, springs: &[], workspace: &workspace, state };
+            Parts { device, operator: &operator, held: operator.held(), springs: &[], workspace: &workspace, state };
         let subtract =
             iterate.imbalance(|input, action, output| operator.apply_unheld(input, action, output), &workspace)?;
         let imbalance = device.copy(&load, spare)?.then(subtract);
@@ -172,6 +195,8 @@ impl Fitted {
         let auxiliary = Auxiliary {
             device,
             operator: &operator,
+            held: operator.held(),
+            smoothing: if is_identity { LIGHT_SMOOTHING } else { HEAVY_SMOOTHING },
             inverse_diagonal: &inverse_diagonal,
             workspace: &workspace,
             interpolation: &interpolation,
@@ -187,6 +212,7 @@ impl Fitted {
             systems: [still?, driven?],
             transfers: [interpolation, extension],
             last: RefCell::default(),
+            kind,
             operator,
             prescribed,
             corrections,
@@ -203,7 +229,7 @@ impl Fitted {
     /// In the order of their rooms.
     fn matrices(&self) -> [&Sparse; 5] {
         let [interpolation, extension] = &self.transfers;
-        [&self.operator.blocks, &interpolation.forward, &extension.forward, &interpolation.back, &extension.back]
+        [self.operator.matrix(), &interpolation.forward, &extension.forward, &interpolation.back, &extension.back]
     }
 
     pub(super) fn passage(&self, iterate: &Iterate, load: Program, drive: Option<f64>) -> Result<Passage> {

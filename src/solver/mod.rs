@@ -39,7 +39,7 @@ pub use convolution::{Convolution, Tap};
 pub use coupled::{Block, Coupled, Orientation};
 pub use eigen::{Blocks, Eigensolver};
 pub use element::{Element, amplitude, gradient_product, lumped_mass};
-pub use fitted::{Fitted, FittedRows};
+pub use fitted::{Fitted, FittedKind, FittedRows};
 pub use iterate::Iterate;
 pub use lists::{CutList, Gram, Order, Sink, Source, Tie, TieList};
 pub use screened::Screened;

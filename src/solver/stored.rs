@@ -1,7 +1,7 @@
 //! Where a tangent is stored, and what preconditions it: a stencil with its multigrid, or a mesh's blocks with that of a grid
 //! behind it.
 
-use super::auxiliary::Auxiliary;
+use super::auxiliary::{Auxiliary, LIGHT_SMOOTHING};
 use super::multigrid::{Effort, Multigrid};
 use super::sparse::{Interpolation, MeshOperator, Sparse};
 use super::stencil::Stencil;
@@ -64,6 +64,8 @@ impl Listing {
         let auxiliary = Auxiliary {
             device,
             operator: &operator,
+            held: &operator.held,
+            smoothing: LIGHT_SMOOTHING,
             inverse_diagonal,
             workspace,
             interpolation: &self.interpolation,

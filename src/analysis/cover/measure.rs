@@ -4,7 +4,7 @@ use nalgebra::{Matrix3, Vector3};
 use rayon::prelude::*;
 
 use super::Cover;
-use crate::analysis::selection::from_grid;
+use crate::analysis::selection::{from_grid, indices};
 use crate::geometry::bounds::Bounds;
 use crate::geometry::region::RegionFault;
 use crate::grid::Grid;
@@ -45,7 +45,35 @@ pub struct Measure {
     pub spread: Matrix3<f64>,
 }
 
+impl Measure {
+    /// Of points, each with the size that it stands for.
+    pub fn of_points(points: &[(Vector3<f64>, f64)]) -> Self {
+        let size: f64 = points.iter().map(|point| point.1).sum();
+        let centroid = points.iter().map(|(at, part)| at * *part).sum::<Vector3<f64>>() / size;
+        let spread = points.iter().map(|(at, part)| *part * (at - centroid) * (at - centroid).transpose()).sum();
+        Self { count: points.len(), size, centroid, spread }
+    }
+}
+
 impl Cover<'_> {
+    /// Gauss's two points along each extent of each patch, once that is cut into so many parts. Each has the size that it
+    /// stands for.
+    pub fn samples(&self, parts: usize) -> Result<Vec<(Vector3<f64>, f64)>, RegionFault> {
+        let (grid, mut samples) = (self.grid(), Vec::new());
+        let mut add = |patch: Patch| {
+            let counts = [0, 1, 2].map(|axis| if patch.span.is_flat(axis) { 1 } else { 2 * parts });
+            let size = patch.size(grid) / counts.iter().product::<usize>() as f64;
+            let place = |axis: usize, at: usize| {
+                let within = (at / 2) as f64 + 0.5 + ((at % 2) as f64 - 0.5) / 3f64.sqrt();
+                patch.span.low[axis] + patch.span.length(axis) * within / parts as f64
+            };
+            let places = indices(counts.map(|count| 0..count)).map(|at| [0, 1, 2].map(|axis| place(axis, at[axis])));
+            samples.extend(places.map(|at| (from_grid(grid, at).into(), size)));
+        };
+        self.window()[grid.dimension - 1].clone().try_for_each(|layer| self.visit(layer, &mut add).map(drop))?;
+        Ok(samples)
+    }
+
     pub fn measure(&self) -> Result<Measure, RegionFault> {
         let (grid, window) = (self.grid(), self.window());
         // Moments are taken about a point nearby, so that they do not cancel far from the origin.

@@ -133,6 +133,11 @@ impl<'a> Cover<'a> {
             && self.facets.rank().is_none_or(|rank| rank + 1 == self.grid().dimension)
     }
 
+    /// Whether any of it lies on the surface.
+    pub fn meets_surface(&self) -> bool {
+        self.parts.iter().any(|part| part.take == Take::Surface) || self.facets.rank() == Some(self.grid().dimension - 1)
+    }
+
     /// The cells in which its patches lie.
     pub fn window(&self) -> [Range<usize>; 3] {
         let hull = |a: [Range<usize>; 3], b: [Range<usize>; 3]| {

@@ -4,6 +4,7 @@ use super::Listing;
 use crate::analysis::model::Model;
 use crate::analysis::selection::from_grid;
 use crate::analysis::support::Support;
+use crate::analysis::tetrahedra::Meshed;
 use crate::device::{Device, Field};
 use crate::error::Result;
 use crate::geometry::triangle::Point;
@@ -24,6 +25,12 @@ pub struct Hold {
     pub support: usize,
     /// From the datum, as a share of the model's travel.
     value: f64,
+}
+
+impl Hold {
+    fn pin(point: usize, component: usize) -> Self {
+        Self { point, component, support: usize::MAX, value: 0.0 }
+    }
 }
 
 pub struct Holds {
@@ -48,12 +55,7 @@ impl Holds {
                 holds.add(support, (layout.point(node), grid.node_position(node).into()));
             }
         }
-        let pin = |&(node, component)| Hold {
-            point: layout.point(grid.node_at(node)),
-            component,
-            support: usize::MAX,
-            value: 0.0,
-        };
+        let pin = |&(node, component)| Hold::pin(layout.point(grid.node_at(node)), component);
         holds.of_nodes = holds.all.iter().copied().chain(model.pins.iter().map(pin)).collect();
         holds
     }
@@ -81,6 +83,19 @@ impl Holds {
             }
             support.1.tied_cells().for_each(|cell| self.add_contacts(&model.grid, listing, support, cell));
         }
+        self.settle();
+    }
+
+    pub fn follow_mesh(&mut self, model: &Model, Meshed { cast, held, pins, .. }: &Meshed) {
+        self.all.clear();
+        for (support, nodes) in model.supports.iter().enumerate().zip(held) {
+            nodes.iter().for_each(|&node| self.add(support, (node as usize, cast.mesh.nodes[node as usize])));
+        }
+        self.all.extend(pins.iter().map(|&(node, component)| Hold::pin(node as usize, component)));
+        self.settle();
+    }
+
+    fn settle(&mut self) {
         self.all.sort_unstable_by_key(|hold| (hold.point, hold.component, hold.support));
         self.all.dedup_by_key(|hold| (hold.point, hold.component));
     }

@@ -2,9 +2,10 @@
 
 use std::array::from_fn;
 
-use super::Fitter;
+use super::simplices::Recovery;
+use super::{Cells, Fitter, Listed};
 use crate::analysis::model::{Model, Physics};
-use crate::analysis::solution::{Fields, MeshCase, MeshSolution};
+use crate::analysis::solution::{Fields, MeshCase, MeshSolution, Solution};
 use crate::analysis::stress::von_mises;
 use crate::analysis::zones::Scene;
 use crate::device::Device;
@@ -14,8 +15,14 @@ use crate::material::magnetic::flux_density;
 use crate::mesh::{Home, Mesh, Shapes};
 use crate::solver::Fitted;
 
-/// All cells, the whole ones too, with what it takes to give them fields.
-pub struct Complete {
+/// All cells, with what it takes to give them fields.
+pub enum Complete {
+    Polytopes(Box<Polytopes>),
+    Simplices(Recovery),
+}
+
+/// With the whole cells too.
+pub struct Polytopes {
     mesh: Mesh,
     shapes: Shapes,
     /// By vertex, and by cell.
@@ -45,7 +52,16 @@ impl Fitter {
         Ok(free_square)
     }
 
-    pub fn complete(&self, model: &Model) -> Complete {
+    pub fn complete(&self, model: &Model) -> Option<Complete> {
+        match &self.cells {
+            Cells::Listed(listed) => Some(Complete::Polytopes(listed.complete(model).into())),
+            Cells::Tetrahedra(tetrahedra) => tetrahedra.recovery().map(Complete::Simplices),
+        }
+    }
+}
+
+impl Listed {
+    fn complete(&self, model: &Model) -> Polytopes {
         let (grid, layout, fit) = (&model.grid, Layout::of(&model.grid), &self.listing.fit);
         let (mut mesh, mut points) = (fit.mesh.clone(), self.listing.points.clone());
         let mut vertices = vec![None; grid.node_count()];
@@ -78,7 +94,7 @@ impl Fitter {
                 );
             }
         }
-        Complete {
+        Polytopes {
             points: kept.into_iter().map(|vertex| points[vertex]).collect(),
             materials,
             shapes: Shapes::of(&mesh),
@@ -91,7 +107,6 @@ impl Fitter {
 impl Complete {
     /// Takes the last solve for the next load case. `unit` is the value that counts as 1 in it.
     pub fn add_case(&mut self, model: &Model, (device, fitted): (&Device, &Fitted), unit: f64) -> Result<()> {
-        let Self { mesh, shapes, points, materials, .. } = &*self;
         let (pitch, datum) = (fitted.iterate.leading.shape().pitch, [model.datum(), 0.0, 0.0]);
         let mut all = vec![datum; fitted.iterate.leading.shape().points()];
         for part in fitted.iterate.parts() {
@@ -99,6 +114,25 @@ impl Complete {
                 (0..pitch).for_each(|at| all[row.index * pitch + at][row.component] += unit * row.get(at))
             })?;
         }
+        match self {
+            Self::Polytopes(polytopes) => polytopes.add_case(model, &all),
+            Self::Simplices(recovery) => recovery.add_case(model, all),
+        }
+        Ok(())
+    }
+
+    pub fn add_to(self, solution: &mut Solution) {
+        match self {
+            Self::Polytopes(polytopes) => solution.mesh = Some(polytopes.into_solution()),
+            Self::Simplices(recovery) => solution.simplices = Some(recovery.into_solution()),
+        }
+    }
+}
+
+impl Polytopes {
+    /// `all` has the values by point.
+    fn add_case(&mut self, model: &Model, all: &[[f64; 3]]) {
+        let Self { mesh, shapes, points, materials, .. } = &*self;
         let values = Vec::from_iter(points.iter().map(|&point| all[point]));
         let cells = materials.iter().enumerate().map(|(cell, &(material, share))| {
             (
@@ -124,10 +158,9 @@ impl Complete {
                 potential: values.iter().map(|value| value[0]).collect(),
             },
         });
-        Ok(())
     }
 
-    pub fn into_solution(self) -> MeshSolution {
+    fn into_solution(self) -> MeshSolution {
         let materials =
             self.materials.iter().map(|&(material, share)| if share < 1.0 { -1.0 } else { material as f32 }).collect();
         MeshSolution {

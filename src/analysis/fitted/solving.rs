@@ -1,7 +1,7 @@
 //! Statics on triangles with moved nodes: Newton's method where iron saturates, and the gradients at a design's boundary.
 
 use super::moved::Triangles;
-use super::{Fitter, Listing, Mesher};
+use super::{Cells, Fitter, Listed, Listing, Mesher};
 use crate::analysis::statics::Statics;
 use crate::device::{Device, Field};
 use crate::error::{Error, Result};
@@ -13,13 +13,9 @@ const MOST_NEWTON_STEPS: usize = 100;
 /// A flux density is a difference of potentials, and its deviation from a target one of flux densities.
 const LOOSEST_MAGNETIC_TOLERANCE: f64 = 1e-6;
 
-impl Fitter {
+impl Listed {
     pub(super) fn triangles(&self) -> Option<(&Triangles, &Listing)> {
         if let Mesher::Moved(triangles) = &self.mesher { Some((triangles, &self.listing)) } else { None }
-    }
-
-    fn triangles_mut(&mut self) -> Option<(&mut Triangles, &Listing)> {
-        if let Mesher::Moved(triangles) = &mut self.mesher { Some((triangles, &self.listing)) } else { None }
     }
 }
 
@@ -41,16 +37,15 @@ impl Statics {
     }
 
     fn triangles(&self) -> Option<(&Triangles, &Listing)> {
-        self.fitter.as_ref()?.triangles()
+        if let Cells::Listed(listed) = &self.fitter.as_ref()?.cells { listed.triangles() } else { None }
     }
 
     fn change_triangles(&mut self, change: impl FnOnce(&mut Triangles, &Listing)) {
-        self.fitter
-            .as_mut()
-            .and_then(Fitter::triangles_mut)
-            .into_iter()
-            .zip([change])
-            .for_each(|((triangles, listing), change)| change(triangles, listing));
+        if let Some(Fitter { cells: Cells::Listed(listed), .. }) = &mut self.fitter
+            && let Mesher::Moved(triangles) = &mut listed.mesher
+        {
+            change(triangles, &listed.listing);
+        }
     }
 
     /// Takes the mesh's last solve for the trial.

@@ -6,11 +6,12 @@ use crate::analysis::model::Model;
 use crate::analysis::selection::tolerance;
 use crate::geometry::cube::{EDGES, zero};
 use crate::geometry::region::Region;
+use crate::geometry::root::extent;
 use crate::geometry::triangle::Point;
 use crate::mesh::{Fit, Trimmer};
 
 /// They find the domain's boundary to a billionth of an edge.
-const BISECTIONS: usize = 30;
+const BISECTIONS: i32 = 30;
 
 pub struct Trimming {
     trimmer: Trimmer,
@@ -35,10 +36,7 @@ impl Trimming {
                 let holds = |part: f64| {
                     domain.contains(position(ends[0]).lerp(&position(ends[1]), part).into(), 0.0) == Ok(true)
                 };
-                let bisect = |reach: f64, step: f64| if holds(reach + step) { reach + step } else { reach };
-                reaches
-                    .entry(ends)
-                    .or_insert_with(|| (1..=BISECTIONS).map(|at| 0.5f64.powi(at as i32)).fold(0.0, bisect));
+                reaches.entry(ends).or_insert_with(|| extent(holds, BISECTIONS));
             }
         }
         Self { trimmer: Trimmer::default(), is_inside, reaches, levels: Vec::new() }

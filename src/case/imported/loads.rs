@@ -7,7 +7,6 @@ use crate::case::loads::{Footprint, LoadEntry, LoadKind};
 use crate::case::materials::MaterialEntry;
 use crate::case::words::counted;
 use crate::error::Result;
-use crate::geometry::triangle::Point;
 
 impl LoadEntry {
     /// With a description. `material` gives that of a cell.
@@ -43,16 +42,8 @@ impl LoadEntry {
             }
             _ => {
                 let Spread { rank, count, is_on_surface, parts } = selection.contact(&self.selector)?;
-                let size: f64 = parts.iter().map(|part| part.1).sum();
-                let centroid =
-                    parts.iter().map(|&(vertex, part, _)| part * mesh.vertices[vertex]).sum::<Point>() / size;
-                let offsets = parts.iter().map(|&(vertex, part, _)| (part, mesh.vertices[vertex] - centroid));
-                let measure = Measure {
-                    count,
-                    size,
-                    centroid,
-                    spread: offsets.map(|(part, offset)| part * offset * offset.transpose()).sum(),
-                };
+                let points = Vec::from_iter(parts.iter().map(|&(vertex, part, _)| (mesh.vertices[vertex], part)));
+                let measure = Measure { count, ..Measure::of_points(&points) };
                 let footprint = Footprint { dimension: mesh.dimension, rank, is_on_surface, measure };
                 let intensity = self.intensity(&footprint)?;
                 forces.extend(parts.iter().map(|&(vertex, part, normal)| {

@@ -6,7 +6,6 @@ use crate::analysis::polytopes::Polytopes;
 use crate::case::regions::Selector;
 use crate::case::words::vector;
 use crate::error::{Error, Result};
-use crate::geometry::bounds::Bounds;
 use crate::geometry::region::{Region, RegionFault};
 use crate::geometry::triangle::Point;
 
@@ -52,7 +51,7 @@ impl<'a> Selection<'a> {
             parts.iter().map(|part| self.holds(part, at, is_on_surface)).collect::<Result<Vec<_>, _>>()
         };
         match region {
-            Region::On(inner) if matches!(**inner, Region::Box(bounds) if bounds == Bounds::ALL) => Ok(is_on_surface),
+            Region::On(inner) if inner.is_all() => Ok(is_on_surface),
             Region::On(inner) if is_on_surface => {
                 let reach = TOLERANCES[1] * self.cell_size;
                 let steps = (0..self.polytopes.mesh.dimension)

@@ -162,6 +162,7 @@ pub static CASE: &[Key] = &[
     ),
     optional("probe", List(&Table(PROBE), 0, MAX_ENTRIES), "Points at which results are reported."),
     optional("analysis", Table(ANALYSIS), "The physics and its discretization."),
+    optional("mesh", Table(MESH), "The triangles or tetrahedra that are analyzed, or that `trabec mesh` writes."),
     optional("objective", Table(OBJECTIVE), "What is optimized."),
     optional("constraint", List(&Table(CONSTRAINT), 0, MAX_CONSTRAINTS), "Limits on responses."),
     optional("design", Table(DESIGN), "How the design is represented."),

@@ -220,7 +220,7 @@ pub const ANALYSIS: &[Key] = &[
     optional("physics", Choice(&["solid", "heat", "magnetostatic"], &["shell"]), "The field that is solved for."),
     optional(
         "discretization",
-        Choice(&["voxel", "cut", "trimmed", "moved", "adaptive"], &[]),
+        Choice(&["voxel", "cut", "trimmed", "moved", "adaptive", "tetrahedra"], &[]),
         "How boundaries meet the grid. By default cut, if they cross cells.",
     ),
     optional("levels", Count, "Adaptive: how often cells may merge, up to 3; default 2."),

@@ -2,6 +2,7 @@
 
 use crate::analysis::selection::indices;
 use crate::geometry::region::Region;
+use crate::geometry::root::extent;
 use crate::geometry::triangle::Point;
 use crate::grid::Grid;
 
@@ -19,8 +20,7 @@ pub fn level_of_region(grid: &Grid, region: &Region, node: [usize; 3]) -> f64 {
     let distances = ways.filter_map(|way| {
         let stays = |distance: f64| has(from + way * distance * grid.longest_edge()) == is_inside;
         let whole = (0..REACH).map(|edges| edges as f64).find(|edges| !stays(edges + 1.0))?;
-        let halves = (1..=BISECTIONS).map(|halving| 0.5f64.powi(halving));
-        Some(halves.fold(whole, |distance, more| if stays(distance + more) { distance + more } else { distance }))
+        Some(whole + extent(|more| stays(whole + more), BISECTIONS))
     });
     distances.fold(f64::from(f32::MAX), f64::min) * if is_inside { 1.0 } else { -1.0 }
 }

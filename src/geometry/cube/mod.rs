@@ -11,6 +11,7 @@ mod tests;
 
 use nalgebra::Vector3;
 
+use crate::grid::Grid;
 pub use integrals::moments;
 pub use loops::{EDGES, FACES, Loops, RING, chords, is_joined};
 
@@ -113,4 +114,15 @@ fn volume(corners: &[f32; 8]) -> f32 {
     let mut prisms = 0.0;
     for_triangles(corners, |[a, b, c]| prisms += (b - a).xy().perp(&(c - a).xy()) * (a.z + b.z + c.z));
     area(&lid(corners)) + prisms / 6.0
+}
+
+/// The [`share`] of a grid's cell, under a level on its nodes.
+pub fn share_in(grid: &Grid, level: &[f32], cell: usize) -> f32 {
+    share(&corners_in(grid, level, cell)[..1 << grid.dimension])
+}
+
+pub fn corners_in(grid: &Grid, level: &[f32], cell: usize) -> [f32; 8] {
+    let mut corners = [0.0; 8];
+    grid.corners(grid.cell_at(cell)).zip(&mut corners).for_each(|(node, at)| *at = level[grid.node_index(node)]);
+    corners
 }

@@ -3,6 +3,7 @@
 //! The surface is mended once: cracks are joined, triangles turned to agree, and holes given lids. What is left is closed
 //! exactly, and a point lies inside if the surface winds around it. So bodies that overlap form their union.
 
+mod distance;
 mod nesting;
 mod seams;
 mod shells;

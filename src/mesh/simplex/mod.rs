@@ -1,9 +1,12 @@
 //! Meshes of triangles or tetrahedra, straight or quadratic, with labels.
 
 mod lattice;
+mod location;
+mod numbering;
 mod topology;
 
 pub use lattice::Lattice;
+pub use location::{Finder, NodalField, Site};
 pub use topology::{Flaw, NONE};
 
 use crate::geometry::triangle::Point;
@@ -111,6 +114,18 @@ impl Simplices {
     /// The places of the first `N` of some nodes. Where those are fewer, zeros follow.
     pub fn places<const N: usize>(&self, nodes: &[u32]) -> [Point; N] {
         std::array::from_fn(|at| nodes.get(at).map_or(Point::zeros(), |&node| self.nodes[node as usize]))
+    }
+
+    /// The mean of some nodes.
+    pub fn center(&self, nodes: &[u32]) -> Point {
+        let first = self.nodes[nodes[0] as usize];
+        first + nodes.iter().map(|&node| self.nodes[node as usize] - first).sum::<Point>() / nodes.len() as f64
+    }
+
+    /// That which a face's corners span, times its normal. In 2D, the length.
+    pub fn area(&self, face: &[u32]) -> Point {
+        let [a, b, c] = self.places(face);
+        if self.dimension == 2 { (b - a).cross(&Point::z()) } else { 0.5 * (b - a).cross(&(c - a)) }
     }
 
     /// That which a cell's corners span, with its sign. In 2D, the area.

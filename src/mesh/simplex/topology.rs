@@ -85,6 +85,20 @@ impl Simplices {
         (0..self.cells.len()).into_par_iter().map(of_cell).collect()
     }
 
+    /// By face: the cell with the lower label, and the other or [`NONE`].
+    pub fn beside_faces(&self) -> Vec<[u32; 2]> {
+        let around = self.cells_around();
+        let beside = |face: usize| {
+            let corners = &self.faces[face][..self.faces.corners];
+            let has_all = |cell: &&u32| corners[1..].iter().all(|node| self.cells[**cell as usize].contains(node));
+            let mut cells = around[corners[0] as usize].iter().filter(has_all);
+            let mut pair = [(); 2].map(|()| cells.next().copied().unwrap_or(NONE));
+            pair.sort_by_key(|&cell| (cell == NONE, self.cells.labels.get(cell as usize)));
+            pair
+        };
+        (0..self.faces.len()).into_par_iter().map(beside).collect()
+    }
+
     /// Lists the faces anew from the cells, at order 1 and with no labels, and so checks that the mesh is valid.
     pub fn find_faces(&mut self) -> Result<(), Flaw> {
         let is_sound = |cell: usize| self.straight_volume(cell) > 0.0;

@@ -4,14 +4,18 @@
 //! values stand together, so that neighboring threads and lanes load neighboring values.
 
 mod blocks;
+mod either;
 mod map;
 mod rows;
+mod simplices;
 
 use std::ops::Range;
 
 pub use blocks::MeshOperator;
+pub use either::FittedOperator;
 pub use map::Interpolation;
 pub use rows::Rows;
+pub use simplices::{Reference, SimplexOperator, SimplexRows};
 
 use crate::device::cpu::{View, in_slabs};
 use crate::device::{Device, Field, Number, Shader, Shape};

@@ -15,13 +15,14 @@ use crate::analysis::stiffness::Stiffness;
 use crate::analysis::zones::{Filling, Scene, Zones};
 use crate::device::{Device, Field};
 use crate::error::Result;
+use crate::geometry::root::extent;
 use crate::geometry::triangle::Point;
 use crate::grid::Layout;
 use crate::material::magnetic::Magnetic;
 use crate::mesh::{Fit, Slider, overlap};
 
 /// Of a line search, which finds the step to a thousandth.
-const HALVINGS: usize = 10;
+const HALVINGS: i32 = 10;
 
 /// By vertex, in the case's units and from the model's datum.
 pub type Values = Vec<[f64; 3]>;
@@ -195,11 +196,7 @@ impl Triangles {
             });
             slopes.sum::<f64>() <= 0.0
         };
-        let steps = (1..=HALVINGS).map(|halving| 0.5f64.powi(halving as i32));
-        let step = match is_searched && !is_falling(0.9) {
-            true => steps.fold(0.0, |step, more| if is_falling(step + more) { step + more } else { step }).max(1e-3),
-            false => 1.0,
-        };
+        let step = if is_searched && !is_falling(0.9) { extent(is_falling, HALVINGS).max(1e-3) } else { 1.0 };
         self.values[0].iter_mut().zip(&trial).for_each(|(value, trial)| value[0] += step * (trial[0] - value[0]));
         self.trial.replace(trial);
     }

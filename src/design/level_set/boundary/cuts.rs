@@ -17,8 +17,7 @@ const UNKNOWN: Moments = Moments { share: 0.0, means: [0.0; 27] };
 pub fn cut_cells(model: &Model, level: &[f32]) -> Vec<CutCell> {
     let grid = &model.grid;
     let cut = |cell: usize| {
-        let mut corners = [0.0; 8];
-        grid.corners(grid.cell_at(cell)).zip(&mut corners).for_each(|(node, at)| *at = level[grid.node_index(node)]);
+        let corners = cube::corners_in(grid, level, cell);
         let corners = Some(&corners[..1 << grid.dimension]).filter(|corners| cube::share(corners) < 1.0)?;
         Some(CutCell { cell, moments: cube::moments(corners)? })
     };

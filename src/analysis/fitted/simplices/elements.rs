@@ -1,0 +1,76 @@
+//! What the matrix-free operator keeps of each element.
+
+use nalgebra::Matrix3;
+use rayon::prelude::*;
+
+use crate::geometry::triangle::Point;
+use crate::mesh::curved::{Barycentric, Basis, MOST_NODES};
+use crate::mesh::simplex::Simplices;
+use crate::solver::FittedRows;
+use crate::solver::sparse::{Reference, SimplexRows};
+
+/// Places and weights that are exact for a straight element's stiffness.
+fn rule(basis: Basis) -> Vec<(Barycentric, f64)> {
+    let corners = basis.dimension + 1;
+    let center = std::array::from_fn(|corner| f64::from(corner < corners) / corners as f64);
+    if basis.order == 1 { vec![(center, basis.rule().iter().map(|point| point.1).sum())] } else { basis.rule().to_vec() }
+}
+
+pub fn reference(basis: Basis) -> Reference {
+    let rounded = |slope: Point| slope.map(|part| if part.abs() < 1e-14 { 0.0 } else { part }).into();
+    Reference {
+        dimension: basis.dimension,
+        nodes: basis.dimension + 1 + basis.middles().count(),
+        slopes: rule(basis).into_iter().map(|(at, _)| basis.slopes(at).map(rounded)).collect(),
+    }
+}
+
+/// `moduli` are by material: Lamé's, or zero and a conductivity.
+pub fn list(mesh: &Simplices, reference: &Reference, (moduli, components): (&[[f64; 2]], usize), rows: &mut FittedRows) {
+    let (basis, dimension, SimplexRows { nodes, factors, bounds }) = (Basis::of(mesh), mesh.dimension, &mut rows.simplices);
+    let rule = rule(basis);
+    nodes.clone_from(&mesh.cells.nodes);
+    factors.resize(mesh.cells.len() * reference.factors(), 0.0);
+    let of_element = |(cell, factors): (usize, &mut [f64])| {
+        let (places, [first, second]) = (mesh.places(&mesh.cells[cell]), moduli[mesh.cells.labels[cell] as usize]);
+        let mut products = [[Matrix3::zeros(); MOST_NODES]; MOST_NODES];
+        for (&(at, weight), factors) in rule.iter().zip(factors.chunks_exact_mut(dimension * dimension)) {
+            let mut jacobian = basis.tangents(&places, at);
+            (dimension..3).for_each(|axis| jacobian[(axis, axis)] = 1.0);
+            let inverse = jacobian.try_inverse().unwrap_or_default() * (weight * second * jacobian.determinant()).sqrt();
+            (0..).zip(factors).for_each(|(entry, factor)| *factor = inverse[(entry / dimension, entry % dimension)]);
+            let gradients = basis.slopes(at).map(|slope| inverse.tr_mul(&slope));
+            for (a, b) in (0..reference.nodes).flat_map(|a| (0..=a).map(move |b| (a, b))) {
+                products[a][b] += gradients[a] * gradients[b].transpose();
+            }
+        }
+        factors[factors.len() - 1] = first / second;
+        bound(&products[..reference.nodes], (components > 1).then_some(first / second))
+    };
+    let own: Vec<_> = factors.par_chunks_exact_mut(reference.factors()).enumerate().map(of_element).collect();
+    bounds.clear();
+    bounds.resize(mesh.nodes.len(), [0.0; 3]);
+    for (&node, own) in mesh.cells.iter().zip(&own).flat_map(|((nodes, _), own)| nodes.iter().zip(own)) {
+        bounds[node as usize] = (Point::from(bounds[node as usize]) + own.cast()).into();
+    }
+    let uses = (0..).zip(&*nodes).map(|(at, &node)| (node as usize, reference.column(at / reference.nodes, at % reference.nodes), 1.0));
+    rows.blocks.collect(uses);
+}
+
+/// By node and component, a diagonal above an element's matrix: Gershgorin's, once that is scaled to a diagonal of ones.
+/// It is given the integrals of the gradients' outer products, below the diagonal, and for a solid the moduli's ratio.
+fn bound(products: &[[Matrix3<f64>; MOST_NODES]], ratio: Option<f64>) -> [nalgebra::Vector3<f32>; MOST_NODES] {
+    let block = |a: usize, b: usize| {
+        let (product, laplacian) = (products[a][b], Matrix3::identity() * products[a][b].trace());
+        ratio.map_or(laplacian, |ratio| ratio * product + product.transpose() + laplacian).abs()
+    };
+    let (mut roots, mut sums) = ([Point::zeros(); MOST_NODES], [Point::zeros(); MOST_NODES]);
+    (0..products.len()).for_each(|a| roots[a] = block(a, a).diagonal().map(f64::sqrt));
+    let inverses = roots.map(|roots| roots.map(f64::recip));
+    for (a, b) in (0..products.len()).flat_map(|a| (0..=a).map(move |b| (a, b))) {
+        let block = block(a, b);
+        sums[a] += block * inverses[b];
+        sums[b] += block.tr_mul(&inverses[a]) * f64::from(a != b);
+    }
+    std::array::from_fn(|a| sums[a].component_mul(&roots[a]).cast())
+}
