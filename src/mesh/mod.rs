@@ -1,5 +1,6 @@
 //! Meshes of polygons and polyhedra, and the ways to fit them to a shape on the grid.
 
+pub mod dual;
 mod faults;
 mod import;
 mod location;
