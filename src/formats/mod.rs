@@ -2,6 +2,13 @@
 
 pub mod checkpoint;
 pub mod dxf;
+pub mod element;
+pub mod inp;
+pub mod labelled;
+pub mod medit;
+pub mod mesh_file;
+pub mod msh;
+mod names;
 mod obj;
 pub mod png;
 mod polygon;
@@ -13,6 +20,7 @@ pub mod svg;
 mod tests;
 mod text;
 pub mod three_mf;
+mod tokens;
 pub mod triangles;
 pub mod vti;
 mod vtk;

@@ -85,6 +85,11 @@ impl<'a> Lines<'a> {
         }
     }
 
+    /// Takes what follows the line last read as it is, for the binary parts of a text.
+    pub fn read_exact(&mut self, bytes: &mut [u8]) -> io::Result<()> {
+        self.text.read_exact(bytes)
+    }
+
     /// An error at the line last read.
     pub fn locate(&self, reason: impl Display) -> io::Error {
         invalid(format!("line {}: {reason}", self.number))

@@ -1,13 +1,17 @@
 //! VTK's XML unstructured grid.
 
 mod decode;
+mod labels;
 mod read;
 #[cfg(test)]
 mod tests;
 
 use std::io::{self, Write};
 
+pub(super) use labels::parse_labelled;
+pub use labels::write_labelled;
 pub use read::read;
+pub(super) use read::{MAX_CELLS, MAX_POINTS, open};
 
 use super::vtk::{self, Array};
 

@@ -1,6 +1,7 @@
 //! Reads the points and the cells. Nothing is allocated on the file's word.
 
 use std::collections::BTreeMap;
+use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
@@ -12,8 +13,8 @@ use crate::formats::triangles::{invalid, too_many};
 use crate::formats::vtk::attribute;
 
 const MAX_BYTES: u64 = 2 << 30;
-const MAX_CELLS: usize = 5_000_000;
-const MAX_POINTS: usize = 4 * MAX_CELLS;
+pub const MAX_CELLS: usize = 5_000_000;
+pub const MAX_POINTS: usize = 4 * MAX_CELLS;
 
 /// Of an array, for each cell.
 const MAX_ENTRIES: usize = 2000;
@@ -32,7 +33,7 @@ struct Header {
     encoding: Encoding,
     /// Of the points and the cells.
     counts: Option<[usize; 2]>,
-    /// Those of the points and the cells, by name.
+    /// Those of the points and the cells, and the one that is wanted, by name.
     arrays: BTreeMap<String, Declared>,
     /// Of all that are appended.
     offsets: Vec<usize>,
@@ -40,6 +41,13 @@ struct Header {
 
 /// An error gives the cause, and leaves it to the caller to name the file.
 pub fn read(path: &Path) -> io::Result<Cells> {
+    let mut bytes = Vec::new();
+    open(path)?.read_to_end(&mut bytes)?;
+    parse(&bytes)
+}
+
+/// A mesh file of any format.
+pub fn open(path: &Path) -> io::Result<File> {
     // Asked before opening, which would wait forever on a pipe.
     let metadata = std::fs::metadata(path)?;
     if !metadata.is_file() {
@@ -48,13 +56,16 @@ pub fn read(path: &Path) -> io::Result<Cells> {
     if metadata.len() > MAX_BYTES {
         return Err(invalid(format!("it is larger than the limit of {} GiB", MAX_BYTES >> 30)));
     }
-    let mut bytes = Vec::new();
-    std::fs::File::open(path)?.read_to_end(&mut bytes)?;
-    parse(&bytes)
+    File::open(path)
 }
 
 pub(super) fn parse(bytes: &[u8]) -> io::Result<Cells> {
-    let (header, appended, is_raw) = Header::parse(bytes)?;
+    Ok(parse_with(bytes, None)?.0)
+}
+
+/// With one array of the cells, if the file has that.
+pub(super) fn parse_with(bytes: &[u8], wanted: Option<&str>) -> io::Result<(Cells, Option<Vec<f64>>)> {
+    let (header, appended, is_raw) = Header::parse(bytes, wanted)?;
     let [points, cells] = header.counts.ok_or_else(|| invalid("it is not an unstructured grid in VTK's XML format"))?;
     if let Some((_, limit, things)) =
         [(points, MAX_POINTS, "points"), (cells, MAX_CELLS, "cells")].into_iter().find(|entry| entry.0 > entry.1)
@@ -94,14 +105,16 @@ pub(super) fn parse(bytes: &[u8]) -> io::Result<Cells> {
         _ => Default::default(),
     };
     let types = types.into_iter().map(|kind| u8::try_from(kind).unwrap_or(u8::MAX)).collect();
-    Ok(Cells {
+    let values = wanted.filter(|&name| header.arrays.contains_key(name)).map(|name| reals(name, cells)).transpose()?;
+    let cells = Cells {
         points: coordinates.as_chunks().0.to_vec(),
         types,
         ends,
         connectivity: whole("connectivity")?,
         faces,
         face_ends,
-    })
+    };
+    Ok((cells, values))
 }
 
 /// From the form of VTK 9.4 and later, in which a polyhedron names its faces.
@@ -124,7 +137,7 @@ fn list_faces([points, point_ends, named, named_ends]: [&[i64]; 4]) -> Option<(V
 
 impl Header {
     /// With the appended data, and whether that is raw.
-    fn parse(bytes: &[u8]) -> io::Result<(Self, &[u8], bool)> {
+    fn parse<'a>(bytes: &'a [u8], wanted: Option<&str>) -> io::Result<(Self, &'a [u8], bool)> {
         let (mut xml, mut header) = (quick_xml::Reader::from_reader(bytes), Self::default());
         let (mut section, mut open) = (String::new(), None);
         loop {
@@ -148,10 +161,12 @@ impl Header {
                         "DataArray" => {
                             let offset = text("offset").trim().parse().ok();
                             header.offsets.extend(offset);
-                            open = [("Points", "Points".into()), ("Cells", text("Name"))]
-                                .into_iter()
-                                .find(|own| own.0 == section)
-                                .map(|own| own.1);
+                            open = match section.as_str() {
+                                "Points" => Some("Points".into()),
+                                "Cells" => Some(text("Name")),
+                                "CellData" => Some(text("Name")).filter(|name| Some(name.as_str()) == wanted),
+                                _ => None,
+                            };
                             let array = Declared {
                                 number_type: text("type"),
                                 format: text("format"),

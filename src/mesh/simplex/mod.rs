@@ -1,5 +1,6 @@
 //! Meshes of triangles or tetrahedra, straight or quadratic, with labels.
 
+mod exchange;
 mod lattice;
 mod topology;
 
