@@ -9,8 +9,8 @@ use crate::formats::triangles::invalid;
 /// It silently drops the characters of a number beyond these.
 const LONGEST_NUMBER: usize = 20;
 
-/// The file of results keeps no more of a material's.
-const LONGEST_NAME: usize = 58;
+/// Two then fit the 132 characters of a section's line.
+const LONGEST_NAME: usize = 48;
 
 const LONGEST_TEXT: usize = 80;
 

@@ -1,4 +1,4 @@
-//! The Medit format as text (Frey 2001), which Mmg uses. A label is a reference. It has no groups.
+//! The Medit format as text, which Mmg uses. A label is a reference. It has no groups.
 
 mod read;
 mod write;

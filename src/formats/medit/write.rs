@@ -7,11 +7,11 @@ use crate::formats::labelled::Labelled;
 use crate::formats::names::Names;
 use crate::formats::triangles::invalid;
 
-/// Of a name in a comment, and of the references in one. Readers keep a line in 128 or 256 bytes.
+/// These keep a comment short, since readers have a fixed buffer for a line.
 const LONGEST_NAME: usize = 40;
 const REFERENCES_TO_A_LINE: usize = 4;
 
-/// It has two dimensions if it has no volumes and lies in the plane z = 0. A point becomes a corner, and its label the
+/// It has two dimensions if it has no volumes and lies in the plane z = 0. A point becomes a corner, and in 3D its label the
 /// reference of its vertex. Comments at the end list the groups.
 pub fn write(out: impl Write, mesh: &Labelled) -> io::Result<()> {
     let (cells, mut out) = (&mesh.cells, BufWriter::new(out));
@@ -25,7 +25,10 @@ pub fn write(out: impl Write, mesh: &Labelled) -> io::Result<()> {
     let of_type = |vtk: u8| (0..cells.types.len()).filter(move |&element| cells.types[element] == vtk);
     let dimension = if mesh.dimension() < 3 && cells.points.iter().all(|point| point[2] == 0.0) { 2 } else { 3 };
     let mut references = vec![0; cells.points.len()];
-    of_type(VERTEX).for_each(|element| references[mesh.nodes_of(element)[0] as usize] = mesh.labels[element]);
+    // In 2D, Gmsh 4.8 takes the reference of a vertex for its z.
+    for element in of_type(VERTEX).filter(|_| dimension == 3) {
+        references[mesh.nodes_of(element)[0] as usize] = mesh.labels[element];
+    }
     writeln!(out, "MeshVersionFormatted 2\nDimension\n{dimension}\nVertices\n{}", cells.points.len())?;
     for (point, reference) in cells.points.iter().zip(references) {
         point[..dimension].iter().try_for_each(|coordinate| write!(out, "{coordinate:?} "))?;

@@ -15,6 +15,8 @@ const ENTITIES: Limit = (ELEMENTS.0, "entities");
 const GROUPS: Limit = (1_000_000, "physical groups");
 const TAGS: Limit = (1000, "tags to an element or an entity");
 
+type Element = (&'static Kind, [i64; MOST_NODES]);
+
 #[derive(Default)]
 struct Reader {
     /// Its labels are numbers of classes until the end.
@@ -138,7 +140,7 @@ impl Reader {
         Ok(())
     }
 
-    /// An element is listed once for each of its physical groups, in a row.
+    /// An element is listed once for each of its physical groups, in a row, and turned over where a group has it so.
     fn legacy_elements(&mut self, fields: &mut Fields) -> io::Result<()> {
         let (mut class, mut pending) = (Class::default(), None);
         let (mut shape, mut tags, mut left_in_block) = (0, 0, 0);
@@ -158,7 +160,7 @@ impl Reader {
                 first_tags.get_mut(at).into_iter().for_each(|own| *own = tag);
             }
             let (element, [physical, entity]) = (Some((kind, self.element_nodes(fields, kind)?)), first_tags);
-            if element != pending || entity != class.entity {
+            if unordered(element) != unordered(pending) || entity != class.entity {
                 self.add_legacy(std::mem::replace(&mut pending, element), &class)?;
                 (class.dimension, class.entity) = (dimension(kind.vtk), entity);
                 class.physical.clear();
@@ -169,7 +171,7 @@ impl Reader {
         self.add_legacy(pending, &class)
     }
 
-    fn add_legacy(&mut self, element: Option<(&Kind, [i64; MOST_NODES])>, class: &Class) -> io::Result<()> {
+    fn add_legacy(&mut self, element: Option<Element>, class: &Class) -> io::Result<()> {
         let Some((kind, nodes)) = element else { return Ok(()) };
         self.mesh.add_element(kind, nodes[..kind.nodes()].iter().copied(), self.classes.number(class))
     }
@@ -194,6 +196,12 @@ impl Reader {
 fn block_count(fields: &mut Fields, limit: Limit) -> io::Result<usize> {
     let [blocks, all, _, _] = [fields.size()?, fields.size()?, fields.size()?, fields.size()?];
     count(all, limit).and_then(|_| count(blocks, ENTITIES))
+}
+
+fn unordered(element: Option<Element>) -> Option<Element> {
+    let (kind, mut nodes) = element?;
+    nodes[..kind.nodes()].sort_unstable();
+    Some((kind, nodes))
 }
 
 fn entity_dimension(number: i64) -> io::Result<usize> {

@@ -1,5 +1,7 @@
-//! Surface files, from their bytes to triangles or a refusal.
+//! Surface and mesh files, from their bytes to elements or a refusal.
 
+mod inp;
+mod mesh_file;
 mod obj;
 mod stl;
 mod three_mf;

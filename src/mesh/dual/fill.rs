@@ -1,4 +1,4 @@
-//! The elements of one cell (Teichmann 2008, sections 3.2 to 3.4). The pattern alone orients them.
+//! The elements of one cell (Teichmann 2008, sections 3.1 and 3.2). The pattern alone orients them.
 
 use std::array::from_fn;
 

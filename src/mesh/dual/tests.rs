@@ -194,7 +194,8 @@ fn check_awkward_shape(seed: usize) {
         (true, 3) => 0,
         _ => 1 + (random(at).sqrt() * if is_flat { 36.0 } else { 17.0 }) as usize,
     }));
-    if random(4) < 0.5 {
+    let is_even = random(4) >= 0.5;
+    if !is_even {
         let planes = lattice.planes[..lattice.dimension].iter_mut().flatten();
         planes.zip(10..).for_each(|(plane, at)| *plane += 0.6 * (random(at) - 0.5));
     }
@@ -207,6 +208,7 @@ fn check_awkward_shape(seed: usize) {
         let is_fixed = |at: Point| (at.yx() - center.xy()).norm() < 1.0;
         let mesh = mesher.mesh(&lattice, &shape, &settings, &is_fixed);
         check(&mesh);
+        assert!(!is_even || reach > 0.22 || mean_ratios(&mesh).all(|ratio| ratio >= 0.3), "{seed}");
         assert!(round == 0 || mesh == Mesher::default().mesh(&lattice, &shape, &settings, &is_fixed), "{seed}");
     }
 }

@@ -128,3 +128,71 @@ fn sorted(corners: &[u32]) -> [u32; 3] {
     key.sort_unstable();
     key
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Two cells with a side in common, and a label on each face, on a line and on a point.
+    fn pair(dimension: usize) -> Simplices {
+        let mut mesh = Simplices::new(dimension, 1);
+        mesh.nodes = vec![Point::zeros(), Point::x(), Point::y(), Point::new(1.0, 1.0, 0.0), Point::z()];
+        mesh.nodes.truncate(dimension + 2);
+        mesh.cells.push(&[0, 1, 2, 4][..=dimension], 0);
+        mesh.cells.push(&[3, 2, 1, 4][..=dimension], 3);
+        mesh.find_faces().unwrap();
+        mesh.faces.labels = (0..mesh.faces.len() as u32).collect();
+        mesh.points.push(&[1], 9);
+        if dimension == 3 {
+            mesh.lines.push(&[4, 3], 8);
+        }
+        mesh
+    }
+
+    #[test]
+    fn a_mesh_comes_back_from_either_order_also_mirrored_or_lifted() {
+        for mesh in [pair(2), pair(3)] {
+            for source in [mesh.to_labelled(Vec::new()), mesh.quadratic().to_labelled(Vec::new())] {
+                assert_eq!(Simplices::from_labelled(&source).unwrap(), mesh);
+            }
+            let mut moved = mesh.to_labelled(Vec::new());
+            moved.cells.points.iter_mut().for_each(|at| *at = [-at[0], at[1], at[2] + 5.0]);
+            // It joins two vertices, but is no edge.
+            moved.push(SIMPLICES[1][0], [0, 3], 99);
+            let back = Simplices::from_labelled(&moved).unwrap();
+            let faces = |mesh: &Simplices| {
+                HashMap::<_, _>::from_iter(mesh.faces.iter().map(|(nodes, label)| (sorted(nodes), label)))
+            };
+            assert_eq!((faces(&back), &back.lines, &back.points), (faces(&mesh), &mesh.lines, &mesh.points));
+            assert_eq!(back.straight_volume(1), if mesh.dimension == 2 { 0.5 } else { 1.0 / 6.0 });
+        }
+    }
+
+    #[test]
+    fn the_void_gets_a_label_that_no_group_has() {
+        let mut mesh = pair(3);
+        mesh.cells.labels[1] = VOID;
+        let group = |label: u32| Group { name: String::new(), dimension: 3, labels: vec![label] };
+        let labelled = mesh.to_labelled(vec![group(1), group(VOID)]);
+        assert_eq!((&labelled.labels[..2], labelled.groups), (&[0, 2][..], vec![group(1), group(2)]));
+    }
+
+    #[test]
+    fn what_is_no_valid_mesh_of_simplices_is_refused_with_the_place() {
+        let refusal = |change: fn(&mut Labelled)| {
+            let mut source = pair(2).to_labelled(Vec::new());
+            change(&mut source);
+            Simplices::from_labelled(&source).unwrap_err()
+        };
+        assert!(
+            refusal(|mesh| mesh.push(9, [0, 1, 3, 2], 0)).contains("quadrilateral at [0.500000, 0.500000, 0.000000]")
+        );
+        assert!(
+            refusal(|mesh| mesh.cells.points[3] = [0.5, 0.5, 0.0]).contains("flat or inside out at [0.500000, 0.5")
+        );
+        assert!(refusal(|mesh| mesh.cells.points[3] = [0.2, 0.2, 0.0]).contains("overlap"));
+        assert!(refusal(|mesh| mesh.cells.points[3][2] = 0.1).contains("plane z = constant at [1.000000, 1.0"));
+        assert!(refusal(|mesh| mesh.cells.points[3][0] = 1e200).contains("limit"));
+        assert!(refusal(|mesh| *mesh = Labelled::default()).contains("no triangles"));
+    }
+}
