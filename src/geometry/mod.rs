@@ -15,6 +15,6 @@ pub mod root;
 pub mod sets;
 pub mod shares;
 pub mod skin;
-mod slice;
+pub mod slice;
 pub mod surface;
 pub mod triangle;

@@ -1,11 +1,13 @@
 //! Meshes of polygons and polyhedra, and the ways to fit them to a shape on the grid.
 
+pub mod curved;
 mod faults;
 mod import;
 mod location;
 mod ragged;
 mod shapes;
 pub mod simplex;
+pub mod sizes;
 mod slide;
 mod tree;
 mod trim;

@@ -1,0 +1,120 @@
+//! Joins the vertices of a few cells in another way (Feuillet 2019, section 5.2.1): the flip of an edge in 2D, and in 3D the
+//! swaps 2-3, 3-2, 4-4 and their like for longer rings.
+
+use super::basis::{Basis, MOST_NODES};
+use super::editor::Editor;
+use super::element::{Element, between};
+use crate::mesh::simplex::{NONE, sides};
+
+/// The most cells around an edge that a swap removes.
+const MOST_RING: usize = 6;
+
+impl Editor<'_> {
+    /// Makes the first swap that removes a cell and improves the mesh.
+    pub(super) fn swap(&mut self, cell: usize) -> bool {
+        let (nodes, basis) = (self.nodes(cell), Basis::of(self.mesh));
+        let mut edges = basis.middles().filter(|_| basis.dimension == 3);
+        edges.any(|(middle, ends)| {
+            !self.is_pinned[nodes[middle] as usize] && self.remove_edge(ends.map(|end| nodes[end]))
+        }) || (0..=basis.dimension).any(|corner| self.remove_side(&nodes, corner))
+    }
+
+    /// That opposite a corner gives way to the edge between the apexes over it.
+    fn remove_side(&mut self, nodes: &[u32; MOST_NODES], corner: usize) -> bool {
+        let (dimension, near) = (self.mesh.dimension, nodes[corner]);
+        let own = sides(dimension)[corner];
+        let side @ [a, b, c] = [0, 1, 2].map(|at| nodes[own[at % dimension]]);
+        self.open(&side[..dimension]);
+        if self.cavity.len() != 2 || !self.has_one_label() {
+            return false;
+        }
+        let mut corners = self.cavity.iter().flat_map(|&cell| &self.mesh.cells[cell as usize][..=dimension]);
+        let Some(&far) = corners.find(|&&vertex| vertex != near && !side.contains(&vertex)) else { return false };
+        if dimension == 2 {
+            let is_free = !self.is_pinned[nodes[between(2, own[0], own[1])] as usize];
+            return is_free && self.try_filling([[near, a, far, NONE], [near, far, b, NONE]]);
+        }
+        self.try_filling([[near, far, a, b], [near, far, b, c], [near, far, c, a]])
+    }
+
+    /// The ring of vertices around it is filled with a fan of triangles, and each of those is joined to both ends.
+    fn remove_edge(&mut self, ends @ [bottom, top]: [u32; 2]) -> bool {
+        self.open(&ends);
+        let count = self.cavity.len();
+        if !(3..=MOST_RING).contains(&count) || !self.has_one_label() {
+            return false;
+        }
+        let mut links = [[NONE; 2]; MOST_RING];
+        links.iter_mut().zip(&self.cavity).for_each(|(link, &cell)| *link = self.link(cell as usize, ends));
+        let mut ring = [links[0][0]; MOST_RING + 1];
+        for at in 0..count {
+            let Some(link) = links.iter().find(|link| link[0] == ring[at]) else { return false };
+            ring[at + 1] = link[1];
+        }
+        // A triangle has one fan, and a quadrilateral two.
+        (0..if count <= 4 { count - 2 } else { count }).any(|hub| {
+            self.try_filling((1..count - 1).flat_map(|step| {
+                let [a, b, c] = [0, step, step + 1].map(|step| ring[(hub + step) % count]);
+                [[a, b, c, top], [b, a, c, bottom]]
+            }))
+        })
+    }
+
+    /// The other two corners of a tetrahedron, counterclockwise from the edge's top.
+    fn link(&self, cell: usize, [bottom, top]: [u32; 2]) -> [u32; 2] {
+        let corners = &self.mesh.cells[cell][..4];
+        let place = |vertex: u32| corners.iter().position(|&corner| corner == vertex).unwrap_or_default();
+        let side = sides(3)[place(bottom)];
+        let first = side.iter().position(|&corner| corners[corner] == top).unwrap_or_default();
+        [1, 2].map(|step| corners[side[(first + step) % 3]])
+    }
+
+    fn has_one_label(&self) -> bool {
+        let labels = &self.mesh.cells.labels;
+        self.cavity.iter().all(|&cell| labels[cell as usize] == labels[self.cavity[0] as usize])
+    }
+
+    /// Of cells given by their corners. Edges of the cavity keep their middle nodes, and new ones get theirs smoothed.
+    fn try_filling(&mut self, cells: impl IntoIterator<Item = [u32; 4]>) -> bool {
+        let (known, corners, limit) = (self.mesh.nodes.len(), self.mesh.cells.corners, self.limit());
+        self.filling.clear();
+        for cell in cells {
+            if Element::new(self.mesh, &cell[..corners]).straight() <= 0.0 {
+                return false;
+            }
+            self.filling.push(std::array::from_fn(|at| cell.get(at).copied().unwrap_or(NONE)));
+        }
+        for cell in 0..self.filling.len() {
+            for (middle, ends) in Basis::of(self.mesh).middles() {
+                self.filling[cell][middle] = self.middle(ends.map(|end| self.filling[cell][end]), cell);
+            }
+        }
+        for middle in (known..self.mesh.nodes.len()).filter(|_| !self.is_straight) {
+            let step = self.evening_step(middle as u32);
+            self.mesh.nodes[middle] += step;
+        }
+        let is_better = self.is_below(limit);
+        if is_better {
+            self.accept_filling();
+        } else {
+            self.mesh.nodes.truncate(known);
+        }
+        is_better
+    }
+
+    /// The node between two vertices in the cavity or in the first cells of the filling, or else a new one.
+    fn middle(&mut self, ends: [u32; 2], filled: usize) -> u32 {
+        let dimension = self.mesh.dimension;
+        let within = |nodes: &[u32]| {
+            let [a, b] = ends.map(|end| nodes[..=dimension].iter().position(|&corner| corner == end));
+            Some(nodes[between(dimension, a?, b?)])
+        };
+        let old = self.cavity.iter().map(|&cell| &self.mesh.cells[cell as usize]);
+        let found = old.chain(self.filling[..filled].iter().map(|nodes| &nodes[..])).find_map(within);
+        found.unwrap_or_else(|| {
+            let [a, b] = self.mesh.places(&ends);
+            self.mesh.nodes.push(0.5 * (a + b));
+            self.mesh.nodes.len() as u32 - 1
+        })
+    }
+}
