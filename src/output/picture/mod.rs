@@ -2,6 +2,7 @@
 
 pub mod camera;
 pub mod canvas;
+mod field;
 pub mod font;
 pub mod mesh;
 mod raster;
@@ -18,6 +19,7 @@ use crate::error::{Error, Result};
 use crate::formats::png::{self, Picture};
 use crate::geometry::surface::Surface;
 use camera::{Camera, Stage};
+pub use field::{of_field, of_mesh};
 use raster::{Band, Projected};
 use shading::Shading;
 
@@ -56,8 +58,7 @@ pub fn picture_of_parts(parts: &[Surface], color: impl Fn(usize) -> [u8; 3]) -> 
         whole.triangles.extend(triangles.by_ref().take(part.first_flat));
         flat.extend(triangles);
         whole.vertices.extend(&part.vertices);
-        colors
-            .resize(whole.vertices.len(), Color::from(color(number).map(|level| (f32::from(level) / 255.0).powf(2.2))));
+        colors.resize(whole.vertices.len(), from_srgb(color(number)));
     }
     whole.first_flat = whole.triangles.len();
     whole.triangles.extend(flat);
@@ -69,9 +70,8 @@ fn painted(surface: &Surface, paint: impl Fn(u32) -> Option<Color> + Sync) -> Pi
     let shading = (surface.grid.dimension == 3).then(|| Shading::new(surface, &stage));
     let shadow =
         shading.iter().flat_map(|shading| surface.vertices.iter().map(|&vertex| shading.on_floor(stage.place(vertex))));
-    let (camera, [width, height]) = Camera::framing(stage.view, shadow.chain(stage.corners()), FRAME, MARGIN);
+    let (camera, size) = Camera::framing(stage.view, shadow.chain(stage.corners()), FRAME, MARGIN);
     let camera = camera.magnified(SAMPLES as f32);
-    let projected = Projected::new(surface, &stage, &camera, BAND_ROWS * SAMPLES, height.div_ceil(BAND_ROWS));
     let color = |shown: u32, sample: Vector3<f32>| match (shown, &shading) {
         (LINE, _) => LINE_COLOR,
         (BACKGROUND, None) => Color::repeat(1.0),
@@ -79,11 +79,23 @@ fn painted(surface: &Surface, paint: impl Fn(u32) -> Option<Color> + Sync) -> Pi
         (BACKGROUND, Some(shading)) => shading.floor(camera.unproject(sample)),
         (triangle, Some(shading)) => shading.body(triangle, camera.unproject(sample), paint(triangle)),
     };
+    rendered(surface, (&stage, &camera), size, &Vec::from_iter(stage.edges()), color)
+}
+
+/// With some lines on the stage. `color` gets what a sample shows, and where.
+fn rendered(
+    surface: &Surface,
+    (stage, camera): (&Stage, &Camera),
+    [width, height]: [usize; 2],
+    lines: &[[Vector3<f32>; 2]],
+    color: impl Fn(u32, Vector3<f32>) -> Color + Copy + Sync,
+) -> Picture {
+    let projected = Projected::new(surface, stage, camera, BAND_ROWS * SAMPLES, height.div_ceil(BAND_ROWS));
     let mut pixels = vec![[0; 3]; width * height];
     pixels.par_chunks_mut(width * BAND_ROWS).enumerate().for_each(|(index, pixels)| {
         let mut band = projected.draw(index, width * SAMPLES, BACKGROUND);
-        for edge in stage.edges() {
-            band.draw_line(edge.map(|end| camera.project(end)), LINE_WIDTH, LINE);
+        for line in lines {
+            band.draw_line(line.map(|end| camera.project(end)), LINE_WIDTH, LINE);
         }
         for (index, pixel) in pixels.iter_mut().enumerate() {
             *pixel = resolve(&band, [index % width, index / width], color).map(to_srgb).into();
@@ -115,6 +127,10 @@ fn resolve(band: &Band, [column, row]: [usize; 2], color: impl Fn(u32, Vector3<f
         sum += shaded[known].1;
     }
     sum / (SAMPLES * SAMPLES) as f32
+}
+
+fn from_srgb(color: [u8; 3]) -> Color {
+    color.map(|level| (f32::from(level) / 255.0).powf(2.2)).into()
 }
 
 fn to_srgb(light: f32) -> u8 {

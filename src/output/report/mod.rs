@@ -7,7 +7,7 @@ mod history;
 mod limits;
 mod page;
 mod plot;
-mod scale;
+pub mod scale;
 mod scene;
 #[cfg(test)]
 mod tests;
