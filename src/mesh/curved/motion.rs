@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::basis::straight_gradients;
 use super::editor::{Editor, middles, pinned};
 use super::elasticity::Body;
-use super::element::Element;
+use super::element::{Element, MARGIN};
 use crate::geometry::triangle::Point;
 use crate::mesh::simplex::{Elements, Simplices};
 
@@ -13,11 +13,12 @@ const MOST_STEPS: usize = 1000;
 /// How often a step is halved before the motion ends there.
 const MOST_HALVINGS: usize = 6;
 /// Of the elastic solution.
-const TOLERANCE: f64 = 1e-3;
+const TOLERANCE: f64 = 1e-2;
 /// Cells of this quality are left alone.
-const GOOD_ENOUGH: f64 = 2.0;
-/// No step may make a cell cost more than this, or than twice the worst cell at the start.
-const MOST_COST: f64 = 25.0;
+const GOOD_ENOUGH: f64 = 2.5;
+/// No step may take a cell beyond these, unless the mesh began near them.
+const WORST_QUALITY: f64 = 100.0;
+const LEAST_EVENNESS: f64 = MARGIN / 4.0;
 
 /// Moves some nodes of the faces of a valid mesh, while the other nodes of faces, lines and points stay. Returns the share of
 /// that motion up to which the cells stay valid. Cells may be renumbered, and at order 2 the nodes as well.
@@ -44,8 +45,10 @@ fn advance(mesh: &mut Simplices, order: usize, motion: &[(u32, Point)]) -> f64 {
     if !rates.iter().all(|rate| rate.norm().is_finite()) {
         return 0.0;
     }
-    let costs = (0..mesh.cells.len()).into_par_iter().map(|cell| Element::of(mesh, cell).cost());
-    let limit = (2.0 * costs.reduce(|| 0.0, f64::max)).max(MOST_COST);
+    let elements = (0..mesh.cells.len()).into_par_iter().map(|cell| Element::of(mesh, cell));
+    let worst = elements.clone().map(|element| 2.0 * element.quality()).reduce(|| WORST_QUALITY, f64::max).min(f64::MAX);
+    let least = elements.map(|element| element.evenness() - LEAST_EVENNESS).reduce(|| LEAST_EVENNESS, f64::min);
+    let is_fit = |element: Element| element.quality() <= worst && element.evenness() >= least;
     let mut left = 1.0;
     for _ in 0..MOST_STEPS {
         is_held.resize(mesh.nodes.len(), false);
@@ -56,7 +59,7 @@ fn advance(mesh: &mut Simplices, order: usize, motion: &[(u32, Point)]) -> f64 {
         if order == 1 {
             middles(mesh).for_each(|[middle, a, b]| rates[middle] = 0.5 * (rates[a] + rates[b]));
         }
-        let Some(step) = take_step(mesh, &rates, longest_step(mesh, &rates).min(left), limit) else { break };
+        let Some(step) = take_step(mesh, &rates, longest_step(mesh, &rates).min(left), is_fit) else { break };
         let mut editor = Editor::new(mesh, order == 1);
         editor.improve(GOOD_ENOUGH);
         editor.finish();
@@ -81,11 +84,10 @@ fn longest_step(mesh: &Simplices, rates: &[Point]) -> f64 {
 }
 
 /// Returns the length that it could take.
-fn take_step(mesh: &mut Simplices, rates: &[Point], longest: f64, limit: f64) -> Option<f64> {
+fn take_step(mesh: &mut Simplices, rates: &[Point], longest: f64, is_fit: impl Fn(Element) -> bool + Sync) -> Option<f64> {
     let before = mesh.nodes.clone();
     for step in (0..=MOST_HALVINGS).map(|halvings| longest / f64::from(1 << halvings)) {
         mesh.nodes.iter_mut().zip(before.iter().zip(rates)).for_each(|(node, (from, rate))| *node = from + step * rate);
-        let is_fit = |element: Element| element.cost() <= limit && element.floor().is_some();
         if (0..mesh.cells.len()).into_par_iter().all(|cell| is_fit(Element::of(mesh, cell))) {
             return Some(step);
         }
