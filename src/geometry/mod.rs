@@ -17,6 +17,6 @@ pub mod sets;
 pub mod shares;
 pub mod signed;
 pub mod skin;
-mod slice;
+pub mod slice;
 pub mod surface;
 pub mod triangle;

@@ -1,6 +1,7 @@
 //! Meshes of polygons and polyhedra, and the ways to fit them to a shape on the grid.
 
 pub mod dual;
+pub mod curved;
 mod faults;
 mod import;
 mod location;
@@ -8,6 +9,7 @@ pub mod mold;
 mod ragged;
 mod shapes;
 pub mod simplex;
+pub mod sizes;
 mod slide;
 mod tree;
 mod trim;
