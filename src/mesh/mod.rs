@@ -4,6 +4,7 @@ mod faults;
 mod import;
 mod location;
 mod ragged;
+pub mod remesh;
 mod shapes;
 pub mod simplex;
 mod slide;

@@ -1,0 +1,92 @@
+//! Whether a vertex can be taken out by merging it with a neighbor.
+
+use super::change::Change;
+use super::complex::replaced;
+use super::draft::{Draft, Role, Support};
+use crate::geometry::triangle::{Triangle, nearest};
+use crate::mesh::simplex::NONE;
+
+/// How many of a vertex's short edges are tried.
+const TRIES: usize = 4;
+
+/// What a collapse must keep to.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    /// The quality of its cells, and the length of its edges in sizes.
+    pub floor: f64,
+    pub longest: f64,
+    /// The factor on the gap and the tilt that are allowed.
+    pub slack: f64,
+}
+
+impl Draft<'_> {
+    /// Along the shortest of its edges under `shortest` sizes that allows it. `limits` gets the worst quality about the vertex.
+    pub fn plan_removal(&self, vertex: u32, shortest: f64, limits: impl Fn(f64) -> Limits) -> Option<Change> {
+        let mut nearest = [(shortest * shortest, NONE); TRIES];
+        let mut consider = |other: u32| {
+            let length = self.squared_length([vertex, other]);
+            if length < nearest[TRIES - 1].0 && nearest.iter().all(|known| known.1 != other) {
+                let at = nearest.iter().take_while(|known| known.0 <= length).count();
+                nearest.copy_within(at..TRIES - 1, at + 1);
+                nearest[at] = (length, other);
+            }
+        };
+        match self.role(vertex) {
+            Role::Corner => (),
+            Role::Curve => self.curves.neighbors(vertex).for_each(&mut consider),
+            Role::Surface => self.faces.neighbors(vertex).for_each(&mut consider),
+            Role::Inner => self.cells.neighbors(vertex).for_each(&mut consider),
+        }
+        let limits = (nearest[0].1 != NONE).then(|| limits(self.worst(self.cells.ball(vertex))))?;
+        let mut edges = nearest.iter().take_while(|known| known.1 != NONE).map(|known| [vertex, known.1]);
+        edges.find(|&edge| self.can_collapse(edge, limits)).map(Change::Collapse)
+    }
+
+    pub fn can_collapse(&self, edge @ [from, onto]: [u32; 2], limits: Limits) -> bool {
+        let is_sound = |cell: usize| {
+            let is_short = |&other: &u32| {
+                let length = self.squared_length([onto, other]);
+                length <= limits.longest * limits.longest || length <= self.squared_length([from, other])
+            };
+            self.quality(&replaced(&self.cells.corners[cell], from, onto)) > limits.floor
+                && self.cells.vertices(cell).iter().all(|other| *other == from || is_short(other))
+        };
+        // About an inner vertex, cells with positive volumes fill the same space, so the topology cannot change.
+        match self.role(from) {
+            Role::Inner => self.cells.beside(edge).all(is_sound),
+            role => {
+                role == self.role_of_edge(edge)
+                    && self.cells.beside(edge).all(is_sound)
+                    && self.keeps_curve(edge, limits.slack)
+                    && self.faces.is_collapsible(edge)
+                    && self.keeps_surface(edge, limits.slack)
+                    && self.cells.is_collapsible(edge)
+            }
+        }
+    }
+
+    fn keeps_curve(&self, edge @ [from, onto]: [u32; 2], slack: f64) -> bool {
+        let Some(ends) = self.curve_neighbors(from) else { return true };
+        let [a, b] = ends.map(|end| self.place(end));
+        let beyond = ends[usize::from(ends[0] == onto)];
+        self.curves.is_collapsible(edge)
+            // An edge that is there already has other faces than the curve.
+            && !self.faces.has_edge([onto, beyond])
+            && self.curve_gap([a, b], ends.map(|end| self.tangent(end))) <= slack
+            && self.passes_near(from, &[a, b, b], slack)
+    }
+
+    fn keeps_surface(&self, edge @ [from, onto]: [u32; 2], slack: f64) -> bool {
+        let moved = |face: usize| self.facet_with(face, from, self.place(onto), self.normal_along(face, edge, 1.0));
+        let new = self.faces.beside(edge).map(moved);
+        // The cubics know nothing of a bump whose only vertex goes.
+        let keeps_bump = self.faces.ball(from).all(|face| self.faces.data[face].support == Support::Plane)
+            || new.clone().any(|facet| self.passes_near(from, &facet.places, slack));
+        keeps_bump && self.is_faithful(new, self.faces.ball(from), slack)
+    }
+
+    fn passes_near(&self, vertex: u32, triangle @ [a, b, c]: &Triangle, slack: f64) -> bool {
+        let longest = (b - a).norm().max((c - b).norm()).max((a - c).norm());
+        (nearest(triangle, self.place(vertex)) - self.place(vertex)).norm() <= slack * self.allowed_gap(longest)
+    }
+}
