@@ -7,6 +7,7 @@ mod import;
 mod location;
 pub mod mold;
 mod ragged;
+pub mod remesh;
 mod shapes;
 pub mod simplex;
 pub mod sizes;
