@@ -178,6 +178,11 @@ impl Solution {
         Some(count(&roles)).filter(|&pieces| pieces > count(&model.cell_role))
     }
 
+    /// Whether these densities are no design.
+    pub fn is_solid_domain(model: &Model, density: &[f32]) -> bool {
+        model.cell_role.iter().zip(density).all(|(role, &density)| density == 1.0 || !role.may_hold_material())
+    }
+
     /// With no load case yet.
     pub fn of_design(model: &Model, density: Vec<f32>, fractions: Vec<Vec<f32>>) -> Self {
         let mut filled = vec![0.0; model.materials.len()];

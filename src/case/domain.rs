@@ -51,7 +51,11 @@ impl Domain {
             }
         }
         let named = |name: &str| {
-            if matches!(name, "cut" | "trimmed" | "moved" | "tetrahedra") { Discretization::Cut } else { Discretization::Voxel }
+            if matches!(name, "cut" | "trimmed" | "moved" | "tetrahedra") {
+                Discretization::Cut
+            } else {
+                Discretization::Voxel
+            }
         };
         let discretization = root.text("analysis.discretization").map(named);
         Ok(Self { shape: shape(extent.as_ref(), &kept), extent, kept, pads, discretization })

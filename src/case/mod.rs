@@ -32,6 +32,7 @@ mod moved;
 mod names;
 mod nonlinear;
 mod optimization;
+mod origin;
 mod overrides;
 mod path_responses;
 mod periodic;
@@ -69,6 +70,7 @@ use imported::MeshEntry;
 use load_cases::LoadGroup;
 use materials::MaterialEntry;
 use meshes::Meshes;
+pub use origin::Origin;
 use probes::ProbeEntry;
 use regions::RegionReader;
 use responses::ResponseReader;
@@ -102,6 +104,7 @@ pub struct OutputSettings {
 #[derive(Debug)]
 pub struct Case {
     name: String,
+    origin: Origin,
     root: Node,
     units: Option<Units>,
     grid: Grid,
@@ -145,6 +148,7 @@ impl Case {
         let supports = supports::read(&root, physics, regions)?;
         Ok(Self {
             name: stem.filter(|stem| !stem.trim_matches('.').is_empty()).unwrap_or("case".into()).into_owned(),
+            origin: Origin::new(file_name, text, overrides),
             units: Units::read(&root),
             grid,
             physics,
@@ -166,6 +170,10 @@ impl Case {
     /// The file's name without its folder and extension.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    pub fn origin(&self) -> &Origin {
+        &self.origin
     }
 
     pub fn units(&self) -> Option<&Units> {

@@ -160,8 +160,9 @@ fn refuse_linear_features(root: &Node, cause: &Node) -> Result<()> {
         root.list("load").iter().flat_map(|load| [load.get("temperature_change"), load.get("residual_strain")]);
     let modes = ["analysis.buckling_modes", "analysis.vibration_modes"]
         .map(|key| root.get(key).filter(|node| node.as_number() != Some(0.0)));
-    let cut =
-        root.get("analysis.discretization").filter(|node| matches!(node.as_text(), Some("cut" | "trimmed" | "moved")));
+    let cut = root
+        .get("analysis.discretization")
+        .filter(|node| matches!(node.as_text(), Some("cut" | "trimmed" | "moved" | "tetrahedra")));
     if let Some(node) = strains.chain(modes).chain([cut]).flatten().next() {
         let cause = match cause.place.key.as_str() {
             "material.1" => "a choice among materials".into(),

@@ -35,12 +35,23 @@ impl Case {
         }
     }
 
+    /// Refuses a case that has no shape on a grid.
+    pub fn check_meshable(&self) -> Result<()> {
+        match self.root.get(super::imported::KEY) {
+            Some(node) => {
+                Err(node.place.reject("is a mesh already; name that file to `trabec mesh`, and not the case"))
+            }
+            None => Ok(()),
+        }
+    }
+
     /// `None` if the case does not ask for it.
     pub(super) fn tetrahedra(&self, model: &Model) -> Result<Option<Fitting>> {
         let Some(choice) = choice(&self.root) else { return Ok(None) };
         refuse_unfitted(&self.root, model, choice, "tetrahedra")?;
         let refuse = |(key, reason): (&str, String)| self.refuse_mesh(key, &reason);
-        let recipe = self.mesh_wishes(Wishes::default()).recipe_in(&model.grid, model.domain_cells()).map_err(refuse)?;
+        let recipe =
+            self.mesh_wishes(Wishes::default()).recipe_in(&model.grid, model.domain_cells()).map_err(refuse)?;
         Ok(Some(Fitting::Tetrahedra(Arc::new(self.blueprint(model, recipe)?))))
     }
 
@@ -51,7 +62,8 @@ impl Case {
 
     /// Loads that are strains have no patch.
     pub fn blueprint(&self, model: &Model, recipe: Recipe) -> Result<Blueprint> {
-        let (solid, grid) = (self.domain.solid(&model.grid, &model.cell_role, &model.cell_share), recipe.grid(&model.grid));
+        let (solid, grid) =
+            (self.domain.solid(&model.grid, &model.cell_role, &model.cell_share), recipe.grid(&model.grid));
         let (mut patches, mut samples, mut loads) = (Vec::new(), Vec::new(), Vec::new());
         let subdivisions = (model.grid.longest_edge() / recipe.settings.least_size).ceil().min(4.0) as usize;
         for support in self.supports.iter().filter(|_| !model.is_magnetic()) {
@@ -60,7 +72,8 @@ impl Case {
             patches.push(Patch { name: support.name.clone(), region: selector.region.clone(), is_on_surface, fills });
             samples.push(if fills { Vec::new() } else { cover.samples(1).map_err(|fault| selector.fault(fault))? });
         }
-        let entries = self.load_groups.iter().zip(0..).flat_map(|(group, case)| group.loads.iter().map(move |load| (load, case)));
+        let entries =
+            self.load_groups.iter().zip(0..).flat_map(|(group, case)| group.loads.iter().map(move |load| (load, case)));
         for (entry, case) in entries.filter(|_| !model.is_magnetic()) {
             let Some((patch, own, amount, size)) = entry.on_tetrahedra(solid, subdivisions)? else { continue };
             loads.push(Load { case, patch: patches.len(), amount, size });
@@ -74,7 +87,8 @@ impl Case {
 
     /// By number: the name of each, or its key.
     pub fn material_names(&self) -> Vec<String> {
-        let name = |(entry, number): (&Node, usize)| entry.text("name").map_or(format!("material_{number}"), String::from);
+        let name =
+            |(entry, number): (&Node, usize)| entry.text("name").map_or(format!("material_{number}"), String::from);
         self.root.list("material").iter().zip(0..).map(name).collect()
     }
 }
@@ -85,7 +99,12 @@ impl LoadEntry {
     /// Its patch, the samples of that, its amount, and the size that it has in the whole domain.
     fn on_tetrahedra(&self, solid: Solid, subdivisions: usize) -> Result<Option<Placed>> {
         let (selector, grid) = (&self.selector, solid.grid);
-        let patch = |is_on_surface, fills| Patch { name: self.name.clone(), region: selector.region.clone(), is_on_surface, fills };
+        let patch = |is_on_surface, fills| Patch {
+            name: self.name.clone(),
+            region: selector.region.clone(),
+            is_on_surface,
+            fills,
+        };
         match self.kind {
             LoadKind::TemperatureChange | LoadKind::ResidualStrain | LoadKind::MeanStrain => return Ok(None),
             LoadKind::NodalForce => {
@@ -106,6 +125,11 @@ impl LoadEntry {
         };
         let (is_on_surface, fills) = (footprint.is_on_surface, footprint.rank == grid.dimension);
         let samples = if is_on_surface || fills { Ok(Vec::new()) } else { cover.samples(subdivisions) };
-        Ok(Some((patch(is_on_surface, fills), samples.map_err(|fault| selector.fault(fault))?, amount, footprint.measure.size)))
+        Ok(Some((
+            patch(is_on_surface, fills),
+            samples.map_err(|fault| selector.fault(fault))?,
+            amount,
+            footprint.measure.size,
+        )))
     }
 }

@@ -8,6 +8,7 @@ mod examples;
 mod files;
 mod log;
 mod memory;
+mod mesh;
 mod new;
 mod progress;
 mod run;
@@ -15,6 +16,7 @@ mod setup;
 mod shaders;
 mod signals;
 mod solve;
+mod tetrahedra;
 mod tuning;
 mod verdict;
 
@@ -43,6 +45,8 @@ enum Command {
     Solve(solve::Solve),
     /// Validate a case, and show what it selects and the memory it needs
     Check(check::Check),
+    /// Make a fitted mesh of a run's design, a case or a surface, with its supports and loads
+    Mesh(mesh::Mesh),
     /// Measure a device: its bandwidth, the hot kernels, a solve and a design iteration
     Bench(bench::Bench),
     /// Write each shader that a case would run, as WGSL and as SPIR-V
@@ -107,6 +111,7 @@ impl Cli {
             Command::Run(run) => run.execute(&self.flags),
             Command::Solve(solve) => solve.execute(&self.flags),
             Command::Check(check) => check.execute(&self.flags),
+            Command::Mesh(mesh) => mesh.execute(&self.flags),
             Command::Bench(bench) => bench.execute(&self.flags),
             Command::Shaders(shaders) => shaders.execute(&self.flags),
             Command::Devices => devices::execute(),

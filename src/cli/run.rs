@@ -7,7 +7,7 @@ use clap::Args;
 use super::progress::Progress;
 use super::setup::Setup;
 use super::signals::StopRequest;
-use super::{Flags, memory, verdict};
+use super::{Flags, memory, tetrahedra, verdict};
 use crate::error::{Error, Result};
 use crate::optimize::progress::Ending;
 use crate::optimize::settings::Optimization;
@@ -125,6 +125,7 @@ fn conclude(setup: &Setup, optimization: &Optimization, sequence: Sequence, jour
     let solution =
         journal.folder().watch(model, case.output().time_series, |watcher| sequence.into_solution(watcher))?;
     let pieces = (status != Status::Interrupted).then(|| solution.excess_pieces(model));
+    tetrahedra::announce(model, &solution);
     let paths = verdict::of_paths(&solution, &setup.out);
     let Written { files, summary } = journal.finish(model, solution, &outcome)?;
     if let Some(pieces) = pieces.filter(|_| paths.is_ok()) {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use super::{Flags, choice, memory};
-use crate::analysis::model::Model;
+use crate::analysis::model::{Fitting, Model};
 use crate::case::{Case, Survey};
 use crate::device::Device;
 use crate::error::Result;
@@ -22,7 +22,12 @@ pub struct Setup {
 
 impl Setup {
     pub(super) fn new(path: &Path, flags: &Flags) -> Result<Self> {
-        let (started, case) = (Instant::now(), Case::read(path, &flags.set)?);
+        let started = Instant::now();
+        Ok(Self { started, ..Self::of(Case::read(path, &flags.set)?, flags)? })
+    }
+
+    pub(super) fn of(case: Case, flags: &Flags) -> Result<Self> {
+        let started = Instant::now();
         let device =
             choice::open(&flags.device, case.solver().precision, |message| case.refuse("solver.precision", message))?;
         memory::check_roughly(&case, &device)?;
@@ -34,11 +39,13 @@ impl Setup {
     /// Says what is about to run, and where.
     pub fn announce(&self, needed_bytes: f64) {
         let (name, device) = (self.case.name(), &self.device.traits().name);
-        tracing::info!(
-            "{name}: {} cells in {} on {device}",
-            self.model.grid.counts_text(),
-            super::log::bytes(needed_bytes)
-        );
+        let cells = match &self.model.fitting {
+            Some(Fitting::Imported(own)) => {
+                format!("a mesh of {} cells", own.polytopes().map_or(0, |own| own.mesh.cell_count()))
+            }
+            _ => format!("{} cells", self.model.grid.counts_text()),
+        };
+        tracing::info!("{name}: {cells} in {} on {device}", super::log::bytes(needed_bytes));
     }
 
     /// That of a plain solve.
@@ -59,14 +66,25 @@ impl Setup {
         }
     }
 
-    pub fn report(&self, files: &[PathBuf]) {
-        let names: Vec<_> =
-            files.iter().filter_map(|file| file.file_name()).map(|name| name.to_string_lossy()).collect();
-        tracing::info!(
-            "wrote {} in {} after {:.1} s",
-            names.join(", "),
-            self.out.display(),
-            self.started.elapsed().as_secs_f64()
+    /// Refuses a design whose materials the case does not have.
+    pub fn check_fractions(&self, fractions: &[Vec<f32>]) -> Result<()> {
+        if fractions.is_empty() || fractions.len() == self.model.candidates().len() {
+            return Ok(());
+        }
+        let message = format!(
+            "the design has {} materials, so the case needs as many, with no `region` or with `materials` in a constraint",
+            fractions.len()
         );
+        Err(self.case.refuse("material", &message))
     }
+
+    pub fn report(&self, files: &[PathBuf]) {
+        report(files, &self.out, self.started);
+    }
+}
+
+/// Says which files a command has written.
+pub fn report(files: &[PathBuf], folder: &Path, started: Instant) {
+    let names: Vec<_> = files.iter().filter_map(|file| file.file_name()).map(|name| name.to_string_lossy()).collect();
+    tracing::info!("wrote {} in {} after {:.1} s", names.join(", "), folder.display(), started.elapsed().as_secs_f64());
 }

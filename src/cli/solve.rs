@@ -6,9 +6,8 @@ use clap::Args;
 
 use super::log::figure;
 use super::setup::Setup;
-use super::{Flags, memory, verdict};
+use super::{Flags, memory, tetrahedra, verdict};
 use crate::analysis::Given;
-use crate::analysis::model::Fitting;
 use crate::analysis::settings::SOLVE_TOLERANCE;
 use crate::analysis::solution::{Figure, Solution};
 use crate::design::boundary::Embedding;
@@ -32,11 +31,13 @@ pub struct Solve {
 
 impl Solve {
     pub(super) fn execute(&self, flags: &Flags) -> Result<()> {
-        let setup = Setup::new(&self.case, flags)?;
-        let (model, settings) = (&setup.model, setup.case.solver());
+        let mut setup = Setup::new(&self.case, flags)?;
+        let (grid, settings) = (setup.model.grid, setup.case.solver());
         let read =
-            |folder: &PathBuf| setup.case.check_designable().and_then(|()| read_design(folder, &model.grid, Fit::Same));
+            |folder: &PathBuf| setup.case.check_designable().and_then(|()| read_design(folder, &grid, Fit::Same));
         let design = self.design.as_ref().map(read).transpose()?;
+        let design = design.map(|design| tetrahedra::adopt(&mut setup.model, design));
+        let model = &setup.model;
         // The loads may now act on a level set's void, which had no stiffness.
         let stored = design.as_ref().and_then(|design| design.simp);
         let simp = stored.map(|simp| if simp.floor == 0.0 { Simp { floor: FLOOR, ..simp } } else { simp });
@@ -47,22 +48,17 @@ impl Solve {
         }
         let level = design.as_ref().and_then(|design| design.level_set.as_ref());
         let cuts = level.filter(|_| setup.case.cuts_cells()).map(|level| cut_cells(model, level)).unwrap_or_default();
-        if design.is_some() && level.is_none() && matches!(model.fitting, Some(Fitting::Trimmed(_) | Fitting::Moved(_)))
-        {
+        if design.is_some() && level.is_none() && model.is_fitted() {
             let message = "the design has densities, and only a level set has a boundary to fit the cells to";
             return Err(setup.case.refuse("analysis.discretization", message));
         }
         let level = level.map_or(&[][..], Vec::as_slice);
         let fractions = design.as_ref().map_or(&[][..], |design| &design.fractions);
-        if !fractions.is_empty() && fractions.len() != model.candidates().len() {
-            let message = format!(
-                "the design has {} materials, so the case needs as many, with no `region` or with `materials` in a constraint",
-                fractions.len()
-            );
-            return Err(setup.case.refuse("material", &message));
-        }
+        setup.check_fractions(fractions)?;
         let density = |cell: usize| design.as_ref().map_or(1.0, |design| design.density[cell].into());
         let given = Given { simp: simp.unwrap_or(Simp::NONE), density: &density, fractions, cuts: &cuts, level };
+        tetrahedra::adapt(&mut setup, &given)?;
+        let model = &setup.model;
         let embedding = design
             .as_ref()
             .and_then(|design| Some(Embedding { outline: design.outline.clone()?, fill: design.density.clone() }));
@@ -93,6 +89,7 @@ impl Solve {
             false => ("compliance", solution.compliance),
         };
         tracing::info!("{name} {} after {steps} {unit} steps", figure(value));
+        tetrahedra::announce(model, &solution);
         let verdict = verdict::of_paths(&solution, &setup.out);
         setup.report(&folder.finish(model, solution, &Outcome { simp, ..setup.outcome() })?.files);
         verdict

@@ -17,9 +17,16 @@ pub const BAND: f64 = 3.0;
 #[derive(Clone, Debug)]
 pub enum Signed {
     /// The side to which the normal points.
-    Half { through: Point, normal: Point },
+    Half {
+        through: Point,
+        normal: Point,
+    },
     /// A ball, or with an axis a cylinder that has no ends.
-    Round { center: Point, axis: Point, radius: f64 },
+    Round {
+        center: Point,
+        axis: Point,
+        radius: f64,
+    },
     Formula(Arc<Formula>, Grid),
     /// On the nodes.
     Sampled(Grid, Arc<[f32]>),
@@ -35,7 +42,8 @@ impl Signed {
         let each = |parts: &[Region]| Vec::from_iter(parts.iter().map(|part| Self::of_region(part, grid)));
         match region {
             Region::Box(bounds) => {
-                let axes = (0..grid.dimension).flat_map(|axis| [(axis, bounds.low[axis], 1.0), (axis, bounds.high[axis], -1.0)]);
+                let axes = (0..grid.dimension)
+                    .flat_map(|axis| [(axis, bounds.low[axis], 1.0), (axis, bounds.high[axis], -1.0)]);
                 let sides = axes.filter(|side| side.1.is_finite());
                 Self::of_halves(grid, sides.map(|(axis, end, sign)| (Point::ith(axis, end), Point::ith(axis, sign))))
             }
@@ -47,9 +55,13 @@ impl Signed {
                 Self::Intersection(vec![Self::Round { center: from, axis, radius }, caps])
             }
             Region::Implicit(formula) => Self::Formula(formula.clone(), *grid),
-            Region::Mesh(polyhedron) => Self::Sampled(*grid, polyhedron.distances(grid, |at| grid.has(at.into())).into()),
+            Region::Mesh(polyhedron) => {
+                Self::Sampled(*grid, polyhedron.distances(grid, |at| grid.has(at.into())).into())
+            }
             Region::On(_) => Self::ALL.complement(),
-            Region::Union(parts) => Self::Intersection(each(parts).into_iter().map(Self::complement).collect()).complement(),
+            Region::Union(parts) => {
+                Self::Intersection(each(parts).into_iter().map(Self::complement).collect()).complement()
+            }
             Region::Intersection(parts) => Self::Intersection(each(parts)),
             Region::Difference(pair) => {
                 Self::Intersection(vec![Self::of_region(&pair[0], grid), Self::of_region(&pair[1], grid).complement()])

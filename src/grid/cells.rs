@@ -37,6 +37,11 @@ impl Grid {
         self.spacing.iter().product()
     }
 
+    /// 1 in 3D.
+    pub fn thickness(&self) -> f64 {
+        if self.dimension == 2 { self.spacing[2] } else { 1.0 }
+    }
+
     /// The box's longest side.
     pub fn extent(&self) -> f64 {
         (0..self.dimension).map(|axis| self.cells[axis] as f64 * self.spacing[axis]).fold(0.0, f64::max)
@@ -76,7 +81,9 @@ impl Grid {
     /// The same box in cells about this long.
     pub fn with_cell_size(&self, size: f64) -> Self {
         let length = |axis: usize| self.cells[axis] as f64 * self.spacing[axis];
-        let cells = std::array::from_fn(|axis| if axis < self.dimension { ((length(axis) / size).round() as usize).max(1) } else { 1 });
+        let cells = std::array::from_fn(|axis| {
+            if axis < self.dimension { ((length(axis) / size).round() as usize).max(1) } else { 1 }
+        });
         Self { cells, spacing: std::array::from_fn(|axis| length(axis) / cells[axis] as f64), ..*self }
     }
 

@@ -1,7 +1,7 @@
 //! Meshes of polygons and polyhedra, and the ways to fit them to a shape on the grid.
 
-pub mod dual;
 pub mod curved;
+pub mod dual;
 mod faults;
 mod import;
 mod location;

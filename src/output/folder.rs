@@ -10,9 +10,10 @@ use super::figures::figures;
 use super::report::Report;
 use super::store::{self, Store};
 use super::summary::{Outcome, Status, stamp, summary};
-use super::{design_file, exported, mesh_file, shape, steps};
+use super::{design_file, exported, mesh_file, shape, simplices, steps};
 use crate::analysis::model::Model;
 use crate::analysis::solution::{Fields, Reading, Solution, Watcher};
+use crate::case::Origin;
 use crate::error::{Error, Result};
 
 /// Dropped unfinished, it puts back the result that it found.
@@ -79,7 +80,13 @@ impl Folder {
         if let Some(cells) = &solution.mesh {
             self.store.stage(store::MESH, |out| mesh_file::write(out, &solution, cells))?;
         }
-        let is_design = outcome.status != Status::Solved || !is_solid_domain(model, &solution);
+        if let Some(own) = &solution.simplices {
+            simplices::stage(&mut self.store, model, &solution, own)?;
+        }
+        if let Some(origin) = &outcome.caption.origin {
+            self.store.stage(store::CASE, |out| Ok(serde_json::to_writer_pretty(out, origin)?))?;
+        }
+        let is_design = outcome.status != Status::Solved || !Solution::is_solid_domain(model, &solution.density);
         let surface = shape::surface(model, &solution);
         let crisp = outcome
             .reanalysis
@@ -88,8 +95,8 @@ impl Folder {
         let report = Report::draw(&mut self.store, model, &solution, surface, &outcome.caption, is_design)?;
         let mut summary = summary(model, &solution, outcome);
         // The fields' memory serves the second analysis.
-        let Solution { density, fractions, level_set, load_cases, vibration, mesh, .. } = solution;
-        drop((level_set, load_cases, vibration, mesh));
+        let Solution { density, fractions, level_set, load_cases, vibration, mesh, simplices, .. } = solution;
+        drop((level_set, load_cases, vibration, mesh, simplices));
         if let Some((reanalysis, fill)) = crisp {
             match reanalysis
                 .solve(model, fill, density, &fractions)
@@ -109,16 +116,22 @@ impl Folder {
     }
 }
 
+/// The case that the result in a folder is of.
+pub fn read_origin(folder: &Path) -> Result<Origin> {
+    let path = store::finished_file(folder, store::CASE);
+    Origin::read(&path).map_err(|cause| {
+        Error::Input(format!(
+            "cannot read {}: {cause}; name the case itself, and the folder as --design",
+            path.display()
+        ))
+    })
+}
+
 fn check_finite(solution: &Solution) -> Result<()> {
     match first_not_finite(solution) {
         Some(quantity) => Err(Error::Failed(format!("the analysis gave a {quantity} that is not a finite number"))),
         None => Ok(()),
     }
-}
-
-/// Then there is no design to draw.
-fn is_solid_domain(model: &Model, solution: &Solution) -> bool {
-    model.cell_role.iter().zip(&solution.density).all(|(role, &density)| density == 1.0 || !role.may_hold_material())
 }
 
 /// The name of the first quantity that is infinite or not a number.
@@ -134,7 +147,8 @@ fn first_not_finite(solution: &Solution) -> Option<&'static str> {
         faults.push(check("mode", &[mode.value]).or(check("mode", mode.shape.as_flattened())));
     }
     let on_mesh = solution.mesh.iter().flat_map(|mesh| &mesh.load_cases).map(|case| &case.fields);
-    for fields in solution.load_cases.iter().map(|case| &case.fields).chain(on_mesh) {
+    let on_simplices = solution.simplices.iter().flat_map(|own| &own.load_cases).map(|case| &case.fields);
+    for fields in solution.load_cases.iter().map(|case| &case.fields).chain(on_mesh).chain(on_simplices) {
         faults.extend(match fields {
             Fields::Solid { displacement, von_mises } => {
                 [check("displacement", displacement.as_flattened()), check("stress", von_mises)]

@@ -9,6 +9,7 @@ use super::exported::Reanalysis;
 use super::figures::{by_name, figures, present};
 use super::peak_memory::peak_memory_bytes;
 use super::report::Caption;
+use super::simplices;
 use crate::analysis::model::Model;
 use crate::analysis::solution::Solution;
 use crate::design::inspection::inspect;
@@ -69,7 +70,7 @@ pub fn summary(model: &Model, solution: &Solution, outcome: &Outcome) -> Value {
     let findings =
         outcome.optimization.map(|goals| inspect(model, goals.design.rules(), &solution.density)).unwrap_or_default();
     let rules = findings.iter().map(|rule| (rule.name, json!({ "value": rule.value, "satisfied": rule.is_met })));
-    summary.extend(present(json!({ "manufacturing": by_name(rules) })));
+    summary.extend(present(json!({ "manufacturing": by_name(rules), "mesh": solution.simplices.as_ref().map(|own| simplices::summary(model, own)) })));
     summary.into()
 }
 

@@ -7,7 +7,9 @@ use std::sync::Arc;
 
 use super::auxiliary::{Auxiliary, HEAVY_SMOOTHING, LIGHT_SMOOTHING};
 use super::multigrid::Effort;
-use super::sparse::{FittedOperator, Interpolation, MeshOperator, Reference, Room, Rows, SimplexOperator, SimplexRows, Sparse};
+use super::sparse::{
+    FittedOperator, Interpolation, MeshOperator, Reference, Room, Rows, SimplexOperator, SimplexRows, Sparse,
+};
 use super::system::Parts;
 use super::{Action, CellOperator, Convergence, Iterate, Solver, System, Workspace};
 use crate::device::{Device, Field, Number, Program, ScalarList, Shape, cpu};
@@ -112,7 +114,9 @@ impl Solver {
         let all = [&*blocks, interpolation, extension, &transposes[0], &transposes[1]];
         let (had, needed) = (fitted.matrices().map(Sparse::room), all.map(Rows::room));
         let counts = [[fitted.load.shape().points(), blocks.end()], elements];
-        if counts.iter().any(|[had, needed]| needed > had) || had.iter().zip(needed).any(|(had, needed)| !had.holds(needed)) {
+        if counts.iter().any(|[had, needed]| needed > had)
+            || had.iter().zip(needed).any(|(had, needed)| !had.holds(needed))
+        {
             let rooms = std::array::from_fn(|at| if had[at].holds(needed[at]) { had[at] } else { needed[at].ample() });
             let counts = counts.map(|[had, needed]| if needed > had { needed * 5 / 4 } else { had });
             let (kind, staged) = ((fitted.kind.clone(), fitted.corrections.len()), fitted.staged.clone());
@@ -152,9 +156,9 @@ impl Fitted {
                 });
                 FittedOperator::Blocks(MeshOperator { regular, blocks: matrix, held }.into())
             }
-            FittedKind::Simplices(reference) => {
-                FittedOperator::Simplices(SimplexOperator::new(matrix, held, reference.clone(), (elements, shape))?.into())
-            }
+            FittedKind::Simplices(reference) => FittedOperator::Simplices(
+                SimplexOperator::new(matrix, held, reference.clone(), (elements, shape))?.into(),
+            ),
         };
         let transfer = |at: usize| -> Result<Interpolation> {
             let [forward, back] = [at, at + 2].map(|at| Sparse::new(device, rooms[at], 1));

@@ -135,7 +135,8 @@ impl<'a> Cover<'a> {
 
     /// Whether any of it lies on the surface.
     pub fn meets_surface(&self) -> bool {
-        self.parts.iter().any(|part| part.take == Take::Surface) || self.facets.rank() == Some(self.grid().dimension - 1)
+        self.parts.iter().any(|part| part.take == Take::Surface)
+            || self.facets.rank() == Some(self.grid().dimension - 1)
     }
 
     /// The cells in which its patches lie.

@@ -36,7 +36,7 @@ pub fn assemble(
     rows: &mut Rows,
 ) {
     let (mesh, components) = (&fit.mesh, model.components());
-    let scale = if mesh.dimension == 2 { model.grid.spacing[2] } else { 1.0 } / unit;
+    let scale = model.grid.thickness() / unit;
     excess.clear();
     starts.clear();
     for cell in (0..mesh.cell_count()).filter(|_| mesh.dimension == 2) {

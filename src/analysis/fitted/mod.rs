@@ -48,8 +48,12 @@ impl Fitter {
         let listed = |mesher: Mesher| Cells::Listed(Listed::new(mesher, moduli.clone()).into());
         let cells = match &model.fitting {
             Some(Fitting::Trimmed(domain)) => listed(Mesher::Trimmed(Trimming::new(model, domain).into())),
-            Some(Fitting::Moved(zones)) => listed(Mesher::Moved(Triangles::new(model, zones, floor, moduli.clone()).into())),
-            Some(Fitting::Tetrahedra(blueprint)) => Cells::Tetrahedra(Tetrahedra::new(model, blueprint, &moduli, stiffness.unit)),
+            Some(Fitting::Moved(zones)) => {
+                listed(Mesher::Moved(Triangles::new(model, zones, floor, moduli.clone()).into()))
+            }
+            Some(Fitting::Tetrahedra(blueprint)) => {
+                Cells::Tetrahedra(Tetrahedra::new(model, blueprint, &moduli, stiffness.unit))
+            }
             _ => return Ok(None),
         };
         let kind = match &cells {

@@ -32,7 +32,9 @@ fn continued(grid: &Grid, is_open: &[bool], level: &[f32], beyond: f32) -> Vec<f
     let mut known: Vec<_> = (0..level.len()).into_par_iter().map(|node| is_open(node).then_some(level[node])).collect();
     for _ in 0..if known.contains(&None) { LAYERS } else { 0 } {
         let mean = |node: usize| {
-            let (sum, count) = around(grid, node).filter_map(|other| known[other]).fold((0.0, 0.0), |(sum, count), level| (sum + level, count + 1.0));
+            let (sum, count) = around(grid, node)
+                .filter_map(|other| known[other])
+                .fold((0.0, 0.0), |(sum, count), level| (sum + level, count + 1.0));
             (count > 0.0).then(|| sum / count)
         };
         known = (0..level.len()).into_par_iter().map(|node| known[node].or_else(|| mean(node))).collect();
@@ -53,7 +55,8 @@ pub fn of_level_set(model: &Model, level: &[f32]) -> Signed {
         });
         let shifted = own + bends.sum::<f32>() / 12.0;
         let is_thin = around(grid, node).all(|other| level[other] * own.signum() < THIN);
-        grid.longest_edge() as f32 * if is_thin && shifted * own.signum() < 0.5 * own.abs() { 0.5 * own } else { shifted }
+        grid.longest_edge() as f32
+            * if is_thin && shifted * own.signum() < 0.5 * own.abs() { 0.5 * own } else { shifted }
     };
     Signed::Sampled(*grid, (0..level.len()).into_par_iter().map(shifted).collect::<Vec<_>>().into())
 }
@@ -70,7 +73,8 @@ pub fn of_densities(model: &Model, density: &[f32], body: Option<Surface>, sampl
     let cell_at = |at: Point| grid.cell_index(grid.locate(at.into()).0);
     let is_open_at = |at: Point| grid.has(at.into()) && is_open(cell_at(at));
     let distances = polyhedron.distances(sampling, is_open_at);
-    let roles = (0..sampling.cell_count()).map(|cell| model.cell_role[cell_at(sampling.cell_center(sampling.cell_at(cell)).into())]);
+    let roles = (0..sampling.cell_count())
+        .map(|cell| model.cell_role[cell_at(sampling.cell_center(sampling.cell_at(cell)).into())]);
     let is_open = Vec::from_iter(roles.map(|role| role.may_hold_material()));
     Signed::Sampled(*sampling, continued(sampling, &is_open, &distances, -sampling.longest_edge() as f32).into())
 }
@@ -78,9 +82,13 @@ pub fn of_densities(model: &Model, density: &[f32], body: Option<Surface>, sampl
 /// By material, where it leads over those before it. The fractions are by material and cell.
 pub fn of_fractions(grid: &Grid, fractions: &[Vec<f32>]) -> Vec<Signed> {
     let lead = |material: usize, node: usize| {
-        let sum = |fractions: &Vec<f32>| grid.cells_around(grid.node_at(node)).map(|(cell, _)| fractions[grid.cell_index(cell)]).sum::<f32>();
+        let sum = |fractions: &Vec<f32>| {
+            grid.cells_around(grid.node_at(node)).map(|(cell, _)| fractions[grid.cell_index(cell)]).sum::<f32>()
+        };
         let (own, rival) = (sum(&fractions[material]), fractions[..material].iter().map(sum).fold(0.0, f32::max));
         grid.longest_edge() as f32 * (own - rival) / (own + rival).max(f32::MIN_POSITIVE)
     };
-    (0..fractions.len()).map(|material| Signed::Sampled(*grid, (0..grid.node_count()).map(|node| lead(material, node)).collect())).collect()
+    (0..fractions.len())
+        .map(|material| Signed::Sampled(*grid, (0..grid.node_count()).map(|node| lead(material, node)).collect()))
+        .collect()
 }

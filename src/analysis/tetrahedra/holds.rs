@@ -20,7 +20,8 @@ fn nearest_node(mesh: &Simplices, finder: &Finder, at: Point, reach: f64) -> Opt
 
 pub fn pins(model: &Model, mesh: &Simplices, finder: &Finder) -> Vec<(u32, usize)> {
     let place = |node: usize| model.grid.node_position(model.grid.node_at(node)).into();
-    let nearest = |&(node, axis): &(usize, usize)| Some((nearest_node(mesh, finder, place(node), f64::INFINITY)?, axis));
+    let nearest =
+        |&(node, axis): &(usize, usize)| Some((nearest_node(mesh, finder, place(node), f64::INFINITY)?, axis));
     model.pins.iter().filter_map(nearest).collect()
 }
 
@@ -33,7 +34,9 @@ impl Blueprint {
             let mut nodes: Vec<u32> = (0..mesh.nodes.len() as u32).into_par_iter().filter(is_within).collect();
             nodes.extend(mesh.faces.iter().filter(|face| marks.has(face.1, number)).flat_map(|face| face.0));
             let samples = if nodes.is_empty() { &self.samples[number][..] } else { &[] };
-            nodes.extend(samples.iter().filter_map(|&(at, _)| nearest_node(mesh, finder, at, REACH * self.mold.recipe.cell)));
+            nodes.extend(
+                samples.iter().filter_map(|&(at, _)| nearest_node(mesh, finder, at, REACH * self.mold.recipe.cell)),
+            );
             nodes.sort_unstable();
             nodes.dedup();
             nodes
@@ -53,10 +56,14 @@ impl Blueprint {
         for load in self.loads.iter().filter(|load| !load.amount.follows_material()) {
             let faces = mesh.faces.iter().filter(|face| marks.has(face.1, load.patch)).map(|face| face.0[0]);
             let reach = REACH * self.mold.recipe.cell;
-            let points = self.samples[load.patch].iter().filter_map(|&(at, _)| nearest_node(mesh, &meshed.finder, at, reach));
+            let points =
+                self.samples[load.patch].iter().filter_map(|&(at, _)| nearest_node(mesh, &meshed.finder, at, reach));
             for node in faces.chain(points) {
                 if kept.insert(pieces[node as usize]) {
-                    fault = Some(format!("in the mesh, {} is cut off from the supports", self.mold.patches[load.patch].name));
+                    fault = Some(format!(
+                        "in the mesh, {} is cut off from the supports",
+                        self.mold.patches[load.patch].name
+                    ));
                 }
             }
         }

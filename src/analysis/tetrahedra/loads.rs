@@ -6,7 +6,7 @@ use crate::analysis::cover::Measure;
 use crate::analysis::loads::{Intensity, NodalForces, Source};
 use crate::analysis::model::Model;
 use crate::geometry::triangle::Point;
-use crate::mesh::curved::{Basis, MOST_NODES};
+use crate::mesh::curved::basis::{Basis, MOST_NODES};
 use crate::mesh::mold::Cast;
 use crate::mesh::simplex::Finder;
 
@@ -47,7 +47,13 @@ struct Spot<'a> {
 
 impl Load {
     /// Leaves the forces to be merged, and returns the size over which it has spread.
-    pub(super) fn add(&self, blueprint: &Blueprint, model: &Model, mesh: (&Cast, &Finder), forces: &mut NodalForces) -> f64 {
+    pub(super) fn add(
+        &self,
+        blueprint: &Blueprint,
+        model: &Model,
+        mesh: (&Cast, &Finder),
+        forces: &mut NodalForces,
+    ) -> f64 {
         let mut sites = Vec::new();
         self.visit(blueprint, mesh, |spot| sites.push((spot.at, spot.size)));
         let (measure, mut sums) = (Measure::of_points(&sites), vec![Point::zeros(); mesh.0.mesh.nodes.len()]);
@@ -67,18 +73,25 @@ impl Load {
             nodes.iter().zip(weights).for_each(|(&node, weight)| sums[node as usize] += weight * size * density);
         });
         let rounding = 1e-12 * sums.iter().map(Point::amax).fold(0.0, f64::max);
-        forces.extend(sums.into_iter().enumerate().filter(|(_, sum)| sum.amax() > rounding).map(|(node, sum)| (node, sum.into())));
+        forces.extend(
+            sums.into_iter().enumerate().filter(|(_, sum)| sum.amax() > rounding).map(|(node, sum)| (node, sum.into())),
+        );
         measure.size
     }
 
-    fn visit(&self, blueprint: &Blueprint, (Cast { mesh, marks, .. }, finder): (&Cast, &Finder), mut take: impl FnMut(Spot)) {
+    fn visit(
+        &self,
+        blueprint: &Blueprint,
+        (Cast { mesh, marks, .. }, finder): (&Cast, &Finder),
+        mut take: impl FnMut(Spot),
+    ) {
         let (mold, patch) = (&blueprint.mold, &blueprint.mold.patches[self.patch]);
         for &(at, size) in &blueprint.samples[self.patch] {
             let Some(site) = finder.find(mesh, at, REACH * mold.recipe.cell) else { continue };
             let (material, nodes) = (mesh.cells.labels[site.cell], &mesh.cells[site.cell]);
             take(Spot { at, size, normal: Point::zeros(), material, nodes, weights: mesh.weights(site, at) });
         }
-        let thickness = if mesh.dimension == 2 { mold.grid.spacing[2] } else { 1.0 };
+        let thickness = mold.grid.thickness();
         let faces = mesh.faces.iter().filter(|face| patch.is_on_surface && marks.has(face.1, self.patch));
         let cells = mesh.cells.iter().filter(|cell| patch.fills && mold.has(&patch.region, mesh.center(cell.0)));
         let basis = Basis { dimension: mesh.dimension - usize::from(patch.is_on_surface), order: mesh.order };
@@ -86,10 +99,13 @@ impl Load {
             let places = mesh.places(nodes);
             for &(place, weight) in basis.rule() {
                 let (weights, tangents) = (basis.values(place), basis.tangents(&places, place));
-                let [along, across, up] = [0, 1, 2].map(|axis| if axis < basis.dimension { tangents.column(axis).into() } else { Point::z() });
+                let [along, across, up] = [0, 1, 2]
+                    .map(|axis| if axis < basis.dimension { tangents.column(axis).into() } else { Point::z() });
                 let area = along.cross(&across);
-                let (size, normal) = if patch.is_on_surface { (area.norm(), area.normalize()) } else { (area.dot(&up), Point::zeros()) };
-                let at = places[0] + places.iter().zip(weights).map(|(node, weight)| weight * (node - places[0])).sum::<Point>();
+                let (size, normal) =
+                    if patch.is_on_surface { (area.norm(), area.normalize()) } else { (area.dot(&up), Point::zeros()) };
+                let at = places[0]
+                    + places.iter().zip(weights).map(|(node, weight)| weight * (node - places[0])).sum::<Point>();
                 take(Spot { at, size: weight * size * thickness, normal, material, nodes, weights });
             }
         }

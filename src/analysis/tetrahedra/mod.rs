@@ -55,7 +55,10 @@ impl Blueprint {
 
     /// `level` is per node, and empty for the solid domain.
     pub fn cast(&self, model: &Model, level: &[f32]) -> Result<Cast> {
-        let design = self.design.clone().unwrap_or_else(|| if level.is_empty() { Signed::ALL } else { of_level_set(model, level) });
+        let design = self
+            .design
+            .clone()
+            .unwrap_or_else(|| if level.is_empty() { Signed::ALL } else { of_level_set(model, level) });
         self.mold.cast(&design).map_err(|cause| Error::Failed(format!("the design cannot be meshed: {cause}")))
     }
 
@@ -83,10 +86,14 @@ impl Blueprint {
         let finder = Finder::new(&cast.mesh);
         let (held, pins) = (self.held(model, &cast, &finder), holds::pins(model, &cast.mesh, &finder));
         let mut forces = vec![NodalForces::new(); model.load_cases.len()];
-        let sizes = Vec::from_iter(self.loads.iter().map(|load| load.add(self, model, (&cast, &finder), &mut forces[load.case])));
+        let sizes = Vec::from_iter(
+            self.loads.iter().map(|load| load.add(self, model, (&cast, &finder), &mut forces[load.case])),
+        );
         forces.iter_mut().for_each(super::loads::merge);
-        let missed = self.loads.iter().zip(&sizes).find(|(load, size)| **size == 0.0 && !load.amount.follows_material());
-        let fault = missed.map(|(load, _)| format!("{} acts where the mesh has no material", self.mold.patches[load.patch].name));
+        let missed =
+            self.loads.iter().zip(&sizes).find(|(load, size)| **size == 0.0 && !load.amount.follows_material());
+        let fault = missed
+            .map(|(load, _)| format!("{} acts where the mesh has no material", self.mold.patches[load.patch].name));
         Meshed { cast, finder, held, pins, forces, sizes, dropped: 0, fault }
     }
 }

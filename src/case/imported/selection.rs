@@ -38,7 +38,7 @@ impl<'a> Selection<'a> {
         for (cell, &corner) in surface.iter().flat_map(|&(cell, face)| face.iter().map(move |corner| (cell, corner))) {
             is_on_surface[mesh.corners[cell][usize::from(corner)] as usize] = true;
         }
-        let thickness = if mesh.dimension == 2 { polytopes.background.spacing[2] } else { 1.0 };
+        let thickness = polytopes.background.thickness();
         Self { polytopes, surface, is_on_surface, cell_size, thickness }
     }
 

@@ -30,11 +30,17 @@ pub const OUTPUT: &[Key] = &[
 pub const MESH: &[Key] = &[
     optional("method", Choice(&Method::NAMES, &[]), "Default remesh. The others keep the grid's cells, or merge them."),
     optional("order", Count, "1 for straight elements, and 2 for curved ones; default 2."),
-    optional("cell_size", POSITIVE, "Of the cells from which the mesher starts; default the grid's.").of(Quantity::Length),
+    optional("cell_size", POSITIVE, "Of the cells from which the mesher starts; default the grid's.")
+        .of(Quantity::Length),
     optional("tolerance", POSITIVE, "How far the mesh's surface may lie from the shape's.").of(Quantity::Length),
     optional("min_size", POSITIVE, "The edge length below which no curvature takes the elements.").of(Quantity::Length),
     optional("max_size", POSITIVE, "The edge length where nothing asks for less.").of(Quantity::Length),
-    optional("gradation", Number(Included(1.05), Included(3.0)), "The most by which neighboring sizes differ; default 1.3."),
-    optional("ridge_angle", Number(Included(5.0), Included(175.0)), "A sharper bend is kept as an edge; default 45.").of(Quantity::Angle),
+    optional(
+        "gradation",
+        Number(Included(1.05), Included(3.0)),
+        "The most by which neighboring sizes differ; default 1.3.",
+    ),
+    optional("ridge_angle", Number(Included(5.0), Included(175.0)), "A sharper bend is kept as an edge; default 45.")
+        .of(Quantity::Angle),
     optional("vertices", Count, "For `solve` and `mesh`: about so many, placed where a first solution bends most."),
 ];

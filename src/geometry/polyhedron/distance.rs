@@ -24,7 +24,8 @@ impl Polyhedron {
             let is_exposed = |foot: Point, normal: Point| {
                 let mut way = (foot - at).try_normalize(nudge).unwrap_or(normal);
                 way.z *= f64::from(grid.dimension == 3);
-                let beyond = Point::new(foot.x, foot.y, if grid.dimension == 2 { at.z } else { foot.z }) + 2.0 * nudge * way;
+                let beyond =
+                    Point::new(foot.x, foot.y, if grid.dimension == 2 { at.z } else { foot.z }) + 2.0 * nudge * way;
                 is_open(beyond) && !self.contains(beyond.into(), 0.0)
             };
             let least = |counts: &dyn Fn(Point, Point) -> bool| {

@@ -67,7 +67,9 @@ impl Mold {
     }
 
     fn flats(&self, patch: &Patch, rank: usize) -> Vec<Bounds> {
-        let whole = Bounds::around([[0; 3], self.grid.nodes().map(|count| count - 1)].map(|node| self.grid.node_position(node)));
+        let whole = Bounds::around(
+            [[0; 3], self.grid.nodes().map(|count| count - 1)].map(|node| self.grid.node_position(node)),
+        );
         let flats = patch.region.flats(whole, self.rounding()).unwrap_or_default();
         flats.into_iter().filter(|flat| flat.rank() == rank).collect()
     }
@@ -95,7 +97,8 @@ impl Mold {
         let inside = |border: &Signed| {
             ask(&mesh.cells, |_, nodes| {
                 let (center, least) = (border.level(mesh.center(nodes)), LEAST_DEPTH * self.recipe.cell);
-                center > least || center > 0.0 && nodes.iter().any(|&node| border.level(mesh.nodes[node as usize]) > least)
+                center > least
+                    || center > 0.0 && nodes.iter().any(|&node| border.level(mesh.nodes[node as usize]) > least)
             })
         };
         let (mut marks, mut labels) = (Marks::default(), vec![0; mesh.cells.len()]);
@@ -112,14 +115,21 @@ impl Mold {
     pub(super) fn label_patches(&self, mesh: &mut Simplices) -> Marks {
         for patch in self.patches.iter().filter(|patch| patch.is_on_surface) {
             patch.region.walk(&mut |part| {
-                if matches!(part, Region::Sphere { .. } | Region::Cylinder { .. } | Region::Implicit(_) | Region::Mesh(_)) {
+                if matches!(
+                    part,
+                    Region::Sphere { .. } | Region::Cylinder { .. } | Region::Implicit(_) | Region::Mesh(_)
+                ) {
                     self.split(mesh, &Signed::of_region(part, &self.grid), true);
                 }
             });
         }
-        let [flat, curved] = [FLAT_REACH, CURVED_REACH].map(|reach| reach[usize::from(self.recipe.method != Method::Remesh)]);
-        let reach = Reach { flat: flat * self.recipe.cell, curved: curved * self.recipe.cell, rounding: self.rounding() };
-        let is_outer = Vec::from_iter(mesh.beside_faces().iter().map(|&[_, beyond]| beyond == NONE || mesh.cells.labels[beyond as usize] == VOID));
+        let [flat, curved] =
+            [FLAT_REACH, CURVED_REACH].map(|reach| reach[usize::from(self.recipe.method != Method::Remesh)]);
+        let reach =
+            Reach { flat: flat * self.recipe.cell, curved: curved * self.recipe.cell, rounding: self.rounding() };
+        let is_outer = Vec::from_iter(
+            mesh.beside_faces().iter().map(|&[_, beyond]| beyond == NONE || mesh.cells.labels[beyond as usize] == VOID),
+        );
         let mut marks = Marks::default();
         for (number, patch) in self.patches.iter().enumerate().filter(|(_, patch)| patch.is_on_surface) {
             let is_held = ask(&mesh.faces, |face, nodes| {
@@ -136,15 +146,20 @@ impl Mold {
 
     /// The vertices or the edges that lie in the patches' points or lines.
     fn label_flats(&self, mesh: &Simplices, rank: usize, marks: &mut Marks) -> Elements {
-        let (mut list, flats) = (Elements::new(rank + 1, 1), Vec::from_iter(self.patches.iter().map(|patch| self.flats(patch, rank))));
+        let (mut list, flats) =
+            (Elements::new(rank + 1, 1), Vec::from_iter(self.patches.iter().map(|patch| self.flats(patch, rank))));
         if flats.iter().all(Vec::is_empty) {
             return list;
         }
         list.nodes = if rank == 0 { (0..mesh.nodes.len() as u32).collect() } else { mesh.edges().into_flattened() };
         list.labels.resize(list.nodes.len() / list.width, 0);
-        for (number, (patch, flats)) in self.patches.iter().zip(&flats).enumerate().filter(|(_, (_, flats))| !flats.is_empty()) {
+        for (number, (patch, flats)) in
+            self.patches.iter().zip(&flats).enumerate().filter(|(_, (_, flats))| !flats.is_empty())
+        {
             let is_held = ask(&list, |_, nodes| {
-                let has_all = |flat: &Bounds| nodes.iter().all(|&node| flat.contains(mesh.nodes[node as usize].into(), self.rounding()));
+                let has_all = |flat: &Bounds| {
+                    nodes.iter().all(|&node| flat.contains(mesh.nodes[node as usize].into(), self.rounding()))
+                };
                 flats.iter().any(has_all) && self.has(&patch.region, mesh.center(nodes))
             });
             marks.add(number, &mut list.labels, is_held);
@@ -160,6 +175,8 @@ pub fn merge_zones(mesh: &mut Simplices, zones: u32) {
     if zones > 1 {
         mesh.cells.labels.iter_mut().filter(|label| **label != VOID).for_each(|label| *label /= zones);
         let (beside, labels) = (mesh.beside_faces(), &mesh.cells.labels);
-        mesh.faces.retain(|face| beside[face][1] == NONE || labels[beside[face][0] as usize] != labels[beside[face][1] as usize]);
+        mesh.faces.retain(|face| {
+            beside[face][1] == NONE || labels[beside[face][0] as usize] != labels[beside[face][1] as usize]
+        });
     }
 }

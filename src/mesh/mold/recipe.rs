@@ -38,7 +38,11 @@ impl Method {
     pub const NAMES: [&str; 3] = ["remesh", "grid", "octree"];
 
     pub fn named(name: &str) -> Option<Self> {
-        Self::NAMES.into_iter().zip([Self::Remesh, Self::Grid, Self::Octree]).find(|entry| entry.0 == name).map(|entry| entry.1)
+        Self::NAMES
+            .into_iter()
+            .zip([Self::Remesh, Self::Grid, Self::Octree])
+            .find(|entry| entry.0 == name)
+            .map(|entry| entry.1)
     }
 }
 
@@ -75,6 +79,13 @@ pub struct Recipe {
 }
 
 impl Wishes {
+    /// Whether it has the value that a [`Refusal`] names.
+    pub fn names(&self, key: &str) -> bool {
+        let numbers = [self.cell_size, self.tolerance, self.min_size, self.max_size, self.vertices];
+        let mut numbers = ["cell_size", "tolerance", "min_size", "max_size", "vertices"].into_iter().zip(numbers);
+        numbers.any(|(own, number)| own == key && number.is_some()) || key == "method" && self.method.is_some()
+    }
+
     /// For a shape that fills so many of a grid's cells.
     pub fn recipe_in(&self, grid: &Grid, filled: f64) -> Result<Recipe, Refusal> {
         let (dimension, edges) = (grid.dimension as i32, &grid.spacing[..grid.dimension]);
@@ -93,7 +104,8 @@ impl Wishes {
         }
         let [usual, least, most] = [TOLERANCES, LEAST_SIZES, MOST_SIZES].map(|by_order| by_order[order - 1] * cell);
         let tolerance = self.tolerance.unwrap_or(usual);
-        let [least, most] = if self.vertices.is_some() { [least / ADAPTED_RANGE, most * ADAPTED_RANGE] } else { [least, most] };
+        let [least, most] =
+            if self.vertices.is_some() { [least / ADAPTED_RANGE, most * ADAPTED_RANGE] } else { [least, most] };
         let most_size = self.max_size.unwrap_or(most.max(self.min_size.unwrap_or(0.0)));
         let least = least * (tolerance / usual).powf(1.0 / (order + 1) as f64).min(1.0);
         let least_size = self.min_size.unwrap_or(least.min(0.5 * most_size).max(FINEST_SIZE * cell).min(most_size));

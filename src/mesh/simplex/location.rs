@@ -8,7 +8,7 @@ use super::{Simplices, VOID};
 use crate::geometry::bounds::Bounds;
 use crate::geometry::triangle::Point;
 use crate::grid::Grid;
-use crate::mesh::curved::{Barycentric, Basis, MOST_NODES};
+use crate::mesh::curved::basis::{Barycentric, Basis, MOST_NODES};
 use crate::mesh::{Ragged, cells_of};
 
 /// Of one mesh, whose void it does not see.
@@ -37,7 +37,8 @@ impl Finder {
         let (whole, dimension) = (Bounds::around(mesh.nodes.iter().copied()), mesh.dimension);
         let spacing = from_fn(|axis| if axis < dimension { whole.length(axis) } else { 1.0 });
         let size = (spacing.iter().product::<f64>() / mesh.cells.len() as f64).powf((dimension as f64).recip());
-        let grid = Grid { dimension, cells: [1; 3], origin: whole.low, spacing, is_periodic: false }.with_cell_size(1.5 * size);
+        let grid = Grid { dimension, cells: [1; 3], origin: whole.low, spacing, is_periodic: false }
+            .with_cell_size(1.5 * size);
         let around = |nodes: &[u32]| Bounds::around(nodes[..=dimension].iter().map(|&node| mesh.nodes[node as usize]));
         let bounds = Vec::from_iter(mesh.cells.iter().map(|(nodes, _)| around(nodes)));
         let (mut bins, mut entries) = (Ragged::default(), Vec::new());
@@ -94,7 +95,9 @@ impl Simplices {
     pub fn weights(&self, Site { cell, at }: Site, point: Point) -> [f64; MOST_NODES] {
         let (basis, places) = (Basis::of(self), self.places(&self.cells[cell]));
         let (values, (gradients, _)) = (basis.values(at), basis.gradients(&places, at));
-        let offset = point - places[0] - places.iter().zip(values).map(|(place, value)| value * (place - places[0])).sum::<Point>();
+        let offset = point
+            - places[0]
+            - places.iter().zip(values).map(|(place, value)| value * (place - places[0])).sum::<Point>();
         from_fn(|node| values[node] + gradients[node].dot(&offset))
     }
 }

@@ -22,7 +22,7 @@ use super::store::{self, Store};
 use super::{materials, shape};
 use crate::analysis::model::Model;
 use crate::analysis::solution::Solution;
-use crate::case::{Case, Survey};
+use crate::case::{Case, Origin, Survey};
 use crate::error::Result;
 use crate::geometry::surface::Surface;
 use coloring::{Coloring, colorings};
@@ -41,13 +41,20 @@ pub struct Caption {
     pub meters_per_length: Option<f64>,
     /// The unit of each kind of result. Empty if the case names none.
     pub units: Vec<(&'static str, String)>,
+    pub origin: Option<Origin>,
 }
 
 impl Caption {
     pub fn new(case: &Case, survey: &Survey) -> Self {
         let meters_per_length = case.units().map(|units| units.meters_per_length());
         let units = case.units().map(|units| units.labels()).unwrap_or_default();
-        Self { name: case.name().into(), survey: survey.clone(), meters_per_length, units }
+        Self {
+            name: case.name().into(),
+            survey: survey.clone(),
+            meters_per_length,
+            units,
+            origin: Some(case.origin().clone()),
+        }
     }
 }
 

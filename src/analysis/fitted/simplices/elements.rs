@@ -4,7 +4,7 @@ use nalgebra::Matrix3;
 use rayon::prelude::*;
 
 use crate::geometry::triangle::Point;
-use crate::mesh::curved::{Barycentric, Basis, MOST_NODES};
+use crate::mesh::curved::basis::{Barycentric, Basis, MOST_NODES};
 use crate::mesh::simplex::Simplices;
 use crate::solver::FittedRows;
 use crate::solver::sparse::{Reference, SimplexRows};
@@ -13,7 +13,11 @@ use crate::solver::sparse::{Reference, SimplexRows};
 fn rule(basis: Basis) -> Vec<(Barycentric, f64)> {
     let corners = basis.dimension + 1;
     let center = std::array::from_fn(|corner| f64::from(corner < corners) / corners as f64);
-    if basis.order == 1 { vec![(center, basis.rule().iter().map(|point| point.1).sum())] } else { basis.rule().to_vec() }
+    if basis.order == 1 {
+        vec![(center, basis.rule().iter().map(|point| point.1).sum())]
+    } else {
+        basis.rule().to_vec()
+    }
 }
 
 pub fn reference(basis: Basis) -> Reference {
@@ -26,8 +30,14 @@ pub fn reference(basis: Basis) -> Reference {
 }
 
 /// `moduli` are by material: Lamé's, or zero and a conductivity.
-pub fn list(mesh: &Simplices, reference: &Reference, (moduli, components): (&[[f64; 2]], usize), rows: &mut FittedRows) {
-    let (basis, dimension, SimplexRows { nodes, factors, bounds }) = (Basis::of(mesh), mesh.dimension, &mut rows.simplices);
+pub fn list(
+    mesh: &Simplices,
+    reference: &Reference,
+    (moduli, components): (&[[f64; 2]], usize),
+    rows: &mut FittedRows,
+) {
+    let (basis, dimension, SimplexRows { nodes, factors, bounds }) =
+        (Basis::of(mesh), mesh.dimension, &mut rows.simplices);
     let rule = rule(basis);
     nodes.clone_from(&mesh.cells.nodes);
     factors.resize(mesh.cells.len() * reference.factors(), 0.0);
@@ -37,7 +47,8 @@ pub fn list(mesh: &Simplices, reference: &Reference, (moduli, components): (&[[f
         for (&(at, weight), factors) in rule.iter().zip(factors.chunks_exact_mut(dimension * dimension)) {
             let mut jacobian = basis.tangents(&places, at);
             (dimension..3).for_each(|axis| jacobian[(axis, axis)] = 1.0);
-            let inverse = jacobian.try_inverse().unwrap_or_default() * (weight * second * jacobian.determinant()).sqrt();
+            let inverse =
+                jacobian.try_inverse().unwrap_or_default() * (weight * second * jacobian.determinant()).sqrt();
             (0..).zip(factors).for_each(|(entry, factor)| *factor = inverse[(entry / dimension, entry % dimension)]);
             let gradients = basis.slopes(at).map(|slope| inverse.tr_mul(&slope));
             for (a, b) in (0..reference.nodes).flat_map(|a| (0..=a).map(move |b| (a, b))) {
@@ -53,7 +64,9 @@ pub fn list(mesh: &Simplices, reference: &Reference, (moduli, components): (&[[f
     for (&node, own) in mesh.cells.iter().zip(&own).flat_map(|((nodes, _), own)| nodes.iter().zip(own)) {
         bounds[node as usize] = (Point::from(bounds[node as usize]) + own.cast()).into();
     }
-    let uses = (0..).zip(&*nodes).map(|(at, &node)| (node as usize, reference.column(at / reference.nodes, at % reference.nodes), 1.0));
+    let uses = (0..)
+        .zip(&*nodes)
+        .map(|(at, &node)| (node as usize, reference.column(at / reference.nodes, at % reference.nodes), 1.0));
     rows.blocks.collect(uses);
 }
 

@@ -14,7 +14,7 @@ use crate::analysis::model::Model;
 use crate::analysis::statics::State;
 use crate::analysis::tetrahedra::{Blueprint, Meshed};
 use crate::error::{Error, Result};
-use crate::mesh::curved::Basis;
+use crate::mesh::curved::basis::Basis;
 use crate::solver::sparse::Reference;
 use crate::solver::{FittedKind, FittedRows, Solver};
 
@@ -28,7 +28,7 @@ pub struct Tetrahedra {
 
 impl Tetrahedra {
     pub fn new(model: &Model, blueprint: &Arc<Blueprint>, moduli: &[[f64; 2]], unit: f64) -> Self {
-        let scale = if model.grid.dimension == 2 { model.grid.spacing[2] } else { 1.0 } / unit;
+        let scale = model.grid.thickness() / unit;
         let basis = Basis { dimension: model.grid.dimension, order: blueprint.mold.recipe.order };
         Self {
             blueprint: blueprint.clone(),

@@ -11,7 +11,8 @@ use crate::analysis::solution::{Fields, Reading, SimplexCase, SimplexSolution};
 use crate::analysis::stress::von_mises;
 use crate::analysis::tetrahedra::Meshed;
 use crate::geometry::triangle::Point;
-use crate::mesh::curved::{Barycentric, Basis};
+use crate::mesh::Ragged;
+use crate::mesh::curved::basis::{Barycentric, Basis};
 use crate::mesh::simplex::Simplices;
 
 pub struct Recovery(SimplexSolution);
@@ -29,7 +30,8 @@ impl Sampler<'_> {
         let (nodes, law) = (&self.mesh.cells[cell], self.model.materials[self.mesh.cells.labels[cell] as usize].law);
         let (gradients, _) = Basis::of(self.mesh).gradients(&self.mesh.places(nodes), at);
         let value = |node: u32| Point::from(self.values[node as usize]);
-        let gradient: Matrix3<f64> = nodes.iter().zip(gradients).map(|(&node, slope)| slope * (value(node) - value(nodes[0])).transpose()).sum();
+        let gradient: Matrix3<f64> =
+            nodes.iter().zip(gradients).map(|(&node, slope)| slope * (value(node) - value(nodes[0])).transpose()).sum();
         match law.as_elastic() {
             Some(law) => law.stress(&gradient.into(), &[0.0; 6], self.model.plane).into(),
             None => Vector6::from_fn(|axis, _| if axis < 3 { 0.0 - law.modulus() * gradient[(axis, 0)] } else { 0.0 }),
@@ -40,7 +42,8 @@ impl Sampler<'_> {
     fn mean(&self, node: u32, cells: impl Iterator<Item = usize>) -> Vector6<f64> {
         let (sum, total) = cells.fold((Vector6::zeros(), 0.0), |(sum, total), cell| {
             let own = self.mesh.cells[cell].iter().position(|&other| other == node).unwrap_or(0);
-            let ends = Basis::of(self.mesh).middles().find(|middle| middle.0 == own).map_or([own; 2], |middle| middle.1);
+            let ends =
+                Basis::of(self.mesh).middles().find(|middle| middle.0 == own).map_or([own; 2], |middle| middle.1);
             let at = from_fn(|corner| ends.iter().map(|&end| 0.5 * f64::from(end == corner)).sum());
             let volume = self.mesh.straight_volume(cell).abs();
             (sum + volume * self.flux(cell, at), total + volume)
@@ -60,10 +63,13 @@ impl Recovery {
 
     /// `values` are by node, and may run on beyond those.
     pub fn add_case(&mut self, model: &Model, mut values: Vec<[f64; 3]>) {
-        let (Meshed { cast, finder, .. }, mut around) = (&*self.0.meshed, crate::mesh::Ragged::default());
+        let (Meshed { cast, finder, .. }, mut around) = (&*self.0.meshed, Ragged::default());
         let mesh = &cast.mesh;
         values.truncate(mesh.nodes.len());
-        around.deal(values.len(), mesh.cells.nodes.iter().zip(0..).map(|(&node, at)| (node as usize, at / mesh.cells.width)));
+        around.deal(
+            values.len(),
+            mesh.cells.nodes.iter().zip(0..).map(|(&node, at)| (node as usize, at / mesh.cells.width)),
+        );
         let sampler = Sampler { model, mesh, values: &values };
         let at_node = |node: usize| sampler.intensity(sampler.mean(node as u32, around[node].iter().copied()));
         let intensity = (0..values.len()).into_par_iter().map(at_node).collect();
@@ -77,7 +83,11 @@ impl Recovery {
                 flux += weight * sampler.mean(node, around[node as usize].iter().copied().filter(is_alike));
             }
             Some(match model.physics {
-                Physics::Solid => Reading::Solid { displacement: value.into(), stress: flux.into(), von_mises: sampler.intensity(flux) },
+                Physics::Solid => Reading::Solid {
+                    displacement: value.into(),
+                    stress: flux.into(),
+                    von_mises: sampler.intensity(flux),
+                },
                 _ => Reading::Heat { temperature: value.x, heat_flux: flux.xyz().into() },
             })
         };
@@ -86,7 +96,9 @@ impl Recovery {
         let center = from_fn(|corner| f64::from(corner < mesh.cells.corners) / mesh.cells.corners as f64);
         let fluxes = (0..mesh.cells.len()).into_par_iter().map(|cell| sampler.flux(cell, center));
         let fields = match model.physics {
-            Physics::Solid => Fields::Solid { von_mises: fluxes.map(|flux| sampler.intensity(flux)).collect(), displacement: values },
+            Physics::Solid => {
+                Fields::Solid { von_mises: fluxes.map(|flux| sampler.intensity(flux)).collect(), displacement: values }
+            }
             _ => Fields::Heat {
                 heat_flux: fluxes.map(|flux| flux.xyz().into()).collect(),
                 temperature: values.iter().map(|value| value[0]).collect(),

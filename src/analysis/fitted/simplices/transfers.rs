@@ -23,7 +23,11 @@ const REACH: usize = 2;
 pub fn shares(model: &Model, level: &[f32]) -> Vec<f32> {
     let share = |cell: usize| {
         let is_designed = model.cell_role[cell] == Role::Free && !level.is_empty();
-        let own = if is_designed { cube::share_in(&model.grid, level, cell) } else { model.cell_role[cell].may_hold_material().into() };
+        let own = if is_designed {
+            cube::share_in(&model.grid, level, cell)
+        } else {
+            model.cell_role[cell].may_hold_material().into()
+        };
         own * model.share(cell) as f32
     };
     (0..model.grid.cell_count()).into_par_iter().map(share).collect()
@@ -35,8 +39,11 @@ pub fn interpolate(grid: &Grid, shares: &[f32], mesh: &Simplices, rows: &mut Row
     let nearest = |at: &Point| {
         let own = grid.locate((*at).into()).0;
         let distance = |cell: &[usize; 3]| (Point::from(grid.cell_center(*cell)) - at).norm();
-        let near = || indices(from_fn(|axis| own[axis].saturating_sub(REACH)..(own[axis] + REACH + 1).min(grid.cells[axis])));
-        Some(own).filter(is_stiff).or_else(|| near().filter(is_stiff).min_by(|a, b| distance(a).total_cmp(&distance(b))))
+        let near =
+            || indices(from_fn(|axis| own[axis].saturating_sub(REACH)..(own[axis] + REACH + 1).min(grid.cells[axis])));
+        Some(own)
+            .filter(is_stiff)
+            .or_else(|| near().filter(is_stiff).min_by(|a, b| distance(a).total_cmp(&distance(b))))
     };
     let cells: Vec<_> = mesh.nodes.par_iter().map(nearest).collect();
     rows.clear();

@@ -10,7 +10,7 @@ use super::Sparse;
 use crate::device::{Device, Field, Number, Program, Shape};
 use crate::error::Result;
 use crate::grid::LANES;
-use crate::mesh::curved::MOST_NODES;
+use crate::mesh::curved::basis::MOST_NODES;
 use crate::solver::{Action, Operator};
 use forces::Forces;
 use sums::Sums;
@@ -65,7 +65,12 @@ pub struct SimplexOperator {
 
 impl SimplexOperator {
     /// With room for so many elements, and for vectors of that shape.
-    pub fn new(sums: Sparse, held: Field, reference: Arc<Reference>, (elements, vector): (usize, Shape)) -> Result<Self> {
+    pub fn new(
+        sums: Sparse,
+        held: Field,
+        reference: Arc<Reference>,
+        (elements, vector): (usize, Shape),
+    ) -> Result<Self> {
         let (device, rows) = (&sums.device, elements.div_ceil(LANES).max(1));
         let (real, finest) = (device.traits().real, device.traits().finest());
         let shape = |size: usize, components: usize| Shape { rows, pitch: size * LANES, components };

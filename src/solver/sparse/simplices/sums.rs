@@ -65,7 +65,8 @@ impl Sums {
                 }
                 for lane in lanes {
                     let point = points[slice * LANES + lane];
-                    let (start, flags) = (address(to, point), held.as_ref().map_or(0, |held| held.values()[point as usize]));
+                    let (start, flags) =
+                        (address(to, point), held.as_ref().map_or(0, |held| held.values()[point as usize]));
                     for (c, at) in (0..C).map(|c| (c, start + c * to.pitch)) {
                         let value = action.at([at, c], input.values()[at], sums[lane][c], None);
                         output[at - first] = if flags >> c & 1 == 1 { R::ZERO } else { R::of(value.wide()) };
