@@ -4,7 +4,7 @@
 use rayon::prelude::*;
 
 use super::basis::{Basis, MOST_NODES};
-use super::element::Element;
+use super::element::{Element, MARGIN};
 use crate::geometry::triangle::Point;
 use crate::mesh::simplex::{NONE, Simplices};
 
@@ -93,6 +93,9 @@ impl<'a> Editor<'a> {
         }
         if self.costs[cell] > enough {
             self.swap(cell);
+        }
+        if self.costs[cell] > enough && !self.is_straight && self.element(&nodes).evenness() < MARGIN {
+            self.split(cell);
         }
     }
 

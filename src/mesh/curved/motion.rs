@@ -46,7 +46,8 @@ fn advance(mesh: &mut Simplices, order: usize, motion: &[(u32, Point)]) -> f64 {
         return 0.0;
     }
     let elements = (0..mesh.cells.len()).into_par_iter().map(|cell| Element::of(mesh, cell));
-    let worst = elements.clone().map(|element| 2.0 * element.quality()).reduce(|| WORST_QUALITY, f64::max).min(f64::MAX);
+    let worst =
+        elements.clone().map(|element| 2.0 * element.quality()).reduce(|| WORST_QUALITY, f64::max).min(f64::MAX);
     let least = elements.map(|element| element.evenness() - LEAST_EVENNESS).reduce(|| LEAST_EVENNESS, f64::min);
     let is_fit = |element: Element| element.quality() <= worst && element.evenness() >= least;
     let mut left = 1.0;
@@ -84,7 +85,12 @@ fn longest_step(mesh: &Simplices, rates: &[Point]) -> f64 {
 }
 
 /// Returns the length that it could take.
-fn take_step(mesh: &mut Simplices, rates: &[Point], longest: f64, is_fit: impl Fn(Element) -> bool + Sync) -> Option<f64> {
+fn take_step(
+    mesh: &mut Simplices,
+    rates: &[Point],
+    longest: f64,
+    is_fit: impl Fn(Element) -> bool + Sync,
+) -> Option<f64> {
     let before = mesh.nodes.clone();
     for step in (0..=MOST_HALVINGS).map(|halvings| longest / f64::from(1 << halvings)) {
         mesh.nodes.iter_mut().zip(before.iter().zip(rates)).for_each(|(node, (from, rate))| *node = from + step * rate);

@@ -16,6 +16,8 @@ const CREASE: f64 = 0.8;
 const TELLING: f64 = 0.01;
 /// In distances, the farthest that a node at a sharp edge goes.
 const LONGEST_MITER: f64 = 3.0;
+/// Of its length, the most that an edge's bulge changes. Only noise in the normals or a rim that stays asks for more.
+const MOST_BEND: f64 = 0.05;
 /// Of the averaging that spreads a rim's motion along the faces.
 const SWEEPS: usize = 40;
 
@@ -38,16 +40,20 @@ pub fn offset(mesh: &mut Simplices, distance: f64) -> f64 {
     neighbors.deal(motion.len(), ends.flat_map(|[a, b]| [(a as usize, b), (b as usize, a)]));
     let vertices = Vec::from_iter((0..motion.len()).filter(|&node| !neighbors[node].is_empty()));
     for &vertex in (0..SWEEPS).flat_map(|_| &vertices) {
-        let (Freedom { needed, slack }, others) = (freedoms[vertex], &neighbors[vertex]);
-        motion[vertex] =
-            needed + slack * others.iter().map(|&other| motion[other as usize]).sum::<Point>() / others.len() as f64;
+        // The ends of a short edge move most alike, since that would collapse first.
+        let (mut sum, mut weights) = (Point::zeros(), 0.0);
+        for other in neighbors[vertex].iter().map(|&other| other as usize) {
+            let weight = (mesh.nodes[other] - mesh.nodes[vertex]).norm_squared().recip();
+            (sum, weights) = (sum + weight * motion[other], weights + weight);
+        }
+        motion[vertex] = freedoms[vertex].needed + freedoms[vertex].slack * sum / weights;
     }
     for (nodes, _) in faces.iter() {
         for (middle, ends) in face_basis(mesh).middles() {
             let (middle, [a, b]) = (nodes[middle] as usize, ends.map(|end| nodes[end] as usize));
-            // Beside a rim that stays, the face rises along a ramp.
-            let share = [a, b].map(|end| 0.5 * f64::from(freedoms[end].needed != Point::zeros())).iter().sum::<f64>();
-            motion[middle] = share * freedoms[middle].needed + freedoms[middle].slack * (motion[a] + motion[b]) / 2.0;
+            let (Freedom { needed, slack }, mean) = (freedoms[middle], 0.5 * (motion[a] + motion[b]));
+            let length = (mesh.nodes[a] - mesh.nodes[b] + distance * (motion[a] - motion[b])).norm();
+            motion[middle] = mean + (needed + slack * mean - mean).cap_magnitude(MOST_BEND * length / distance.abs());
         }
     }
     displace(mesh, &Vec::from_iter((0..).zip(motion.iter().map(|motion| distance * motion))))

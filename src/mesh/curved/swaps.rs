@@ -1,15 +1,54 @@
 //! Joins the vertices of a few cells in another way (Feuillet 2019, section 5.2.1): the flip of an edge in 2D, and in 3D the
-//! swaps 2-3, 3-2, 4-4 and their like for longer rings.
+//! swaps 2-3, 3-2, 4-4 and their like for longer rings. Where none helps, an edge is split.
 
 use super::basis::{Basis, MOST_NODES};
 use super::editor::Editor;
 use super::element::{Element, between};
+use crate::geometry::triangle::Point;
 use crate::mesh::simplex::{NONE, sides};
 
 /// The most cells around an edge that a swap removes.
 const MOST_RING: usize = 6;
 
+/// The most cells around an edge that is split.
+const MOST_SPLIT: usize = 12;
+/// The places that are tried for a new vertex, from the middle of its edge to the center of the ring around that.
+const SHARES: [f64; 3] = [0.6, 0.3, 0.0];
+
 impl Editor<'_> {
+    /// Puts a vertex in place of one of a cell's edges, if that improves the mesh. A cell with two faces on a smooth surface
+    /// is flat along the edge between those, and in a thin member no swap can part them.
+    pub(super) fn split(&mut self, cell: usize) -> bool {
+        let nodes = self.nodes(cell);
+        Basis::of(self.mesh).middles().any(|(middle, ends)| {
+            !self.is_pinned[nodes[middle] as usize] && self.split_edge(ends.map(|end| nodes[end]))
+        })
+    }
+
+    fn split_edge(&mut self, ends: [u32; 2]) -> bool {
+        self.open(&ends);
+        let (count, corners, vertex) = (2 * self.cavity.len(), self.mesh.cells.corners, self.mesh.nodes.len() as u32);
+        if self.cavity.len() > MOST_SPLIT || !self.has_one_label() {
+            return false;
+        }
+        let [a, b] = self.mesh.places(&ends);
+        let (middle, mut halves, mut sum) = (0.5 * (a + b), [[NONE; 4]; 2 * MOST_SPLIT], Point::zeros());
+        for (at, half) in halves[..count].iter_mut().enumerate() {
+            for (to, &from) in half.iter_mut().zip(&self.mesh.cells[self.cavity[at / 2] as usize][..corners]) {
+                *to = if from == ends[at % 2] { vertex } else { from };
+                sum += self.mesh.nodes[from as usize] - middle;
+            }
+        }
+        SHARES.into_iter().any(|share| {
+            self.mesh.nodes.push(middle + sum * (share / (count * (corners - 2)) as f64));
+            let is_better = self.try_filling(halves[..count].iter().copied());
+            if !is_better {
+                self.mesh.nodes.pop();
+            }
+            is_better
+        })
+    }
+
     /// Makes the first swap that removes a cell and improves the mesh.
     pub(super) fn swap(&mut self, cell: usize) -> bool {
         let (nodes, basis) = (self.nodes(cell), Basis::of(self.mesh));
