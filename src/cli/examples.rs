@@ -1,7 +1,7 @@
 //! The shipped cases, embedded so that an installed binary has them.
 
 /// Each with its name. The first is the default.
-pub const EXAMPLES: [(&str, &str); 40] = [
+pub const EXAMPLES: [(&str, &str); 42] = [
     ("cantilever", include_str!("../../cases/cantilever.toml")),
     ("mbb", include_str!("../../cases/mbb.toml")),
     ("bridge", include_str!("../../cases/bridge.toml")),
@@ -17,6 +17,8 @@ pub const EXAMPLES: [(&str, &str); 40] = [
     ("inclusion", include_str!("../../cases/inclusion.toml")),
     ("motor-pole", include_str!("../../cases/motor-pole.toml")),
     ("ball-cutting-bridge", include_str!("../../cases/ball-cutting-bridge.toml")),
+    ("fitted-bridge", include_str!("../../cases/fitted-bridge.toml")),
+    ("mast", include_str!("../../cases/mast.toml")),
     ("level-set-cantilever-3d", include_str!("../../cases/level-set-cantilever-3d.toml")),
     ("boundary-cantilever", include_str!("../../cases/boundary-cantilever.toml")),
     ("l-bracket-local-stress", include_str!("../../cases/l-bracket-local-stress.toml")),

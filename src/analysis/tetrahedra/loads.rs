@@ -98,12 +98,14 @@ impl Load {
         for (nodes, material) in faces.chain(cells) {
             let places = mesh.places(nodes);
             for &(place, weight) in basis.rule() {
-                let (weights, tangents) = (basis.values(place), basis.tangents(&places, place));
-                let [along, across, up] = [0, 1, 2]
-                    .map(|axis| if axis < basis.dimension { tangents.column(axis).into() } else { Point::z() });
-                let area = along.cross(&across);
-                let (size, normal) =
-                    if patch.is_on_surface { (area.norm(), area.normalize()) } else { (area.dot(&up), Point::zeros()) };
+                let weights = basis.values(place);
+                let (normal, size) = match patch.is_on_surface {
+                    true => {
+                        let area = basis.normal(&places, place);
+                        (area.normalize(), area.norm())
+                    }
+                    false => (Point::zeros(), basis.gradients(&places, place).1),
+                };
                 let at = places[0]
                     + places.iter().zip(weights).map(|(node, weight)| weight * (node - places[0])).sum::<Point>();
                 take(Spot { at, size: weight * size * thickness, normal, material, nodes, weights });

@@ -110,10 +110,15 @@ impl Basis {
     /// The gradients in a cell, with the Jacobian's determinant. They are zero where that is.
     pub fn gradients(self, places: &[Point; MOST_NODES], at: Barycentric) -> ([Point; MOST_NODES], f64) {
         let slopes = self.slopes(at);
-        let mut jacobian = jacobian(places, &slopes);
+        let (inverse, determinant) = self.invert(places, &slopes);
+        (slopes.map(|slope| inverse.tr_mul(&slope)), determinant)
+    }
+
+    /// A cell's inverse Jacobian where it has these [`Self::slopes`], with the determinant.
+    pub fn invert(self, places: &[Point; MOST_NODES], slopes: &[Point; MOST_NODES]) -> (Matrix3<f64>, f64) {
+        let mut jacobian = jacobian(places, slopes);
         (self.dimension..3).for_each(|axis| jacobian[(axis, axis)] = 1.0);
-        let inverse = jacobian.try_inverse().unwrap_or_else(Matrix3::zeros);
-        (slopes.map(|slope| inverse.tr_mul(&slope)), jacobian.determinant())
+        (jacobian.try_inverse().unwrap_or_else(Matrix3::zeros), jacobian.determinant())
     }
 }
 

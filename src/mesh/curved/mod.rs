@@ -18,7 +18,7 @@ mod swaps;
 pub mod tests;
 
 pub use certify::{Certificate, certify};
-pub use curve::{Curving, curve};
+pub use curve::curve;
 pub use element::{is_valid, quality, volume};
 pub use motion::displace;
 pub use offset::{exposed, offset};

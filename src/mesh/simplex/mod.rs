@@ -7,7 +7,7 @@ mod numbering;
 mod topology;
 
 pub use lattice::Lattice;
-pub use location::{Finder, NodalField, Site};
+pub use location::{Finder, NodalField};
 pub use topology::{Flaw, NONE};
 
 use crate::geometry::triangle::Point;

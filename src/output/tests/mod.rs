@@ -76,6 +76,7 @@ fn solution(grid: Grid, density: &[f32]) -> Solution {
     let cells: f64 = density.iter().map(|&value| f64::from(value)).sum();
     Solution {
         mesh: None,
+        simplices: None,
         grid,
         density: density.to_vec(),
         fractions: Vec::new(),

@@ -45,12 +45,11 @@ pub fn list(
         let (places, [first, second]) = (mesh.places(&mesh.cells[cell]), moduli[mesh.cells.labels[cell] as usize]);
         let mut products = [[Matrix3::zeros(); MOST_NODES]; MOST_NODES];
         for (&(at, weight), factors) in rule.iter().zip(factors.chunks_exact_mut(dimension * dimension)) {
-            let mut jacobian = basis.tangents(&places, at);
-            (dimension..3).for_each(|axis| jacobian[(axis, axis)] = 1.0);
-            let inverse =
-                jacobian.try_inverse().unwrap_or_default() * (weight * second * jacobian.determinant()).sqrt();
+            let slopes = basis.slopes(at);
+            let (inverse, determinant) = basis.invert(&places, &slopes);
+            let inverse = inverse * (weight * second * determinant).sqrt();
             (0..).zip(factors).for_each(|(entry, factor)| *factor = inverse[(entry / dimension, entry % dimension)]);
-            let gradients = basis.slopes(at).map(|slope| inverse.tr_mul(&slope));
+            let gradients = slopes.map(|slope| inverse.tr_mul(&slope));
             for (a, b) in (0..reference.nodes).flat_map(|a| (0..=a).map(move |b| (a, b))) {
                 products[a][b] += gradients[a] * gradients[b].transpose();
             }

@@ -42,9 +42,7 @@ impl Sampler<'_> {
     fn mean(&self, node: u32, cells: impl Iterator<Item = usize>) -> Vector6<f64> {
         let (sum, total) = cells.fold((Vector6::zeros(), 0.0), |(sum, total), cell| {
             let own = self.mesh.cells[cell].iter().position(|&other| other == node).unwrap_or(0);
-            let ends =
-                Basis::of(self.mesh).middles().find(|middle| middle.0 == own).map_or([own; 2], |middle| middle.1);
-            let at = from_fn(|corner| ends.iter().map(|&end| 0.5 * f64::from(end == corner)).sum());
+            let at = Basis::of(self.mesh).sites().nth(own).unwrap_or_default();
             let volume = self.mesh.straight_volume(cell).abs();
             (sum + volume * self.flux(cell, at), total + volume)
         });

@@ -50,7 +50,7 @@ pub fn interpolate(grid: &Grid, shares: &[f32], mesh: &Simplices, rows: &mut Row
     for (node, (at, cell)) in mesh.nodes.iter().zip(cells).enumerate() {
         rows.begin(node);
         let Some(cell) = cell else { continue };
-        let place = (at - Point::from(grid.node_position(cell))).component_div(&grid.spacing.into());
+        let place = (at - Point::from(grid.node_position(cell))).component_div(&Point::from(grid.spacing));
         for corner in grid.corners(cell) {
             let along = |axis: usize| if corner[axis] > cell[axis] { place[axis] } else { 1.0 - place[axis] };
             rows.push(layout.point(corner), (0..grid.dimension).map(along).product());
