@@ -21,6 +21,7 @@ mod shaders;
 mod spline;
 mod starts;
 mod stress;
+mod tetrahedra;
 
 use crate::analysis::model::Model;
 use crate::analysis::solution::{Reading, Solution};

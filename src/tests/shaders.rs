@@ -50,6 +50,7 @@ fn variants() -> Vec<Module> {
             ],
             vec!["design.method='beso'"],
             vec!["design.method='level_set'", "analysis.discretization='trimmed'"],
+            vec!["design.method='level_set'", "analysis.discretization='tetrahedra'"],
             vec!["constraint.1={ response = 'buckling_factor', min = 1 }", "analysis.buckling_modes=1"],
             vec!["constraint.1={ response = 'stress', max = 1 }", "design.filter='nodal'"],
             vec!["constraint.1={ response = 'stress', max = 1, aggregate = 'ks' }"],

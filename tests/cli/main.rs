@@ -5,6 +5,7 @@ mod commands;
 mod failure;
 mod fitted;
 mod limits;
+mod mesh;
 mod nonlinear;
 mod pages;
 mod plastic;

@@ -18,7 +18,7 @@ fn cube(low: f64, high: f64) -> Soup {
     cuboid([low; 3], [high; 3])
 }
 
-fn ball(center: f64, radius: f64, bands: usize) -> Soup {
+pub fn ball(center: f64, radius: f64, bands: usize) -> Soup {
     let at = |band: usize, step: usize| {
         let [polar, turn] = [band, step % (2 * bands)].map(|count| PI * count as f64 / bands as f64);
         let ring = if band == bands { 0.0 } else { polar.sin() };
