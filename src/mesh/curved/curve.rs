@@ -22,7 +22,7 @@ const LEAST_VOLUME: f64 = 0.5;
 /// A node is pulled back to the middle of its edge in so many equal steps.
 const PULLS: u8 = 8;
 /// A node this near to the middle of its edge, as a share of the length, is there but for rounding.
-const STRAIGHT: f64 = 1e-9;
+const STRAIGHT: f64 = 1e-12;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Curving {
@@ -42,14 +42,16 @@ pub fn curve(mesh: &mut Simplices, targets: &[(u32, Point)]) -> Curving {
             && (STRAIGHT * lengths[node]..f64::INFINITY).contains(&(target - mesh.nodes[node]).norm())
     };
     let targets = Vec::from_iter(targets.iter().filter(is_bent).copied());
-    if targets.is_empty() {
-        return Curving { pulled_back: 0 };
+    // A target that is farther than its edge is long belongs to another part of the surface.
+    let is_near = |&(node, target): &(u32, Point)| (target - mesh.nodes[node as usize]).norm() < lengths[node as usize];
+    let near = Vec::from_iter(targets.iter().copied().filter(is_near));
+    if !near.is_empty() {
+        bend(mesh, &near, is_pinned);
+        let mut editor = Editor::new(mesh, false);
+        editor.improve(GOOD_ENOUGH);
+        editor.pull_back();
+        editor.finish();
     }
-    bend(mesh, &targets, is_pinned);
-    let mut editor = Editor::new(mesh, false);
-    editor.improve(GOOD_ENOUGH);
-    editor.pull_back();
-    editor.finish();
     let pulled_back = targets.iter().filter(|&&(node, target)| mesh.nodes[node as usize] != target).count();
     mesh.drop_unused_nodes();
     Curving { pulled_back }
@@ -99,7 +101,7 @@ fn bend(mesh: &mut Simplices, targets: &[(u32, Point)], mut is_held: Vec<bool>) 
 impl Editor<'_> {
     /// Straightens edges of the cells that are not sound, each time by a step of the one that helps most. It ends, since
     /// a straight cell is sound.
-    fn pull_back(&mut self) {
+    pub(super) fn pull_back(&mut self) {
         let is_unsound = |editor: &Self, cell: usize| {
             editor.costs[cell] != 0.0 && !(MARGIN..).contains(&Element::of(editor.mesh, cell).evenness())
         };

@@ -3,6 +3,7 @@
 pub mod basis;
 mod bernstein;
 mod certify;
+mod collision;
 mod curve;
 mod editor;
 mod elasticity;

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::basis::straight_gradients;
+use super::collision::faces_collide;
 use super::editor::{Editor, middles, pinned};
 use super::elasticity::Body;
 use super::element::{Element, MARGIN};
@@ -20,16 +21,29 @@ const GOOD_ENOUGH: f64 = 2.5;
 const WORST_QUALITY: f64 = 100.0;
 const LEAST_EVENNESS: f64 = MARGIN / 4.0;
 
+/// What the middle nodes of the faces do.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Middles {
+    /// They move as they are told.
+    Bound,
+    /// They are also pulled back, as in curving.
+    Yielding,
+}
+
 /// Moves some nodes of the faces of a valid mesh, while the other nodes of faces, lines and points stay. Returns the share of
-/// that motion up to which the cells stay valid. Cells may be renumbered, and at order 2 the nodes as well.
+/// that motion up to which the cells stay valid and the faces apart. Cells may be renumbered, and at order 2 the nodes as well.
 pub fn displace(mesh: &mut Simplices, motion: &[(u32, Point)]) -> f64 {
+    carry(mesh, motion, Middles::Bound)
+}
+
+pub fn carry(mesh: &mut Simplices, motion: &[(u32, Point)], rule: Middles) -> f64 {
     if mesh.order == 2 {
-        let share = advance(mesh, 2, motion);
+        let share = advance(mesh, 2, motion, rule);
         mesh.drop_unused_nodes();
         return share;
     }
     let mut raised = mesh.quadratic();
-    let share = advance(&mut raised, 1, motion);
+    let share = advance(&mut raised, 1, motion, Middles::Bound);
     raised.nodes.truncate(mesh.nodes.len());
     (mesh.nodes, mesh.cells) = (raised.nodes, Elements::new(mesh.cells.corners, 1));
     raised.cells.iter().for_each(|(nodes, label)| mesh.cells.push(&nodes[..raised.cells.corners], label));
@@ -37,7 +51,7 @@ pub fn displace(mesh: &mut Simplices, motion: &[(u32, Point)]) -> f64 {
 }
 
 /// The mesh has order 2. At `order` 1 its edges stay straight.
-fn advance(mesh: &mut Simplices, order: usize, motion: &[(u32, Point)]) -> f64 {
+fn advance(mesh: &mut Simplices, order: usize, motion: &[(u32, Point)], rule: Middles) -> f64 {
     let (mut is_held, mut rates) = (pinned(mesh), vec![Point::zeros(); mesh.nodes.len()]);
     for &(node, motion) in motion.iter().filter(|(node, _)| is_held.get(*node as usize) == Some(&true)) {
         rates[node as usize] = motion;
@@ -45,11 +59,7 @@ fn advance(mesh: &mut Simplices, order: usize, motion: &[(u32, Point)]) -> f64 {
     if !rates.iter().all(|rate| rate.norm().is_finite()) {
         return 0.0;
     }
-    let elements = (0..mesh.cells.len()).into_par_iter().map(|cell| Element::of(mesh, cell));
-    let worst =
-        elements.clone().map(|element| 2.0 * element.quality()).reduce(|| WORST_QUALITY, f64::max).min(f64::MAX);
-    let least = elements.map(|element| element.evenness() - LEAST_EVENNESS).reduce(|| LEAST_EVENNESS, f64::min);
-    let is_fit = |element: Element| element.quality() <= worst && element.evenness() >= least;
+    let standard = Standard::new(mesh, rule);
     let mut left = 1.0;
     for _ in 0..MOST_STEPS {
         is_held.resize(mesh.nodes.len(), false);
@@ -60,9 +70,12 @@ fn advance(mesh: &mut Simplices, order: usize, motion: &[(u32, Point)]) -> f64 {
         if order == 1 {
             middles(mesh).for_each(|[middle, a, b]| rates[middle] = 0.5 * (rates[a] + rates[b]));
         }
-        let Some(step) = take_step(mesh, &rates, longest_step(mesh, &rates).min(left), is_fit) else { break };
+        let Some(step) = take_step(mesh, &rates, longest_step(mesh, &rates).min(left), &standard) else { break };
         let mut editor = Editor::new(mesh, order == 1);
         editor.improve(GOOD_ENOUGH);
+        if rule == Middles::Yielding {
+            editor.pull_back();
+        }
         editor.finish();
         left -= step;
         if left == 0.0 {
@@ -85,19 +98,48 @@ fn longest_step(mesh: &Simplices, rates: &[Point]) -> f64 {
 }
 
 /// Returns the length that it could take.
-fn take_step(
-    mesh: &mut Simplices,
-    rates: &[Point],
-    longest: f64,
-    is_fit: impl Fn(Element) -> bool + Sync,
-) -> Option<f64> {
+fn take_step(mesh: &mut Simplices, rates: &[Point], longest: f64, standard: &Standard) -> Option<f64> {
     let before = mesh.nodes.clone();
     for step in (0..=MOST_HALVINGS).map(|halvings| longest / f64::from(1 << halvings)) {
         mesh.nodes.iter_mut().zip(before.iter().zip(rates)).for_each(|(node, (from, rate))| *node = from + step * rate);
-        if (0..mesh.cells.len()).into_par_iter().all(|cell| is_fit(Element::of(mesh, cell))) {
+        if standard.is_met(mesh) {
             return Some(step);
         }
     }
     mesh.nodes = before;
     None
+}
+
+/// What the mesh must be after each step.
+struct Standard {
+    /// The nodes of a cell that count: only its corners if it can be straightened.
+    width: usize,
+    worst_quality: f64,
+    least_evenness: f64,
+    /// Not if they collide from the start.
+    keeps_faces_apart: bool,
+}
+
+impl Standard {
+    fn new(mesh: &Simplices, rule: Middles) -> Self {
+        let width = if rule == Middles::Bound { mesh.cells.width } else { mesh.cells.corners };
+        let worst = elements(mesh, width).map(|element| 2.0 * element.quality()).reduce(|| WORST_QUALITY, f64::max);
+        let evenness = elements(mesh, width).map(|element| element.evenness() - LEAST_EVENNESS);
+        Self {
+            width,
+            worst_quality: worst.min(f64::MAX),
+            least_evenness: evenness.reduce(|| LEAST_EVENNESS, f64::min),
+            keeps_faces_apart: !faces_collide(mesh),
+        }
+    }
+
+    fn is_met(&self, mesh: &Simplices) -> bool {
+        let is_fit =
+            |element: Element| element.quality() <= self.worst_quality && element.evenness() >= self.least_evenness;
+        elements(mesh, self.width).all(is_fit) && !(self.keeps_faces_apart && faces_collide(mesh))
+    }
+}
+
+fn elements(mesh: &Simplices, width: usize) -> impl ParallelIterator<Item = Element> {
+    mesh.cells.nodes.par_chunks(mesh.cells.width).map(move |nodes| Element::new(mesh, &nodes[..width]))
 }

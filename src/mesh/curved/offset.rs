@@ -3,7 +3,7 @@
 use nalgebra::Matrix3;
 
 use super::basis::Basis;
-use super::motion::displace;
+use super::motion::{Middles, carry};
 use crate::geometry::triangle::Point;
 use crate::mesh::Ragged;
 use crate::mesh::simplex::{Simplices, VOID};
@@ -31,7 +31,8 @@ struct Freedom {
 }
 
 /// Moves the faces of the material that have the label 0 outward. The other faces keep their surfaces: their nodes slide where
-/// those are flat, and stay elsewhere. Returns the share of the distance that was reached.
+/// those are flat, and stay elsewhere. An edge is straightened where a cell would not be sound otherwise.
+/// Returns the share of the distance that was reached.
 pub fn offset(mesh: &mut Simplices, distance: f64) -> f64 {
     let (freedoms, faces) = (freedoms(mesh), &mesh.faces);
     let mut motion = Vec::from_iter(freedoms.iter().map(|freedom| freedom.needed));
@@ -56,7 +57,7 @@ pub fn offset(mesh: &mut Simplices, distance: f64) -> f64 {
             motion[middle] = mean + (needed + slack * mean - mean).cap_magnitude(MOST_BEND * length / distance.abs());
         }
     }
-    displace(mesh, &Vec::from_iter((0..).zip(motion.iter().map(|motion| distance * motion))))
+    carry(mesh, &Vec::from_iter((0..).zip(motion.iter().map(|motion| distance * motion))), Middles::Yielding)
 }
 
 /// By face, whether it has material on one side only.

@@ -75,6 +75,7 @@ fn wild_targets_are_pulled_back_until_every_cell_has_its_margin() {
         let marks = |mesh: &Simplices| (mesh.places::<1>(&mesh.points.nodes), mesh.places::<2>(&mesh.lines.nodes));
         let (mut wild, before) = (targets(&mesh, |a, b| 0.5 * (a + b)), marks(&mesh));
         wild.iter_mut().for_each(|(node, target)| *target += 0.3 * jiggle(*node as usize, seed, dimension));
+        wild[1].1.x = 1e30;
         wild.extend([(u32::MAX, Point::repeat(9.0)), (0, Point::repeat(9.0)), (wild[0].0, Point::repeat(f64::NAN))]);
         let pulled_back = curve(&mut mesh, &wild).pulled_back;
         assert_sound(&mesh);
@@ -156,4 +157,32 @@ fn no_operator_worsens_the_worst_cell_that_it_touches() {
         assert_sound(&mesh);
         assert!(changes[0] > 0 && changes[1] > 0 && (whole_volume(&mesh) - f64::from(1 << dimension)).abs() < 1e-12);
     }
+}
+
+#[test]
+fn cells_with_two_faces_on_a_smooth_surface_are_split() {
+    // A round rod of eight sides has no vertex inside, and its cells fan out from one seam.
+    const SIDES: u32 = 8;
+    let mut straight = Simplices::new(3, 1);
+    let place = |node: u32| {
+        let (sine, cosine) = (TAU * f64::from(node % SIDES) / f64::from(SIDES)).sin_cos();
+        Point::new(cosine, sine, f64::from(node / SIDES))
+    };
+    straight.nodes = (0..4 * SIDES).map(place).collect();
+    for (first, step) in (0..3).flat_map(|layer| (1..SIDES - 1).map(move |step| (layer * SIDES, step))) {
+        let chain = [0, step, step + 1, SIDES, SIDES + step, SIDES + step + 1].map(|node| first + node);
+        chain.windows(4).for_each(|corners| straight.cells.push(corners, 0));
+    }
+    straight.find_faces().unwrap();
+    let mut mesh = straight.quadratic();
+    let on_cylinder = |a: Point, b: Point| {
+        let middle = 0.5 * (a + b);
+        if (a - b).xy().norm() > 1.0 { middle } else { middle.xy().normalize().push(middle.z) }
+    };
+    let targets = targets(&mesh, on_cylinder);
+    curve(&mut mesh, &targets);
+    assert_sound(&mesh);
+    assert!(mesh.cells_around().iter().filter(|cells| !cells.is_empty()).count() > straight.nodes.len());
+    // The eight flat sides lack 10 % of it.
+    assert!((whole_volume(&mesh) / (3.0 * PI) - 1.0).abs() < 0.01, "{}", whole_volume(&mesh));
 }

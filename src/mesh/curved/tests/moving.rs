@@ -118,3 +118,21 @@ fn material_grows_into_void_cells_and_not_into_other_material() {
         [of_label(0) - 0.72, of_label(1) - 0.72, whole_volume(&mesh) - 4.0].iter().all(|error| error.abs() < 1e-12)
     );
 }
+
+#[test]
+fn two_bodies_grow_until_they_touch() {
+    for dimension in [2, 3] {
+        // The gap of 2/3 closes at a third of the distance.
+        let mut mesh = lattice(dimension, 6, |at| (at.x.abs() > 1.0 / 3.0).then_some(0));
+        assert!((0.32..=1.0 / 3.0 + 1e-12).contains(&offset(&mut mesh, 1.0)));
+        assert_sound(&mesh);
+    }
+}
+
+#[test]
+fn an_offset_depends_neither_on_units_nor_on_the_origin() {
+    let (mut mesh, map) = (curved(&ball(3, 4)), |at: Point| (1e-6 * at).add_scalar(1e-3));
+    let mut small = mapped(mesh.clone(), map);
+    assert_eq!([offset(&mut mesh, 0.1), offset(&mut small, 1e-7)], [1.0; 2]);
+    assert!(face_nodes(&mesh).zip(face_nodes(&small)).all(|((_, own), (_, other))| (map(own) - other).norm() < 1e-14));
+}
