@@ -10,6 +10,14 @@ use crate::{Desk, number, repository};
 
 const TETRAHEDRA: [&str; 2] = ["--set", "analysis.discretization=tetrahedra"];
 
+const BEAM: &str = r#"
+    grid = { size = [2, 1, 1], cells = [32, 16, 16] }
+    material = [{ young = 1, poisson = 0.3 }]
+    support = [{ name = "the wall", region.x = 0 }]
+    load = [{ name = "tip", region = { x = 2, y = [0.25, 0.75], z = [0.25, 0.75] }, force = [0, 0, -1], keep = 0.1 }]
+    constraint = [{ response = "volume_fraction", max = 0.4 }]
+"#;
+
 fn with<'a>(arguments: &[&'a str], settings: &[&'a str]) -> Vec<&'a str> {
     arguments.iter().copied().chain(settings.iter().flat_map(|&setting| ["--set", setting])).collect()
 }
@@ -20,6 +28,12 @@ fn assert_near(got: f64, expected: f64, tolerance: f64) {
 }
 
 impl Desk {
+    fn with_beam() -> Self {
+        let desk = Self::new();
+        fs::write(desk.path("case.toml"), BEAM).unwrap();
+        desk
+    }
+
     fn report(&self, folder: &str) -> Value {
         serde_json::from_slice(&fs::read(self.path(folder).join("mesh.json")).unwrap()).unwrap()
     }
@@ -64,10 +78,8 @@ impl Desk {
 
 #[test]
 fn calculix_on_the_deck_of_a_design_agrees_with_our_solve_and_with_the_cut_cells() {
-    let case = ["grid.cells=[32, 16, 16]", "constraint.0.max=0.4", "optimizer.max_iterations=40", "support.0.name='the wall'"];
-    let end = "load=[{ name = 'tip', region = { x = 2, y = [0.25, 0.75], z = [0.25, 0.75] }, force = [0, 0, -1], keep = 0.1 }]";
     for design in ["design={ method = 'level_set' }", "design={}"] {
-        let (desk, settings) = (Desk::with("cantilever"), [&case[..], &[end, design]].concat());
+        let (desk, settings) = (Desk::with_beam(), [design]);
         desk.ok(&with(&["run", "case.toml", "--out", "run", "--device", "cpu"], &settings));
         desk.ok(&with(&[&["solve", "case.toml", "--design", "run", "--out", "own", "--device", "cpu"][..], &TETRAHEDRA].concat(), &settings));
         // The folder knows its case.
@@ -99,7 +111,7 @@ fn calculix_agrees_in_2d_on_heat_and_over_several_load_cases() {
         "load=[{ case = 'a', heat_source = 3 }, { case = 'b', region.x = 2, heat_flux = 1 }]",
     ];
     for settings in [&[flat[0], flat[1], loads][..], &[flat[0], flat[1], loads, "grid.plane='strain'", "mesh.order=1"], &heated] {
-        let desk = Desk::with("cantilever");
+        let desk = Desk::with_beam();
         desk.ok(&with(&[&["solve", "case.toml", "--out", "own"][..], &TETRAHEDRA].concat(), settings));
         desk.ok(&with(&["mesh", "case.toml", "--out", "out"], settings));
         for (peer, name) in desk.calculix("out").into_iter().zip(["a", "b"]) {
@@ -118,7 +130,7 @@ fn the_grid_mesher_gives_the_bridge_its_published_counts() {
 
 #[test]
 fn a_mesh_file_is_remeshed_with_its_groups_and_a_surface_is_offset() {
-    let desk = Desk::with("cantilever");
+    let desk = Desk::with_beam();
     desk.ok(&["mesh", "case.toml", "--set", "grid.cells=[8, 4, 4]", "--order", "1", "--out", "first"]);
     desk.ok(&["mesh", "first/mesh.msh", "--max-size", "0.15", "--out", "second"]);
     let [first, second] = ["first", "second"].map(|folder| desk.report(folder));
@@ -135,7 +147,7 @@ fn a_mesh_file_is_remeshed_with_its_groups_and_a_surface_is_offset() {
 /// The corner's singularity holds a uniform mesh back, and the compliance rises toward its true value.
 #[test]
 fn sizes_that_follow_the_solution_beat_even_ones() {
-    let desk = Desk::with("cantilever");
+    let desk = Desk::with_beam();
     let bracket = [
         "grid={ size = [1, 1], cells = [40, 40] }",
         "domain.region.union=[{ x = [0, 0.4] }, { y = [0, 0.4] }]",

@@ -21,6 +21,5 @@ pub mod tests;
 pub use certify::{Certificate, certify};
 pub use curve::curve;
 pub use element::{is_valid, quality, volume};
-pub use motion::displace;
-pub use offset::{exposed, offset};
+pub use offset::offset;
 pub use range::range;

@@ -6,7 +6,7 @@ use super::basis::Basis;
 use super::motion::{Middles, carry};
 use crate::geometry::triangle::Point;
 use crate::mesh::Ragged;
-use crate::mesh::simplex::{Simplices, VOID};
+use crate::mesh::simplex::Simplices;
 
 /// Normals that differ by less than this angle are those of one plane.
 const FLAT: f64 = 1e-4;
@@ -60,22 +60,11 @@ pub fn offset(mesh: &mut Simplices, distance: f64) -> f64 {
     carry(mesh, &Vec::from_iter((0..).zip(motion.iter().map(|motion| distance * motion))), Middles::Yielding)
 }
 
-/// By face, whether it has material on one side only.
-pub fn exposed(mesh: &Simplices) -> Vec<bool> {
-    let around = mesh.cells_around();
-    let is_exposed = |(nodes, _): (&[u32], u32)| {
-        let cells = around[nodes[0] as usize].iter().map(|&cell| cell as usize);
-        let beside = cells.filter(|&cell| nodes.iter().all(|node| mesh.cells[cell].contains(node)));
-        beside.filter(|&cell| mesh.cells.labels[cell] != VOID).count() == 1
-    };
-    mesh.faces.iter().map(is_exposed).collect()
-}
-
 /// By node.
 fn freedoms(mesh: &Simplices) -> Vec<Freedom> {
     let faces = &mesh.faces;
     let is_moved =
-        Vec::from_iter(exposed(mesh).iter().zip(&faces.labels).map(|(&is_exposed, &label)| is_exposed && label == 0));
+        Vec::from_iter(mesh.exposed().iter().zip(&faces.labels).map(|(&is_exposed, &label)| is_exposed && label == 0));
     let normals = normals(mesh);
     let mut uses = Ragged::default();
     uses.deal(mesh.nodes.len(), faces.nodes.iter().zip(0..).map(|(&node, at): (&u32, usize)| (node as usize, at)));

@@ -78,6 +78,7 @@ impl Mesher {
     }
 
     /// The cells of the lattice and its padding whose elements the last mesh did not take from the one before.
+    #[cfg(test)]
     pub fn rebuilt(&self) -> usize {
         self.rebuilt
     }

@@ -37,10 +37,6 @@ impl Marks {
         self.0[label as usize].contains(&patch)
     }
 
-    pub fn patches(&self) -> impl Iterator<Item = &[usize]> {
-        self.0.iter().map(Vec::as_slice)
-    }
-
     /// Adds a patch to the labels of those elements that it holds.
     fn add(&mut self, patch: usize, labels: &mut [u32], is_held: Vec<bool>) {
         let mut successors = BTreeMap::new();
@@ -127,9 +123,7 @@ impl Mold {
             [FLAT_REACH, CURVED_REACH].map(|reach| reach[usize::from(self.recipe.method != Method::Remesh)]);
         let reach =
             Reach { flat: flat * self.recipe.cell, curved: curved * self.recipe.cell, rounding: self.rounding() };
-        let is_outer = Vec::from_iter(
-            mesh.beside_faces().iter().map(|&[_, beyond]| beyond == NONE || mesh.cells.labels[beyond as usize] == VOID),
-        );
+        let is_outer = mesh.exposed();
         let mut marks = Marks::default();
         for (number, patch) in self.patches.iter().enumerate().filter(|(_, patch)| patch.is_on_surface) {
             let is_held = ask(&mesh.faces, |face, nodes| {

@@ -4,7 +4,7 @@ use std::fmt;
 
 use rayon::prelude::*;
 
-use super::{Simplices, sides};
+use super::{Simplices, VOID, sides};
 use crate::geometry::triangle::Point;
 use crate::mesh::Ragged;
 
@@ -97,6 +97,12 @@ impl Simplices {
             pair
         };
         (0..self.faces.len()).into_par_iter().map(beside).collect()
+    }
+
+    /// By face, whether it has material on one side only.
+    pub fn exposed(&self) -> Vec<bool> {
+        let is_solid = |cell: u32| cell != NONE && self.cells.labels[cell as usize] != VOID;
+        self.beside_faces().into_iter().map(|[inner, beyond]| is_solid(inner) != is_solid(beyond)).collect()
     }
 
     /// Lists the faces anew from the cells, at order 1 and with no labels, and so checks that the mesh is valid.

@@ -100,13 +100,13 @@ impl Export<'_> {
         }
     }
 
-    /// By label, the groups that have it.
+    /// By label from 1, the groups that have it.
     fn face_names(&self) -> Vec<String> {
         let groups = || self.labelled.groups.iter().filter(|group| group.dimension + 1 == self.mesh.dimension);
         let count = groups().flat_map(|group| &group.labels).max().map_or(0, |&last| last.min(MOST_NAMES) + 1);
         let name = |label: u32| {
             Vec::from_iter(groups().filter(|group| group.labels.contains(&label)).map(|group| group.name.as_str()))
         };
-        (0..count).map(|label| name(label).join(", ")).collect()
+        (1..count).map(|label| name(label).join(", ")).collect()
     }
 }

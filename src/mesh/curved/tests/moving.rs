@@ -1,6 +1,7 @@
 use std::f64::consts::PI;
 
-use super::super::{curve, displace, offset};
+use super::super::motion::displace;
+use super::super::{curve, offset};
 use super::*;
 
 /// A round hole of radius 0.6 in the box from -3 to 3.

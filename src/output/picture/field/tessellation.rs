@@ -7,7 +7,6 @@ use crate::geometry::surface::Surface;
 use crate::geometry::triangle::Point;
 use crate::grid::Grid;
 use crate::mesh::curved::basis::{Basis, MOST_NODES};
-use crate::mesh::curved::exposed;
 use crate::mesh::simplex::{EDGES, Elements, Simplices, VOID};
 
 /// How far a flat piece may leave a curved edge, as a share of the mesh's size: about a quarter of a pixel.
@@ -69,7 +68,7 @@ fn shown(mesh: &Simplices) -> Elements {
         cells.retain(|cell| mesh.cells.labels[cell] != VOID);
         return cells;
     }
-    let (mut faces, is_exposed) = (mesh.faces.clone(), exposed(mesh));
+    let (mut faces, is_exposed) = (mesh.faces.clone(), mesh.exposed());
     faces.retain(|face| is_exposed[face]);
     faces
 }
