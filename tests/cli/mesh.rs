@@ -42,7 +42,8 @@ impl Desk {
     #[track_caller]
     fn peer(&self, program: &str, folder: &str, arguments: &[&str]) -> String {
         let output = Command::new(program).args(arguments).current_dir(self.path(folder)).output();
-        let output = output.unwrap_or_else(|error| panic!("the tests need `{program}`, which tests/run installs: {error}"));
+        let output =
+            output.unwrap_or_else(|error| panic!("the tests need `{program}`, which tests/run installs: {error}"));
         let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
         assert!(output.status.success() && !text.to_lowercase().contains("error"), "{text}");
         text
@@ -51,15 +52,23 @@ impl Desk {
     /// By step of mesh.inp, its loads times what CalculiX finds at their nodes.
     fn calculix(&self, folder: &str) -> Vec<f64> {
         self.peer("ccx", folder, &["mesh"]);
-        let [deck, printed] = ["mesh.inp", "mesh.dat"].map(|name| fs::read_to_string(self.path(folder).join(name)).unwrap());
+        let [deck, printed] =
+            ["mesh.inp", "mesh.dat"].map(|name| fs::read_to_string(self.path(folder).join(name)).unwrap());
         let rows = |text: &str| -> Vec<Vec<f64>> {
-            let numbers = |line: &str| line.split([',', ' ']).filter(|word| !word.is_empty()).map(|word| word.parse().ok()).collect();
+            let numbers = |line: &str| {
+                line.split([',', ' ']).filter(|word| !word.is_empty()).map(|word| word.parse().ok()).collect()
+            };
             text.lines().skip(1).filter(|line| !line.trim().is_empty()).map_while(numbers).collect()
         };
         let work = |(number, step): (usize, &str)| {
             let values = rows(printed.split(&format!("for set LOADED_{number} ")).nth(1).unwrap());
             let values = BTreeMap::from_iter(values.iter().map(|row| (row[0] as usize, row)));
-            let loads = rows(step.split("*CLOAD").chain(step.split("*CFLUX")).nth(if step.contains("*CLOAD") { 1 } else { 2 }).unwrap());
+            let loads = rows(
+                step.split("*CLOAD")
+                    .chain(step.split("*CFLUX"))
+                    .nth(if step.contains("*CLOAD") { 1 } else { 2 })
+                    .unwrap(),
+            );
             // A flow of heat has the component 11.
             loads.iter().map(|load| load[2] * values[&(load[0] as usize)][load[1] as usize % 10]).sum()
         };
@@ -71,7 +80,10 @@ impl Desk {
     fn through_gmsh(&self, folder: &str, name: &str) -> String {
         self.peer("gmsh", folder, &[name, "-save", "-format", "msh22", "-o", "gmsh.msh"]);
         let said = self.ok(&["mesh", &format!("{folder}/gmsh.msh"), "--check"]).stdout;
-        assert!(said.starts_with(&format!("{} elements checked, 0 invalid", self.report(folder)["elements"])), "{said}");
+        assert!(
+            said.starts_with(&format!("{} elements checked, 0 invalid", self.report(folder)["elements"])),
+            "{said}"
+        );
         fs::read_to_string(self.path(folder).join("gmsh.msh")).unwrap()
     }
 }
@@ -81,7 +93,10 @@ fn calculix_on_the_deck_of_a_design_agrees_with_our_solve_and_with_the_cut_cells
     for design in ["design={ method = 'level_set' }", "design={}"] {
         let (desk, settings) = (Desk::with_beam(), [design]);
         desk.ok(&with(&["run", "case.toml", "--out", "run", "--device", "cpu"], &settings));
-        desk.ok(&with(&[&["solve", "case.toml", "--design", "run", "--out", "own", "--device", "cpu"][..], &TETRAHEDRA].concat(), &settings));
+        desk.ok(&with(
+            &[&["solve", "case.toml", "--design", "run", "--out", "own", "--device", "cpu"][..], &TETRAHEDRA].concat(),
+            &settings,
+        ));
         // The folder knows its case.
         fs::remove_file(desk.path("case.toml")).unwrap();
         assert!(desk.ok(&["mesh", "run"]).stdout.contains("0.9 to 1.0"));
@@ -101,7 +116,10 @@ fn calculix_on_the_deck_of_a_design_agrees_with_our_solve_and_with_the_cut_cells
 
 #[test]
 fn calculix_agrees_in_2d_on_heat_and_over_several_load_cases() {
-    let flat = ["grid={ size = [2, 1], cells = [24, 12], thickness = 0.01 }", "domain.region.difference=['all', { sphere = { center = [1, 0.5], radius = 0.3 } }]"];
+    let flat = [
+        "grid={ size = [2, 1], cells = [24, 12], thickness = 0.01 }",
+        "domain.region.difference=['all', { sphere = { center = [1, 0.5], radius = 0.3 } }]",
+    ];
     let loads = "load=[{ case = 'a', region.x = 2, force = [0, -1] }, { case = 'b', region.y = 1, pressure = 2 }]";
     let heated = [
         "grid.cells=[8, 4, 4]",
@@ -110,7 +128,9 @@ fn calculix_agrees_in_2d_on_heat_and_over_several_load_cases() {
         "support=[{ region.x = 0, temperature = 0.5 }]",
         "load=[{ case = 'a', heat_source = 3 }, { case = 'b', region.x = 2, heat_flux = 1 }]",
     ];
-    for settings in [&[flat[0], flat[1], loads][..], &[flat[0], flat[1], loads, "grid.plane='strain'", "mesh.order=1"], &heated] {
+    for settings in
+        [&[flat[0], flat[1], loads][..], &[flat[0], flat[1], loads, "grid.plane='strain'", "mesh.order=1"], &heated]
+    {
         let desk = Desk::with_beam();
         desk.ok(&with(&[&["solve", "case.toml", "--out", "own"][..], &TETRAHEDRA].concat(), settings));
         desk.ok(&with(&["mesh", "case.toml", "--out", "out"], settings));
@@ -124,7 +144,11 @@ fn calculix_agrees_in_2d_on_heat_and_over_several_load_cases() {
 #[test]
 fn the_grid_mesher_gives_the_bridge_its_published_counts() {
     let desk = Desk::with("fitted-bridge");
-    assert!(desk.ok(&["mesh", "case.toml", "--format", "vtu"]).stdout.starts_with("294252 tetrahedra of order 1, 61809 nodes"));
+    assert!(
+        desk.ok(&["mesh", "case.toml", "--format", "vtu"])
+            .stdout
+            .starts_with("294252 tetrahedra of order 1, 61809 nodes")
+    );
     assert!(desk.path("results/case/mesh/mesh.vtu").exists() && !desk.path("results/case/mesh/mesh.inp").exists());
 }
 
@@ -135,8 +159,13 @@ fn a_mesh_file_is_remeshed_with_its_groups_and_a_surface_is_offset() {
     desk.ok(&["mesh", "first/mesh.msh", "--max-size", "0.15", "--out", "second"]);
     let [first, second] = ["first", "second"].map(|folder| desk.report(folder));
     assert_near(number(&second, "volume"), 2.0, 1e-12);
-    let names = |report: &Value| Vec::from_iter(report["groups"].as_array().unwrap().iter().map(|group| group["name"].to_string()));
-    assert!(number(&second, "elements") > 4.0 * number(&first, "elements") && names(&first).iter().all(|name| names(&second).contains(name)));
+    let names = |report: &Value| {
+        Vec::from_iter(report["groups"].as_array().unwrap().iter().map(|group| group["name"].to_string()))
+    };
+    assert!(
+        number(&second, "elements") > 4.0 * number(&first, "elements")
+            && names(&first).iter().all(|name| names(&second).contains(name))
+    );
     desk.refused(&["mesh", "first/mesh.msh", "--out", "first"], 2, "would replace");
 
     desk.ok(&["solve", "case.toml", "--set", "grid.cells=[8, 4, 4]", "--out", "block"]);

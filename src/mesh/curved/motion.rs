@@ -32,11 +32,7 @@ pub enum Middles {
 
 /// Moves some nodes of the faces of a valid mesh, while the other nodes of faces, lines and points stay. Returns the share of
 /// that motion up to which the cells stay valid and the faces apart. Cells may be renumbered, and at order 2 the nodes as well.
-pub fn displace(mesh: &mut Simplices, motion: &[(u32, Point)]) -> f64 {
-    carry(mesh, motion, Middles::Bound)
-}
-
-pub fn carry(mesh: &mut Simplices, motion: &[(u32, Point)], rule: Middles) -> f64 {
+pub fn displace(mesh: &mut Simplices, motion: &[(u32, Point)], rule: Middles) -> f64 {
     if mesh.order == 2 {
         let share = advance(mesh, 2, motion, rule);
         mesh.drop_unused_nodes();

@@ -3,7 +3,7 @@
 use nalgebra::Matrix3;
 
 use super::basis::Basis;
-use super::motion::{Middles, carry};
+use super::motion::{Middles, displace};
 use crate::geometry::triangle::Point;
 use crate::mesh::Ragged;
 use crate::mesh::simplex::Simplices;
@@ -57,7 +57,7 @@ pub fn offset(mesh: &mut Simplices, distance: f64) -> f64 {
             motion[middle] = mean + (needed + slack * mean - mean).cap_magnitude(MOST_BEND * length / distance.abs());
         }
     }
-    carry(mesh, &Vec::from_iter((0..).zip(motion.iter().map(|motion| distance * motion))), Middles::Yielding)
+    displace(mesh, &Vec::from_iter((0..).zip(motion.iter().map(|motion| distance * motion))), Middles::Yielding)
 }
 
 /// By node.

@@ -19,26 +19,31 @@ use crate::tests::{FLAT, assert_near, devices, optimize};
 /// Of the whole hollow sphere on linear elements: the compliance, and its derivative by the outer radius.
 fn hollow(cells: usize, outer: f64) -> [f64; 2] {
     let cells = format!("grid.cells=[{cells}, {cells}, {cells}]");
-    let (case, model) = problem(&[&HOLLOW_SPHERE[..], &["domain.region.difference=['all', 'cavity']", "mesh.order=1", &cells]].concat());
+    let (case, model) = problem(
+        &[&HOLLOW_SPHERE[..], &["domain.region.difference=['all', 'cavity']", "mesh.order=1", &cells]].concat(),
+    );
     let (device, grid) = (cpu::open(Number::F32), model.grid);
     let level = |radius: f64| {
         let depth = |node: usize| radius - Point::from(grid.node_position(grid.node_at(node))).norm();
         Vec::from_iter((0..grid.node_count()).map(|node| (depth(node) / grid.longest_edge()) as f32))
     };
-    let ([own, smaller, larger], simp) = ([0.0, -1e-3, 1e-3].map(|step| level(outer + step)), Simp { penalty: 1.0, floor: 0.0 });
+    let ([own, smaller, larger], simp) =
+        ([0.0, -1e-3, 1e-3].map(|step| level(outer + step)), Simp { penalty: 1.0, floor: 0.0 });
     let cuts = cut_cells(&model, &own);
     let mut statics = Statics::shaped(&device, &model, &case.solver(), simp, cuts.len()).unwrap();
     statics.set_density(&model, |cell| share_in(&grid, &own, cell).into()).unwrap();
     statics.reshape(&model, &cuts).unwrap();
     statics.refit(&model, &own).unwrap();
-    let (gradient, response) = (device.reals(&Layout::of(&grid), 1).unwrap(), Response::Compliance(Compliance { case: None }));
+    let (gradient, response) =
+        (device.reals(&Layout::of(&grid), 1).unwrap(), Response::Compliance(Compliance { case: None }));
     let gauge = response.gauge(&model, &statics, [&statics.density; 2], &gradient.channel(0)).unwrap();
     statics.update().unwrap();
     statics.solve(1e-6).unwrap();
     let reading = gauge.read(&statics).unwrap();
     let unit = gauge.differentiate(&statics, &reading, Derivative::Boundary).unwrap();
     let slopes = device.fetch_cells(&gradient, &Layout::of(&grid), grid.cell_count()).unwrap();
-    let change = |cell: usize| f64::from(slopes[cell] * (share_in(&grid, &larger, cell) - share_in(&grid, &smaller, cell)));
+    let change =
+        |cell: usize| f64::from(slopes[cell] * (share_in(&grid, &larger, cell) - share_in(&grid, &smaller, cell)));
     [8.0 * reading.total(), 8.0 * unit * (0..grid.cell_count()).map(change).sum::<f64>() / 2e-3]
 }
 
@@ -56,11 +61,16 @@ fn the_shape_derivative_of_a_hollow_sphere_converges_and_balances_its_price_at_t
 
 #[test]
 fn every_mesher_takes_the_same_steps_on_both_back_ends() {
-    let design = ["design={ method = 'level_set', start = 'perforated' }", "optimizer.max_iterations=3", "constraint.0.max=0.5"];
+    let design =
+        ["design={ method = 'level_set', start = 'perforated' }", "optimizer.max_iterations=3", "constraint.0.max=0.5"];
     let flat = [FLAT[0], "grid.cells=[32, 16]", FLAT[2]];
     let peak = "constraint.1={ response = 'displacement', region = { x = 2, y = 0 }, component = 'y', max = 1e3 }";
     let variants = [
-        vec!["grid.cells=[12, 6, 6]", "mesh={ method = 'octree', order = 1 }", "design={ method = 'level_set', update = 'ball_cutting' }"],
+        vec![
+            "grid.cells=[12, 6, 6]",
+            "mesh={ method = 'octree', order = 1 }",
+            "design={ method = 'level_set', update = 'ball_cutting' }",
+        ],
         [&flat[..], &["mesh.order=1"]].concat(),
         [&flat[..], &["design.update='spline'", peak]].concat(),
     ];
@@ -84,7 +94,8 @@ fn on_cut_cells(text: &str, overrides: &[&str], run: &Run) -> f64 {
 
 #[test]
 fn the_mast_changes_its_genus_and_ends_on_a_good_mesh_that_agrees_with_the_grid() {
-    let (text, coarse) = (include_str!("../../../cases/mast.toml"), ["grid.cells=[16, 8, 30]", "constraint.0.max=0.35"]);
+    let (text, coarse) =
+        (include_str!("../../../cases/mast.toml"), ["grid.cells=[16, 8, 30]", "constraint.0.max=0.35"]);
     let first = Run::of(text, &[&coarse[..], &["optimizer.max_iterations=1"]].concat());
     let run = Run::of(text, &[&coarse[..], &["optimizer.max_iterations=30"]].concat());
     let (mesh, last) = (mesh(&run.solution), &run.history[run.history.len() - 4..]);
@@ -98,7 +109,8 @@ fn the_mast_changes_its_genus_and_ends_on_a_good_mesh_that_agrees_with_the_grid(
 
 #[test]
 fn the_bridge_loses_material_step_by_step_on_valid_meshes() {
-    let coarse = ["grid.cells=[30, 10, 20]", "design.ball_radius=0.15", "design.volume_step=0.05", "constraint.0.max=0.6"];
+    let coarse =
+        ["grid.cells=[30, 10, 20]", "design.ball_radius=0.15", "design.volume_step=0.05", "constraint.0.max=0.6"];
     let run = Run::of(include_str!("../../../cases/fitted-bridge.toml"), &coarse);
     run.assert_sound();
     let ball = 4.0 / 3.0 * PI * 0.15f64.powi(3) / 6.0;

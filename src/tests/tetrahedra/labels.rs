@@ -25,7 +25,9 @@ fn meshed(overrides: &[&str]) -> Arc<Meshed> {
 
 /// The force, and then the moment about zero.
 fn resultant(meshed: &Meshed) -> Vec<f64> {
-    let parts = meshed.forces[0].iter().map(|&(node, force)| (Point::from(force), meshed.cast.mesh.nodes[node].cross(&force.into())));
+    let parts = meshed.forces[0]
+        .iter()
+        .map(|&(node, force)| (Point::from(force), meshed.cast.mesh.nodes[node].cross(&Point::from(force))));
     let (force, moment) = parts.fold((Point::zeros(), Point::zeros()), |sum, part| (sum.0 + part.0, sum.1 + part.1));
     force.iter().chain(&moment).copied().collect()
 }
@@ -57,8 +59,11 @@ fn a_round_patch_gets_a_border_of_its_own() {
 /// The bore's radius is 8 cells, and the file has half of its wall.
 #[test]
 fn an_open_surface_file_marks_its_part_of_a_bore() {
-    let at = |step: usize, z: f64| [1.0 + 0.5 * (PI * step as f64 / 24.0).cos(), 1.0 + 0.5 * (PI * step as f64 / 24.0).sin(), z];
-    let wall = (0..24).flat_map(|n| [[at(n, 0.0), at(n + 1, 0.0), at(n + 1, 0.5)], [at(n, 0.0), at(n + 1, 0.5), at(n, 0.5)]]);
+    let at = |step: usize, z: f64| {
+        [1.0 + 0.5 * (PI * step as f64 / 24.0).cos(), 1.0 + 0.5 * (PI * step as f64 / 24.0).sin(), z]
+    };
+    let wall =
+        (0..24).flat_map(|n| [[at(n, 0.0), at(n + 1, 0.0), at(n + 1, 0.5)], [at(n, 0.0), at(n + 1, 0.5), at(n, 0.5)]]);
     let mut file = tempfile::NamedTempFile::with_suffix(".stl").unwrap();
     stl::write(&mut file, Vec::from_iter(wall).into_iter()).unwrap();
     let block = [
@@ -91,7 +96,11 @@ fn two_balls_that_overlap_in_one_file_are_meshed_as_their_union() {
 #[test]
 fn a_loose_piece_is_left_out_and_one_with_a_load_is_a_fault() {
     let model = problem(&["grid.cells=[16, 8, 8]", "load.0.region={ x = 0.5, z = 1 }"]).1;
-    let parted = |at: f64| Vec::from_iter((0..model.grid.node_count()).map(|node| (model.grid.node_at(node)[0] as f32 - at as f32).abs() - 1.0));
+    let parted = |at: f64| {
+        Vec::from_iter(
+            (0..model.grid.node_count()).map(|node| (model.grid.node_at(node)[0] as f32 - at as f32).abs() - 1.0),
+        )
+    };
     let meshed = model.blueprint().unwrap().mesh(&model, &parted(10.5)).unwrap();
     assert!(meshed.dropped == 1 && meshed.fault.is_none());
     assert_near(volume(&meshed.cast.mesh), 9.5 / 8.0, 0.02);

@@ -41,6 +41,9 @@ fn euler_characteristic(mesh: &Simplices) -> isize {
     let corners = mesh.faces.iter().flat_map(|(nodes, _)| &nodes[..3]);
     let edges = mesh.faces.iter().flat_map(|(nodes, _)| [0, 1, 2].map(|at| [nodes[at], nodes[(at + 1) % 3]]));
     let (count, edges) = (edges.clone().count(), std::collections::BTreeSet::from_iter(edges));
-    assert!(count == edges.len() && edges.iter().all(|&[a, b]| edges.contains(&[b, a])), "it is not closed and manifold");
+    assert!(
+        count == edges.len() && edges.iter().all(|&[a, b]| edges.contains(&[b, a])),
+        "it is not closed and manifold"
+    );
     std::collections::BTreeSet::from_iter(corners).len() as isize - mesh.faces.len() as isize / 2
 }

@@ -25,12 +25,18 @@ fn a_uniform_stress_is_exact_on_every_kind_of_element() {
     let single = restricted_gpu(Restrictions { without_f64: true, ..Restrictions::default() });
     let devices = devices().into_iter().chain([single]).map(|device| (device, 1e-4));
     for (device, bound) in devices.chain([(cpu::open(Number::F64), 1e-9)]) {
-        for ((shape, ball), order) in [&solid[..], &flat].into_iter().zip(&balls).flat_map(|shape| ORDERS.map(|order| (shape, order))) {
+        for ((shape, ball), order) in
+            [&solid[..], &flat].into_iter().zip(&balls).flat_map(|shape| ORDERS.map(|order| (shape, order)))
+        {
             let solution = solve(&device, &problem(&[shape, &[ball, order]].concat()), 0.01 * bound);
             let (mesh, case) = (mesh(&solution), &found(&solution).load_cases[0]);
             assert!(mesh.cells.labels.contains(&0) && mesh.cells.labels.contains(&1));
             let exact = Vec::from_iter(mesh.nodes.iter().flat_map(|at| [3.0 * at.x, -0.9 * at.y, -0.9 * at.z]));
-            assert_all_near(&Vec::from_iter((0..mesh.nodes.len()).flat_map(|node| case.fields.at_node(node))), &exact, bound);
+            assert_all_near(
+                &Vec::from_iter((0..mesh.nodes.len()).flat_map(|node| case.fields.at_node(node))),
+                &exact,
+                bound,
+            );
             assert_all_near(&case.intensity, &vec![3.0; mesh.nodes.len()], 10.0 * bound);
             assert_near(solution.load_cases[0].reactions[0].1[0], -3.0 * solution.grid.thickness(), bound);
         }
@@ -61,7 +67,9 @@ fn heat_crosses_two_layers_whose_border_lies_between_the_nodes() {
     ];
     let flux = 10.0 / (1.37 / 4.0 + 0.63);
     for (device, order) in devices().into_iter().flat_map(|device| ORDERS.map(|order| (device.clone(), order))) {
-        for (shape, probe) in [(&[][..], "probe=[{ at = [1.2, 0.3, 0.6] }]"), (&FLAT[..2], "probe=[{ at = [1.2, 0.3] }]")] {
+        for (shape, probe) in
+            [(&[][..], "probe=[{ at = [1.2, 0.3, 0.6] }]"), (&FLAT[..2], "probe=[{ at = [1.2, 0.3] }]")]
+        {
             let solution = solve(&device, &problem(&[shape, &layers, &["load=[]", order, probe]].concat()), 1e-7);
             assert_near(probed(&solution, 0)[0] - 300.0, 1.2 * flux / 4.0, 1e-5);
             assert_near(solution.load_cases[0].reactions[1].1[0], flux, 1e-5);
@@ -130,8 +138,9 @@ fn curved_elements_fit_a_hollow_sphere_far_better_than_straight_ones() {
 fn finer_cells_take_hardly_more_steps() {
     let bored = "domain.region.difference=['all', { sphere = { center = [1.03, 0.52, 0.49], radius = 0.31 } }]";
     for order in ORDERS {
-        let [coarse, fine] = ["grid.cells=[16, 8, 8]", "grid.cells=[32, 16, 16]"]
-            .map(|cells| solve(&cpu::open(Number::F32), &problem(&[bored, order, cells]), 1e-6).load_cases[0].solver.iterations);
+        let [coarse, fine] = ["grid.cells=[16, 8, 8]", "grid.cells=[32, 16, 16]"].map(|cells| {
+            solve(&cpu::open(Number::F32), &problem(&[bored, order, cells]), 1e-6).load_cases[0].solver.iterations
+        });
         assert!(2 * fine <= 3 * coarse && fine < 60, "{order}: {coarse} and {fine}");
     }
 }

@@ -1,6 +1,6 @@
 use std::f64::consts::PI;
 
-use super::super::motion::displace;
+use super::super::motion::{Middles, displace};
 use super::super::{curve, offset};
 use super::*;
 
@@ -34,7 +34,7 @@ fn a_hole_travels_through_a_box_and_the_cells_stay_good() {
         let (mut mesh, shift) = (holed(dimension, order, count), Point::new(1.5, 0.4, 0.0));
         let before = whole_volume(&mesh);
         let motion = Vec::from_iter(face_nodes(&mesh).filter(|(_, at)| at.norm() < 1.0).map(|(node, _)| (node, shift)));
-        assert_eq!(displace(&mut mesh, &motion), 1.0);
+        assert_eq!(displace(&mut mesh, &motion, Middles::Bound), 1.0);
         assert_sound(&mesh);
         assert!(
             face_nodes(&mesh)
@@ -52,7 +52,7 @@ fn a_disc_turns_once_around_which_no_mesh_could_without_swaps() {
         let motion = Vec::from_iter(
             face_nodes(&mesh).filter(|(_, at)| at.norm() < 1.0).map(|(node, at)| (node, turn * at - at)),
         );
-        assert_eq!(displace(&mut mesh, &motion), 1.0);
+        assert_eq!(displace(&mut mesh, &motion, Middles::Bound), 1.0);
     }
     assert_sound(&mesh);
 }
@@ -62,10 +62,10 @@ fn a_motion_into_a_wall_ends_before_it() {
     let mut mesh = holed(2, 2, 10);
     let motion =
         Vec::from_iter(face_nodes(&mesh).filter(|(_, at)| at.norm() < 1.0).map(|(node, _)| (node, 4.8 * Point::x())));
-    assert!((0.3..0.5).contains(&displace(&mut mesh, &motion)));
+    assert!((0.3..0.5).contains(&displace(&mut mesh, &motion, Middles::Bound)));
     assert_sound(&mesh);
     let (before, node) = (mesh.clone(), mesh.faces.nodes[0]);
-    assert!(displace(&mut mesh, &[(node, Point::repeat(f64::NAN))]) == 0.0 && mesh == before);
+    assert!(displace(&mut mesh, &[(node, Point::repeat(f64::NAN))], Middles::Bound) == 0.0 && mesh == before);
 }
 
 #[test]
