@@ -2,6 +2,7 @@
 
 use std::array::from_fn;
 
+use crate::mesh::Ragged;
 use crate::mesh::simplex::NONE;
 
 /// The vertices of a simplex, and then [`NONE`].
@@ -53,6 +54,22 @@ impl<T: Copy> Complex<T> {
             corners[..width].iter().for_each(|&vertex| balls[vertex as usize].push(simplex));
         }
         Self { width, corners, data, balls, free: Vec::new() }
+    }
+
+    /// Gives the vertices new numbers, of which there are `count`. The simplices follow in the order of their lowest.
+    pub fn renumber(&mut self, numbers: &[u32], count: usize) {
+        let renamed = |vertex: u32| if vertex == NONE { NONE } else { numbers[vertex as usize] };
+        self.corners.iter_mut().for_each(|corners| *corners = corners.map(renamed));
+        let lowest =
+            (0..self.slots()).map(|simplex| (self.corners[simplex].into_iter().fold(NONE, u32::min), simplex as u32));
+        let mut order = Ragged::default();
+        order.deal(count, lowest.filter(|pair| pair.0 != NONE).map(|(vertex, simplex)| (vertex as usize, simplex)));
+        self.balls = Vec::new();
+        *self = Self::new(
+            self.width,
+            count,
+            order.items().iter().map(|&old| (self.corners[old as usize], self.data[old as usize])),
+        );
     }
 
     pub fn add_vertex(&mut self) {

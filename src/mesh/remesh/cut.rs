@@ -28,11 +28,15 @@ const WARP: f64 = 0.3;
 /// Warping may halve a cell's quality, or take it down to this.
 const WARPED_QUALITY: f64 = 0.25;
 
+/// Of the box's side.
+const LEAST_SPACING: f64 = 1e-11;
+
 /// How often the cut is made anew without the warps that pinched the surface.
 const RETRIES: usize = 2;
 
 /// The solid is where the level is positive within the lattice's box, and has label 0. Its surface is a manifold.
 pub fn cut(lattice: &Lattice, shape: &dyn Implicit, keeps_void: bool) -> Simplices {
+    let lattice = &distinct(lattice);
     let bounds =
         Bounds::around([[0; 3], from_fn(|axis| lattice.planes[axis].len() - 1)].map(|at| lattice.position(at)));
     let function = |place: Point| shape.level(place);
@@ -64,6 +68,16 @@ pub fn cut(lattice: &Lattice, shape: &dyn Implicit, keeps_void: bool) -> Simplic
     }
     mesh.find_faces().expect("a cut keeps clear of the ends of an edge, so every part has a volume");
     mesh
+}
+
+/// Between planes that differ only by rounding, no crossing could be told from its edge's ends.
+fn distinct(lattice: &Lattice) -> Lattice {
+    let mut lattice = lattice.clone();
+    for planes in &mut lattice.planes {
+        let least = LEAST_SPACING * (planes[planes.len() - 1] - planes[0]);
+        planes.dedup_by(|next, kept| *next - *kept < least);
+    }
+    lattice
 }
 
 /// The lattice's cells that are needed, with the level at each of their nodes.

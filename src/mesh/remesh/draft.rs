@@ -2,6 +2,7 @@
 
 use super::complex::{Complex, Corners, corner_of, padded};
 use super::quality::quality_of;
+use super::schedule::Visits;
 use super::{Guide, Settings};
 use crate::geometry::bounds::Bounds;
 use crate::geometry::triangle::Point;
@@ -60,12 +61,17 @@ pub struct Draft<'a> {
     /// By vertex, the `clock` when its ball last changed.
     pub stamps: Vec<u32>,
     pub clock: u32,
+    pub visits: Visits,
     pub free_vertices: Vec<u32>,
+    /// How many vertices there were when they were last numbered.
+    pub numbered: usize,
     pub cells: Complex<Cell>,
     pub faces: Complex<Face>,
     /// Ridges, borders of patches, edges with more than two faces, and the mesh's lines, which have a label.
     pub curves: Complex<Option<u32>>,
-    points: Elements,
+    pub points: Elements,
+    #[cfg(test)]
+    pub may_swap: bool,
 }
 
 impl<'a> Draft<'a> {
@@ -88,17 +94,22 @@ impl<'a> Draft<'a> {
             tangents: vec![Point::zeros(); count],
             stamps: vec![1; count],
             clock: 1,
+            visits: Visits::default(),
             free_vertices: Vec::new(),
+            numbered: count,
             cells: complex(&mesh.cells, count, cell),
             faces: complex(&mesh.faces, count, face),
             curves: complex(&mesh.lines, count, |_, label| Some(label)),
             points: mesh.points.clone(),
+            #[cfg(test)]
+            may_swap: true,
         };
-        draft.find_features(&mesh.points.nodes);
+        draft.points.retain(|point| draft.cells.degree(mesh.points[point][0]) > 0);
+        draft.find_features();
         draft
     }
 
-    pub fn finish(self) -> Simplices {
+    pub fn mesh(&self) -> Simplices {
         fn fill<T: Copy>(list: &mut Elements, complex: &Complex<T>, label: impl Fn(T) -> Option<u32>) {
             for simplex in (0..complex.slots()).filter(|&simplex| complex.is_alive(simplex)) {
                 label(complex.data[simplex]).into_iter().for_each(|label| list.push(complex.vertices(simplex), label));
@@ -109,7 +120,7 @@ impl<'a> Draft<'a> {
         fill(&mut mesh.cells, &self.cells, |cell| Some(cell.label));
         fill(&mut mesh.faces, &self.faces, |face| Some(face.label));
         fill(&mut mesh.lines, &self.curves, |label| label);
-        mesh.points = self.points;
+        mesh.points.clone_from(&self.points);
         mesh.drop_unused_nodes();
         mesh
     }

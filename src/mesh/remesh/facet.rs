@@ -115,7 +115,7 @@ impl Draft<'_> {
         Arc::with_tangents(b - a, tangents).gap() / self.allowed_gap((b - a).norm())
     }
 
-    /// Whether new facets follow the surface within `slack` times what is allowed, or no worse than the faces they replace.
+    /// Whether new facets follow the surface within `slack` times what is allowed, or exceed that no more than the old.
     pub fn is_faithful(&self, new: impl Each<Facet>, old: impl Each<usize>, slack: f64) -> bool {
         self.is_upright(new.clone(), old.clone(), slack) && self.holds(new, old, slack, |facet| self.gap(facet))
     }
@@ -126,8 +126,12 @@ impl Draft<'_> {
     }
 
     fn holds(&self, new: impl Each<Facet>, old: impl Each<usize>, slack: f64, measure: impl Fn(&Facet) -> f64) -> bool {
-        let mut limit = None;
-        let before = || old.clone().map(|face| measure(&self.facet(face))).fold(0.0, f64::max);
-        new.map(|facet| measure(&facet)).all(|now| now <= slack || now <= *limit.get_or_insert_with(before))
+        // A sum, so that a face which cannot follow the surface is no excuse for its neighbors.
+        let (mut excess, mut limit) = (0.0, None);
+        let before = || old.clone().map(|face| (slack * measure(&self.facet(face)) - slack).max(0.0)).sum::<f64>();
+        new.map(|facet| measure(&facet)).all(|now| {
+            excess += (now - slack).max(0.0);
+            now <= slack || excess <= *limit.get_or_insert_with(before)
+        })
     }
 }

@@ -13,8 +13,7 @@ use crate::geometry::triangle::Point;
 const TRANSVERSE: f64 = 0.05;
 
 impl Draft<'_> {
-    /// `required` are vertices that must stay.
-    pub fn find_features(&mut self, required: &[u32]) {
+    pub fn find_features(&mut self) {
         let survey = self.survey();
         self.walls = survey.walls;
         self.faces.data.iter_mut().zip(&survey.supports).for_each(|(face, &support)| face.support = support);
@@ -42,7 +41,7 @@ impl Draft<'_> {
             [sectors, fans].map(|mut sets| Vec::from_iter((0..3 * self.faces.slots()).map(|wedge| sets.root(wedge))));
         self.find_normals(&survey, &sectors);
 
-        required.iter().for_each(|&vertex| self.roles[vertex as usize] = Role::Corner);
+        self.points.nodes.iter().for_each(|&vertex| self.roles[vertex as usize] = Role::Corner);
         let classify = |vertex: u32| self.classify(vertex, &survey, &fans);
         (self.roles, self.tangents) = (0..self.vertices.len() as u32).into_par_iter().map(classify).unzip();
     }
@@ -118,7 +117,9 @@ impl Draft<'_> {
         let [before, after] = [self.place(vertex) - self.place(ends[0]), self.place(ends[1]) - self.place(vertex)];
         let of_circle = unit(before * after.norm_squared() + after * before.norm_squared());
         let with = |support| self.faces.ball(vertex).find(|&face| survey.supports[face] == support);
-        if let (Some(plane), Some(curved)) = (with(Support::Plane), with(Support::Shape)) {
+        if let (Some(plane), Some(curved)) = (with(Support::Plane), with(Support::Shape))
+            && !self.has_two_planes(self.faces.ball(vertex))
+        {
             let across = self.normal(plane, vertex).cross(&self.normal(curved, vertex));
             return Some(across.try_normalize(TRANSVERSE).map_or(of_circle, |tangent| oriented(tangent, of_circle)));
         }

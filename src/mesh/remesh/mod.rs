@@ -14,6 +14,7 @@ mod model;
 mod pinch;
 mod quality;
 mod relocate;
+mod renumber;
 mod rescue;
 mod schedule;
 mod size;
@@ -21,6 +22,8 @@ mod split;
 mod support;
 mod swap;
 mod sweep;
+#[cfg(test)]
+mod tests;
 
 pub use crossing::split_along;
 pub use cut::cut;
@@ -61,7 +64,7 @@ pub struct Guide<'a> {
 pub fn remesh(mesh: &Simplices, settings: &Settings, guide: Guide) -> Simplices {
     let mut draft = Draft::new(mesh, *settings, guide);
     draft.improve();
-    draft.finish()
+    draft.mesh()
 }
 
 /// For a straight mesh of order 2, the middle nodes of its faces' edges that belong elsewhere, with their places. They ascend.
@@ -81,8 +84,4 @@ pub fn surface_middles(mesh: &Simplices, ridge_angle: f64, shape: Option<&dyn Im
         is_bent.then_some((middle, place))
     };
     edges.into_par_iter().filter_map(target).collect()
-}
-
-fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
 }

@@ -2,8 +2,9 @@
 //!
 //! Every place is a vertex plus an offset, and an offset within an axis-aligned plane has an exact zero across it.
 
-use super::complex::has;
+use super::complex::{Each, has};
 use super::draft::{Draft, Role, Support};
+use super::support::STRAIGHT;
 use crate::geometry::triangle::Point;
 
 /// Of an edge's length. A point nearer to the shape than this is on it, and a curve that strays less lies in a plane.
@@ -126,9 +127,11 @@ impl Draft<'_> {
         }
         let (arc, length) = (self.curve_arc(edge), chord.norm());
         (spot.place, spot.tangent) = (spot.place + arc.offset(share), arc.tangent(share));
-        let Some(face) = with(Support::Shape).next() else { return Some(spot) };
+        let (Some(face), false) = (with(Support::Shape).next(), self.has_two_planes(self.faces.shell(edge))) else {
+            return Some(spot);
+        };
 
-        // A curve stays in the planes that it borders, and in one across an axis if it lies in such.
+        // A curve stays in the plane that it borders, or in one across an axis if it lies in such.
         let strays = arc.bends.iter().fold(chord.abs(), |most, bend| most.sup(&bend.abs()));
         let plane = with(Support::Plane).next().map(normal);
         let allow = |vector: Point| match plane {
@@ -148,6 +151,15 @@ impl Draft<'_> {
             spot.tangent = tangent.try_normalize(PROBE).unwrap_or(spot.tangent);
         }
         Some(spot)
+    }
+
+    /// Then a curve between the faces is straight, whatever else meets it.
+    pub fn has_two_planes(&self, faces: impl Each<usize>) -> bool {
+        let mut normals = faces
+            .map(|face| &self.faces.data[face])
+            .filter(|face| face.support == Support::Plane)
+            .map(|face| face.normals[0]);
+        normals.next().is_some_and(|first| normals.any(|other| first.cross(&other).norm() > STRAIGHT))
     }
 
     /// Completes a spot that lies on a face's cubic, with about that normal.

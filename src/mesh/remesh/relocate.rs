@@ -96,7 +96,7 @@ impl Draft<'_> {
         })
     }
 
-    /// For a vertex that a split of a flat face has left beside the shape.
+    /// For a vertex that a straight split has left beside the shape.
     pub fn plan_projection(&self, vertex: u32) -> Option<Change> {
         let face = self.faces.ball(vertex).find(|&face| self.faces.data[face].support == Support::Shape)?;
         if self.role(vertex) == Role::Corner

@@ -11,6 +11,12 @@ use crate::mesh::simplex::EDGES;
 /// The factor by which the worst quality must grow.
 const GAIN: f64 = 1.05;
 
+/// The share of the worst quality that a collapse keeps.
+const KEPT: f64 = 0.9;
+
+/// The quality below which a cell is worth a corner.
+const SLIVER: f32 = 0.1;
+
 /// In sizes.
 const LONGEST: f64 = 2.0;
 
@@ -22,10 +28,17 @@ impl Draft<'_> {
         let corners = self.cells.corners[cell];
         let edges = EDGES[..3 * self.dimension - 3].iter().map(|edge| edge.map(|corner| corners[corner]));
         let collapse = |edge: [u32; 2]| {
-            let limits = Limits { floor: GAIN * self.worst(self.cells.ball(edge[0])), longest: LONGEST, slack };
-            self.can_collapse(edge, limits).then_some(Change::Collapse(edge))
+            // The sum lets a collapse do away with one bad cell while it leaves another as it is.
+            let before: f64 =
+                self.cells.ball(edge[0]).map(|cell| f64::from(self.cells.data[cell].quality).powi(-2)).sum();
+            let after =
+                self.cells.beside(edge).map(|cell| self.quality_with(cell, edge[0], self.place(edge[1])).powi(-2));
+            let floor = KEPT * self.worst(self.cells.ball(edge[0]));
+            let limits =
+                Limits { floor, longest: slack * LONGEST, slack, merges: self.cells.data[cell].quality < SLIVER };
+            (self.can_collapse(edge, limits) && GAIN * after.sum::<f64>() < before).then_some(Change::Collapse(edge))
         };
-        self.plan_swap(cell, LONGEST, slack)
+        self.plan_swap(cell, slack * LONGEST, slack)
             .or_else(|| edges.clone().flat_map(|[a, b]| [[a, b], [b, a]]).find_map(collapse))
             .or_else(|| self.cells.vertices(cell).iter().find_map(|&vertex| self.plan_move(vertex, slack)))
             .or_else(|| edges.clone().find_map(|edge| self.plan_insertion(edge)))

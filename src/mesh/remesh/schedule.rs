@@ -4,33 +4,68 @@ use std::mem::replace;
 
 use super::collapse::Limits;
 use super::draft::Draft;
-use super::knob;
 
 /// Rounds of split, collapse and swap that aim at the same lengths.
-struct Stage {
+pub struct Stage {
     most_rounds: usize,
-    /// In sizes: edges beyond these are collapsed and split, and no new edge is longer than the last.
+    /// The sizes are found anew in so many of the first.
+    sizing_rounds: usize,
+    /// It ends once a round splits and collapses less than this share of the vertices, and no edge was far too long.
+    settled: f64,
+    /// In sizes: edges beyond the first two are collapsed and split, and no new edge is longer than the last.
     shortest: f64,
     longest: f64,
     longest_new: f64,
-    /// A collapse may take the quality down to this, or else keeps a share of the worst that there is.
+    /// A collapse may always take the quality down to this.
     floor: f64,
     /// Cells under this quality are swapped.
     swapped: f64,
     relocates: bool,
-    /// It ends once a round splits and collapses less than this share of the vertices.
-    settled: f64,
 }
 
-const MOST_POLISHES: usize = 3;
+const ROUGH: Stage = Stage {
+    most_rounds: 24,
+    sizing_rounds: 24,
+    settled: 0.1,
+    shortest: 0.6,
+    longest: 1.6,
+    longest_new: 1.6,
+    floor: 0.15,
+    swapped: 0.3,
+    relocates: false,
+};
+
+const FINE: Stage = Stage {
+    most_rounds: 5,
+    sizing_rounds: 2,
+    settled: 0.01,
+    shortest: 0.7,
+    longest: 1.4,
+    longest_new: 1.45,
+    floor: 0.25,
+    swapped: 0.55,
+    relocates: true,
+};
+
+pub const STAGES: [Stage; 2] = [ROUGH, FINE];
+
+/// Below its floor, the share of the worst quality that a collapse keeps. One that is a sliver's it keeps in full.
+const COLLAPSE_KEEPS: f64 = 0.7;
+const SLIVER: f64 = 0.05;
+
+/// The share of the worst quality that a split keeps, within these bounds.
+const SPLIT_KEEPS: f64 = 0.2;
+const SPLIT_FLOORS: [f64; 2] = [1e-4, 0.1];
+
+const POLISHES: usize = 3;
 const MOST_RESCUES: usize = 12;
 
 /// Cells under these qualities are rescued, with so much slack on the tolerance.
-const RESCUES: [(f64, f64); 2] = [(0.3, 1.0), (0.15, 1.4)];
+const RESCUES: [(f64, f64); 3] = [(0.3, 1.0), (0.15, 1.4), (0.08, 2.0)];
 
-/// When each operator last started, by the draft's clock.
+/// When each operator last started, by the draft's clock. It looks only at what has changed since.
 #[derive(Default)]
-struct Visits {
+pub struct Visits {
     split: u32,
     collapse: u32,
     swap: u32,
@@ -39,94 +74,66 @@ struct Visits {
 
 impl Draft<'_> {
     pub fn improve(&mut self) {
-        let stages = [
-            Stage {
-                most_rounds: 24,
-                shortest: knob("S1", 0.6),
-                longest: knob("L1", 1.6),
-                longest_new: knob("N1", 1.6),
-                floor: knob("F1", 0.15),
-                swapped: knob("W1", 0.3),
-                relocates: knob("R1", 0.0) > 0.0,
-                settled: knob("E1", 0.1),
-            },
-            Stage {
-                most_rounds: knob("M2", 5.0) as usize,
-                shortest: knob("S2", 0.7),
-                longest: knob("L2", 1.4),
-                longest_new: knob("N2", 1.45),
-                floor: knob("F2", 0.25),
-                swapped: knob("W2", 0.55),
-                relocates: true,
-                settled: knob("E2", 0.01),
-            },
-        ];
         self.sweep(&self.vertices_since(0), Self::plan_projection);
-        let mut visits = Visits::default();
-        for stage in &stages {
-            visits = Visits::default();
-            for round in 0..stage.most_rounds {
-                if round < 2 || !stage.relocates {
-                    self.find_sizes();
-                }
-                let changes = self.resize(stage, &mut visits);
-                self.reshape(stage, &mut visits);
-                if changes as f64 <= stage.settled * (self.vertices.len() - self.free_vertices.len()) as f64 {
-                    break;
-                }
+        STAGES.iter().for_each(|stage| self.run(stage));
+        self.polish();
+    }
+
+    pub fn run(&mut self, stage: &Stage) {
+        self.visits = Visits::default();
+        for round in 0..stage.most_rounds {
+            if round < stage.sizing_rounds {
+                self.find_sizes();
+            }
+            let (splits, was_coarse) = self.refine(stage);
+            self.renumber();
+            let changes = splits + self.coarsen(stage);
+            self.renumber();
+            self.reshape(stage);
+            if !was_coarse && changes as f64 <= stage.settled * self.vertex_count() as f64 {
+                break;
             }
         }
+    }
+
+    pub fn polish(&mut self) {
+        self.sweep(&self.vertices_since(0), Self::plan_projection);
         self.rescue();
-        for _ in 0..knob("P", MOST_POLISHES as f64) as usize {
-            self.reshape(&stages[1], &mut visits);
-        }
+        (0..POLISHES).for_each(|_| self.reshape(&FINE));
         self.rescue();
     }
 
-    /// Returns how many edges were split or collapsed.
-    fn resize(&mut self, stage: &Stage, visits: &mut Visits) -> usize {
-        let mut splits = 0;
-        let edges = self.edges_to_split(stage.longest, replace(&mut visits.split, self.clock));
+    /// Returns how many edges were split, and whether one of them was far too long.
+    fn refine(&mut self, stage: &Stage) -> (usize, bool) {
+        let (since, mut count, mut was_coarse) = (replace(&mut self.visits.split, self.clock), 0, false);
+        let edges = self.edges_to_split(stage.longest, since);
         self.clock += 1;
-        for &edge in &edges {
-            if let Some(change) = self.plan_split(edge, |worst| (0.2 * worst).min(0.1).max(1e-4)) {
+        for edge in edges {
+            let floor = |worst: f64| (SPLIT_KEEPS * worst).clamp(SPLIT_FLOORS[0], SPLIT_FLOORS[1]);
+            if let Some(change) = self.plan_split(edge, floor) {
                 self.apply(change);
-                splits += 1;
+                count += 1;
+                was_coarse |= self.is_overlong(edge);
             }
         }
-        let keep = knob("K", 0.7);
-        let limits = |worst: f64| Limits {
-            floor: if worst < 0.05 { worst } else { stage.floor.min(keep * worst) },
-            longest: stage.longest_new,
-            slack: 1.0,
-        };
-        let vertices = self.vertices_since(replace(&mut visits.collapse, self.clock));
-        let collapses = self.sweep(&vertices, |draft, vertex| draft.plan_removal(vertex, stage.shortest, limits));
-        if knob("V", 0.0) > 0.0 {
-            eprintln!(
-                "split {splits}/{} collapse {collapses}/{} of {}",
-                edges.len(),
-                vertices.len(),
-                self.vertices.len() - self.free_vertices.len()
-            );
-        }
-        splits + collapses
+        (count, was_coarse)
     }
 
-    fn reshape(&mut self, stage: &Stage, visits: &mut Visits) {
-        let cells = self.cells_since(replace(&mut visits.swap, self.clock), stage.swapped);
-        let swaps = self.sweep(&cells, |draft, cell| {
-            draft.is_below(cell, stage.swapped).then(|| draft.plan_swap(cell, stage.longest_new, 1.0))?
-        });
-        if knob("V", 0.0) > 0.0 {
-            eprintln!("   swap {swaps}/{}", cells.len());
-        }
+    fn coarsen(&mut self, stage: &Stage) -> usize {
+        let since = replace(&mut self.visits.collapse, self.clock);
+        let limits = |worst: f64| {
+            let floor = if worst < SLIVER { worst } else { stage.floor.min(COLLAPSE_KEEPS * worst) };
+            Limits { floor, longest: stage.longest_new, slack: 1.0, merges: false }
+        };
+        self.sweep(&self.vertices_since(since), |draft, vertex| draft.plan_removal(vertex, stage.shortest, limits))
+    }
+
+    fn reshape(&mut self, stage: &Stage) {
+        let since = replace(&mut self.visits.swap, self.clock);
+        self.sweep_cells(since, stage.swapped, |draft, cell| draft.plan_swap(cell, stage.longest_new, 1.0));
         if stage.relocates {
-            let vertices = self.vertices_since(replace(&mut visits.relocation, self.clock));
-            let moves = self.sweep(&vertices, |draft, vertex| draft.plan_move(vertex, 1.0));
-            if knob("V", 0.0) > 0.0 {
-                eprintln!("   move {moves}/{}", vertices.len());
-            }
+            let since = replace(&mut self.visits.relocation, self.clock);
+            self.sweep(&self.vertices_since(since), |draft, vertex| draft.plan_move(vertex, 1.0));
         }
     }
 
@@ -134,11 +141,8 @@ impl Draft<'_> {
         for (quality, slack) in RESCUES {
             let mut visit = 0;
             for _ in 0..MOST_RESCUES {
-                let cells = self.cells_since(replace(&mut visit, self.clock), quality);
-                if self.sweep(&cells, |draft, cell| {
-                    draft.is_below(cell, quality).then(|| draft.plan_rescue(cell, slack))?
-                }) == 0
-                {
+                let since = replace(&mut visit, self.clock);
+                if self.sweep_cells(since, quality, |draft, cell| draft.plan_rescue(cell, slack)) == 0 {
                     break;
                 }
             }

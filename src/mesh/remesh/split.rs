@@ -3,13 +3,19 @@
 use rayon::prelude::*;
 
 use super::change::Change;
-use super::draft::{Draft, Role};
+use super::draft::Draft;
 use super::facet::SHORTEST_SPLIT;
-use super::model::Spot;
+use super::model::{Spot, unit};
 use crate::mesh::simplex::EDGES;
 
 /// Edges whose lengths differ by less than about this share are split in the order of their vertices, which is kind to caches.
 const LENGTH_CLASS: f64 = 0.1;
+
+/// In sizes.
+const OVERLONG: f64 = 2.2;
+
+/// The halves of a face may lean more than what other changes make.
+const TILT_SLACK: f64 = 1.5;
 
 impl Draft<'_> {
     /// Those longer than `longest` sizes or too far from the surface, among the ones that have changed.
@@ -56,26 +62,29 @@ impl Draft<'_> {
     }
 
     /// Unless a half of a cell would be worse than `floor` makes of the worst that there is now.
-    pub fn plan_split(&self, edge: [u32; 2], floor: impl Fn(f64) -> f64) -> Option<Change> {
-        let shell = self.cells.shell(edge);
-        let floor = floor(self.worst(shell.clone()));
-        let middle = self.place(edge[0]) + (self.place(edge[1]) - self.place(edge[0])) * 0.5;
-        // Where the shape is out of reach the sizes must be met all the same.
-        let spot =
-            self.spot_on_edge(edge, 0.5).or_else(|| (self.squared_length(edge) > 4.0).then(|| Spot::at(middle)))?;
-        let is_sound = |cell: usize| edge.iter().all(|&end| self.quality_with(cell, end, spot.place) > floor);
-        let halves = self.faces.shell(edge).flat_map(|face| {
-            edge.map(|end| {
-                self.facet_with(
-                    face,
-                    end,
-                    spot.place,
-                    spot.normal.unwrap_or_else(|| self.normal_along(face, edge, 0.5)),
-                )
-            })
-        });
-        let is_unfolded =
-            || self.role_of_edge(edge) == Role::Inner || self.is_upright(halves, self.faces.shell(edge), 1.5);
-        (shell.clone().all(is_sound) && is_unfolded()).then_some(Change::Split(edge, spot))
+    pub fn plan_split(&self, edge @ [a, b]: [u32; 2], floor: impl Fn(f64) -> f64) -> Option<Change> {
+        let (cells, faces) = (self.cells.shell(edge), self.faces.shell(edge));
+        let floor = floor(self.worst(cells.clone()));
+        let is_sound = |spot: &Spot| {
+            cells.clone().all(|cell| edge.iter().all(|&end| self.quality_with(cell, end, spot.place) > floor))
+        };
+        let is_unfolded = |spot: &Spot| {
+            let normal = |face: usize| spot.normal.unwrap_or_else(|| self.normal_along(face, edge, 0.5));
+            let halves =
+                faces.clone().flat_map(|face| edge.map(|end| self.facet_with(face, end, spot.place, normal(face))));
+            self.is_upright(halves, faces.clone(), TILT_SLACK)
+        };
+        // Where the surface is out of reach, the sizes must be met all the same.
+        let straight = || {
+            let chord = self.place(b) - self.place(a);
+            let spot = Spot { tangent: unit(chord), ..Spot::at(self.place(a) + chord * 0.5) };
+            Some(spot).filter(|spot| self.is_overlong(edge) && is_sound(spot))
+        };
+        let spot = self.spot_on_edge(edge, 0.5).filter(|spot| is_sound(spot) && is_unfolded(spot)).or_else(straight)?;
+        Some(Change::Split(edge, spot))
+    }
+
+    pub fn is_overlong(&self, edge: [u32; 2]) -> bool {
+        self.squared_length(edge) > OVERLONG * OVERLONG
     }
 }

@@ -91,8 +91,15 @@ impl Draft<'_> {
             // A face with all corners on the rim of a wall or of an interface still belongs to that.
             let sheets = groups(&smooth, |pair| is_coplanar(pair) || self.is_between_solids(pair[0]));
             any_in(&sheets, |face| {
+                // The outermost facet of a dome lies in a plane of the bounds too.
+                let is_blunt = |mate: &Option<u32>| mate.is_some_and(|mate| !is_sharp([face, mate as usize]));
+                let is_dome = || {
+                    smooth[face][..self.dimension].iter().all(is_blunt)
+                        && agrees(face)
+                        && !self.has_inner_vertex(face, &regions)
+                };
                 self.faces.vertices(face).iter().any(|&vertex| !is_near[vertex as usize])
-                    || wall_of(face).is_some() && (!agrees(face) || self.has_inner_vertex(face, &regions))
+                    || wall_of(face).is_some() && !is_dome()
             })
         } else {
             vec![true; normals.len()]

@@ -34,6 +34,10 @@ impl Shell {
 impl Draft<'_> {
     /// The best for the edges of whose shells the cell is the worst. New edges stay under `longest` sizes.
     pub fn plan_swap(&self, cell: usize, longest: f64, slack: f64) -> Option<Change> {
+        #[cfg(test)]
+        if !self.may_swap {
+            return None;
+        }
         let (own, corners) = (self.cells.data[cell].quality, self.cells.corners[cell]);
         let (mut floor, mut best) = (GAIN * f64::from(own), None);
         for edge in EDGES[..3 * self.dimension - 3].iter().map(|edge| edge.map(|corner| corners[corner])) {
