@@ -67,22 +67,20 @@ impl Draft<'_> {
             self.quality(&replaced(&self.cells.corners[cell], from, onto)) > limits.floor
                 && self.cells.vertices(cell).iter().all(|other| *other == from || is_short(other))
         };
-        // About an inner vertex, cells with positive volumes fill the same space, so the topology cannot change.
-        match self.role(from) {
-            Role::Inner => self.cells.beside(edge).all(is_sound),
-            role => {
-                (if role == Role::Corner {
-                    limits.merges && self.can_merge(edge)
-                } else {
-                    role == self.role_of_edge(edge)
-                }) && self.cells.beside(edge).all(is_sound)
-                    && self.keeps_curve(from, limits.slack)
-                    && self.curves.is_collapsible(edge)
-                    && self.faces.is_collapsible(edge)
-                    && self.keeps_surface(edge, limits.slack)
-                    && self.cells.is_collapsible(edge)
-            }
-        }
+
+        let may_leave = match self.role(from) {
+            // About it, cells with positive volumes fill the same space, so the topology cannot change.
+            Role::Inner => return self.cells.beside(edge).all(is_sound),
+            Role::Corner => limits.merges && self.can_merge(edge),
+            role => role == self.role_of_edge(edge),
+        };
+        may_leave
+            && self.cells.beside(edge).all(is_sound)
+            && self.keeps_curve(from, limits.slack)
+            && self.curves.is_collapsible(edge)
+            && self.faces.is_collapsible(edge)
+            && self.keeps_surface(edge, limits.slack)
+            && self.cells.is_collapsible(edge)
     }
 
     /// Whether a corner is so near another that it may go, with all its planes kept.

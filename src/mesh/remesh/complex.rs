@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use crate::mesh::Ragged;
-use crate::mesh::simplex::NONE;
+use crate::mesh::simplex::{EDGES, NONE};
 
 /// The vertices of a simplex, and then [`NONE`].
 pub type Corners = [u32; 4];
@@ -87,6 +87,11 @@ impl<T: Copy> Complex<T> {
 
     pub fn vertices(&self, simplex: usize) -> &[u32] {
         &self.corners[simplex][..self.width]
+    }
+
+    pub fn edges(&self, simplex: usize) -> impl Each<[u32; 2]> + use<T> {
+        let corners = self.corners[simplex];
+        EDGES[..self.width * (self.width - 1) / 2].iter().map(move |edge| edge.map(|corner| corners[corner]))
     }
 
     /// Those that have the vertex.

@@ -43,6 +43,22 @@ impl Crossing {
     }
 }
 
+/// The bracket, between `start` and 1, in which something ceases to hold. A level that is flat leaves only bisection.
+pub fn last_where(holds: impl Fn(f64) -> bool, start: f64) -> [f64; 2] {
+    let halve = |[low, high]: [f64; 2], _| match 0.5 * (low + high) {
+        middle if holds(middle) => [middle, high],
+        middle => [low, middle],
+    };
+    (0..BISECTIONS).fold([start, 1.0], halve)
+}
+
+/// By node, whether one of its edges crosses a rim.
+pub fn ends_of_rims(crossings: &[Crossing], nodes: usize) -> Vec<bool> {
+    let mut is_end = vec![false; nodes];
+    crossings.iter().filter(|at| at.is_rim).flat_map(|at| at.ends).for_each(|end| is_end[end as usize] = true);
+    is_end
+}
+
 impl<'a> Level<'a> {
     pub fn new(function: &'a (dyn Fn(Point) -> f64 + Sync), bounds: Bounds) -> Self {
         let (low, high) = (Point::from(bounds.low), Point::from(bounds.high));
@@ -77,8 +93,7 @@ impl<'a> Level<'a> {
         let mut found: Vec<_> = edges.par_iter().filter_map(|&ends| self.crossing(nodes, levels, ends)).collect();
 
         // From a node on a smooth surface, an edge that dips under it would only cut off slivers.
-        let mut is_at_rim = vec![false; nodes.len()];
-        found.iter().filter(|at| at.is_rim).flat_map(|at| at.ends).for_each(|end| is_at_rim[end as usize] = true);
+        let is_at_rim = ends_of_rims(&found, nodes.len());
         found.retain(|at| at.ends.iter().all(|&end| levels[end as usize] != 0.0 || is_at_rim[end as usize]));
         found
     }
@@ -91,11 +106,7 @@ impl<'a> Level<'a> {
         let share = if sign * first > 0.0 {
             return None;
         } else if first == 0.0 {
-            let halve = |[low, high]: [f64; 2], _| match 0.5 * (low + high) {
-                middle if sign * self.at(place(middle)) > 0.0 => [low, middle],
-                middle => [middle, high],
-            };
-            (0..BISECTIONS).fold([start, 1.0], halve)[0]
+            last_where(|share| sign * self.at(place(share)) <= 0.0, start)[0]
         } else {
             let along = |part: f64| sign * self.finite(place(start + (1.0 - start) * part));
             start + (1.0 - start) * root(along, [sign * first, sign * levels[to]])
@@ -123,7 +134,8 @@ pub fn split_along(mesh: &mut Simplices, level: &(dyn Fn(Point) -> f64 + Sync), 
 
 /// Adds a node for each crossing, in their order, which must ascend by their ends.
 ///
-/// Every element halves its crossed edges in that same order, so neighbors agree with no table of patterns.
+/// Every element halves its crossed edges in one order, so neighbors agree with no table of patterns. Rims come first, which
+/// leaves the fewest parts with all corners on the surface.
 pub fn subdivide(mesh: &mut Simplices, crossings: &[Crossing]) {
     let first = mesh.nodes.len();
     let mut starts = vec![0; first + 1];
@@ -144,7 +156,7 @@ pub fn subdivide(mesh: &mut Simplices, crossings: &[Crossing]) {
             while let Some(part) = pending.pop() {
                 let crossed =
                     EDGES[..edges].iter().filter_map(|&[a, b]| Some((crossing_of(part[a], part[b])?, [a, b])));
-                let Some((crossing, ends)) = crossed.min() else {
+                let Some((crossing, ends)) = crossed.min_by_key(|&(at, _)| (!crossings[at].is_rim, at)) else {
                     parts.push(&part[..corners.len()], label);
                     continue;
                 };

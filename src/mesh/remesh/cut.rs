@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use rayon::prelude::*;
 
-use super::crossing::{Crossing, Level, SNAP, subdivide};
+use super::crossing::{Crossing, Level, SNAP, ends_of_rims, subdivide};
 use super::pinch::{open_pinches, pinches};
 use super::quality::{quality, quality_of};
 use crate::geometry::bounds::Bounds;
@@ -44,16 +44,15 @@ pub fn cut(lattice: &Lattice, shape: &dyn Implicit, keeps_void: bool) -> Simplic
     let (whole, levels) = background(lattice, &level, keeps_void);
     let crossings = level.crossings(&whole.nodes, &levels, &whole.cells);
     let (around, mut is_pinned) = (whole.cells_around(), vec![false; whole.nodes.len()]);
-    let mut retries = 0..RETRIES;
+    let (is_at_rim, mut retries) = (ends_of_rims(&crossings, levels.len()), 0..RETRIES);
     let mut mesh = loop {
         let (mut mesh, mut warped) = (whole.clone(), levels.clone());
         warp(&mut mesh, &mut warped, &around, &crossings, &is_pinned, bounds);
         let is_warped = |node: usize| node < levels.len() && warped[node] != levels[node];
         let stays = |crossing: &Crossing| !crossing.ends.iter().any(|&end| is_warped(end as usize));
         subdivide(&mut mesh, &Vec::from_iter(crossings.iter().copied().filter(stays)));
-        let at_node = |node: usize| warped.get(node).copied().unwrap_or(0.0);
-        label(&mut mesh, at_node, &level);
-        let pinched = pinches(&mesh, |node| at_node(node) == 0.0);
+        label(&mut mesh, &warped, |node| levels.get(node) == Some(&0.0) && is_at_rim[node], &level);
+        let pinched = pinches(&mesh, |node| warped.get(node).is_none_or(|&level| level == 0.0));
         let blamed = Vec::from_iter(pinched.iter().copied().filter(|&node| is_warped(node) && !is_pinned[node]));
         if blamed.is_empty() || retries.next().is_none() {
             open_pinches(&mut mesh, &pinched);
@@ -115,8 +114,7 @@ fn warp(
     is_pinned: &[bool],
     bounds: Bounds,
 ) {
-    let (mut is_at_rim, mut is_warped) = (vec![false; levels.len()], vec![false; levels.len()]);
-    crossings.iter().filter(|at| at.is_rim).flat_map(|at| at.ends).for_each(|end| is_at_rim[end as usize] = true);
+    let (is_at_rim, mut is_warped) = (ends_of_rims(crossings, levels.len()), vec![false; levels.len()]);
     let mut near = Vec::from_iter(crossings.iter().filter(|crossing| crossing.nearer().1 < WARP));
     near.sort_by(|a, b| a.nearer().1.total_cmp(&b.nearer().1));
     for crossing in near {
@@ -144,13 +142,18 @@ fn warp(
     }
 }
 
-/// By a corner that is off the surface, or else by the centroid.
-fn label(mesh: &mut Simplices, at_node: impl Fn(usize) -> f64 + Sync, level: &Level) {
+/// By a corner that is off the surface, or else by the centroid. The nodes past the `levels` are crossings.
+fn label(mesh: &mut Simplices, levels: &[f64], is_flat: impl Fn(usize) -> bool + Sync, level: &Level) {
     let of_cell = |cell: usize| {
         let corners = mesh.cells[cell].iter().map(|&node| node as usize);
-        let centroid = || corners.clone().map(|node| mesh.nodes[node]).sum::<Point>() / corners.len() as f64;
-        let deciding = corners.clone().map(&at_node).find(|&level| level != 0.0);
-        if deciding.unwrap_or_else(|| level.at(centroid())) > 0.0 { 0 } else { VOID }
+        let by_corner = corners.clone().filter_map(|node| levels.get(node).copied()).find(|&level| level != 0.0);
+        let by_centroid = || {
+            let centroid = corners.clone().map(|node| mesh.nodes[node]).sum::<Point>() / corners.len() as f64;
+            // Beside a rim the sag may put the centroid on the wrong side. Near a corner on the flat face there is no doubt.
+            let flat = corners.clone().find(|&node| is_flat(node));
+            level.at(flat.map_or(centroid, |node| mesh.nodes[node].lerp(&centroid, SNAP)))
+        };
+        if by_corner.unwrap_or_else(by_centroid) > 0.0 { 0 } else { VOID }
     };
     mesh.cells.labels = (0..mesh.cells.len()).into_par_iter().map(of_cell).collect();
 }

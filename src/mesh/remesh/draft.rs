@@ -54,6 +54,8 @@ pub struct Draft<'a> {
     pub guide: Guide<'a>,
     /// The planes of the box where the shape is cut off. No point is projected beyond them.
     pub walls: Bounds,
+    /// By axis, ascending, the coordinates of flat parts of the shape that run into curved ones with no ridge.
+    pub terraces: [Vec<f64>; 3],
     pub vertices: Vec<Vertex>,
     pub roles: Vec<Role>,
     /// By vertex. That of a curve, either way, and zero for the others.
@@ -89,6 +91,7 @@ impl<'a> Draft<'a> {
             settings,
             guide,
             walls: Bounds::ALL,
+            terraces: Default::default(),
             vertices: mesh.nodes.iter().map(|&place| Vertex { place, size: settings.most_size }).collect(),
             roles: vec![Role::Inner; count],
             tangents: vec![Point::zeros(); count],

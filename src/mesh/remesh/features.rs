@@ -4,18 +4,15 @@ use rayon::prelude::*;
 
 use super::complex::{corner_of, padded};
 use super::draft::{Draft, Role, Support};
-use super::model::{oriented, unit};
+use super::model::{ridge_tangent, unit};
 use super::support::{STRAIGHT, Survey};
 use crate::geometry::sets::DisjointSets;
 use crate::geometry::triangle::Point;
 
-/// The sine of the angle from which on two normals tell the direction of their ridge.
-const TRANSVERSE: f64 = 0.05;
-
 impl Draft<'_> {
     pub fn find_features(&mut self) {
         let survey = self.survey();
-        self.walls = survey.walls;
+        (self.walls, self.terraces) = (survey.walls, survey.terraces.clone());
         self.faces.data.iter_mut().zip(&survey.supports).for_each(|(face, &support)| face.support = support);
 
         // Both join the corners of faces about a vertex. A sector ends at ridges, and a fan at any curve.
@@ -120,8 +117,7 @@ impl Draft<'_> {
         if let (Some(plane), Some(curved)) = (with(Support::Plane), with(Support::Shape))
             && !self.has_two_planes(self.faces.ball(vertex))
         {
-            let across = self.normal(plane, vertex).cross(&self.normal(curved, vertex));
-            return Some(across.try_normalize(TRANSVERSE).map_or(of_circle, |tangent| oriented(tangent, of_circle)));
+            return Some(ridge_tangent([plane, curved].map(|face| self.normal(face, vertex)), of_circle));
         }
         // The end of a straight run is a corner, so that the run stays straight.
         let is_smooth = unit(before).dot(&unit(after)) >= self.settings.ridge_angle.cos() + STRAIGHT;

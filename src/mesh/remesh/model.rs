@@ -3,6 +3,7 @@
 //! Every place is a vertex plus an offset, and an offset within an axis-aligned plane has an exact zero across it.
 
 use super::complex::{Each, has};
+use super::crossing::last_where;
 use super::draft::{Draft, Role, Support};
 use super::support::STRAIGHT;
 use crate::geometry::triangle::Point;
@@ -15,6 +16,12 @@ const PROBE: f64 = 0.05;
 
 /// Of an edge's length, how far a point may move to reach the shape.
 const REACH: f64 = 0.5;
+
+/// The least cosine between the normal that is expected and the one that is found. Else the point has left its own surface.
+const ALIKE: f64 = 0.3;
+
+/// The sine of the angle from which on two normals tell the direction of their ridge.
+const TRANSVERSE: f64 = 0.05;
 
 /// A place for a vertex, with what the surface is like there.
 #[derive(Clone, Copy)]
@@ -44,8 +51,13 @@ pub fn blend(from: Point, to: Point, share: f64) -> Point {
 }
 
 /// The vector or its opposite, whichever is nearer to `sense`.
-pub fn oriented(vector: Point, sense: Point) -> Point {
+fn oriented(vector: Point, sense: Point) -> Point {
     if vector.dot(&sense) < 0.0 { -vector } else { vector }
+}
+
+/// Where surfaces with these normals meet. If they only graze each other, the guess is better.
+pub fn ridge_tangent([first, second]: [Point; 2], guess: Point) -> Point {
+    first.cross(&second).try_normalize(TRANSVERSE).unwrap_or(guess)
 }
 
 /// A cubic along an edge, by how far its inner control points lie from the thirds of the chord.
@@ -138,17 +150,10 @@ impl Draft<'_> {
             Some(normal) => vector - normal * normal.dot(&vector),
             None => vector.zip_map(&strays, |part, stray| if stray > ROUNDING * length { part } else { 0.0 }),
         };
-        // Within a flat face of the shape the level is zero, so its rim must be approached from beyond.
-        let (shape, aside) = (self.guide.shape?, unit(allow(normal(face)).cross(&spot.tangent).cross(&spot.tangent)));
-        let is_off = |start: &Point| shape.level(*start).abs() > ROUNDING * length;
-        let starts = [0.0, PROBE, -PROBE].map(|shift| spot.place + aside * (shift * length));
-        if let Some(start) = starts.into_iter().find(is_off) {
-            let place = self.projected(start, length, &allow)?;
-            spot.place = if (place - spot.place).norm() > ROUNDING * length { place } else { spot.place };
-        }
+        let aside = unit(allow(normal(face)).cross(&spot.tangent).cross(&spot.tangent));
+        spot.place = self.onto_rim(spot.place, aside * length, length, &allow)?;
         if let Some(plane) = plane {
-            let tangent = plane.cross(&self.sided_normal(spot.place, normal(face), length));
-            spot.tangent = tangent.try_normalize(PROBE).unwrap_or(spot.tangent);
+            spot.tangent = ridge_tangent([plane, self.sided_normal(spot.place, normal(face), length)], spot.tangent);
         }
         Some(spot)
     }
@@ -168,14 +173,32 @@ impl Draft<'_> {
             return Some(Spot { normal: Some(normal), ..spot });
         }
         let place = self.projected(spot.place, length, &|slope| slope)?;
-        // A normal that faces elsewhere belongs to the far side of a thin wall, or to a fold.
+
         let found = self.shape_normal(place, normal);
-        (found.dot(&normal) > 0.3).then_some(Spot { place, normal: Some(found), ..spot })
+        (found.dot(&normal) > ALIKE).then_some(Spot { place, normal: Some(found), ..spot })
+    }
+
+    /// Within a flat face of the shape the level is zero throughout, so its rim must be approached from beyond.
+    fn onto_rim(&self, guess: Point, aside: Point, length: f64, allow: &dyn Fn(Point) -> Point) -> Option<Point> {
+        let shape = self.guide.shape?;
+        let is_off = |place: &Point| shape.level(*place).abs() > ROUNDING * length;
+        let starts = [0.0, PROBE, -PROBE, 0.5 * REACH, -0.5 * REACH].map(|shift| guess + aside * shift);
+        let Some(start) = starts.into_iter().find(is_off) else { return Some(guess) };
+        let mut place = self.projected(start, length, allow)?;
+        if !is_off(&(place + unit(start - place) * (STRAIGHT * length))) {
+            // Newton's step has gone past the rim.
+            place = start + (place - start) * last_where(|share| is_off(&(start + (place - start) * share)), 0.0)[1];
+        }
+        Some(if (place - guess).norm() > ROUNDING * length { place } else { guess })
     }
 
     fn projected(&self, start: Point, length: f64, allow: &dyn Fn(Point) -> Point) -> Option<Point> {
         let place = self.guide.shape?.project(start, REACH * length, allow)?;
-        let place = if (place - start).norm() > ROUNDING * length { place } else { start };
+        let mut place = if (place - start).norm() > ROUNDING * length { place } else { start };
+        for (planes, part) in self.terraces.iter().zip(&mut place) {
+            let next = planes.get(planes.partition_point(|&plane| plane < *part - STRAIGHT * length));
+            *part = next.copied().filter(|&plane| plane < *part + STRAIGHT * length).unwrap_or(*part);
+        }
         self.walls.contains(place.into(), 0.0).then_some(place)
     }
 

@@ -5,8 +5,9 @@ use nalgebra::Matrix3;
 use super::change::Change;
 use super::complex::{Each, corner_of};
 use super::draft::{Draft, Role, Support};
-use super::model::{ROUNDING, Spot, unit};
+use super::model::{Spot, unit};
 use super::quality::quality_from;
+use super::support::STRAIGHT;
 use crate::geometry::triangle::Point;
 
 /// The share by which the sum must fall.
@@ -99,12 +100,8 @@ impl Draft<'_> {
     /// For a vertex that a straight split has left beside the shape.
     pub fn plan_projection(&self, vertex: u32) -> Option<Change> {
         let face = self.faces.ball(vertex).find(|&face| self.faces.data[face].support == Support::Shape)?;
-        if self.role(vertex) == Role::Corner
-            || self.distance_to_shape(self.place(vertex)) <= ROUNDING * self.facet(face).longest()
-        {
-            return None;
-        }
-        let spot = self.spot_toward(vertex, Point::zeros())?;
+        let is_apart = |spot: &Spot| (spot.place - self.place(vertex)).norm() > STRAIGHT * self.facet(face).longest();
+        let spot = self.spot_toward(vertex, Point::zeros()).filter(is_apart)?;
         let keeps =
             |cell: usize| self.quality_with(cell, vertex, spot.place) > 0.5 * f64::from(self.cells.data[cell].quality);
         self.cells.ball(vertex).all(keeps).then_some(Change::Move(vertex, spot))

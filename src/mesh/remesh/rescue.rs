@@ -6,7 +6,6 @@ use super::change::Change;
 use super::collapse::Limits;
 use super::draft::{Draft, Role};
 use super::model::Spot;
-use crate::mesh::simplex::EDGES;
 
 /// The factor by which the worst quality must grow.
 const GAIN: f64 = 1.05;
@@ -25,8 +24,7 @@ const NEWTON_STEPS: usize = 6;
 
 impl Draft<'_> {
     pub fn plan_rescue(&self, cell: usize, slack: f64) -> Option<Change> {
-        let corners = self.cells.corners[cell];
-        let edges = EDGES[..3 * self.dimension - 3].iter().map(|edge| edge.map(|corner| corners[corner]));
+        let edges = self.cells.edges(cell);
         let collapse = |edge: [u32; 2]| {
             // The sum lets a collapse do away with one bad cell while it leaves another as it is.
             let before: f64 =

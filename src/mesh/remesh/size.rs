@@ -6,6 +6,9 @@ use rayon::prelude::*;
 
 use super::draft::{Draft, Role, Support};
 
+/// h² κ / ε in 2D and 3D. The second is that of their theorem 1. With either, a regular face sags by 0.75 ε.
+const SIZE_FACTORS: [f64; 2] = [6.0, 4.5];
+
 /// Of the tolerance. Detail below that is within it anyway.
 const FINEST: f64 = 2.0;
 
@@ -37,9 +40,9 @@ impl Draft<'_> {
         let own = match self.guide.curvature {
             _ if self.role(vertex) == Role::Inner => f64::INFINITY,
             Some(size) => size(place),
-            // The gap is at most ((d - 1) / d)² κ h² / 2, by theorem 1. The edges of 2D keep the triangles' margin.
+
             None => {
-                let factor = if self.dimension == 2 { 6.0 } else { 4.5 };
+                let factor = SIZE_FACTORS[self.dimension - 2];
                 (factor * settings.tolerance / self.curvature(vertex)).sqrt().max(FINEST * settings.tolerance)
             }
         };

@@ -6,7 +6,6 @@ use super::change::Change;
 use super::draft::Draft;
 use super::facet::SHORTEST_SPLIT;
 use super::model::{Spot, unit};
-use crate::mesh::simplex::EDGES;
 
 /// Edges whose lengths differ by less than about this share are split in the order of their vertices, which is kind to caches.
 const LENGTH_CLASS: f64 = 0.1;
@@ -22,17 +21,15 @@ impl Draft<'_> {
     ///
     /// The longest come first. Splitting all in that order gives each cell the best pattern for its marked edges.
     pub fn edges_to_split(&self, longest: f64, since: u32) -> Vec<[u32; 2]> {
-        let edges = &EDGES[..3 * self.dimension - 3];
         let cells = (0..self.cells.slots()).into_par_iter();
         let cells =
             cells.filter(|&cell| self.cells.is_alive(cell) && self.has_changed(self.cells.vertices(cell), since));
-        let long = cells.flat_map_iter(|cell| {
-            let ends = edges.iter().map(move |edge| edge.map(|corner| self.cells.corners[cell][corner]));
-            ends.filter(|&edge| self.squared_length(edge) > longest * longest)
-        });
+        let long = cells
+            .flat_map_iter(|cell| self.cells.edges(cell))
+            .filter(|&edge| self.squared_length(edge) > longest * longest);
         let faces = (0..self.faces.slots()).into_par_iter().filter_map(|face| self.edge_of_far_face(face, since));
         let curves = (0..self.curves.slots()).into_par_iter().filter(|&curve| self.curves.is_alive(curve));
-        let curves = curves.map(|curve| [0, 1].map(|end| self.curves.corners[curve][end])).filter(|&edge| {
+        let curves = curves.flat_map_iter(|curve| self.curves.edges(curve)).filter(|&edge| {
             self.curve_gap(edge.map(|end| self.place(end)), edge.map(|end| self.tangent(end))) > 1.0
                 && self.is_divisible(edge)
         });

@@ -3,7 +3,7 @@
 use super::change::Change;
 use super::complex::{Corners, has, replaced};
 use super::draft::{Draft, Role};
-use crate::mesh::simplex::{EDGES, NONE};
+use crate::mesh::simplex::NONE;
 
 /// Larger shells hardly ever gain.
 const MOST_CELLS: usize = 7;
@@ -38,9 +38,9 @@ impl Draft<'_> {
         if !self.may_swap {
             return None;
         }
-        let (own, corners) = (self.cells.data[cell].quality, self.cells.corners[cell]);
+        let own = self.cells.data[cell].quality;
         let (mut floor, mut best) = (GAIN * f64::from(own), None);
-        for edge in EDGES[..3 * self.dimension - 3].iter().map(|edge| edge.map(|corner| corners[corner])) {
+        for edge in self.cells.edges(cell) {
             let role = self.role_of_edge(edge);
             if role == Role::Curve || role == Role::Surface && self.dimension == 2 {
                 continue;

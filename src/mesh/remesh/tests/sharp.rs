@@ -19,10 +19,13 @@ fn is_aligned(mesh: &Simplices, nodes: &[u32]) -> bool {
 
 #[test]
 fn a_cube_keeps_its_corners_ridges_and_volume_however_it_is_turned() {
-    for (turn, size) in [(Rotation3::identity(), 0.3), (Rotation3::from_euler_angles(0.3, 0.5, 0.7), 0.8)] {
+    let tilt = Rotation3::from_euler_angles(0.3, 0.5, 0.7);
+    for (turn, size, is_guided) in [(Rotation3::identity(), 0.3, false), (tilt, 0.8, false), (tilt, 0.35, true)] {
         let mut start = block(3, 5);
         start.nodes.iter_mut().for_each(|node| *node = turn * *node);
-        let mesh = checked_remesh(&start, &settings(0.05, 0.01, size), Guide::default());
+        let shape = exact(3, |at| brick(3, turn.inverse() * at, [1.25; 3]));
+        let guide = if is_guided { following(&shape) } else { Guide::default() };
+        let mesh = checked_remesh(&start, &settings(0.05, 0.01, size), guide);
         assert_good(&mesh);
         assert!((measure(&mesh, &mesh.cells, 0) - 2.5f64.powi(3)).abs() < 1e-10);
         let walls = |at: Point| (turn.inverse() * at).iter().filter(|part| (part.abs() - 1.25).abs() < 1e-12).count();
@@ -55,16 +58,19 @@ fn a_bracket_on_uneven_planes_is_exact() {
 
 #[test]
 fn the_rims_of_a_hole_and_of_a_boss_are_sharp_and_round() {
-    for (radius, cells) in [(0.7, 12), (0.5, 20), (0.613, 16)] {
-        let plate = |at: Point| brick(3, at, [1.25, 1.25, 0.625]).min(at.xy().norm() - radius);
-        let boss = |at: Point| (-at.z).max((0.625 - at.z).min(radius - at.xy().norm()));
+    for (radius, cells, shift) in
+        [(0.7, 12, 0.0), (0.5, 20, 0.0), (0.613, 16, 0.04), (0.71, 12, 0.19), (0.44, 12, -0.13)]
+    {
+        let beyond = |at: Point| (at.x - shift).hypot(at.y - 0.7 * shift) - radius;
+        let plate = |at: Point| brick(3, at, [1.25, 1.25, 0.625]).min(beyond(at));
+        let boss = |at: Point| (-at.z).max((0.625 - at.z).min(-beyond(at)));
         let levels: [(&(dyn Fn(Point) -> f64 + Sync), f64); 2] = [(&plate, 1.25), (&boss, 0.625)];
         for (level, height) in levels {
             let shape = exact(3, level);
             let start = cut(&Lattice::of(&grid(3, cells)), &shape, false);
             let mesh = checked_remesh(&start, &settings(0.01, 0.01, 0.5), following(&shape));
             assert_good(&mesh);
-            let is_round = |at: Point| (at.xy().norm() - radius).abs() < 1e-5;
+            let is_round = |at: Point| beyond(at).abs() < 1e-5;
             let mut wall = mesh.faces.clone();
             wall.retain(|face| !is_aligned(&mesh, &mesh.faces[face]));
             assert!(wall.nodes.iter().all(|&node| is_round(mesh.nodes[node as usize])), "{radius} {height}");
@@ -122,4 +128,20 @@ fn a_coarse_cylinder_grows_round_with_no_shape_to_follow() {
         assert!((centroid(&mesh, nodes).xy().norm() - 1.0).abs() < 0.01);
     }
     assert!(mesh.nodes.iter().all(|node| node.z.abs() <= 1.25));
+}
+
+#[test]
+fn a_step_with_a_shallow_dent_stays_flat_and_sharp_around_it() {
+    let dent = Point::new(0.45, 0.1, 0.8);
+    let shape = exact(3, |at| (0.625 - at.z).min((-at.z).max(-0.625 - at.x)).min((at - dent).norm() - 0.95));
+    let mesh =
+        checked_remesh(&cut(&Lattice::of(&grid(3, 16)), &shape, false), &settings(0.005, 0.02, 0.4), following(&shape));
+    assert_good(&mesh);
+    for (nodes, _) in mesh.faces.iter().filter(|(nodes, _)| !is_aligned(&mesh, nodes)) {
+        assert!(
+            nodes.iter().any(|&node| (mesh.nodes[node as usize] - dent).norm() < 0.951),
+            "{:?}",
+            mesh.places::<3>(nodes)
+        );
+    }
 }
