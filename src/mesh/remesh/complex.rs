@@ -2,7 +2,8 @@
 
 use std::array::from_fn;
 
-use crate::mesh::simplex::NONE;
+use crate::mesh::Ragged;
+use crate::mesh::simplex::{EDGES, NONE};
 
 /// The vertices of a simplex, and then [`NONE`].
 pub type Corners = [u32; 4];
@@ -55,6 +56,22 @@ impl<T: Copy> Complex<T> {
         Self { width, corners, data, balls, free: Vec::new() }
     }
 
+    /// Gives the vertices new numbers, of which there are `count`. The simplices follow in the order of their lowest.
+    pub fn renumber(&mut self, numbers: &[u32], count: usize) {
+        let renamed = |vertex: u32| if vertex == NONE { NONE } else { numbers[vertex as usize] };
+        self.corners.iter_mut().for_each(|corners| *corners = corners.map(renamed));
+        let lowest =
+            (0..self.slots()).map(|simplex| (self.corners[simplex].into_iter().fold(NONE, u32::min), simplex as u32));
+        let mut order = Ragged::default();
+        order.deal(count, lowest.filter(|pair| pair.0 != NONE).map(|(vertex, simplex)| (vertex as usize, simplex)));
+        self.balls = Vec::new();
+        *self = Self::new(
+            self.width,
+            count,
+            order.items().iter().map(|&old| (self.corners[old as usize], self.data[old as usize])),
+        );
+    }
+
     pub fn add_vertex(&mut self) {
         self.balls.push(Vec::new());
     }
@@ -70,6 +87,11 @@ impl<T: Copy> Complex<T> {
 
     pub fn vertices(&self, simplex: usize) -> &[u32] {
         &self.corners[simplex][..self.width]
+    }
+
+    pub fn edges(&self, simplex: usize) -> impl Each<[u32; 2]> + use<T> {
+        let corners = self.corners[simplex];
+        EDGES[..self.width * (self.width - 1) / 2].iter().map(move |edge| edge.map(|corner| corners[corner]))
     }
 
     /// Those that have the vertex.

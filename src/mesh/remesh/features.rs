@@ -4,19 +4,15 @@ use rayon::prelude::*;
 
 use super::complex::{corner_of, padded};
 use super::draft::{Draft, Role, Support};
-use super::model::{oriented, unit};
+use super::model::{ridge_tangent, unit};
 use super::support::{STRAIGHT, Survey};
 use crate::geometry::sets::DisjointSets;
 use crate::geometry::triangle::Point;
 
-/// The sine of the angle from which on two normals tell the direction of their ridge.
-const TRANSVERSE: f64 = 0.05;
-
 impl Draft<'_> {
-    /// `required` are vertices that must stay.
-    pub fn find_features(&mut self, required: &[u32]) {
+    pub fn find_features(&mut self) {
         let survey = self.survey();
-        self.walls = survey.walls;
+        (self.walls, self.terraces) = (survey.walls, survey.terraces.clone());
         self.faces.data.iter_mut().zip(&survey.supports).for_each(|(face, &support)| face.support = support);
 
         // Both join the corners of faces about a vertex. A sector ends at ridges, and a fan at any curve.
@@ -42,7 +38,7 @@ impl Draft<'_> {
             [sectors, fans].map(|mut sets| Vec::from_iter((0..3 * self.faces.slots()).map(|wedge| sets.root(wedge))));
         self.find_normals(&survey, &sectors);
 
-        required.iter().for_each(|&vertex| self.roles[vertex as usize] = Role::Corner);
+        self.points.nodes.iter().for_each(|&vertex| self.roles[vertex as usize] = Role::Corner);
         let classify = |vertex: u32| self.classify(vertex, &survey, &fans);
         (self.roles, self.tangents) = (0..self.vertices.len() as u32).into_par_iter().map(classify).unzip();
     }
@@ -118,9 +114,10 @@ impl Draft<'_> {
         let [before, after] = [self.place(vertex) - self.place(ends[0]), self.place(ends[1]) - self.place(vertex)];
         let of_circle = unit(before * after.norm_squared() + after * before.norm_squared());
         let with = |support| self.faces.ball(vertex).find(|&face| survey.supports[face] == support);
-        if let (Some(plane), Some(curved)) = (with(Support::Plane), with(Support::Shape)) {
-            let across = self.normal(plane, vertex).cross(&self.normal(curved, vertex));
-            return Some(across.try_normalize(TRANSVERSE).map_or(of_circle, |tangent| oriented(tangent, of_circle)));
+        if let (Some(plane), Some(curved)) = (with(Support::Plane), with(Support::Shape))
+            && !self.has_two_planes(self.faces.ball(vertex))
+        {
+            return Some(ridge_tangent([plane, curved].map(|face| self.normal(face, vertex)), of_circle));
         }
         // The end of a straight run is a corner, so that the run stays straight.
         let is_smooth = unit(before).dot(&unit(after)) >= self.settings.ridge_angle.cos() + STRAIGHT;

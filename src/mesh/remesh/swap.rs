@@ -3,7 +3,7 @@
 use super::change::Change;
 use super::complex::{Corners, has, replaced};
 use super::draft::{Draft, Role};
-use crate::mesh::simplex::{EDGES, NONE};
+use crate::mesh::simplex::NONE;
 
 /// Larger shells hardly ever gain.
 const MOST_CELLS: usize = 7;
@@ -34,9 +34,13 @@ impl Shell {
 impl Draft<'_> {
     /// The best for the edges of whose shells the cell is the worst. New edges stay under `longest` sizes.
     pub fn plan_swap(&self, cell: usize, longest: f64, slack: f64) -> Option<Change> {
-        let (own, corners) = (self.cells.data[cell].quality, self.cells.corners[cell]);
+        #[cfg(test)]
+        if !self.may_swap {
+            return None;
+        }
+        let own = self.cells.data[cell].quality;
         let (mut floor, mut best) = (GAIN * f64::from(own), None);
-        for edge in EDGES[..3 * self.dimension - 3].iter().map(|edge| edge.map(|corner| corners[corner])) {
+        for edge in self.cells.edges(cell) {
             let role = self.role_of_edge(edge);
             if role == Role::Curve || role == Role::Surface && self.dimension == 2 {
                 continue;
