@@ -33,6 +33,7 @@ pub mod selection;
 pub mod settings;
 pub mod shadow;
 mod shapes;
+pub mod shell;
 pub mod solution;
 pub mod spectrum;
 pub mod statics;

@@ -11,7 +11,7 @@ use crate::analysis::model::{LoadCase, Model};
 use crate::error::Result;
 
 /// The case of the loads that name none, where others do.
-const DEFAULT_NAME: &str = "default";
+pub const DEFAULT_NAME: &str = "default";
 
 #[derive(Debug)]
 pub struct LoadGroup {

@@ -44,6 +44,7 @@ mod regions;
 mod residual_strain;
 mod responses;
 mod schema;
+mod shell;
 mod source;
 mod springs;
 mod stages;
@@ -75,6 +76,7 @@ use probes::ProbeEntry;
 use regions::RegionReader;
 use responses::ResponseReader;
 pub use schema::schema;
+pub use shell::{AnyCase, ShellCase};
 use springs::SpringEntry;
 use stages::StageEntry;
 use supports::SupportEntry;
@@ -129,25 +131,35 @@ impl Case {
         Self::parse(&source::read_text(path)?, &path.to_string_lossy(), overrides)
     }
 
-    pub fn parse(text: &str, file_name: &str, overrides: &[String]) -> Result<Self> {
+    /// With its overrides, and with all names and the values of an analysis checked.
+    fn document(text: &str, file_name: &str, overrides: &[String]) -> Result<Node> {
         let mut root = Node::parse(text, file_name)?;
         for assignment in overrides {
             overrides::apply(&mut root, assignment)?;
         }
-        validation::check_case(&mut root)?;
+        validation::check_case(&mut root).map(|()| root)
+    }
+
+    /// The name becomes a folder's, so it must not be `.` or `..`.
+    fn name_of(file_name: &str) -> String {
+        let stem = Path::new(file_name).file_stem().map(|stem| stem.to_string_lossy());
+        stem.filter(|stem| !stem.trim_matches('.').is_empty()).unwrap_or("case".into()).into_owned()
+    }
+
+    pub fn parse(text: &str, file_name: &str, overrides: &[String]) -> Result<Self> {
+        let root = Self::document(text, file_name, overrides)?;
+        shell::refuse_keys(&root)?;
         let meshes = Meshes::new(&root, file_name);
         let mesh = MeshEntry::read(&root, &meshes)?;
         let (grid, plane) = grid::read(&root, &meshes, mesh.as_ref())?;
         let physics = physics::read(&root)?;
         periodic::check(&root, grid.is_periodic)?;
         let regions = &mut RegionReader::new(&root, grid.dimension, &meshes)?;
-        // The name becomes a folder's, so it must not be `.` or `..`.
-        let stem = Path::new(file_name).file_stem().map(|stem| stem.to_string_lossy());
         let domain = Domain::read(&root, regions)?;
         let materials = materials::read(&root, physics, plane, regions)?;
         let supports = supports::read(&root, physics, regions)?;
         Ok(Self {
-            name: stem.filter(|stem| !stem.trim_matches('.').is_empty()).unwrap_or("case".into()).into_owned(),
+            name: Self::name_of(file_name),
             origin: Origin::new(file_name, text, overrides),
             units: Units::read(&root),
             grid,
@@ -185,7 +197,11 @@ impl Case {
     }
 
     pub fn solver(&self) -> SolverSettings {
-        let (root, default) = (&self.root, SolverSettings::default());
+        Self::solver_of(&self.root)
+    }
+
+    fn solver_of(root: &Node) -> SolverSettings {
+        let default = SolverSettings::default();
         SolverSettings {
             step_cuts: default.step_cuts,
             is_history_on_host: root.text("solver.history") == Some("host"),
@@ -207,11 +223,15 @@ impl Case {
     }
 
     pub fn output(&self) -> OutputSettings {
+        Self::output_of(&self.root)
+    }
+
+    fn output_of(root: &Node) -> OutputSettings {
         OutputSettings {
-            reanalyze: self.root.flag("output.reanalyze").unwrap_or(true),
-            snapshots: self.root.number("output.snapshots").map(|count| count as usize),
-            time_series: self.root.number("output.time_series").map(|count| count as usize),
-            checkpoint_seconds: self.root.number("output.checkpoint_seconds"),
+            reanalyze: root.flag("output.reanalyze").unwrap_or(true),
+            snapshots: root.number("output.snapshots").map(|count| count as usize),
+            time_series: root.number("output.time_series").map(|count| count as usize),
+            checkpoint_seconds: root.number("output.checkpoint_seconds"),
         }
     }
 

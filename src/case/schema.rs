@@ -74,7 +74,10 @@ mod tests {
         assert_eq!(tables["material"]["items"]["properties"]["poisson"]["exclusiveMaximum"], 0.5);
         assert_eq!(tables["format"]["const"], 1);
         assert_eq!(schema["required"], json!(["grid", "material"]));
-        assert_eq!(tables["analysis"]["properties"]["physics"]["enum"], json!(["solid", "heat", "magnetostatic"]));
+        assert_eq!(
+            tables["analysis"]["properties"]["physics"]["enum"],
+            json!(["solid", "heat", "magnetostatic", "shell"])
+        );
     }
 
     #[test]

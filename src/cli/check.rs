@@ -1,19 +1,19 @@
 //! `trabec check`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
 use super::files::write_whole;
 use super::log::{bytes, print};
-use super::setup::Setup;
+use super::setup::{Opened, Setup};
 use super::{Flags, memory};
 use crate::analysis::Given;
 use crate::design::settings::DesignSettings;
 use crate::device::{Number, cpu};
 use crate::error::{Error, Result};
 use crate::optimize::settings::Optimization;
-use crate::optimize::{Optimizer, check_gradients};
+use crate::optimize::{Comparison, Optimizer, check_gradients};
 use crate::output::{Caption, setup_files};
 
 /// The largest error of a gradient that passes, when it is computed in double and in mixed precision.
@@ -36,10 +36,13 @@ pub struct Check {
 
 impl Check {
     pub(super) fn execute(&self, flags: &Flags) -> Result<()> {
-        let setup = Setup::new(&self.case, flags)?;
+        let setup = match Setup::open(&self.case, flags)? {
+            Opened::Grid(setup) => *setup,
+            Opened::Shell(shell) => return shell.check(self.gradients, flags),
+        };
         let Setup { case, device, model, survey, .. } = &setup;
         print(survey)?;
-        draw(&setup)?;
+        draw(&setup.out, setup_files(model, &Caption::new(case, survey))?);
         let optimization = (case.is_optimization() || self.gradients).then(|| case.optimization(model)).transpose()?;
         let needed = match &optimization {
             Some(optimization) => memory::check_run(case, device, model, optimization)?.1,
@@ -54,14 +57,12 @@ impl Check {
 }
 
 /// A folder that cannot be written does not make the case invalid.
-fn draw(Setup { case, model, survey, out, .. }: &Setup) -> Result<()> {
-    let files = setup_files(model, &Caption::new(case, survey))?;
+pub fn draw(out: &Path, files: [(&str, Vec<u8>); 2]) {
     let [picture, page] = files.each_ref().map(|(name, _)| out.join(name));
     match files.iter().try_for_each(|(name, contents)| write_whole(out, name, contents)) {
         Ok(()) => tracing::info!("drew the set-up in {} and {}", picture.display(), page.display()),
         Err(cause) => tracing::warn!("cannot draw the set-up in {}: {cause}", out.display()),
     }
-    Ok(())
 }
 
 /// The gradients are a GPU's only where one is asked for. Otherwise they are checked to the tighter bound.
@@ -80,16 +81,19 @@ fn compare_gradients(
     };
     let (device, bound) = if is_on_gpu { (device, mixed) } else { (&oracle, double) };
     let bound = if case.solver().is_adjoint_forward { APPROXIMATE_BOUND } else { bound };
-    let comparisons = check_gradients(device, model, optimization, &case.solver())?;
+    judge(&check_gradients(device, model, optimization, &case.solver())?, case.solver().is_adjoint_forward, bound)
+}
+
+pub fn judge(comparisons: &[Comparison], is_approximate: bool, bound: f64) -> Result<()> {
     let width = comparisons.iter().map(|row| row.response.chars().count()).fold(12, usize::max).min(40);
     print(format_args!("\n{:<width$}{:>20}{:>20}{:>10}", "response", "gradient", "difference", "error"))?;
-    for row in &comparisons {
+    for row in comparisons {
         print(format_args!(
             "{:<width$}{:>20.10e}{:>20.10e}{:>10.1e}",
             row.response, row.gradient, row.difference, row.error
         ))?;
     }
-    if case.solver().is_adjoint_forward {
+    if is_approximate {
         print("the forward adjoint is approximate")?;
     }
     let worst = comparisons.iter().map(|row| row.error.abs()).max_by(f64::total_cmp).unwrap_or(0.0);

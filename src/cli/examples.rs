@@ -1,7 +1,7 @@
 //! The shipped cases, embedded so that an installed binary has them.
 
 /// Each with its name. The first is the default.
-pub const EXAMPLES: [(&str, &str); 42] = [
+pub const EXAMPLES: [(&str, &str); 46] = [
     ("cantilever", include_str!("../../cases/cantilever.toml")),
     ("mbb", include_str!("../../cases/mbb.toml")),
     ("bridge", include_str!("../../cases/bridge.toml")),
@@ -15,6 +15,10 @@ pub const EXAMPLES: [(&str, &str); 42] = [
     ("reaction-diffusion-cantilever", include_str!("../../cases/reaction-diffusion-cantilever.toml")),
     ("trimmed-cantilever", include_str!("../../cases/trimmed-cantilever.toml")),
     ("inclusion", include_str!("../../cases/inclusion.toml")),
+    ("scordelis-lo", include_str!("../../cases/scordelis-lo.toml")),
+    ("shell-cantilever", include_str!("../../cases/shell-cantilever.toml")),
+    ("shell-tee", include_str!("../../cases/shell-tee.toml")),
+    ("shell-cylinder", include_str!("../../cases/shell-cylinder.toml")),
     ("motor-pole", include_str!("../../cases/motor-pole.toml")),
     ("ball-cutting-bridge", include_str!("../../cases/ball-cutting-bridge.toml")),
     ("fitted-bridge", include_str!("../../cases/fitted-bridge.toml")),

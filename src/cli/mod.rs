@@ -14,6 +14,7 @@ mod progress;
 mod run;
 mod setup;
 mod shaders;
+mod shell;
 mod signals;
 mod solve;
 mod tetrahedra;

@@ -1,15 +1,15 @@
 //! `trabec run`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
 use super::progress::Progress;
-use super::setup::Setup;
+use super::setup::{Opened, Setup};
 use super::signals::StopRequest;
 use super::{Flags, memory, tetrahedra, verdict};
 use crate::error::{Error, Result};
-use crate::optimize::progress::Ending;
+use crate::optimize::progress::{Course, Ending};
 use crate::optimize::settings::Optimization;
 use crate::optimize::{Sequence, Start};
 use crate::output::{Earlier, Fit, Journal, Outcome, Reanalysis, Status, Written, read_design};
@@ -31,7 +31,10 @@ pub struct Run {
 
 impl Run {
     pub(super) fn execute(&self, flags: &Flags) -> Result<()> {
-        let setup = Setup::new(&self.case, flags)?;
+        let setup = match Setup::open(&self.case, flags)? {
+            Opened::Grid(setup) => *setup,
+            Opened::Shell(shell) => return shell.run(self.earlier(), self.design.as_deref(), flags.quiet),
+        };
         let (Setup { case, device, model, .. }, optimization) = (&setup, setup.case.optimization(&setup.model)?);
         let (solver, needed) = memory::check_run(case, device, model, &optimization)?;
         let mut journal = Journal::open(&setup.out, case, model, &optimization, self.earlier())?;
@@ -50,29 +53,10 @@ impl Run {
         });
         let mut sequence = Sequence::new(device, model, &optimization, solver, start);
         journal.restore(&mut sequence)?;
-        match journal.checkpointed() {
-            Some(iteration) if self.design.is_some() => {
-                tracing::warn!("resuming after iteration {iteration}, and so not starting from --design");
-            }
-            Some(iteration) => tracing::info!("resuming after iteration {iteration}"),
-            None if self.resume => {
-                tracing::warn!("{} has no checkpoint, so the run starts afresh", setup.out.display())
-            }
-            None => {}
-        }
-        let progress = Progress::new(optimization.optimizer.max_iterations, flags.quiet);
-        let stop = iterate(&mut sequence, &mut journal, progress);
-        let stop = stop.map_err(with_way_on(journal.checkpointed()))?;
-        let iterations = sequence.iterations();
-        let concluded = conclude(&setup, &optimization, sequence, journal).map_err(with_way_on(Some(iterations)));
-        let Some(signal) = stop else { return concluded };
-        if let Err(error) = concluded {
-            tracing::warn!("{error}");
-        }
-        Err(Error::Stopped(
-            signal,
-            format!("stopped with a checkpoint after iteration {iterations}; --resume continues"),
-        ))
+        tell_start(&journal, self.earlier(), self.design.is_some(), &setup.out);
+        pursue(sequence, journal, optimization.optimizer.max_iterations, flags.quiet, |sequence, journal| {
+            conclude(&setup, &optimization, sequence, journal)
+        })
     }
 
     fn earlier(&self) -> Earlier {
@@ -84,8 +68,48 @@ impl Run {
     }
 }
 
+pub fn tell_start(journal: &Journal, earlier: Earlier, has_design: bool, out: &Path) {
+    match journal.checkpointed() {
+        Some(iteration) if has_design => {
+            tracing::warn!("resuming after iteration {iteration}, and so not starting from --design");
+        }
+        Some(iteration) => tracing::info!("resuming after iteration {iteration}"),
+        None if earlier == Earlier::Resume => {
+            tracing::warn!("{} has no checkpoint, so the run starts afresh", out.display())
+        }
+        None => {}
+    }
+}
+
+/// Iterates until the end or a signal, and has the result written in both cases.
+pub fn pursue<C: Course>(
+    mut course: C,
+    mut journal: Journal,
+    max_iterations: usize,
+    is_quiet: bool,
+    conclude: impl FnOnce(C, Journal) -> Result<()>,
+) -> Result<()> {
+    let stop = iterate(&mut course, &mut journal, Progress::new(max_iterations, is_quiet));
+    let stop = stop.map_err(with_way_on(journal.checkpointed()))?;
+    let iterations = course.iterations();
+    let concluded = conclude(course, journal).map_err(with_way_on(Some(iterations)));
+    let Some(signal) = stop else { return concluded };
+    if let Err(error) = concluded {
+        tracing::warn!("{error}");
+    }
+    Err(Error::Stopped(signal, format!("stopped with a checkpoint after iteration {iterations}; --resume continues")))
+}
+
+pub fn status(ending: Option<Ending>) -> Status {
+    match ending {
+        Some(Ending::Converged) => Status::Converged,
+        Some(Ending::MaxIterations) => Status::MaxIterations,
+        None => Status::Interrupted,
+    }
+}
+
 /// Ends with a checkpoint. Returns the signal, if one cut the run short.
-fn iterate(sequence: &mut Sequence, journal: &mut Journal, progress: Progress) -> Result<Option<u8>> {
+fn iterate(sequence: &mut impl Course, journal: &mut Journal, progress: Progress) -> Result<Option<u8>> {
     let request = StopRequest::listen()?;
     while sequence.ending().is_none() {
         let iteration = sequence.iterate()?;
@@ -100,11 +124,7 @@ fn iterate(sequence: &mut Sequence, journal: &mut Journal, progress: Progress) -
 }
 
 fn conclude(setup: &Setup, optimization: &Optimization, sequence: Sequence, journal: Journal) -> Result<()> {
-    let status = match sequence.ending() {
-        Some(Ending::Converged) => Status::Converged,
-        Some(Ending::MaxIterations) => Status::MaxIterations,
-        None => Status::Interrupted,
-    };
+    let status = status(sequence.ending());
     let (iterations, simp) = (Some(sequence.iterations()), Some(sequence.design().simp()));
     let Setup { case, device, model, .. } = setup;
     let reanalysis = Reanalysis { device, solver: case.solver(), floor: sequence.design().exported_floor(model) };

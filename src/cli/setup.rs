@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
+use super::shell::ShellSetup;
 use super::{Flags, choice, memory};
 use crate::analysis::model::{Fitting, Model};
-use crate::case::{Case, Survey};
+use crate::case::{AnyCase, Case, Survey};
 use crate::device::Device;
 use crate::error::Result;
 use crate::output::{Caption, Outcome, Status};
@@ -20,10 +21,18 @@ pub struct Setup {
     started: Instant,
 }
 
+pub enum Opened {
+    Grid(Box<Setup>),
+    Shell(Box<ShellSetup>),
+}
+
 impl Setup {
-    pub(super) fn new(path: &Path, flags: &Flags) -> Result<Self> {
+    pub(super) fn open(path: &Path, flags: &Flags) -> Result<Opened> {
         let started = Instant::now();
-        Ok(Self { started, ..Self::of(Case::read(path, &flags.set)?, flags)? })
+        Ok(match AnyCase::read(path, &flags.set)? {
+            AnyCase::Grid(case) => Opened::Grid(Self { started, ..Self::of(*case, flags)? }.into()),
+            AnyCase::Shell(case) => Opened::Shell(ShellSetup::new(*case, flags)?.into()),
+        })
     }
 
     pub(super) fn of(case: Case, flags: &Flags) -> Result<Self> {
@@ -50,20 +59,7 @@ impl Setup {
 
     /// That of a plain solve.
     pub fn outcome(&self) -> Outcome<'static> {
-        let (backend, device_name) = (self.device.traits().backend, self.device.traits().name.clone());
-        Outcome {
-            best_iteration: None,
-            is_approximate: false,
-            status: Status::Solved,
-            backend,
-            device_name,
-            iterations: None,
-            optimization: None,
-            simp: None,
-            reanalysis: None,
-            started: self.started,
-            caption: Caption::new(&self.case, &self.survey),
-        }
+        plain_outcome(&self.device, self.started, Caption::new(&self.case, &self.survey))
     }
 
     /// Refuses a design whose materials the case does not have.
@@ -87,4 +83,21 @@ impl Setup {
 pub fn report(files: &[PathBuf], folder: &Path, started: Instant) {
     let names: Vec<_> = files.iter().filter_map(|file| file.file_name()).map(|name| name.to_string_lossy()).collect();
     tracing::info!("wrote {} in {} after {:.1} s", names.join(", "), folder.display(), started.elapsed().as_secs_f64());
+}
+
+pub fn plain_outcome(device: &Device, started: Instant, caption: Caption) -> Outcome<'static> {
+    let (backend, device_name) = (device.traits().backend, device.traits().name.clone());
+    Outcome {
+        best_iteration: None,
+        is_approximate: false,
+        status: Status::Solved,
+        backend,
+        device_name,
+        iterations: None,
+        optimization: None,
+        simp: None,
+        reanalysis: None,
+        started,
+        caption,
+    }
 }

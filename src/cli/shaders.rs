@@ -1,12 +1,12 @@
 //! `trabec shaders`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 
 use super::Flags;
 use super::files::write_whole;
-use super::setup::Setup;
+use super::setup::{Opened, Setup};
 use crate::analysis::Given;
 use crate::analysis::model::Model;
 use crate::case::Case;
@@ -22,24 +22,30 @@ pub struct Shaders {
 
 impl Shaders {
     pub(super) fn execute(&self, flags: &Flags) -> Result<()> {
-        let Setup { case, device, model, out, .. } = Setup::new(&self.case, flags)?;
+        let Setup { case, device, model, out, .. } = match Setup::open(&self.case, flags)? {
+            Opened::Grid(setup) => *setup,
+            Opened::Shell(shell) => return shell.shaders(flags),
+        };
         // The CPU stands in for a GPU that has f64 and no limit on a binding.
         let modules = modules(&case, &model, &Traits { real: Number::F32, ..device.traits().clone() })?;
-        let folder = flags.out.clone().unwrap_or(out.join("shaders"));
-        for (number, module) in modules.iter().enumerate() {
-            let stem = match modules[..number].iter().filter(|earlier| earlier.name == module.name).count() {
-                0 => module.name.to_owned(),
-                earlier => format!("{}-{}", module.name, earlier + 1),
-            };
-            let spirv: Vec<u8> = module.spirv()?.into_iter().flat_map(u32::to_le_bytes).collect();
-            for (extension, bytes) in [("wgsl", module.wgsl.as_bytes()), ("spv", &spirv)] {
-                write_whole(&folder, &format!("{stem}.{extension}"), bytes)
-                    .map_err(|cause| Error::Input(format!("cannot write to {}: {cause}", folder.display())))?;
-            }
-        }
-        tracing::info!("wrote {} shaders to {}", modules.len(), folder.display());
-        Ok(())
+        write(&modules, &flags.out.clone().unwrap_or(out.join("shaders")))
     }
+}
+
+pub fn write(modules: &[Module], folder: &Path) -> Result<()> {
+    for (number, module) in modules.iter().enumerate() {
+        let stem = match modules[..number].iter().filter(|earlier| earlier.name == module.name).count() {
+            0 => module.name.to_owned(),
+            earlier => format!("{}-{}", module.name, earlier + 1),
+        };
+        let spirv: Vec<u8> = module.spirv()?.into_iter().flat_map(u32::to_le_bytes).collect();
+        for (extension, bytes) in [("wgsl", module.wgsl.as_bytes()), ("spv", &spirv)] {
+            write_whole(folder, &format!("{stem}.{extension}"), bytes)
+                .map_err(|cause| Error::Input(format!("cannot write to {}: {cause}", folder.display())))?;
+        }
+    }
+    tracing::info!("wrote {} shaders to {}", modules.len(), folder.display());
+    Ok(())
 }
 
 /// Those of a run if the case is an optimization, and else those of a solve.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::log::figure;
-use super::setup::Setup;
+use super::setup::{Opened, Setup};
 use super::{Flags, memory, tetrahedra, verdict};
 use crate::analysis::Given;
 use crate::analysis::settings::SOLVE_TOLERANCE;
@@ -31,7 +31,10 @@ pub struct Solve {
 
 impl Solve {
     pub(super) fn execute(&self, flags: &Flags) -> Result<()> {
-        let mut setup = Setup::new(&self.case, flags)?;
+        let mut setup = match Setup::open(&self.case, flags)? {
+            Opened::Grid(setup) => *setup,
+            Opened::Shell(shell) => return shell.solve(self.design.as_deref()),
+        };
         let (grid, settings) = (setup.model.grid, setup.case.solver());
         let read =
             |folder: &PathBuf| setup.case.check_designable().and_then(|()| read_design(folder, &grid, Fit::Same));

@@ -14,6 +14,7 @@ pub mod pattern;
 mod projection;
 pub mod rules;
 pub mod settings;
+pub mod shell;
 mod sites;
 mod smoothing;
 mod variants;

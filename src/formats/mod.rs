@@ -3,6 +3,7 @@
 pub mod checkpoint;
 pub mod dxf;
 pub mod element;
+pub mod iges;
 pub mod inp;
 pub mod labelled;
 pub mod medit;

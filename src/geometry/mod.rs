@@ -18,5 +18,6 @@ pub mod shares;
 pub mod signed;
 pub mod skin;
 pub mod slice;
+pub mod spline;
 pub mod surface;
 pub mod triangle;

@@ -10,7 +10,7 @@ use super::store::{Store, if_present};
 use crate::case::Fingerprint;
 use crate::error::{Error, Result};
 use crate::formats::checkpoint::{self, Reader, Writer};
-use crate::optimize::Sequence;
+use crate::optimize::progress::Course;
 
 const NAME: &str = "checkpoint.trabec";
 const CASE: &str = "case";
@@ -71,13 +71,13 @@ impl Checkpoints {
         self.open()?.map(load).transpose().map_err(|cause| self.refusal(cause))
     }
 
-    pub fn restore(&mut self, checkpoint: &Checkpoint, sequence: &mut Sequence) -> Result<()> {
+    pub fn restore(&mut self, checkpoint: &Checkpoint, sequence: &mut impl Course) -> Result<()> {
         sequence.persist(&mut Restoring { reader: &checkpoint.reader, failure: &|cause| self.refusal(cause) })?;
         self.iteration = Some(sequence.iterations());
         Ok(())
     }
 
-    pub fn save(&mut self, store: &Store, history: &str, sequence: &mut Sequence) -> Result<()> {
+    pub fn save(&mut self, store: &Store, history: &str, sequence: &mut impl Course) -> Result<()> {
         let (started, failure) = (Instant::now(), |cause| store.failure(NAME, &cause));
         store.replace(NAME, |file| {
             let mut writer = Writer::new(file).map_err(failure)?;

@@ -62,6 +62,11 @@ impl Folder {
         &self.store
     }
 
+    /// For a result that is not on a grid: the store, and all that was recorded.
+    pub(super) fn into_parts(self) -> (Store, String) {
+        (self.store, self.history)
+    }
+
     /// Runs the analysis of the result, and writes every so many steps of its paths for [`Self::finish`] to put in place.
     pub fn watch(
         &self,

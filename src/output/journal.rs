@@ -9,11 +9,10 @@ use super::series::Series;
 use super::summary::{Outcome, Status};
 use crate::analysis::model::Model;
 use crate::analysis::solution::Solution;
-use crate::case::Case;
+use crate::case::{Case, Fingerprint, OutputSettings};
 use crate::error::Result;
 use crate::formats::vti::{Array, Image};
-use crate::optimize::Sequence;
-use crate::optimize::progress::Iteration;
+use crate::optimize::progress::{Course, Iteration};
 use crate::optimize::settings::Optimization;
 
 /// What becomes of a checkpoint that a run finds in its folder.
@@ -44,14 +43,24 @@ impl Journal {
         optimization: &Optimization,
         earlier: Earlier,
     ) -> Result<Self> {
-        let (folder, settings) = (Folder::open(path)?, case.output());
-        let checkpoints = Checkpoints::new(path, case.fingerprint(), settings.checkpoint_seconds);
+        let history = History::new(optimization.responses().map(|named| named.name.as_str()), model.has_mass());
+        Self::with(path, case.fingerprint(), case.output(), history, earlier)
+    }
+
+    pub fn with(
+        path: &Path,
+        fingerprint: Fingerprint,
+        settings: OutputSettings,
+        history: History,
+        earlier: Earlier,
+    ) -> Result<Self> {
+        let folder = Folder::open(path)?;
+        let checkpoints = Checkpoints::new(path, fingerprint, settings.checkpoint_seconds);
         let found = match earlier {
             Earlier::Protect => checkpoints.check_unneeded().map(|()| None)?,
             Earlier::Resume => checkpoints.load()?,
             Earlier::Discard => None,
         };
-        let history = History::new(optimization.responses().map(|named| named.name.as_str()), model.has_mass());
         Ok(Self { folder, history, checkpoints, found, snapshot_interval: settings.snapshots, snapshots: None })
     }
 
@@ -64,7 +73,7 @@ impl Journal {
     }
 
     /// Brings a new sequence to where the checkpoint was taken, if there is one to resume.
-    pub fn restore(&mut self, sequence: &mut Sequence) -> Result<()> {
+    pub fn restore(&mut self, sequence: &mut impl Course) -> Result<()> {
         let Some(checkpoint) = self.found.take() else { return Ok(()) };
         self.checkpoints.restore(&checkpoint, sequence)?;
         self.folder.record(&checkpoint.history)?;
@@ -73,7 +82,7 @@ impl Journal {
     }
 
     /// Takes in the sequence's last iteration.
-    pub fn record(&mut self, iteration: &Iteration, sequence: &mut Sequence) -> Result<()> {
+    pub fn record(&mut self, iteration: &Iteration, sequence: &mut impl Course) -> Result<()> {
         let row = self.history.row(iteration, sequence.values())?;
         let snapshots = match &mut self.snapshots {
             Some(snapshots) => snapshots,
@@ -85,8 +94,9 @@ impl Journal {
         };
         self.folder.record(&row)?;
         let is_at_an_end = iteration.number == 1 || sequence.ending().is_some();
-        if self.snapshot_interval.is_some_and(|interval| is_at_an_end || iteration.number.is_multiple_of(interval)) {
-            let (grid, density) = sequence.density()?;
+        if self.snapshot_interval.is_some_and(|interval| is_at_an_end || iteration.number.is_multiple_of(interval))
+            && let Some((grid, density)) = sequence.snapshot()?
+        {
             let cell_arrays = vec![Array::singles("density", &density)];
             let image = Image { grid: &grid, constants: Vec::new(), cell_arrays, point_arrays: Vec::new() };
             snapshots.add(self.folder.store(), iteration.number, iteration.number as f64, &image)?;
@@ -95,7 +105,7 @@ impl Journal {
     }
 
     /// Unless the last one is of this iteration.
-    pub fn checkpoint(&mut self, sequence: &mut Sequence) -> Result<()> {
+    pub fn checkpoint(&mut self, sequence: &mut impl Course) -> Result<()> {
         if self.checkpointed() == Some(sequence.iterations()) {
             return Ok(());
         }
@@ -109,8 +119,12 @@ impl Journal {
 
     /// Writes the result.
     pub fn finish(self, model: &Model, solution: Solution, outcome: &Outcome) -> Result<Written> {
-        let written = self.folder.finish(model, solution, outcome)?;
-        if outcome.status != Status::Interrupted {
+        self.finish_with(outcome.status, |folder| folder.finish(model, solution, outcome))
+    }
+
+    pub fn finish_with<T>(self, status: Status, write: impl FnOnce(Folder) -> Result<T>) -> Result<T> {
+        let written = write(self.folder)?;
+        if status != Status::Interrupted {
             self.checkpoints.mark_finished();
         }
         Ok(written)

@@ -23,6 +23,8 @@ pub const SURFACE: &str = "design.stl";
 pub const PACKAGE: &str = "design.3mf";
 pub const OUTLINE: &str = "design.svg";
 pub const DRAWING: &str = "design.dxf";
+pub const TRIMMED: &str = "design.igs";
+pub const LEVEL_SET: &str = "level-set.json";
 pub const PICTURE: &str = "design.png";
 pub const FIELD_PICTURE: &str = "field.png";
 pub const CASE: &str = "case.json";
@@ -44,9 +46,23 @@ const REPLACING: &str = ".trabec-work/replacing";
 
 /// The summary is the first to leave and the last to arrive, so a folder that has one has a whole result.
 static RESULT: LazyLock<Vec<String>> = LazyLock::new(|| {
-    let fixed =
-        [SUMMARY, HISTORY, FIELDS, MESH, SURFACE, PACKAGE, OUTLINE, DRAWING, PICTURE, FIELD_PICTURE, REPORT, CASE]
-            .map(String::from);
+    let fixed = [
+        SUMMARY,
+        HISTORY,
+        FIELDS,
+        MESH,
+        SURFACE,
+        PACKAGE,
+        OUTLINE,
+        DRAWING,
+        TRIMMED,
+        LEVEL_SET,
+        PICTURE,
+        FIELD_PICTURE,
+        REPORT,
+        CASE,
+    ]
+    .map(String::from);
     fixed.into_iter().chain((0..MOST_MATERIALS).map(surface_file)).collect()
 });
 

@@ -16,7 +16,7 @@ use crate::design::inspection::inspect;
 use crate::material::Simp;
 use crate::optimize::settings::{Constraint, Optimization};
 
-const FORMAT: u32 = 1;
+pub const FORMAT: u32 = 1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]

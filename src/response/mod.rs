@@ -13,6 +13,7 @@ mod lowest;
 mod nonlinear;
 mod path;
 mod peak;
+pub mod shell;
 mod stress;
 mod sum;
 

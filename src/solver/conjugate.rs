@@ -146,6 +146,31 @@ impl Solver {
     }
 
     fn converge(&self, system: &System, cycle: &Program, tolerance: f64) -> Result<Convergence> {
+        // Cut cells take two to three times the steps, and no effort of the multigrid changes that.
+        let slowing = if self.operator.cuts.is_some() { 3.0 } else { 1.0 };
+        let adapt =
+            |(drop, steps): (f64, f64)| self.effort.set(self.effort.get().after(drop.powf(0.5 * slowing / steps)));
+        Driver { device: &self.device, state: &self.state, max_steps: self.max_steps }
+            .converge(system, cycle, tolerance, adapt)
+    }
+}
+
+/// Launches the steps of any system.
+pub(super) struct Driver<'a> {
+    pub device: &'a Device,
+    pub state: &'a Scalars<State>,
+    pub max_steps: usize,
+}
+
+impl Driver<'_> {
+    /// After a solve that was long enough to tell, `adapt` gets the drop of the squared residual, and the steps.
+    pub fn converge(
+        &self,
+        system: &System,
+        cycle: &Program,
+        tolerance: f64,
+        adapt: impl Fn((f64, f64)),
+    ) -> Result<Convergence> {
         let is_queued = self.device.traits().is_queued;
         self.state.write(State { goal: tolerance * tolerance, ..State::default() })?;
         self.device.run(&system.check);
@@ -168,10 +193,7 @@ impl Solver {
             }
             if now.steps == now.checked_steps && (now.active == 0.0 || is_at_floor) {
                 if let Some(first) = first.filter(|_| steps >= FIRST_BATCH) {
-                    // Cut cells take two to three times the steps, and no effort of the multigrid changes that.
-                    let slowing = if self.operator.cuts.is_some() { 3.0 } else { 1.0 };
-                    let rate = (now.checked_residual / first).powf(0.5 * slowing / now.steps);
-                    self.effort.set(self.effort.get().after(rate));
+                    adapt((now.checked_residual / first, now.steps));
                 }
                 return Ok(Convergence {
                     steps,

@@ -5,6 +5,7 @@ mod model;
 mod optimization;
 mod regions;
 mod running;
+mod shell;
 mod units;
 
 use std::ops::Bound::{self, Excluded, Included, Unbounded};
@@ -15,6 +16,8 @@ use model::*;
 use optimization::*;
 pub use regions::REGION;
 use running::*;
+pub use shell::MAX_CONTROL_POINTS;
+use shell::*;
 pub use units::{MASSES, POWERS, UNITS};
 
 pub struct Key {
@@ -143,6 +146,7 @@ const fn required(name: &'static str, kind: Kind, about: &'static str) -> Key {
 pub static CASE: &[Key] = &[
     optional("format", Only("1"), "The version of the case format."),
     required("grid", Table(GRID), "The box of cells."),
+    optional("patch", List(&Table(PATCH), 1, MAX_PATCHES), "The mid-surfaces of a shell."),
     optional("shapes", Named(&Region), "Regions by name."),
     optional("domain", Table(DOMAIN), "The part of the box that may hold material."),
     optional("keep", List(&Table(KEEP), 0, MAX_ENTRIES), "Cells that the optimizer may not change."),

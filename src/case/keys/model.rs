@@ -11,7 +11,8 @@ pub const GRID: &[Key] = &[
     optional("cell_size", POSITIVE, "The edge length to aim for, in place of `cells`.").of(Length),
     optional("origin", VECTOR, "The lowest corner.").of(Length),
     optional("plane", Choice(&["stress", "strain"], &[]), "2D only; default stress."),
-    optional("thickness", POSITIVE, "2D only; default 1.").of(Length),
+    optional("thickness", POSITIVE, "In 2D, default 1; or of a shell.").of(Length),
+    optional("degree", Count, "Of a shell's splines: 2, or by default 3."),
     optional("mesh", Text, "For `solve`: a VTU file of polygons or polyhedra, in place of the size and the domain."),
     optional("periodic", Flag, "Whether the box is a cell that repeats along every axis."),
 ];
@@ -120,6 +121,7 @@ pub const SUPPORT: &[Key] = &[
     optional("name", Text, "Keys the reaction."),
     required("region", Region, "The nodes held."),
     optional("fix", List(&Choice(&AXES, &[]), 1, 3), "The components held at zero; default all."),
+    optional("fix_rotation", List(&Choice(&AXES, &[]), 1, 3), "On a shell: the axes about which it may not turn."),
     optional(
         "displacement",
         Table(DISPLACEMENT),
@@ -217,7 +219,7 @@ pub const PROBE: &[Key] =
 const MODES: Kind = Number(Included(0.0), Included(20.0));
 
 pub const ANALYSIS: &[Key] = &[
-    optional("physics", Choice(&["solid", "heat", "magnetostatic"], &["shell"]), "The field that is solved for."),
+    optional("physics", Choice(&["solid", "heat", "magnetostatic", "shell"], &[]), "The field that is solved for."),
     optional(
         "discretization",
         Choice(&["voxel", "cut", "trimmed", "moved", "adaptive", "tetrahedra"], &[]),

@@ -90,6 +90,9 @@ const TERM: &[Key] = &[
 pub const OBJECTIVE: &[Key] = &[
     optional("minimize", RESPONSE, "The response to minimize; default compliance."),
     optional("maximize", RESPONSE, "The response to maximize."),
+    optional("stress_weight", NOT_NEGATIVE, "On a shell: the factor with which the stress's norm is added."),
+    optional("yield_weight", NOT_NEGATIVE, "On a shell: the same for the penalty on stress above yield."),
+    optional("yield_exponent", Number(Included(1.0), Included(100.0)), "How sharply that sets in; default 6."),
     NAME,
     WHERE,
     AT_PROBE,

@@ -9,6 +9,11 @@ pub const SOLVER: &[Key] = &[
     optional("precision", Choice(&["mixed", "double"], &[]), "Default mixed."),
     optional("max_iterations", Count, "Krylov steps after which a solve has failed."),
     optional(
+        "direct_points",
+        Number(Included(16.0), Included(50_000.0)),
+        "On a shell: the most control points of a level that is solved directly; default 2000.",
+    ),
+    optional(
         "history",
         Choice(&["device", "host"], &[]),
         "Where the steps wait for the backward sweep; default the device, if they fit.",

@@ -55,7 +55,7 @@ fn bad_values_name_their_cause() {
 
 #[test]
 fn reserved_words_are_not_called_unknown() {
-    assert_refused(&[(&["analysis.physics=shell"], "not supported by this version")]);
+    assert_refused(&[(&["grid.degree=3"], "is for shells")]);
     model(&["format=1", "output.reanalyze=false", "analysis={ amplitude = [0.0, 1.0], element = 'full', steps = 1 }"]);
 }
 

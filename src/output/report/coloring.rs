@@ -7,7 +7,7 @@ use crate::analysis::selection::indices;
 use crate::analysis::solution::{CaseSolution, Fields, Solution};
 
 /// Further load cases count only in the greatest over all, which bounds a page's size.
-const MOST_CASES: usize = 6;
+pub const MOST_CASES: usize = 6;
 /// Of the vertices, the share that the scale of a cell field first covers. Sharp corners and point loads have the rest.
 const COVERED: f64 = 0.99;
 

@@ -9,6 +9,7 @@ mod page;
 mod plot;
 pub mod scale;
 mod scene;
+mod shell;
 #[cfg(test)]
 mod tests;
 mod units;
@@ -28,6 +29,7 @@ use crate::geometry::surface::Surface;
 use coloring::{Coloring, colorings};
 use history::History;
 use page::Assets;
+pub use shell::shell_setup_files;
 use units::Units;
 
 /// Bounds the size of a page, and the work of the browser.
@@ -46,24 +48,25 @@ pub struct Caption {
 
 impl Caption {
     pub fn new(case: &Case, survey: &Survey) -> Self {
-        let meters_per_length = case.units().map(|units| units.meters_per_length());
-        let units = case.units().map(|units| units.labels()).unwrap_or_default();
-        Self {
-            name: case.name().into(),
-            survey: survey.clone(),
-            meters_per_length,
-            units,
-            origin: Some(case.origin().clone()),
-        }
+        Self { origin: Some(case.origin().clone()), ..Self::of(case.name(), case.units(), survey) }
+    }
+
+    pub fn of(name: &str, units: Option<&crate::case::Units>, survey: &Survey) -> Self {
+        let meters_per_length = units.map(|units| units.meters_per_length());
+        let units = units.map(|units| units.labels()).unwrap_or_default();
+        Self { name: name.into(), survey: survey.clone(), meters_per_length, units, origin: None }
     }
 }
 
 /// The names and the contents of the files that show a case before it is run.
 pub fn setup_files(model: &Model, caption: &Caption) -> Result<[(&'static str, Vec<u8>); 2]> {
-    let sketch = Sketch::new(model, None);
-    let setup = encoded(&sheet(&sketch, &caption.name))?;
-    let assets = Assets { scene: scene::encode(&sketch, None, &[]), setup, design: None };
-    let page = page::render("setup.html", setup_words(&sketch, caption), &assets)?;
+    files_of(&Sketch::new(model, None), caption)
+}
+
+fn files_of(sketch: &Sketch, caption: &Caption) -> Result<[(&'static str, Vec<u8>); 2]> {
+    let setup = encoded(&sheet(sketch, &caption.name))?;
+    let assets = Assets { scene: scene::encode(sketch, None, &[]), setup, design: None };
+    let page = page::render("setup.html", setup_words(sketch, caption), &assets)?;
     Ok([("setup.png", assets.setup), ("setup.html", page.into_bytes())])
 }
 

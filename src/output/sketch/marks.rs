@@ -13,19 +13,19 @@ use crate::output::picture::mesh::Mesh;
 use crate::output::text::figure;
 
 // Sizes on the stage.
-const ARROW: f32 = 0.13;
-const CONE: f32 = 0.032;
-const CUBE: f32 = 0.017;
+pub const ARROW: f32 = 0.13;
+pub const CONE: f32 = 0.032;
+pub const CUBE: f32 = 0.017;
 const COIL: f32 = 0.1;
-const BEAD: f32 = 0.007;
-const BALL: f32 = 0.011;
+pub const BEAD: f32 = 0.007;
+pub const BALL: f32 = 0.011;
 const ROD: f32 = 0.003;
 const PATCH_TRIANGLES: usize = 20_000;
 
-const SUPPORT_COLORS: [[u8; 3]; 4] = [[0, 133, 110], [23, 108, 196], [96, 140, 20], [0, 150, 184]];
+pub const SUPPORT_COLORS: [[u8; 3]; 4] = [[0, 133, 110], [23, 108, 196], [96, 140, 20], [0, 150, 184]];
 const LOAD_COLORS: [[u8; 3]; 5] = [[217, 45, 40], [230, 120, 0], [196, 40, 150], [140, 80, 40], [240, 90, 120]];
 const SPRING_COLOR: [u8; 3] = [40, 60, 140];
-const PROBE_COLOR: [u8; 3] = [112, 60, 200];
+pub const PROBE_COLOR: [u8; 3] = [112, 60, 200];
 
 pub fn load_color(case: usize) -> [u8; 3] {
     LOAD_COLORS[case % LOAD_COLORS.len()]

@@ -3,6 +3,7 @@
 mod glyphs;
 mod marks;
 mod sheet;
+mod shell;
 mod sites;
 #[cfg(test)]
 mod tests;
@@ -20,6 +21,7 @@ use marks::Marker;
 pub use sheet::sheet;
 
 const BODY_TRIANGLES: usize = 60_000;
+const DOMAIN_COLOR: [u8; 3] = [140, 156, 178];
 
 pub struct Sketch {
     pub grid: Grid,
@@ -93,7 +95,7 @@ impl Sketch {
             skin: skin.simplified(BODY_TRIANGLES).placed(&stage),
             ..Part::new(kind, name, color)
         };
-        let mut parts = vec![body(Kind::Domain, "domain", [140, 156, 178], skin)];
+        let mut parts = vec![body(Kind::Domain, "domain", DOMAIN_COLOR, skin)];
         for (role, kind, name, color) in [
             (Role::KeptVoid, Kind::Void, "kept void", [236, 190, 40]),
             (Role::KeptSolid, Kind::Solid, "kept solid", [62, 76, 102]),

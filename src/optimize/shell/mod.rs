@@ -1,0 +1,240 @@
+//! Steepest descent of a shell's level set. A step that makes things worse is taken back and halved.
+
+mod gradients;
+mod steering;
+
+use std::time::Instant;
+
+pub use gradients::check_gradients;
+
+use super::progress::{Course, Ending, Iteration};
+use crate::analysis::shell::{Nodal, Settings, Shell};
+use crate::design::shell::{Kept, Net, Transport, Velocity, perforated};
+use crate::device::{Archive, Device};
+use crate::error::Result;
+use crate::geometry::spline::Vector;
+use crate::grid::Grid;
+use crate::response::shell::{Gauge, Motion, Study, Terms, whole_volume};
+use steering::Steering;
+
+/// On the step: after one that gains, after one that loses, and after one that is taken back.
+const GROWTH: f64 = 1.15;
+const SHRINKAGE: f64 = 0.75;
+const CUT: f64 = 0.5;
+
+/// The iterations over which the objective must stay within its tolerance.
+const WINDOW: usize = 10;
+
+/// The share by which the volume may exceed its limit.
+pub const SLACK: f64 = 1e-3;
+
+#[derive(Clone, Debug)]
+pub struct Goals {
+    /// Of the objective.
+    pub name: String,
+    pub response: &'static str,
+    pub weights: Terms,
+    pub gauge: Gauge,
+    pub limit: Option<Limit>,
+    /// By node.
+    pub kept: Vec<Kept>,
+    pub hole_spacing: f64,
+    pub smoothing_length: f64,
+    pub allowed_rise: f64,
+    /// The most that an iteration takes away, as a share of the volume.
+    pub volume_step: f64,
+    pub max_iterations: usize,
+    /// In cells: the boundary's longest step in the mean, and the one below which the run has converged.
+    pub move_limit: f64,
+    pub tolerance: f64,
+    pub objective_tolerance: f64,
+    pub solver_tolerance: f64,
+}
+
+/// On the volume.
+#[derive(Clone, Debug)]
+pub struct Limit {
+    pub name: String,
+    pub response: &'static str,
+    /// As the case gives it, and as a volume.
+    pub max: f64,
+    pub volume: f64,
+}
+
+impl Goals {
+    pub fn allows(&self, volume: f64) -> bool {
+        self.limit.as_ref().is_none_or(|limit| volume <= limit.volume * (1.0 + SLACK))
+    }
+
+    fn has_stresses(&self) -> bool {
+        self.weights.norm != 0.0 || self.weights.penalty != 0.0
+    }
+
+    /// The columns that [`Course::values`] fills.
+    pub fn columns(&self) -> impl Iterator<Item = &str> {
+        [&self.name, "stress", "stress_norm"].into_iter().chain(self.gauge.yield_stress.map(|_| "yield_penalty"))
+    }
+}
+
+pub struct Descent<'a> {
+    shell: &'a Shell,
+    goals: &'a Goals,
+    pub study: Study,
+    net: Net,
+    velocity: Velocity,
+    transport: Transport,
+    whole_volume: f64,
+    /// The design that is analyzed next.
+    trial: Vec<f64>,
+    /// The last that was accepted: its level set, objective and volume; and its gradients with their velocities.
+    level: Vec<f64>,
+    figures: [f64; 2],
+    gradients: Vec<Nodal>,
+    velocities: Vec<Nodal>,
+    factors: [f64; 2],
+    motion: Vec<Vector>,
+    /// In cells.
+    step: f64,
+    /// Of the volume limit, in the step to the trial.
+    multiplier: f64,
+    /// Of the accepted designs that meet the limit, the latest first. Zero stands for none.
+    objectives: [f64; WINDOW],
+    iterations: usize,
+}
+
+impl<'a> Descent<'a> {
+    pub fn new(
+        device: &Device,
+        shell: &'a Shell,
+        goals: &'a Goals,
+        settings: &Settings,
+        start: Option<Vec<f64>>,
+    ) -> Result<Self> {
+        let (net, count) = (Net::of(shell), shell.space.node_count());
+        let mut transport = Transport::new(device, &shell.space, &net, &goals.kept, shell.extent)?;
+        let mut trial = start.unwrap_or_else(|| perforated(shell, goals.hole_spacing));
+        transport.confine(&mut trial)?;
+        Ok(Self {
+            shell,
+            goals,
+            study: Study::new(device, shell, settings, goals.gauge, goals.has_stresses())?,
+            velocity: Velocity::new(device, &shell.space, &net, &goals.kept, goals.smoothing_length)?,
+            net,
+            transport,
+            whole_volume: whole_volume(shell),
+            level: trial.clone(),
+            trial,
+            figures: [0.0; 2],
+            gradients: vec![Nodal::default(); count],
+            velocities: vec![Nodal::default(); count],
+            factors: [1.0; 2],
+            motion: vec![Vector::zeros(); count],
+            step: goals.move_limit,
+            multiplier: 0.0,
+            objectives: [0.0; WINDOW],
+            iterations: 0,
+        })
+    }
+
+    /// The last design that was accepted, with its analysis.
+    pub fn conclude(mut self, tolerance: f64) -> Result<(Vec<f64>, Study)> {
+        self.study.analyze(self.shell, &self.level, tolerance)?;
+        Ok((self.level, self.study))
+    }
+
+    /// Adapts the step to what the last one has done to the Lagrangian.
+    fn accepts(&mut self, [objective, volume]: [f64; 2]) -> bool {
+        let rise = objective - self.figures[0] + self.multiplier * (volume - self.figures[1]);
+        // Where even the least step loses, a member is breaking, and only going on gets past that.
+        let is_accepted = rise <= self.goals.allowed_rise * self.figures[0]
+            || self.step < self.goals.tolerance && !self.goals.allows(volume);
+        let factor = if !is_accepted {
+            CUT
+        } else if rise > 0.0 {
+            SHRINKAGE
+        } else {
+            GROWTH
+        };
+        self.step = (self.step * factor).min(self.goals.move_limit);
+        is_accepted
+    }
+}
+
+impl Course for Descent<'_> {
+    fn iterate(&mut self) -> Result<Iteration> {
+        let (started, shell, goals) = (Instant::now(), self.shell, self.goals);
+        self.study.analyze(shell, &self.trial, goals.solver_tolerance)?;
+        let values = self.study.values;
+        let objective = goals.weights.dot(&values);
+        if self.iterations == 0 || self.accepts([objective, values.volume]) {
+            self.level.copy_from_slice(&self.trial);
+            self.figures = [objective, values.volume];
+            self.objectives.rotate_right(1);
+            self.objectives[0] = if goals.allows(values.volume) { objective } else { 0.0 };
+            self.study.gradient(
+                shell,
+                &goals.weights,
+                Motion::Tangential,
+                goals.solver_tolerance,
+                &mut self.gradients,
+            )?;
+            self.factors = self.velocity.represent(&shell.space, &self.gradients, &mut self.velocities)?;
+        }
+        let Self { net, level, gradients, velocities, factors, step, figures: [_, volume], motion, .. } = self;
+        let steering = Steering { goals, net, level, gradients, velocities, factors: *factors, step: *step };
+        self.multiplier = steering.steer(*volume, motion);
+        self.trial.copy_from_slice(&self.level);
+        self.transport.carry(&self.net, &self.motion, self.step.min(1.0), &mut self.trial)?;
+        self.iterations += 1;
+        Ok(Iteration {
+            number: self.iterations,
+            objective,
+            compliance: values.compliance,
+            volume: values.volume,
+            volume_fraction: values.volume / self.whole_volume,
+            mass: None,
+            change: self.step,
+            solver_iterations: self.study.steps,
+            seconds: started.elapsed().as_secs_f64(),
+            grayness: 0.0,
+            coarsenings: 0,
+        })
+    }
+
+    fn iterations(&self) -> usize {
+        self.iterations
+    }
+
+    fn ending(&self) -> Option<Ending> {
+        let (goals, [latest, ..]) = (self.goals, self.objectives);
+        let is_steady =
+            self.objectives.iter().all(|objective| (objective - latest).abs() < goals.objective_tolerance * latest);
+        match latest > 0.0 && (is_steady || self.step < goals.tolerance) {
+            true => Some(Ending::Converged),
+            false => (self.iterations >= goals.max_iterations).then_some(Ending::MaxIterations),
+        }
+    }
+
+    fn values(&self) -> impl Iterator<Item = f64> {
+        let Study { values, peak, .. } = &self.study;
+        [self.goals.weights.dot(values), peak.0, values.norm, values.penalty].into_iter()
+    }
+
+    fn snapshot(&mut self) -> Result<Option<(Grid, Vec<f32>)>> {
+        Ok(None)
+    }
+
+    fn persist(&mut self, archive: &mut dyn Archive) -> Result<()> {
+        archive.count("shell.iterations", &mut self.iterations)?;
+        archive.number("shell.step", &mut self.step)?;
+        archive.number("shell.multiplier", &mut self.multiplier)?;
+        archive.numbers("shell.trial", &mut self.trial)?;
+        archive.numbers("shell.level", &mut self.level)?;
+        archive.numbers("shell.figures", &mut self.figures)?;
+        archive.numbers("shell.gradients", self.gradients.as_flattened_mut())?;
+        archive.numbers("shell.velocities", self.velocities.as_flattened_mut())?;
+        archive.numbers("shell.factors", &mut self.factors)?;
+        archive.numbers("shell.objectives", &mut self.objectives)?;
+        self.study.statics.persist(archive)
+    }
+}

@@ -1,0 +1,102 @@
+//! The result of a shell: its mid-surface with the fields, the thickened solid, the trimmed surfaces, and the report.
+
+mod body;
+mod level;
+mod summary;
+
+use std::io::Write;
+
+pub(super) use body::{Body, Solid, grid_around};
+pub use level::read_level;
+
+use super::picture::{encoded, picture};
+use super::report::Report;
+use super::summary::{Status, stamp};
+use super::{Folder, Outcome, Written, store};
+use crate::analysis::shell::{Reading, Shell};
+use crate::error::{Error, Result};
+use crate::formats::vti::Array;
+use crate::formats::{iges, stl, vtu};
+use crate::optimize::shell::Goals;
+use crate::response::shell::Study;
+
+const VTK_TRIANGLE: u8 = 5;
+
+/// A design with its analysis.
+pub struct Findings<'a> {
+    pub shell: &'a Shell,
+    /// `None` for the uncut shell.
+    pub level: Option<&'a [f64]>,
+    pub study: &'a Study,
+    pub goals: Option<&'a Goals>,
+}
+
+/// Returns also the pieces into which the design falls.
+pub fn finish(folder: Folder, findings: &Findings, outcome: &Outcome) -> Result<(Written, usize)> {
+    let (Findings { shell, level, study, .. }, caption) = (findings, &outcome.caption);
+    let figures = [study.values.compliance, study.values.norm, study.values.penalty];
+    if !study.solutions.iter().flatten().flatten().chain(&figures).all(|value| value.is_finite()) {
+        return Err(Error::Failed("the analysis gave a value that is not a finite number".into()));
+    }
+    let (body, (mut store, history)) = (Body::new(shell, *level), folder.into_parts());
+    let fields = Vec::from_iter(study.solutions.iter().map(|solution| body.readings(shell, solution)));
+    store.stage(store::MESH, |out| write_fields(out, shell, &body, &fields))?;
+    let solid = body.thickened(shell);
+    store.stage(store::SURFACE, |out| {
+        stl::write(out, solid.triangles.iter().map(|corners| corners.map(|at| solid.points[at as usize].into())))
+    })?;
+    let surfaces = shell.sheets.iter().zip(&body.patches).map(|(sheet, trimmed)| iges::Surface {
+        degrees: sheet.geometry.knots.each_ref().map(|knots| knots.degree),
+        knots: sheet.geometry.knots.each_ref().map(|knots| &knots.values[..]),
+        points: sheet.geometry.points.iter().map(|&point| point.into()).collect(),
+        weights: &sheet.geometry.weights,
+        faces: trimmed.faces(),
+    });
+    store.stage(store::TRIMMED, |out| iges::write(out, &Vec::from_iter(surfaces), caption.meters_per_length))?;
+    if let Some(level) = level {
+        store.stage(store::LEVEL_SET, |out| level::write(out, shell, level))?;
+    }
+    let design = encoded(&picture(&solid.surface(shell)))?;
+    store.stage(store::PICTURE, |out| out.write_all(&design))?;
+    let is_design = level.is_some() || outcome.status != Status::Solved;
+    let report = Report::of_shell(shell, &solid, &fields, is_design.then_some(design), caption)?;
+    let mut summary = summary::summary(findings, outcome);
+    stamp(&mut summary, outcome.started);
+    report.stage(&mut store, &summary, &history)?;
+    store.stage(store::SUMMARY, |out| writeln!(out, "{summary:#}"))?;
+    Ok((Written { files: store.commit()?, summary }, body.pieces(shell)))
+}
+
+fn write_fields(out: impl Write, shell: &Shell, body: &Body, fields: &[Vec<Reading>]) -> std::io::Result<()> {
+    let (triangles, patches): (Vec<[u32; 3]>, Vec<usize>) = body.triangles().unzip();
+    let cells = vtu::Cells {
+        points: fields[0].iter().map(|reading| reading.position.into()).collect(),
+        types: vec![VTK_TRIANGLE; triangles.len()],
+        ends: (1..=triangles.len() as i64).map(|count| 3 * count).collect(),
+        connectivity: triangles.as_flattened().iter().map(|&vertex| vertex.into()).collect(),
+        ..vtu::Cells::default()
+    };
+    let (mut scalars, mut vectors) = (Vec::<(String, Vec<f64>)>::new(), Vec::<(String, Vec<[f64; 3]>)>::new());
+    for (case, readings) in shell.load_cases.iter().zip(fields) {
+        let name = |name: &str| {
+            case.name.as_ref().filter(|_| fields.len() > 1).map_or(name.into(), |case| format!("{name}_{case}"))
+        };
+        scalars.push((name("von_mises"), readings.iter().map(|reading| reading.larger_von_mises()).collect()));
+        for (face, words) in ["von_mises_top", "von_mises_bottom"].into_iter().enumerate() {
+            scalars.push((name(words), readings.iter().map(|reading| reading.von_mises[face]).collect()));
+        }
+        vectors.push((name("displacement"), readings.iter().map(|reading| reading.displacement.into()).collect()));
+        vectors.push((name("rotation"), readings.iter().map(|reading| reading.rotation.into()).collect()));
+    }
+    vectors.push(("normal".into(), fields[0].iter().map(|reading| reading.normal.into()).collect()));
+    let scalars = scalars.iter().map(|(name, values)| Array::doubles(name, values));
+    let point_arrays = Vec::from_iter(scalars.chain(vectors.iter().map(|(name, values)| Array::vectors(name, values))));
+    let thickness = Vec::from_iter(patches.iter().map(|&patch| shell.sheets[patch].thickness));
+    let numbers = Vec::from_iter(patches.iter().map(|&patch| patch as f32));
+    vtu::write(
+        out,
+        &cells,
+        &[Array::doubles("thickness", &thickness), Array::singles("patch", &numbers)],
+        &point_arrays,
+    )
+}
