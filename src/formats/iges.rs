@@ -25,6 +25,9 @@ const INDEPENDENT: &str = "00000000";
 const DEPENDENT: &str = "00010000";
 const PARAMETRIC: &str = "00010500";
 
+/// The most chords that one curve follows. CAD kernels integrate along an edge with few points, however long it is.
+const PIECE: usize = 16;
+
 /// The flag and the name of each unit, with its meters.
 const UNITS: [(usize, &str, f64); 6] =
     [(2, "MM", 1e-3), (1, "INCH", 0.0254), (4, "FT", 0.3048), (6, "M", 1.0), (9, "UM", 1e-6), (10, "CM", 1e-2)];
@@ -88,23 +91,37 @@ impl Entities {
         pointer
     }
 
-    /// A straight piece for each stretch along the patch's edge, and a smooth one for each stretch between those.
+    /// A straight piece for each stretch along the patch's edge, and smooth ones for each stretch between those.
     fn ring(&mut self, ring: &[[f64; 2]]) -> usize {
         let point = |number: usize| ring[number % ring.len()];
         let edge = |number: usize| {
             let (from, to) = (point(number), point(number + 1));
             (0..2).find(|&axis| from[axis] == to[axis] && (to[axis] == 0.0 || to[axis] == 1.0))
         };
+        let middle = |number: usize| std::array::from_fn(|axis| (point(number)[axis] + point(number + 1)[axis]) / 2.0);
         let mut corners = Vec::from_iter((1..=ring.len()).filter(|&number| edge(number - 1) != edge(number)));
-        if corners.is_empty() {
-            corners = vec![0, ring.len() / 2];
-        }
+        let is_closed = corners.is_empty();
+        corners.extend(is_closed.then_some(0));
         corners.push(corners[0] + ring.len());
-        let mut numbers = vec![corners.len() - 1];
+        let mut numbers = vec![0];
         for ends in corners.windows(2) {
-            let stride = if edge(ends[0]).is_some() { ends[1] - ends[0] } else { 1 };
-            numbers.push(self.curve(&Vec::from_iter((ends[0]..=ends[1]).step_by(stride).map(point))));
+            let [first, last] = [ends[0], ends[1]];
+            if edge(first).is_some() {
+                numbers.push(self.curve(&[point(first), point(last)]));
+                continue;
+            }
+            // Pieces meet in the middle of a chord, which is their common tangent.
+            let pieces = (last - first).div_ceil(PIECE).max(1 + usize::from(is_closed));
+            for piece in 0..pieces {
+                let [from, to] = [piece, piece + 1].map(|piece| first + (last - first) * piece / pieces);
+                let start = if from == first && !is_closed { point(from) } else { middle(from) };
+                let end = (to < last || is_closed).then(|| middle(to));
+                numbers.push(
+                    self.curve(&Vec::from_iter([start].into_iter().chain((from + 1..=to).map(point)).chain(end))),
+                );
+            }
         }
+        numbers[0] = numbers.len() - 1;
         self.add(COMPOSITE_CURVE, PARAMETRIC, &numbers, &[])
     }
 

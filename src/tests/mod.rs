@@ -18,6 +18,7 @@ mod operator;
 mod plastic;
 mod precision;
 mod shaders;
+mod shell;
 mod spline;
 mod starts;
 mod stress;

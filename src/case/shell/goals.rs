@@ -1,7 +1,7 @@
 //! What is optimized of a shell, and what is kept.
 
 use super::selection::Selection;
-use crate::analysis::shell::Shell;
+use crate::analysis::shell::{Shell, Support};
 use crate::case::document::Node;
 use crate::case::regions::RegionReader;
 use crate::case::words::rounded;
@@ -17,6 +17,10 @@ const YIELD_EXPONENT: f64 = 6.0;
 const HOLE_SPACING: f64 = 12.0;
 const LEAST_HOLE_SPACING: f64 = 6.0;
 const SMOOTHING: f64 = 1.5;
+
+/// A support of no more control points keeps a pad of so many cells.
+const MOST_PINNED: usize = 4;
+const PAD: f64 = 2.0;
 
 /// The names of the summary and the history that an objective or a limit may not take.
 const RESERVED: [&str; 13] = [
@@ -90,7 +94,7 @@ pub fn read<'a>(root: &'a Node, regions: &mut RegionReader<'a>, shell: &Shell) -
     if limit.as_ref().is_some_and(|limit| limit.name == name) {
         return Err(root.nearest_place("constraint.0.name").reject("is that of the objective"));
     }
-    let cell = shell.space.sizes.iter().sum::<f64>() / shell.space.sizes.len() as f64;
+    let cell = mean_cell(shell);
     let hole_spacing = root.number("design.hole_spacing").unwrap_or((HOLE_SPACING * cell).max(shell.extent / 12.0));
     if hole_spacing < LEAST_HOLE_SPACING * cell {
         let least = rounded(LEAST_HOLE_SPACING * cell);
@@ -116,6 +120,10 @@ pub fn read<'a>(root: &'a Node, regions: &mut RegionReader<'a>, shell: &Shell) -
         objective_tolerance: setting("optimizer.objective_tolerance", 1e-3),
         solver_tolerance: setting("solver.tolerance", 1e-2),
     })
+}
+
+fn mean_cell(shell: &Shell) -> f64 {
+    shell.space.sizes.iter().sum::<f64>() / shell.space.sizes.len() as f64
 }
 
 fn name(entry: Option<&Node>, own: &str) -> Result<String> {
@@ -162,10 +170,18 @@ fn kept<'a>(root: &'a Node, regions: &mut RegionReader<'a>, shell: &Shell) -> Re
     let (space, places) = (&shell.space, shell.space.places());
     let mut kept =
         Vec::from_iter(shell.is_loaded.iter().map(|&is_loaded| if is_loaded { Kept::Solid } else { Kept::Free }));
-    let pads = root.list("support").iter().chain(root.list("load")).filter(|entry| entry.get("keep").is_some());
-    for entry in pads.chain(root.list("keep")) {
+    let is_pin = |(_, support): &(&Node, &Support)| support.nodes.len() <= MOST_PINNED;
+    let pins = root
+        .list("support")
+        .iter()
+        .zip(&shell.supports)
+        .filter(is_pin)
+        .map(|(entry, _)| (entry, PAD * mean_cell(shell)));
+    let pads =
+        root.list("support").iter().chain(root.list("load")).filter_map(|entry| Some((entry, entry.number("keep")?)));
+    for (entry, reach) in pins.chain(pads).chain(root.list("keep").iter().map(|entry| (entry, 0.0))) {
         let selection = Selection { shell, selector: &regions.selector(entry)? };
-        let nodes = selection.nodes(&places, entry.number("keep").unwrap_or(0.0))?;
+        let nodes = selection.nodes(&places, reach)?;
         let side = if entry.text("as") == Some("void") { Kept::Void } else { Kept::Solid };
         if nodes.is_empty() {
             return Err(selection.miss("no control point of the shell", places.iter().copied()));

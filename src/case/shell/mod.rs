@@ -27,8 +27,9 @@ pub use scope::refuse_keys;
 /// Points that are nearer than this share of the shell's extent are the same.
 const TOLERANCE: f64 = 1e-6;
 
-const DIRECT_POINTS: f64 = 2000.0;
-const FLOOR: f64 = 1e-3;
+const DIRECT_POINTS: f64 = 3000.0;
+/// A wide void that bends is a stiff spring beside a narrow member, so it must be far softer than in a solid.
+const FLOOR: f64 = 1e-5;
 
 pub enum AnyCase {
     Grid(Box<Case>),

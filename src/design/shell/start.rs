@@ -1,13 +1,16 @@
 //! The first design. No hole opens later, so it has many.
 
+use std::collections::BTreeSet;
+
+use super::Kept;
 use crate::analysis::shell::Shell;
 
 /// Of a hole's radius over the spacing. That leaves about three quarters of the material.
 const RADIUS: f64 = 0.2;
 
 /// Round holes in staggered rows, about `spacing` apart in each. Every patch has whole periods, so that its corners are
-/// solid and half holes meet across its edges.
-pub fn perforated(shell: &Shell, spacing: f64) -> Vec<f64> {
+/// solid and half holes meet across its edges. There is none where it would touch what is kept solid.
+pub fn perforated(shell: &Shell, kept: &[Kept], spacing: f64) -> Vec<f64> {
     let mut level = Vec::new();
     for (sheet, patch) in shell.sheets.iter().zip(&shell.space.patches) {
         // By direction: the rows of holes, the distance between them, and each control point's place among them.
@@ -21,11 +24,22 @@ pub fn perforated(shell: &Shell, spacing: f64) -> Vec<f64> {
             };
             (total / rows, Vec::from_iter((0..patch.knots[axis].count()).map(place)))
         });
-        for (y, x) in up.1.iter().flat_map(|y| across.1.iter().map(move |x| (y, x))) {
+        // For each control point, the nearest hole and its distance.
+        let nearest = Vec::from_iter(up.1.iter().flat_map(|y| across.1.iter().map(move |x| (y, x))).map(|(y, x)| {
             let corners = [0.0, 1.0].into_iter().flat_map(|j| [0.0, 1.0].map(|i| (x.floor() + i, y.floor() + j)));
-            let distances = corners.filter(|(i, j)| (i + j) % 2.0 == 1.0).map(|(i, j)| (x - i).hypot(y - j));
-            level.push([(2.0 * RADIUS - distances.fold(f64::INFINITY, f64::min)) * (across.0 * up.0).sqrt()]);
-        }
+            let holes = corners
+                .filter(|(i, j)| (i + j) % 2.0 == 1.0)
+                .map(|(i, j)| ([i, j].map(|row| row as usize), (x - i).hypot(y - j)));
+            holes.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
+        }));
+        let touched = nearest
+            .iter()
+            .zip(&kept[level.len()..])
+            .filter(|(hole, kept)| **kept == Kept::Solid && hole.1 < 2.0 * RADIUS);
+        let (omitted, unit) = (BTreeSet::from_iter(touched.map(|(hole, _)| hole.0)), (across.0 * up.0).sqrt());
+        let value =
+            |(hole, distance): &(_, f64)| if omitted.contains(hole) { -RADIUS * 2.0 } else { 2.0 * RADIUS - distance };
+        level.extend(nearest.iter().map(|nearest| [value(nearest) * unit]));
     }
     shell.space.expand(&mut level);
     level.into_flattened()

@@ -119,8 +119,8 @@ impl Transport {
     }
 
     /// Moves a level set by a displacement of each node. `settling` is from 0 to 1.
-    pub fn carry(&mut self, net: &Net, motion: &[Vector], settling: f64, level: &mut [f64]) -> Result<()> {
-        let speed = |node: usize, axis: usize| net.0[node].duals[axis].dot(&motion[node]);
+    pub fn carry(&mut self, net: &Net, motion: &[[f64; 3]], settling: f64, level: &mut [f64]) -> Result<()> {
+        let speed = |node: usize, axis: usize| net.0[node].duals[axis].dot(&Vector::from(motion[node]));
         let factor = |node: usize, axis: usize| if net.0[node].is_joined[axis] { SQRT_2 } else { 1.0 };
         let crossed = |node: usize| {
             (0..2)

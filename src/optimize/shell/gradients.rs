@@ -14,7 +14,7 @@ const STEP: f64 = 1e-3;
 
 /// At the first design. The gradients come from `device`, and the differences are taken in double precision.
 pub fn check_gradients(device: &Device, shell: &Shell, goals: &Goals, settings: &Settings) -> Result<Vec<Comparison>> {
-    let (oracle, mut level) = (cpu::open(Number::F64), perforated(shell, goals.hole_spacing));
+    let (oracle, mut level) = (cpu::open(Number::F64), perforated(shell, &goals.kept, goals.hole_spacing));
     Transport::new(&oracle, &shell.space, &Net::of(shell), &goals.kept, shell.extent)?.confine(&mut level)?;
     let (center, tolerance) =
         (

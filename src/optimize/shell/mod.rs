@@ -8,11 +8,10 @@ use std::time::Instant;
 pub use gradients::check_gradients;
 
 use super::progress::{Course, Ending, Iteration};
-use crate::analysis::shell::{Nodal, Settings, Shell};
-use crate::design::shell::{Kept, Net, Transport, Velocity, perforated};
+use crate::analysis::shell::{Settings, Shell};
+use crate::design::shell::{Islands, Kept, Net, Transport, Velocity, perforated};
 use crate::device::{Archive, Device};
 use crate::error::Result;
-use crate::geometry::spline::Vector;
 use crate::grid::Grid;
 use crate::response::shell::{Gauge, Motion, Study, Terms, whole_volume};
 use steering::Steering;
@@ -21,6 +20,10 @@ use steering::Steering;
 const GROWTH: f64 = 1.15;
 const SHRINKAGE: f64 = 0.75;
 const CUT: f64 = 0.5;
+
+/// In cells: while the volume is above its limit, a step this short is accepted unless it loses this share of the objective.
+const LEAST_STEP: f64 = 0.15;
+const SEVERE: f64 = 0.5;
 
 /// The iterations over which the objective must stay within its tolerance.
 const WINDOW: usize = 10;
@@ -44,7 +47,7 @@ pub struct Goals {
     /// The most that an iteration takes away, as a share of the volume.
     pub volume_step: f64,
     pub max_iterations: usize,
-    /// In cells: the boundary's longest step in the mean, and the one below which the run has converged.
+    /// In cells: the boundary's longest step, and the one below which the run has converged.
     pub move_limit: f64,
     pub tolerance: f64,
     pub objective_tolerance: f64,
@@ -83,16 +86,14 @@ pub struct Descent<'a> {
     net: Net,
     velocity: Velocity,
     transport: Transport,
+    islands: Islands,
     whole_volume: f64,
     /// The design that is analyzed next.
     trial: Vec<f64>,
     /// The last that was accepted: its level set, objective and volume; and its gradients with their velocities.
     level: Vec<f64>,
     figures: [f64; 2],
-    gradients: Vec<Nodal>,
-    velocities: Vec<Nodal>,
-    factors: [f64; 2],
-    motion: Vec<Vector>,
+    steering: Steering,
     /// In cells.
     step: f64,
     /// Of the volume limit, in the step to the trial.
@@ -112,7 +113,7 @@ impl<'a> Descent<'a> {
     ) -> Result<Self> {
         let (net, count) = (Net::of(shell), shell.space.node_count());
         let mut transport = Transport::new(device, &shell.space, &net, &goals.kept, shell.extent)?;
-        let mut trial = start.unwrap_or_else(|| perforated(shell, goals.hole_spacing));
+        let mut trial = start.unwrap_or_else(|| perforated(shell, &goals.kept, goals.hole_spacing));
         transport.confine(&mut trial)?;
         Ok(Self {
             shell,
@@ -121,14 +122,12 @@ impl<'a> Descent<'a> {
             velocity: Velocity::new(device, &shell.space, &net, &goals.kept, goals.smoothing_length)?,
             net,
             transport,
+            islands: Islands::new(count),
             whole_volume: whole_volume(shell),
             level: trial.clone(),
             trial,
             figures: [0.0; 2],
-            gradients: vec![Nodal::default(); count],
-            velocities: vec![Nodal::default(); count],
-            factors: [1.0; 2],
-            motion: vec![Vector::zeros(); count],
+            steering: Steering::new(count),
             step: goals.move_limit,
             multiplier: 0.0,
             objectives: [0.0; WINDOW],
@@ -145,17 +144,16 @@ impl<'a> Descent<'a> {
     /// Adapts the step to what the last one has done to the Lagrangian.
     fn accepts(&mut self, [objective, volume]: [f64; 2]) -> bool {
         let rise = objective - self.figures[0] + self.multiplier * (volume - self.figures[1]);
-        // Where even the least step loses, a member is breaking, and only going on gets past that.
-        let is_accepted = rise <= self.goals.allowed_rise * self.figures[0]
-            || self.step < self.goals.tolerance && !self.goals.allows(volume);
-        let factor = if !is_accepted {
-            CUT
-        } else if rise > 0.0 {
-            SHRINKAGE
-        } else {
-            GROWTH
+        // Short of the limit, even a small step may lose as a member breaks. Only going on gets past that.
+        let goes_on = !self.goals.allows(self.figures[1]) && rise < SEVERE * self.figures[0];
+        let least = if goes_on { LEAST_STEP.min(self.goals.move_limit) } else { 0.0 };
+        let is_accepted = rise <= self.goals.allowed_rise * self.figures[0] || self.step <= least;
+        let factor = match is_accepted {
+            true if rise > 0.0 => SHRINKAGE,
+            true => GROWTH,
+            false => CUT,
         };
-        self.step = (self.step * factor).min(self.goals.move_limit);
+        self.step = (self.step * factor).clamp(least, self.goals.move_limit);
         is_accepted
     }
 }
@@ -168,23 +166,19 @@ impl Course for Descent<'_> {
         let objective = goals.weights.dot(&values);
         if self.iterations == 0 || self.accepts([objective, values.volume]) {
             self.level.copy_from_slice(&self.trial);
+            self.steering.observe(values.volume);
             self.figures = [objective, values.volume];
             self.objectives.rotate_right(1);
             self.objectives[0] = if goals.allows(values.volume) { objective } else { 0.0 };
-            self.study.gradient(
-                shell,
-                &goals.weights,
-                Motion::Tangential,
-                goals.solver_tolerance,
-                &mut self.gradients,
-            )?;
-            self.factors = self.velocity.represent(&shell.space, &self.gradients, &mut self.velocities)?;
+            let Steering { gradients, velocities, factors, .. } = &mut self.steering;
+            self.study.gradient(shell, &goals.weights, Motion::Tangential, goals.solver_tolerance, gradients)?;
+            *factors = self.velocity.represent(&shell.space, gradients, velocities)?;
         }
-        let Self { net, level, gradients, velocities, factors, step, figures: [_, volume], motion, .. } = self;
-        let steering = Steering { goals, net, level, gradients, velocities, factors: *factors, step: *step };
-        self.multiplier = steering.steer(*volume, motion);
+        self.multiplier = self.steering.steer(goals, &self.net, self.step, self.figures[1]);
         self.trial.copy_from_slice(&self.level);
-        self.transport.carry(&self.net, &self.motion, self.step.min(1.0), &mut self.trial)?;
+        self.transport.carry(&self.net, &self.steering.motion, self.step.min(1.0), &mut self.trial)?;
+        self.islands.remove(shell, &self.net, &goals.kept, &mut self.trial);
+        self.transport.confine(&mut self.trial)?;
         self.iterations += 1;
         Ok(Iteration {
             number: self.iterations,
@@ -231,9 +225,7 @@ impl Course for Descent<'_> {
         archive.numbers("shell.trial", &mut self.trial)?;
         archive.numbers("shell.level", &mut self.level)?;
         archive.numbers("shell.figures", &mut self.figures)?;
-        archive.numbers("shell.gradients", self.gradients.as_flattened_mut())?;
-        archive.numbers("shell.velocities", self.velocities.as_flattened_mut())?;
-        archive.numbers("shell.factors", &mut self.factors)?;
+        self.steering.persist(archive)?;
         archive.numbers("shell.objectives", &mut self.objectives)?;
         self.study.statics.persist(archive)
     }

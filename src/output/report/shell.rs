@@ -18,7 +18,7 @@ fn mesh(shell: &Shell, solid: &Solid) -> Mesh {
 }
 
 fn sketch(shell: &Shell) -> Sketch {
-    Sketch::of_shell(shell, mesh(shell, &Body::new(shell, None).thickened(shell)))
+    Sketch::of_shell(shell, mesh(shell, &Body::new(shell, None, 1).thickened(shell)))
 }
 
 /// The names and the contents of the files that show a shell before it is run.

@@ -27,9 +27,10 @@ pub struct Solid {
 }
 
 impl Body {
-    pub fn new(shell: &Shell, level: Option<&[f64]>) -> Self {
+    /// Each cell is sampled in at least so many parts along each direction.
+    pub fn new(shell: &Shell, level: Option<&[f64]>, least_parts: usize) -> Self {
         let (space, solid) = (&shell.space, vec![-1.0; shell.space.node_count()]);
-        let parts = ((SQUARES / space.sizes.len() as f64).sqrt() as usize).clamp(1, MOST_PARTS);
+        let parts = ((SQUARES / space.sizes.len() as f64).sqrt() as usize).clamp(least_parts, MOST_PARTS);
         let trimmed = |(number, patch)| Trimmed::of(patch, space.part(number, level.unwrap_or(&solid)), parts);
         Self { patches: space.patches.iter().enumerate().map(trimmed).collect() }
     }

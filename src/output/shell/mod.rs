@@ -22,6 +22,10 @@ use crate::response::shell::Study;
 
 const VTK_TRIANGLE: u8 = 5;
 
+/// A trimming curve has points on so many lines through each cell, up to so many cells. With fewer, small holes shrink.
+const TRIMMING_PARTS: usize = 3;
+const MOST_FINELY_TRIMMED: usize = 100_000;
+
 /// A design with its analysis.
 pub struct Findings<'a> {
     pub shell: &'a Shell,
@@ -38,20 +42,24 @@ pub fn finish(folder: Folder, findings: &Findings, outcome: &Outcome) -> Result<
     if !study.solutions.iter().flatten().flatten().chain(&figures).all(|value| value.is_finite()) {
         return Err(Error::Failed("the analysis gave a value that is not a finite number".into()));
     }
-    let (body, (mut store, history)) = (Body::new(shell, *level), folder.into_parts());
+    let (body, (mut store, history)) = (Body::new(shell, *level, 1), folder.into_parts());
     let fields = Vec::from_iter(study.solutions.iter().map(|solution| body.readings(shell, solution)));
     store.stage(store::MESH, |out| write_fields(out, shell, &body, &fields))?;
     let solid = body.thickened(shell);
     store.stage(store::SURFACE, |out| {
         stl::write(out, solid.triangles.iter().map(|corners| corners.map(|at| solid.points[at as usize].into())))
     })?;
-    let surfaces = shell.sheets.iter().zip(&body.patches).map(|(sheet, trimmed)| iges::Surface {
-        degrees: sheet.geometry.knots.each_ref().map(|knots| knots.degree),
-        knots: sheet.geometry.knots.each_ref().map(|knots| &knots.values[..]),
-        points: sheet.geometry.points.iter().map(|&point| point.into()).collect(),
-        weights: &sheet.geometry.weights,
-        faces: trimmed.faces(),
-    });
+    let is_fine = level.is_some() && shell.space.sizes.len() <= MOST_FINELY_TRIMMED;
+    let surfaces =
+        shell.sheets.iter().zip(Body::new(shell, *level, if is_fine { TRIMMING_PARTS } else { 1 }).patches).map(
+            |(sheet, trimmed)| iges::Surface {
+                degrees: sheet.geometry.knots.each_ref().map(|knots| knots.degree),
+                knots: sheet.geometry.knots.each_ref().map(|knots| &knots.values[..]),
+                points: sheet.geometry.points.iter().map(|&point| point.into()).collect(),
+                weights: &sheet.geometry.weights,
+                faces: trimmed.faces(),
+            },
+        );
     store.stage(store::TRIMMED, |out| iges::write(out, &Vec::from_iter(surfaces), caption.meters_per_length))?;
     if let Some(level) = level {
         store.stage(store::LEVEL_SET, |out| level::write(out, shell, level))?;

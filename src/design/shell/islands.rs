@@ -1,0 +1,40 @@
+//! Takes away material that hangs on no load. A corner of a patch cannot move, and so would keep a speck.
+
+use super::{Kept, Net};
+use crate::analysis::shell::Shell;
+use crate::geometry::sets::DisjointSets;
+
+/// In cells: a control point that is nearer than this to the solid may still join two parts of it.
+const NEAR: f64 = 0.25;
+
+pub struct Islands {
+    sets: DisjointSets,
+    is_anchored: Vec<bool>,
+}
+
+impl Islands {
+    pub fn new(count: usize) -> Self {
+        Self { sets: DisjointSets::new(count), is_anchored: vec![false; count] }
+    }
+
+    /// Nothing is taken from a design that has lost its supports, so that it shows its pieces.
+    pub fn remove(&mut self, Shell { space, supports, .. }: &Shell, net: &Net, kept: &[Kept], level: &mut [f64]) {
+        let (Self { sets, is_anchored }, is_solid) = (self, |node: usize| level[node] < NEAR * net.0[node].size);
+        sets.reset(level.len());
+        for node in (0..level.len()).filter(|&node| is_solid(node)) {
+            let beside =
+                |node: usize, axis: usize| net.0[node].neighbors[axis].into_iter().flatten().map(|other| other.0);
+            let around = beside(node, 0).chain([node]).flat_map(|other| beside(other, 1).chain([other]));
+            let followed = space.ties[node].iter().filter(|tie| tie.1 > 0.2).map(|tie| tie.0 as usize);
+            around.chain(followed).filter(|&other| is_solid(other)).for_each(|other| sets.join(node, other));
+        }
+        is_anchored.fill(false);
+        (0..level.len()).filter(|&node| kept[node] == Kept::Solid).for_each(|node| is_anchored[sets.root(node)] = true);
+        if !supports.iter().flat_map(|support| &support.nodes).any(|&node| is_anchored[sets.root(node)]) {
+            return;
+        }
+        for (node, value) in level.iter_mut().enumerate().filter(|(node, _)| !is_anchored[sets.root(*node)]) {
+            *value = value.max(NEAR * net.0[node].size);
+        }
+    }
+}
