@@ -79,6 +79,15 @@ impl Signed {
         Self::Intersection(halves.filter(cuts_box).map(|(through, normal)| Self::Half { through, normal }).collect())
     }
 
+    /// Visits the smooth surfaces that it is made of.
+    pub fn each_face(&self, visit: &mut impl FnMut(&Self)) {
+        match self {
+            Self::Intersection(parts) => parts.iter().for_each(|part| part.each_face(visit)),
+            Self::Complement(inner) => inner.each_face(visit),
+            _ => visit(self),
+        }
+    }
+
     pub fn complement(self) -> Self {
         Self::Complement(self.into())
     }

@@ -192,6 +192,15 @@ fn sizes_that_follow_the_solution_beat_even_ones() {
 }
 
 #[test]
+fn what_a_deck_cannot_say_is_told() {
+    let lacks = [("motor-pole", "magnetostatic"), ("plastic-cell", "periodic"), ("staged-forming", "stages"), ("inverter", "springs"), ("damper", "nonlinear")];
+    for (example, mention) in lacks {
+        let ended = Desk::with(example).ok(&["mesh", "case.toml", "--format", "inp"]);
+        assert!(ended.stderr.contains("mesh.inp") && ended.stderr.contains(mention), "{}", ended.stderr);
+    }
+}
+
+#[test]
 fn a_stored_case_is_read_from_a_folder_that_has_moved() {
     let desk = Desk::new();
     fs::create_dir(desk.path("old")).unwrap();

@@ -27,7 +27,7 @@ pub fn pins(model: &Model, mesh: &Simplices, finder: &Finder) -> Vec<(u32, usize
 
 impl Blueprint {
     /// By support, ascending: the nodes of its faces and those in its region. Where there are none, the nearest.
-    pub(super) fn held(&self, model: &Model, Cast { mesh, marks, .. }: &Cast, finder: &Finder) -> Vec<Vec<u32>> {
+    pub(super) fn held(&self, Cast { mesh, marks, .. }: &Cast, finder: &Finder) -> Vec<Vec<u32>> {
         let of_support = |number: usize| {
             let region = &self.mold.patches[number].region;
             let is_within = |node: &u32| self.mold.has(region, mesh.nodes[*node as usize]);
@@ -41,7 +41,7 @@ impl Blueprint {
             nodes.dedup();
             nodes
         };
-        (0..model.supports.len()).map(of_support).collect()
+        (0..self.mold.patches.len() - self.loads.len()).map(of_support).collect()
     }
 
     /// Returns their count, and what is wrong if a loose piece must stay since it carries a load.

@@ -84,7 +84,7 @@ impl Blueprint {
 
     fn load(&self, model: &Model, cast: Cast) -> Meshed {
         let finder = Finder::new(&cast.mesh);
-        let (held, pins) = (self.held(model, &cast, &finder), holds::pins(model, &cast.mesh, &finder));
+        let (held, pins) = (self.held(&cast, &finder), holds::pins(model, &cast.mesh, &finder));
         let mut forces = vec![NodalForces::new(); model.load_cases.len()];
         let sizes = Vec::from_iter(
             self.loads.iter().map(|load| load.add(self, model, (&cast, &finder), &mut forces[load.case])),

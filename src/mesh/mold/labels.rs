@@ -10,12 +10,10 @@ use crate::geometry::contact::Reach;
 use crate::geometry::implicit::Implicit;
 use crate::geometry::region::Region;
 use crate::geometry::signed::Signed;
-use crate::geometry::triangle::Point;
 use crate::mesh::remesh::split_along;
 use crate::mesh::simplex::{Elements, Flaw, NONE, Simplices, VOID};
 
-/// In cells. A node this near to a border lies on it, and a cell must reach this deep to lie beyond one.
-const ON_BORDER: f64 = 1e-3;
+/// In cells: how deep a cell must reach to lie beyond a border.
 const LEAST_DEPTH: f64 = 0.05;
 
 /// In cells: how far a face may lie from a plane, after cutting and from the grid mesher, and from any other surface.
@@ -56,9 +54,8 @@ fn ask(list: &Elements, test: impl Fn(usize, &[u32]) -> bool + Sync) -> Vec<bool
 
 impl Mold {
     fn split(&self, mesh: &mut Simplices, border: &Signed, only_faces: bool) {
-        let level = |at: Point| Some(border.level(at)).filter(|level| level.abs() > ON_BORDER * self.recipe.cell);
         if self.recipe.method == Method::Remesh {
-            split_along(mesh, &|at| level(at).unwrap_or(0.0), only_faces);
+            split_along(mesh, &|at| border.level(at), only_faces);
         }
     }
 
@@ -111,11 +108,8 @@ impl Mold {
     pub(super) fn label_patches(&self, mesh: &mut Simplices) -> Marks {
         for patch in self.patches.iter().filter(|patch| patch.is_on_surface) {
             patch.region.walk(&mut |part| {
-                if matches!(
-                    part,
-                    Region::Sphere { .. } | Region::Cylinder { .. } | Region::Implicit(_) | Region::Mesh(_)
-                ) {
-                    self.split(mesh, &Signed::of_region(part, &self.grid), true);
+                if !matches!(part, Region::Union(_) | Region::Intersection(_) | Region::Difference(_) | Region::On(_)) {
+                    Signed::of_region(part, &self.grid).each_face(&mut |border| self.split(mesh, border, true));
                 }
             });
         }

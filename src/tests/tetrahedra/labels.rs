@@ -51,7 +51,10 @@ fn a_patch_a_line_and_a_point_between_the_nodes_keep_their_size_and_their_result
 }
 
 #[test]
-fn a_round_patch_gets_a_border_of_its_own() {
+fn a_round_patch_and_a_slice_of_a_ball_get_borders_of_their_own() {
+    let ball = "domain.region.sphere={ center = [0.3, 0.5, 0.5], radius = 0.45 }";
+    let slice = "load=[{ region.x = [0.33, 0.58], pressure = 1 }]";
+    assert_near(meshed(&["grid.cells=[32, 16, 16]", ball, slice]).sizes[0], 2.0 * PI * 0.45 * 0.25, 1e-3);
     let spot = "load=[{ region.sphere = { center = [1.2, 0.5, 1], radius = 0.35 }, traction = [0, 0, 1] }]";
     assert_near(meshed(&["grid.cells=[32, 16, 16]", spot]).sizes[0], PI * 0.35 * 0.35, 0.02);
 }

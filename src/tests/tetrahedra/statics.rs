@@ -14,7 +14,8 @@ const ROLLERS: [&str; 2] = [
     "support.2={ region.z = 0, fix = ['z'] }",
 ];
 
-/// A second material that is the same as the first gives the mesh a curved interface.
+/// A second material that is the same as the first gives the mesh a curved interface. Four Gauss points are not exact on a
+/// curved tetrahedron, so that is held to single precision's bound.
 #[test]
 fn a_uniform_stress_is_exact_on_every_kind_of_element() {
     let solid = [ROLLERS[0], ROLLERS[1], "load=[{ region.x = 2, traction = [3, 0, 0] }]"];
@@ -30,6 +31,7 @@ fn a_uniform_stress_is_exact_on_every_kind_of_element() {
         {
             let solution = solve(&device, &problem(&[shape, &[ball, order]].concat()), 0.01 * bound);
             let (mesh, case) = (mesh(&solution), &found(&solution).load_cases[0]);
+            let bound = if (mesh.dimension, mesh.order) == (3, 2) { 1e-4 } else { bound };
             assert!(mesh.cells.labels.contains(&0) && mesh.cells.labels.contains(&1));
             let exact = Vec::from_iter(mesh.nodes.iter().flat_map(|at| [3.0 * at.x, -0.9 * at.y, -0.9 * at.z]));
             assert_all_near(
@@ -47,14 +49,14 @@ fn a_uniform_stress_is_exact_on_every_kind_of_element() {
 fn quadratic_elements_have_bending_and_own_weight_exactly() {
     let beam = ["material=[{ young = 1, poisson = 0, density = 3 }]", "probe=[{ at = [1.3, 0.4, 0.9] }]"];
     let loads = "load=[{ case = 'bent', region.x = 2, moment = [0, 1, 0] }, { case = 'hung', gravity = [2, 0, 0] }]";
-    for device in devices() {
-        let solution = solve(&device, &problem(&[beam[0], beam[1], loads]), 1e-7);
+    for (device, bound) in devices().into_iter().map(|device| (device, 1e-5)).chain([(cpu::open(Number::F64), 1e-9)]) {
+        let solution = solve(&device, &problem(&[beam[0], beam[1], loads]), 0.01 * bound);
         // M^2 L / (E I), and (rho g)^2 A L^3 / (3 E).
-        assert_near(solution.load_cases[0].compliance, 24.0, 1e-5);
-        assert_near(solution.load_cases[1].compliance, 96.0, 1e-5);
+        assert_near(solution.load_cases[0].compliance, 24.0, bound);
+        assert_near(solution.load_cases[1].compliance, 96.0, bound);
         let Reading::Solid { displacement, stress, .. } = solution.load_cases[0].probes[0].1 else { panic!() };
-        assert_all_near(&displacement, &[12.0 * 1.3 * 0.4, 0.0, -6.0 * 1.3 * 1.3], 1e-5);
-        assert_all_near(&stress, &[12.0 * 0.4, 0.0, 0.0, 0.0, 0.0, 0.0], 1e-4);
+        assert_all_near(&displacement, &[12.0 * 1.3 * 0.4, 0.0, -6.0 * 1.3 * 1.3], bound);
+        assert_all_near(&stress, &[12.0 * 0.4, 0.0, 0.0, 0.0, 0.0, 0.0], 10.0 * bound);
     }
 }
 
@@ -102,7 +104,7 @@ fn a_small_hole_triples_the_stress() {
         ROLLERS[0],
         "load=[{ region.x = 25, traction = [1, 0] }]",
         "probe=[{ at = [0, 1] }]",
-        "mesh={ tolerance = 2e-5, max_size = 2 }",
+        "mesh={ tolerance = 2.5e-6, max_size = 2 }",
     ];
     let solution = solve(&cpu::open(Number::F32), &problem(&plate), 1e-6);
     let Reading::Solid { stress, .. } = solution.load_cases[0].probes[0].1 else { panic!() };

@@ -9,6 +9,9 @@ use crate::mesh::simplex::Simplices;
 use crate::solver::FittedRows;
 use crate::solver::sparse::{Reference, SimplexRows};
 
+/// Those of a quadratic triangle.
+const MOST_POINTS: usize = 6;
+
 /// Places and weights that are exact for a straight element's stiffness.
 fn rule(basis: Basis) -> Vec<(Barycentric, f64)> {
     let corners = basis.dimension + 1;
@@ -43,19 +46,18 @@ pub fn list(
     factors.resize(mesh.cells.len() * reference.factors(), 0.0);
     let of_element = |(cell, factors): (usize, &mut [f64])| {
         let (places, [first, second]) = (mesh.places(&mesh.cells[cell]), moduli[mesh.cells.labels[cell] as usize]);
-        let mut products = [[Matrix3::zeros(); MOST_NODES]; MOST_NODES];
-        for (&(at, weight), factors) in rule.iter().zip(factors.chunks_exact_mut(dimension * dimension)) {
+        let mut gradients = [[Point::zeros(); MOST_NODES]; MOST_POINTS];
+        for ((&(at, weight), factors), gradients) in
+            rule.iter().zip(factors.chunks_exact_mut(dimension * dimension)).zip(&mut gradients)
+        {
             let slopes = basis.slopes(at);
             let (inverse, determinant) = basis.invert(&places, &slopes);
             let inverse = inverse * (weight * second * determinant).sqrt();
             (0..).zip(factors).for_each(|(entry, factor)| *factor = inverse[(entry / dimension, entry % dimension)]);
-            let gradients = slopes.map(|slope| inverse.tr_mul(&slope));
-            for (a, b) in (0..reference.nodes).flat_map(|a| (0..=a).map(move |b| (a, b))) {
-                products[a][b] += gradients[a] * gradients[b].transpose();
-            }
+            *gradients = slopes.map(|slope| inverse.tr_mul(&slope));
         }
         factors[factors.len() - 1] = first / second;
-        bound(&products[..reference.nodes], (components > 1).then_some(first / second))
+        bound(&gradients[..rule.len()], reference.nodes, (components > 1).then_some(first / second))
     };
     let own: Vec<_> = factors.par_chunks_exact_mut(reference.factors()).enumerate().map(of_element).collect();
     bounds.clear();
@@ -70,16 +72,17 @@ pub fn list(
 }
 
 /// By node and component, a diagonal above an element's matrix: Gershgorin's, once that is scaled to a diagonal of ones.
-/// It is given the integrals of the gradients' outer products, below the diagonal, and for a solid the moduli's ratio.
-fn bound(products: &[[Matrix3<f64>; MOST_NODES]], ratio: Option<f64>) -> [nalgebra::Vector3<f32>; MOST_NODES] {
+/// It is given the scaled gradients by Gauss point and node, and for a solid the moduli's ratio.
+fn bound(gradients: &[[Point; MOST_NODES]], nodes: usize, ratio: Option<f64>) -> [nalgebra::Vector3<f32>; MOST_NODES] {
     let block = |a: usize, b: usize| {
-        let (product, laplacian) = (products[a][b], Matrix3::identity() * products[a][b].trace());
+        let product: Matrix3<f64> = gradients.iter().map(|at| at[a] * at[b].transpose()).sum();
+        let laplacian = Matrix3::identity() * product.trace();
         ratio.map_or(laplacian, |ratio| ratio * product + product.transpose() + laplacian).abs()
     };
     let (mut roots, mut sums) = ([Point::zeros(); MOST_NODES], [Point::zeros(); MOST_NODES]);
-    (0..products.len()).for_each(|a| roots[a] = block(a, a).diagonal().map(f64::sqrt));
+    (0..nodes).for_each(|a| roots[a] = block(a, a).diagonal().map(f64::sqrt));
     let inverses = roots.map(|roots| roots.map(f64::recip));
-    for (a, b) in (0..products.len()).flat_map(|a| (0..=a).map(move |b| (a, b))) {
+    for (a, b) in (0..nodes).flat_map(|a| (0..=a).map(move |b| (a, b))) {
         let block = block(a, b);
         sums[a] += block * inverses[b];
         sums[b] += block.tr_mul(&inverses[a]) * f64::from(a != b);

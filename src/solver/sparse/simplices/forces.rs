@@ -3,7 +3,7 @@
 use fearless_simd::Simd;
 
 use super::{MOST_NODES, Reference, SimplexOperator};
-use crate::device::cpu::{in_slabs, vectorized, with_real};
+use crate::device::cpu::{in_slabs, unroll, vectorized, with_real};
 use crate::device::{Field, Kernel, Shader, Shape};
 use crate::expr::Real;
 use crate::grid::LANES;
@@ -51,10 +51,19 @@ impl Kernel for Forces {
 type Lanes<T> = [T; LANES];
 
 #[inline(always)]
-fn add_product<T: Real>(sum: &mut Lanes<T>, values: &Lanes<T>, factor: impl Fn(usize) -> T) {
-    for lane in 0..LANES {
-        sum[lane] += values[lane] * factor(lane);
+fn add_scaled<T: Real, const C: usize>(sums: &mut [Lanes<T>; C], values: &[Lanes<T>; C], factors: &Lanes<T>) {
+    unroll!(c < C; 3 => for lane in 0..LANES {
+        sums[c][lane] += values[c][lane] * factors[lane];
+    });
+}
+
+#[inline(always)]
+fn cast<T: Real, R: Real>(values: &Lanes<R>) -> Lanes<T> {
+    let mut cast = [T::ZERO; LANES];
+    for (cast, value) in cast.iter_mut().zip(values) {
+        *cast = T::of(value.wide());
     }
+    cast
 }
 
 impl Forces {
@@ -66,64 +75,53 @@ impl Forces {
         in_slabs(&mut forces.values()[..rows * unit], unit, rows * unit * reference.slopes.len(), |first, slab| {
             vectorized!(simd => for (row, forces) in (first..).zip(slab.chunks_exact_mut(unit)) {
                 let element = (nodes.row(row, 0).as_chunks().0, factors.row(row, 0).as_chunks().0);
-                of_row::<T, R, _, D, C>(simd, reference, element, source, forces.as_chunks_mut().0);
+                of_row::<T, R, _, D, C>(simd, reference, element, source, forces.as_chunks_mut().0.as_chunks_mut().0);
             });
         });
     }
 }
 
-/// `forces` are by component, and then by node.
+/// `forces` are by node and component.
 #[inline(always)]
 fn of_row<T: Real, R: Real, S: Simd, const D: usize, const C: usize>(
     _: S,
     reference: &Reference,
     (nodes, factors): (&[Lanes<u32>], &[Lanes<R>]),
     (input, shape): (&[T], Shape),
-    forces: &mut [Lanes<T>],
+    forces: &mut [[Lanes<T>; C]],
 ) {
-    let (count, zero) = (nodes.len().min(MOST_NODES), [T::ZERO; LANES]);
-    let (mut gaps, mut sums) = ([[zero; C]; MOST_NODES], [[zero; C]; MOST_NODES]);
+    let (count, zero) = (nodes.len().min(MOST_NODES), [[T::ZERO; LANES]; C]);
+    let mut gaps = [zero; MOST_NODES];
     for (gaps, points) in gaps.iter_mut().zip(nodes) {
         for (lane, &point) in points.iter().enumerate() {
             let source = &input[address(Shape { components: C, ..shape }, point)..][..(C - 1) * shape.pitch + 1];
-            (0..C).for_each(|c| gaps[c][lane] = source[c * shape.pitch]);
+            unroll!(c < C; 3 => gaps[c][lane] = source[c * shape.pitch]);
         }
     }
-    let first = gaps[0];
-    for (gap, first) in gaps[1..count].iter_mut().flat_map(|gaps| gaps.iter_mut().zip(&first)) {
-        add_product(gap, first, |_| T::of(-1.0));
+    let (first, ratio) = (gaps[0], cast::<T, R>(&factors[factors.len() - 1]));
+    for gaps in &mut gaps[1..count] {
+        add_scaled(gaps, &first, &[T::of(-1.0); LANES]);
     }
-    let ratio = &factors[factors.len() - 1];
+    forces.fill(zero);
     for (slopes, inverse) in reference.slopes.iter().zip(factors.chunks_exact(D * D)) {
-        let (mut local, mut gradient, mut traction) = ([[zero; C]; D], [[zero; C]; D], [[zero; C]; D]);
-        let pairs = || (0..D * C).map(|pair| (pair / C, pair % C));
-        for a in 1..count {
-            pairs().for_each(|(k, c)| add_product(&mut local[k][c], &gaps[a][c], |_| T::of(slopes[a][k])));
+        let (mut local, mut gradient, mut traction) = ([zero; D], [zero; D], [zero; D]);
+        for (gaps, slope) in gaps[1..count].iter().zip(&slopes[1..]) {
+            unroll!(k < D; 3 => if slope[k] != 0.0 { add_scaled(&mut local[k], gaps, &[T::of(slope[k]); LANES]) });
         }
-        for k in 0..D {
-            for (j, c) in pairs() {
-                add_product(&mut gradient[j][c], &local[k][c], |lane| T::of(inverse[k * D + j][lane].wide()));
-            }
-        }
+        unroll!(k < D; 3 => unroll!(j < D; 3 => add_scaled(&mut gradient[j], &local[k], &cast(&inverse[k * D + j]))));
         let mut stress = gradient;
-        for (j, c) in pairs().filter(|_| C > 1) {
-            add_product(&mut stress[j][c], &gradient[c % D][j % C], |_| T::ONE);
-            add_product(&mut stress[j][j % C], &gradient[c % D][c], |lane| T::of(ratio[lane].wide()));
-        }
-        for j in 0..D {
-            for (k, c) in pairs() {
-                add_product(&mut traction[k][c], &stress[j][c], |lane| T::of(inverse[k * D + j][lane].wide()));
-            }
-        }
-        for a in 1..count {
-            pairs().for_each(|(k, c)| add_product(&mut sums[a][c], &traction[k][c], |_| T::of(slopes[a][k])));
+        unroll!(j < if C > 1 { D } else { 0 }; 3 => unroll!(c < C; 3 => for lane in 0..LANES {
+            stress[j][c][lane] += gradient[c % D][j % C][lane];
+            stress[j][j % C][lane] += ratio[lane] * gradient[c % D][c][lane];
+        }));
+        unroll!(k < D; 3 => unroll!(j < D; 3 => add_scaled(&mut traction[k], &stress[j], &cast(&inverse[k * D + j]))));
+        for (forces, slope) in forces[1..].iter_mut().zip(&slopes[1..]) {
+            unroll!(k < D; 3 => if slope[k] != 0.0 { add_scaled(forces, &traction[k], &[T::of(slope[k]); LANES]) });
         }
     }
-    for (c, forces) in forces.chunks_exact_mut(count).enumerate().take(C) {
-        forces[0] = zero;
-        for a in 1..count {
-            forces[a] = sums[a][c];
-            add_product(&mut forces[0], &sums[a][c], |_| T::of(-1.0));
-        }
+    let mut rest = zero;
+    for forces in &forces[1..] {
+        add_scaled(&mut rest, forces, &[T::of(-1.0); LANES]);
     }
+    forces[0] = rest;
 }

@@ -58,7 +58,7 @@ pub struct SimplexOperator {
     count: Field,
     nodes: Field,
     factors: Field,
-    /// In the vectors' precision, and in the device's finest.
+    /// With a row for each of their nodes. In the vectors' precision, and in the device's finest.
     forces: [Field; 2],
     inverse_bounds: Field,
 }
@@ -74,7 +74,7 @@ impl SimplexOperator {
         let (device, rows) = (&sums.device, elements.div_ceil(LANES).max(1));
         let (real, finest) = (device.traits().real, device.traits().finest());
         let shape = |size: usize, components: usize| Shape { rows, pitch: size * LANES, components };
-        let forces = device.field(shape(reference.nodes, vector.components), real)?;
+        let forces = device.field(Shape { rows: rows * reference.nodes, ..shape(1, vector.components) }, real)?;
         Ok(Self {
             count: device.field(Shape::list(LANES), Number::U32)?,
             nodes: device.field(shape(reference.nodes, 1), Number::U32)?,

@@ -1,6 +1,6 @@
 //! Each node sums the forces that its elements put on it.
 
-use crate::device::cpu::with_real;
+use crate::device::cpu::{unroll, with_real};
 use crate::device::{Field, Kernel, Shader, Shape, uniform};
 use crate::expr::Real;
 use crate::grid::LANES;
@@ -51,16 +51,20 @@ impl Sums {
         let (pattern, weights, forces) = (self.sums.pattern(), self.sums.values.view::<R>(), self.forces.view::<T>());
         let (input, action) = (self.input.view::<T>(), self.action.view::<R>());
         let held = self.held.as_ref().map(Field::view::<u8>);
-        let [from, to] = [&self.forces, &self.output].map(|field| Shape { components: C, ..field.shape() });
-        let (weights, forces, points) = (weights.values().as_chunks::<LANES>().0, forces.values(), pattern.points());
+        let to = Shape { components: C, ..self.output.shape() };
+        let (weights, forces, points) = (
+            weights.values().as_chunks::<LANES>().0,
+            forces.values().as_chunks::<LANES>().0.as_chunks::<C>().0,
+            pattern.points(),
+        );
         pattern.share_rows(&self.output, |rows, first, output: &mut [R]| {
             for (slice, lanes) in slices(rows) {
                 let mut sums = [[T::ZERO; C]; LANES];
                 for slot in pattern.slots(slice) {
                     let entries = sums.iter_mut().zip(pattern.columns(slot)).zip(&weights[slot]);
                     for ((sums, &column), weight) in entries {
-                        let source = &forces[address(from, column)..][..(C - 1) * from.pitch + 1];
-                        (0..C).for_each(|c| sums[c] += T::of(weight.wide()) * source[c * from.pitch]);
+                        let (source, weight) = (&forces[column as usize / LANES], T::of(weight.wide()));
+                        unroll!(c < C; 3 => sums[c] += weight * source[c][column as usize % LANES]);
                     }
                 }
                 for lane in lanes {
