@@ -19,6 +19,9 @@ const FAIR: f64 = 0.45;
 /// The shares of Newton's step that are tried.
 const STEPS: [f64; 2] = [1.0, 0.35];
 
+/// The least quality that a move onto the shape leaves.
+const LEAST_PROJECTED: f64 = 0.03;
+
 /// Of an edge, the farthest that a vertex slides at once.
 const MOST_SLIDE: f64 = 0.4;
 
@@ -97,14 +100,17 @@ impl Draft<'_> {
         })
     }
 
-    /// For a vertex that a straight split has left beside the shape.
+    /// For a vertex that a straight split has left beside the shape. Part of the way makes the cells that
+    /// hinder it bad enough to be swapped.
     pub fn plan_projection(&self, vertex: u32) -> Option<Change> {
         let face = self.faces.ball(vertex).find(|&face| self.faces.data[face].support == Support::Shape)?;
         let is_apart = |spot: &Spot| (spot.place - self.place(vertex)).norm() > STRAIGHT * self.facet(face).longest();
         let spot = self.spot_toward(vertex, Point::zeros()).filter(is_apart)?;
-        let keeps =
-            |cell: usize| self.quality_with(cell, vertex, spot.place) > 0.5 * f64::from(self.cells.data[cell].quality);
-        self.cells.ball(vertex).all(keeps).then_some(Change::Move(vertex, spot))
+        let is_sound = |place: &Point| {
+            self.cells.ball(vertex).all(|cell| self.quality_with(cell, vertex, *place) > LEAST_PROJECTED)
+        };
+        let part_way = STEPS.map(|share| spot.place + (self.place(vertex) - spot.place) * (1.0 - share));
+        part_way.into_iter().find(is_sound).map(|place| Change::Move(vertex, Spot { place, ..spot }))
     }
 
     /// The place on the vertex's curve or surface that a tangential step leads to.

@@ -66,6 +66,7 @@ const RESCUES: [(f64, f64); 3] = [(0.3, 1.0), (0.15, 1.4), (0.08, 2.0)];
 /// When each operator last started, by the draft's clock. It looks only at what has changed since.
 #[derive(Default)]
 pub struct Visits {
+    projection: u32,
     split: u32,
     collapse: u32,
     swap: u32,
@@ -74,7 +75,6 @@ pub struct Visits {
 
 impl Draft<'_> {
     pub fn improve(&mut self) {
-        self.sweep(&self.vertices_since(0), Self::plan_projection);
         STAGES.iter().for_each(|stage| self.run(stage));
         self.polish();
     }
@@ -82,6 +82,8 @@ impl Draft<'_> {
     pub fn run(&mut self, stage: &Stage) {
         self.visits = Visits::default();
         for round in 0..stage.most_rounds {
+            let since = replace(&mut self.visits.projection, self.clock);
+            self.sweep(&self.vertices_since(since), Self::plan_projection);
             if round < stage.sizing_rounds {
                 self.find_sizes();
             }
@@ -97,7 +99,6 @@ impl Draft<'_> {
     }
 
     pub fn polish(&mut self) {
-        self.sweep(&self.vertices_since(0), Self::plan_projection);
         self.rescue();
         (0..POLISHES).for_each(|_| self.reshape(&FINE));
         self.rescue();

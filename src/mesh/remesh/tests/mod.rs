@@ -51,6 +51,13 @@ fn centroid(mesh: &Simplices, nodes: &[u32]) -> Point {
     nodes.iter().map(|&node| mesh.nodes[node as usize]).sum::<Point>() / nodes.len() as f64
 }
 
+/// Whether the nodes have a coordinate in common, to the bit.
+fn is_aligned(mesh: &Simplices, nodes: &[u32]) -> bool {
+    let is_shared =
+        |axis: usize| nodes.iter().all(|&node| mesh.nodes[node as usize][axis] == mesh.nodes[nodes[0] as usize][axis]);
+    (0..mesh.dimension).any(is_shared)
+}
+
 /// The length, area or volume of the elements with a label.
 fn measure(mesh: &Simplices, list: &Elements, label: u32) -> f64 {
     let of_element = |(nodes, _): (&[u32], u32)| {

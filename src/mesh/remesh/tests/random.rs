@@ -82,3 +82,26 @@ fn an_empty_level_leaves_no_solid() {
         }
     }
 }
+
+/// A hole, a boss, a dent and a dome in turn. In the later ones a straight split puts a vertex beside the shape.
+#[test]
+fn round_parts_meet_flat_ones_exactly_wherever_they_lie() {
+    for seed in (0..8).chain([43, 77, 88, 110]) {
+        let draw = |site: usize| random(site + 1000 * seed, 6);
+        let (center, radius) = (Point::new(0.4 * draw(0) - 0.2, 0.4 * draw(1) - 0.2, 0.0), 0.35 + 0.45 * draw(2));
+        let lift = Point::z() * (0.6 * draw(3) * radius) * if seed % 2 == 0 { 1.0 } else { -1.0 };
+        let beyond =
+            |at: Point| if seed % 4 < 2 { (at - center).xy().norm() } else { (at - center - lift).norm() } - radius;
+        let shape = exact(3, |at| match seed % 4 {
+            0 => (0.625 - at.z.abs()).min(beyond(at)),
+            1 => (-at.z).max((0.625 - at.z).min(-beyond(at))),
+            2 => (-at.z).min(beyond(at)),
+            _ => (-at.z).max(-beyond(at)),
+        });
+        let start = cut(&Lattice::of(&grid(3, if seed % 3 == 0 { 16 } else { 12 })), &shape, false);
+        let mesh = checked_remesh(&start, &settings(0.01, 0.03, 0.5), following(&shape));
+        assert_good(&mesh);
+        let is_round = |nodes: &[u32]| mesh.places::<3>(nodes).into_iter().all(|at| beyond(at).abs() < 1e-3);
+        assert!(mesh.faces.iter().all(|(nodes, _)| is_aligned(&mesh, nodes) || is_round(nodes)), "{seed}");
+    }
+}

@@ -11,12 +11,6 @@ fn brick(dimension: usize, at: Point, halves: [f64; 3]) -> f64 {
     (0..dimension).map(|axis| halves[axis] - at[axis].abs()).fold(f64::MAX, f64::min)
 }
 
-fn is_aligned(mesh: &Simplices, nodes: &[u32]) -> bool {
-    let is_shared =
-        |axis: usize| nodes.iter().all(|&node| mesh.nodes[node as usize][axis] == mesh.nodes[nodes[0] as usize][axis]);
-    (0..mesh.dimension).any(is_shared)
-}
-
 #[test]
 fn a_cube_keeps_its_corners_ridges_and_volume_however_it_is_turned() {
     let tilt = Rotation3::from_euler_angles(0.3, 0.5, 0.7);
