@@ -94,8 +94,8 @@ impl Mixing {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::design::pattern::random;
     use crate::expr::Graph;
+    use crate::grid::random;
     use crate::material::{Interpolation, Mixture, Penalties};
 
     fn fractions(layers: &[f64]) -> Vec<f64> {

@@ -3,7 +3,9 @@
 mod cells;
 mod layout;
 mod levels;
+mod noise;
 
 pub use cells::Grid;
 pub use layout::{LANES, Layout};
 pub use levels::{Ratio, hat};
+pub use noise::random;

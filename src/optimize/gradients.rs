@@ -8,10 +8,10 @@ use crate::analysis::model::Model;
 use crate::analysis::nonlinear::Equilibrium;
 use crate::analysis::settings::SolverSettings;
 use crate::analysis::statics::Statics;
-use crate::design::pattern::random;
 use crate::design::settings::DesignSettings;
 use crate::device::{Device, Number, cpu};
 use crate::error::{Error, Result};
+use crate::grid::random;
 
 const DIRECTIONS: u64 = 4;
 

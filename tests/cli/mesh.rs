@@ -193,7 +193,13 @@ fn sizes_that_follow_the_solution_beat_even_ones() {
 
 #[test]
 fn what_a_deck_cannot_say_is_told() {
-    let lacks = [("motor-pole", "magnetostatic"), ("plastic-cell", "periodic"), ("staged-forming", "stages"), ("inverter", "springs"), ("damper", "nonlinear")];
+    let lacks = [
+        ("motor-pole", "magnetostatic"),
+        ("plastic-cell", "periodic"),
+        ("staged-forming", "stages"),
+        ("inverter", "springs"),
+        ("damper", "nonlinear"),
+    ];
     for (example, mention) in lacks {
         let ended = Desk::with(example).ok(&["mesh", "case.toml", "--format", "inp"]);
         assert!(ended.stderr.contains("mesh.inp") && ended.stderr.contains(mention), "{}", ended.stderr);

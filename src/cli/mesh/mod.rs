@@ -162,6 +162,9 @@ impl Mesh {
     }
 
     fn move_surface(&self, mesh: &mut Simplices) {
+        if self.offset.is_some() && !mesh.faces.labels.contains(&0) {
+            tracing::warn!("--offset moves nothing, since every face belongs to a group");
+        }
         let reached = self.offset.map_or(1.0, |distance| curved::offset(mesh, distance));
         if reached < 1.0 {
             tracing::warn!("the surface has moved by {:.0} % of --offset; more would fold the mesh", 100.0 * reached);

@@ -1,6 +1,7 @@
 //! The mesh of a surface file, and a better one from a mesh file.
 
 use std::array::from_fn;
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
@@ -77,7 +78,10 @@ impl Mesh {
             ));
         }
         let folder = self.folder(flags)?;
-        let mesh = Simplices::from_labelled(&source).map_err(|cause| self.unusable("mesh", cause))?;
+        let mut mesh = Simplices::from_labelled(&source).map_err(|cause| self.unusable("mesh", cause))?;
+        let of_faces = source.groups.iter().filter(|group| group.dimension + 1 == mesh.dimension);
+        let grouped = BTreeSet::from_iter(of_faces.flat_map(|group| &group.labels));
+        mesh.faces.labels.iter_mut().filter(|label| !grouped.contains(&**label)).for_each(|label| *label = 0);
         let volume: f64 = (0..mesh.cells.len()).map(|cell| mesh.straight_volume(cell)).sum();
         // So many elements fill a cube, or a square, of the size that the defaults go by.
         let cell = (volume * if mesh.dimension == 2 { 1.0 } else { 2.5 } / mesh.cells.len() as f64)

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::geometry::bounds::Bounds;
-use crate::geometry::root::root;
+use crate::geometry::root::{extent, root};
 use crate::geometry::triangle::Point;
 use crate::mesh::simplex::{EDGES, Elements, Simplices};
 
@@ -13,7 +13,8 @@ pub const SNAP: f64 = 1e-3;
 /// Of the mesh's extent. A smaller level is zero.
 const ROUNDING: f64 = 1e-11;
 
-const BISECTIONS: usize = 44;
+/// A level that is flat leaves only bisection.
+pub const BISECTIONS: i32 = 44;
 
 pub struct Level<'a> {
     function: &'a (dyn Fn(Point) -> f64 + Sync),
@@ -41,15 +42,6 @@ impl Crossing {
     pub fn nearer(&self) -> (usize, f64) {
         (self.ends[usize::from(self.share > 0.5)] as usize, self.share.min(1.0 - self.share))
     }
-}
-
-/// The bracket, between `start` and 1, in which something ceases to hold. A level that is flat leaves only bisection.
-pub fn last_where(holds: impl Fn(f64) -> bool, start: f64) -> [f64; 2] {
-    let halve = |[low, high]: [f64; 2], _| match 0.5 * (low + high) {
-        middle if holds(middle) => [middle, high],
-        middle => [low, middle],
-    };
-    (0..BISECTIONS).fold([start, 1.0], halve)
 }
 
 /// By node, whether one of its edges crosses a rim.
@@ -106,7 +98,8 @@ impl<'a> Level<'a> {
         let share = if sign * first > 0.0 {
             return None;
         } else if first == 0.0 {
-            last_where(|share| sign * self.at(place(share)) <= 0.0, start)[0]
+            start
+                + (1.0 - start) * extent(|part| sign * self.at(place(start + (1.0 - start) * part)) <= 0.0, BISECTIONS)
         } else {
             let along = |part: f64| sign * self.finite(place(start + (1.0 - start) * part));
             start + (1.0 - start) * root(along, [sign * first, sign * levels[to]])

@@ -3,9 +3,10 @@
 //! Every place is a vertex plus an offset, and an offset within an axis-aligned plane has an exact zero across it.
 
 use super::complex::{Each, has};
-use super::crossing::last_where;
+use super::crossing::BISECTIONS;
 use super::draft::{Draft, Role, Support};
 use super::support::STRAIGHT;
+use crate::geometry::root::extent;
 use crate::geometry::triangle::Point;
 
 /// Of an edge's length. A point nearer to the shape than this is on it, and a curve that strays less lies in a plane.
@@ -187,7 +188,8 @@ impl Draft<'_> {
         let mut place = self.projected(start, length, allow)?;
         if !is_off(&(place + unit(start - place) * (STRAIGHT * length))) {
             // Newton's step has gone past the rim.
-            place = start + (place - start) * last_where(|share| is_off(&(start + (place - start) * share)), 0.0)[1];
+            let share = extent(|share| is_off(&(start + (place - start) * share)), BISECTIONS);
+            place = start + (place - start) * (share + 0.5f64.powi(BISECTIONS));
         }
         Some(if (place - guess).norm() > ROUNDING * length { place } else { guess })
     }

@@ -43,7 +43,7 @@ const FINE: Stage = Stage {
     longest: 1.4,
     longest_new: 1.45,
     floor: 0.25,
-    swapped: 0.55,
+    swapped: 0.65,
     relocates: true,
 };
 
@@ -57,7 +57,7 @@ const SLIVER: f64 = 0.05;
 const SPLIT_KEEPS: f64 = 0.2;
 const SPLIT_FLOORS: [f64; 2] = [1e-4, 0.1];
 
-const POLISHES: usize = 3;
+const POLISHES: usize = 5;
 const MOST_RESCUES: usize = 12;
 
 /// Cells under these qualities are rescued, with so much slack on the tolerance.

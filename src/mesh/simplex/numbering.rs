@@ -1,5 +1,7 @@
 //! Numbers that keep neighbors together in memory, and the pieces of a mesh.
 
+use std::collections::BTreeSet;
+
 use rayon::prelude::*;
 
 use super::{NONE, Simplices, VOID};
@@ -51,8 +53,24 @@ impl Simplices {
 
     /// By node, one that stands for all those of its connected piece.
     pub fn pieces(&self) -> Vec<usize> {
+        self.joined(self.cells.iter().map(|(nodes, _)| nodes))
+    }
+
+    /// Those that the material encloses. In 2D, its holes.
+    pub fn cavities(&self) -> usize {
+        let count = |elements: Vec<&[u32]>| {
+            let sets = self.joined(elements.iter().copied());
+            BTreeSet::from_iter(elements.iter().map(|nodes| sets[nodes[0] as usize])).len()
+        };
+        let shells = self.faces.iter().zip(self.exposed()).filter(|face| face.1).map(|((nodes, _), _)| nodes);
+        let solid = self.cells.iter().filter(|cell| cell.1 != VOID).map(|(nodes, _)| nodes);
+        count(shells.collect()).saturating_sub(count(solid.collect()))
+    }
+
+    /// By node, one that stands for all those that some elements join to it.
+    fn joined<'a>(&self, elements: impl Iterator<Item = &'a [u32]>) -> Vec<usize> {
         let mut sets = DisjointSets::new(self.nodes.len());
-        for (nodes, _) in self.cells.iter() {
+        for nodes in elements {
             nodes[1..].iter().for_each(|&node| sets.join(nodes[0] as usize, node as usize));
         }
         (0..self.nodes.len()).map(|node| sets.root(node)).collect()

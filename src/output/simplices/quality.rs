@@ -65,6 +65,7 @@ impl Quality {
             ("nodes".into(), mesh.nodes.len().into()),
             ("vertices".into(), is_vertex.iter().filter(|&&is_vertex| is_vertex).count().into()),
             ("volume".into(), volume.into()),
+            ("cavities".into(), mesh.cavities().into()),
             ("invalid".into(), invalid.into()),
             ("quality".into(), json!(shape)),
             ("measures".into(), Map::from_iter(dual::MEASURES.into_iter().enumerate().map(measure)).into()),

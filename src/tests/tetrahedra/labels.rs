@@ -93,7 +93,15 @@ fn two_balls_that_overlap_in_one_file_are_meshed_as_their_union() {
     mesh.drop_void();
     let apart = 0.75f64.sqrt();
     assert_near(volume(&mesh), 8.0 * PI / 3.0 - PI * (4.0 + apart) * (2.0 - apart).powi(2) / 12.0, 0.02);
-    assert_eq!(euler_characteristic(&mesh), 2);
+    assert_eq!((euler_characteristic(&mesh), mesh.cavities()), (2, 0));
+}
+
+#[test]
+fn a_hollow_body_keeps_its_cavity() {
+    let hollow = "domain.region.difference=['all', { sphere = { center = [1, 0.5, 0.5], radius = 0.3 } }]";
+    for method in METHODS {
+        assert_eq!(meshed(&["grid.cells=[16, 8, 8]", hollow, method]).cast.mesh.cavities(), 1);
+    }
 }
 
 #[test]

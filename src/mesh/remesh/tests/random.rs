@@ -3,8 +3,8 @@
 use std::array::from_fn;
 
 use super::*;
-use crate::design::pattern::random;
 use crate::geometry::implicit::Sampled;
+use crate::grid::random;
 
 const KINDS: u64 = 8;
 
