@@ -51,7 +51,10 @@ fn a_patch_a_line_and_a_point_between_the_nodes_keep_their_size_and_their_result
 }
 
 #[test]
-fn a_round_patch_gets_a_border_of_its_own() {
+fn a_round_patch_and_a_slice_of_a_ball_get_borders_of_their_own() {
+    let ball = "domain.region.sphere={ center = [0.3, 0.5, 0.5], radius = 0.45 }";
+    let slice = "load=[{ region.x = [0.33, 0.58], pressure = 1 }]";
+    assert_near(meshed(&["grid.cells=[32, 16, 16]", ball, slice]).sizes[0], 2.0 * PI * 0.45 * 0.25, 1e-3);
     let spot = "load=[{ region.sphere = { center = [1.2, 0.5, 1], radius = 0.35 }, traction = [0, 0, 1] }]";
     assert_near(meshed(&["grid.cells=[32, 16, 16]", spot]).sizes[0], PI * 0.35 * 0.35, 0.02);
 }
@@ -90,7 +93,15 @@ fn two_balls_that_overlap_in_one_file_are_meshed_as_their_union() {
     mesh.drop_void();
     let apart = 0.75f64.sqrt();
     assert_near(volume(&mesh), 8.0 * PI / 3.0 - PI * (4.0 + apart) * (2.0 - apart).powi(2) / 12.0, 0.02);
-    assert_eq!(euler_characteristic(&mesh), 2);
+    assert_eq!((euler_characteristic(&mesh), mesh.cavities()), (2, 0));
+}
+
+#[test]
+fn a_hollow_body_keeps_its_cavity() {
+    let hollow = "domain.region.difference=['all', { sphere = { center = [1, 0.5, 0.5], radius = 0.3 } }]";
+    for method in METHODS {
+        assert_eq!(meshed(&["grid.cells=[16, 8, 8]", hollow, method]).cast.mesh.cavities(), 1);
+    }
 }
 
 #[test]
