@@ -13,6 +13,7 @@ mod reference;
 mod results;
 #[cfg(unix)]
 mod resume;
+mod shell;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;

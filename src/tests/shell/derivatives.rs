@@ -30,7 +30,10 @@ fn a_round_hole_has_its_area_on_coarse_cells() {
 #[test]
 fn the_derivatives_match_differences_as_a_curved_shell_moves() {
     let cap = "patch.1={ shape = 'sphere', origin = [0, 0, 2], radius = 1, latitudes = [0, 50], cells = [20, 3] }";
-    let (case, shell) = open(TUBE, &[STRESSED[0], STRESSED[1], "grid.cell_size=0.4", cap, "constraint.0.max=0.9"]);
+    let (case, shell) = open(
+        TUBE,
+        &[STRESSED[0], STRESSED[1], "grid.cell_size=0.3", "design.hole_spacing=1.9", cap, "constraint.0.max=0.9"],
+    );
     let goals = case.goals(&shell).unwrap();
     for (device, bound) in [(cpu::open(Number::F64), 1e-6), (gpu(), 1e-3)] {
         let rows = check_gradients(&device, &shell, &goals, &case.settings(true)).unwrap();

@@ -68,7 +68,8 @@ fn the_yield_penalty_presses_the_peak_below_its_limit() {
 
 #[test]
 fn both_back_ends_take_the_same_steps() {
-    let small = ["grid.cell_size=0.26", "constraint.0.max=0.7", "optimizer.max_iterations=4"];
+    let small =
+        ["grid.cell_size=0.26", "design.hole_spacing=1.6", "constraint.0.max=0.7", "optimizer.max_iterations=4"];
     let [cpu, gpu] = devices().map(|device| optimize(&device, TUBE, &small, None).values);
     assert_near(gpu.compliance, cpu.compliance, 1e-3);
     assert_near(gpu.volume, cpu.volume, 1e-4);

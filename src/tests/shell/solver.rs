@@ -10,6 +10,7 @@ use crate::tests::{devices, restricted_gpu};
 fn the_multigrid_agrees_with_the_direct_solve_on_a_trimmed_shell() {
     let tube = [
         "grid.cell_size=0.25",
+        "load=[{ region = { x = 1, y = 0, z = 2 }, force = [1e-4, 1e-4, 1e-4] }]",
         "patch.1={ shape = 'annulus', origin = [0, 0, 2], radius = 1.5, inner_radius = 1, cells = [28, 2] }",
     ];
     let direct = open(TUBE, &tube);
@@ -17,7 +18,7 @@ fn the_multigrid_agrees_with_the_direct_solve_on_a_trimmed_shell() {
     let oracle = analyze(&cpu::open(Number::F64), &direct, Some(&level));
     // One step means that the operator is the matrix that was factorized.
     assert_eq!(oracle.steps, 1);
-    let nested = open(TUBE, &[tube[0], tube[1], "solver.direct_points=400"]);
+    let nested = open(TUBE, &[&tube[..], &["solver.direct_points=400"]].concat());
     let without_f64 = restricted_gpu(Restrictions { without_f64: true, ..Restrictions::default() });
     for device in devices().into_iter().chain([without_f64]) {
         let study = analyze(&device, &nested, Some(&level));
