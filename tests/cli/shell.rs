@@ -48,12 +48,15 @@ fn gmsh_and_the_solid_agree_with_the_design() {
     let (mut edges, mut volume) = (BTreeMap::new(), 0.0);
     for facet in fs::read(desk.path("out/design.stl")).unwrap()[84..].chunks(50) {
         let corner = |corner: usize| -> [u32; 3] {
-            std::array::from_fn(|axis| u32::from_le_bytes(facet[12 * (corner + 1) + 4 * axis..][..4].try_into().unwrap()))
+            std::array::from_fn(|axis| {
+                u32::from_le_bytes(facet[12 * (corner + 1) + 4 * axis..][..4].try_into().unwrap())
+            })
         };
         for (from, to) in (0..3).map(|edge| (corner(edge), corner((edge + 1) % 3))) {
             *edges.entry((from.min(to), from.max(to))).or_insert(0) += if from < to { 1 } else { -1 };
         }
-        let [a, b, c] = [0, 1, 2].map(|number| nalgebra::Vector3::from(corner(number).map(f32::from_bits)).cast::<f64>());
+        let [a, b, c] =
+            [0, 1, 2].map(|number| nalgebra::Vector3::from(corner(number).map(f32::from_bits)).cast::<f64>());
         volume += a.dot(&b.cross(&c)) / 6.0;
     }
     assert!(edges.values().all(|&excess| excess == 0));

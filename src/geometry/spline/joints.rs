@@ -45,7 +45,9 @@ pub fn find(patches: &[&Patch], cells: &[[usize; 2]], tolerance: f64) -> Result<
     let (mut contacts, mut doubts) = (Vec::new(), Vec::new());
     for (patch, side) in (0..patches.len()).flat_map(|patch| Side::all().map(|side| (patch, side))) {
         let points = samples(patch, side);
-        let near = NEAR * points.windows(2).map(|pair| (pair[1] - pair[0]).norm()).sum::<f64>();
+        let length: f64 = points.windows(2).map(|pair| (pair[1] - pair[0]).norm()).sum();
+        // The far edge of a narrow flange is near its wall, and rightly so.
+        let near = (NEAR * length).min(patches[patch].lengths(1 - side.along).iter().sum::<f64>() / 4.0);
         for master in 0..patches.len() {
             if points.iter().filter(|&&point| boxes[master].contains(point.into(), near)).count() < STRETCH {
                 continue;
