@@ -168,8 +168,10 @@ fn a_mesh_file_is_remeshed_with_its_groups_and_a_surface_is_offset() {
     );
     desk.refused(&["mesh", "first/mesh.msh", "--out", "first"], 2, "would replace");
 
-    desk.ok(&["solve", "case.toml", "--set", "grid.cells=[8, 4, 4]", "--out", "block"]);
-    desk.ok(&["mesh", "block/design.stl", "--cell-size", "0.25", "--offset", "0.1", "--out", "third"]);
+    let corners = "v 0 0 0\nv 2 0 0\nv 0 1 0\nv 2 1 0\nv 0 0 1\nv 2 0 1\nv 0 1 1\nv 2 1 1\n";
+    let sides = "f 1 3 4 2\nf 5 6 8 7\nf 1 2 6 5\nf 3 7 8 4\nf 1 5 7 3\nf 2 4 8 6\n";
+    fs::write(desk.path("block.obj"), [corners, sides].concat()).unwrap();
+    desk.ok(&["mesh", "block.obj", "--cell-size", "0.25", "--offset", "0.1", "--out", "third"]);
     assert_near(number(&desk.report("third"), "volume"), 2.2 * 1.2 * 1.2, 1e-6);
 }
 
@@ -231,7 +233,7 @@ fn what_cannot_be_meshed_is_refused_with_the_reason() {
         (&["mesh", "."], "case.json"),
         (&["mesh", "case.toml", "--check"], "certifies a mesh file"),
         (&["mesh", "case.toml", "--tolerance", "nan"], "must be a number"),
-        (&["mesh", "case.toml", "--max-size", "0.05"], "--max-size calls for"),
+        (&["mesh", "case.toml", "--min-size", "0.05", "--max-size", "0.05"], "--max-size calls for"),
         (&["mesh", "case.toml", "--cell-size", "1e-3"], "--cell-size calls for"),
         (&["mesh", "case.toml", "--min-size", "3", "--max-size", "2"], "--min-size must not exceed"),
         (&["mesh", "case.toml", "--method", "grid", "--void"], "must be \"remesh\""),

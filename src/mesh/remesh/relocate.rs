@@ -11,7 +11,7 @@ use super::support::STRAIGHT;
 use crate::geometry::triangle::Point;
 
 /// The share by which the sum must fall.
-const GAIN: f64 = 0.002;
+const GAIN: f64 = 0.0007;
 
 /// A move may lower the worst quality only above this.
 const FAIR: f64 = 0.45;

@@ -1,5 +1,7 @@
 //! What the matrix-free operator keeps of each element.
 
+use std::array::from_fn;
+
 use nalgebra::Matrix3;
 use rayon::prelude::*;
 
@@ -9,17 +11,18 @@ use crate::mesh::simplex::Simplices;
 use crate::solver::FittedRows;
 use crate::solver::sparse::{Reference, SimplexRows};
 
-/// Those of a quadratic triangle.
-const MOST_POINTS: usize = 6;
+/// Those of a quadratic tetrahedron.
+const MOST_POINTS: usize = 4;
 
-/// Places and weights that are exact for a straight element's stiffness.
+/// The fewest places, with their weights, that are exact for a straight element's stiffness. CalculiX has the same.
 fn rule(basis: Basis) -> Vec<(Barycentric, f64)> {
-    let corners = basis.dimension + 1;
-    let center = std::array::from_fn(|corner| f64::from(corner < corners) / corners as f64);
-    if basis.order == 1 {
-        vec![(center, basis.rule().iter().map(|point| point.1).sum())]
-    } else {
-        basis.rule().to_vec()
+    let (corners, volume) = (basis.dimension + 1, basis.rule().iter().map(|point| point.1).sum());
+    let center: Barycentric = from_fn(|corner| f64::from(corner < corners) / corners as f64);
+    let halfway = |toward: usize| from_fn(|corner| 0.5 * (center[corner] + f64::from(corner == toward)));
+    match (basis.order, basis.dimension) {
+        (1, _) => vec![(center, volume)],
+        (_, 2) => (0..corners).map(|corner| (halfway(corner), volume / 3.0)).collect(),
+        _ => basis.rule().to_vec(),
     }
 }
 
@@ -87,5 +90,5 @@ fn bound(gradients: &[[Point; MOST_NODES]], nodes: usize, ratio: Option<f64>) ->
         sums[a] += block * inverses[b];
         sums[b] += block.tr_mul(&inverses[a]) * f64::from(a != b);
     }
-    std::array::from_fn(|a| sums[a].component_mul(&roots[a]).cast())
+    from_fn(|a| sums[a].component_mul(&roots[a]).cast())
 }
