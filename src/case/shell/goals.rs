@@ -118,7 +118,7 @@ pub fn read<'a>(root: &'a Node, regions: &mut RegionReader<'a>, shell: &Shell) -
         move_limit: setting("optimizer.move_limit", 0.5),
         tolerance: setting("optimizer.tolerance", 0.01),
         objective_tolerance: setting("optimizer.objective_tolerance", 1e-3),
-        solver_tolerance: setting("solver.tolerance", 1e-2),
+        solver_tolerance: setting("solver.tolerance", 1e-3),
     })
 }
 

@@ -8,7 +8,7 @@ mod transport;
 mod velocity;
 
 pub use islands::Islands;
-pub use net::{Net, Node};
+pub use net::Net;
 pub use start::perforated;
 pub use transport::Transport;
 pub use velocity::Velocity;
