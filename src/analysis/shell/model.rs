@@ -63,7 +63,7 @@ pub struct Shell {
     pub supports: Vec<Support>,
     pub load_cases: Vec<LoadCase>,
     pub probes: Vec<Probe>,
-    /// By node: whether a load on a point or a line acts there. The stress beside it says nothing of the design.
+    /// By node: whether it belongs to a cell with a load on a point or a line. The stress there is not the design's.
     pub is_singular: Vec<bool>,
     /// By node: whether it belongs to a cell that a load acts in.
     pub is_loaded: Vec<bool>,

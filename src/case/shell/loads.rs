@@ -41,7 +41,7 @@ pub fn add<'a>(root: &'a Node, regions: &mut RegionReader<'a>, shell: &mut Shell
                 let sums = shell.load_cases[number].forces[node].iter_mut();
                 sums.zip(force.iter().chain(&couple)).for_each(|(sum, part)| *sum += share * part);
                 shell.is_loaded[node] = true;
-                shell.is_singular[node] |= dimension < 2 && share > 1e-9;
+                shell.is_singular[node] |= dimension < 2;
             }
             total += force;
         }

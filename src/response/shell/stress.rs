@@ -17,11 +17,12 @@ pub struct Gauge {
     pub yield_exponent: f64,
 }
 
-/// Whether a load on a point or a line acts on a cell's four inner nodes.
+/// Whether a load on a point or a line acts in a cell or in one that touches it. Those share 3 by 3 nodes or more.
 fn is_exempt(shell: &Shell, tile: &Tile) -> bool {
+    const SHARED: usize = 9;
     let (nodes, is_singular) =
         (shell.space.patches[tile.patch].nodes(tile.cell), shell.space.part(tile.patch, &shell.is_singular));
-    [5, 6, 9, 10].iter().any(|&local| is_singular[nodes[local]])
+    nodes.iter().filter(|&&node| is_singular[node]).count() >= SHARED
 }
 
 impl Gauge {

@@ -1,8 +1,9 @@
 //! Whole optimizations.
 
 use super::{STRIP, TEE, TUBE, assert_near, host, open};
+use crate::analysis::shell::Shell;
+use crate::case::ShellCase;
 use crate::device::Device;
-use crate::geometry::spline::Vector;
 use crate::optimize::progress::Course;
 use crate::optimize::shell::Descent;
 use crate::response::shell::Study;
@@ -17,22 +18,24 @@ const HALF_TEE: [&str; 4] = [
     "optimizer.max_iterations=70",
 ];
 
-/// From the perforated start, or from a level set.
-fn optimize(device: &Device, text: &str, overrides: &[&str], start: Option<fn(&Vector) -> f64>) -> Study {
-    let (case, shell) = open(text, overrides);
-    let (goals, start) =
-        (case.goals(&shell).unwrap(), start.map(|level| shell.space.places().iter().map(level).collect()));
-    let mut descent = Descent::new(device, &shell, &goals, &case.settings(true), start).unwrap();
+/// From the perforated start, or from a level set. Returns the design too.
+fn descend(device: &Device, (case, shell): &(ShellCase, Shell), start: Option<Vec<f64>>) -> (Vec<f64>, Study) {
+    let goals = case.goals(shell).unwrap();
+    let mut descent = Descent::new(device, shell, &goals, &case.settings(true), start).unwrap();
     while descent.ending().is_none() {
         descent.iterate().unwrap();
     }
-    descent.conclude(1e-6).unwrap().1
+    descent.conclude(1e-6).unwrap()
+}
+
+fn optimize(device: &Device, text: &str, overrides: &[&str]) -> Study {
+    descend(device, &open(text, overrides), None).1
 }
 
 #[test]
 fn a_high_power_lowers_the_peak_at_equal_volume() {
     let [low, high] = ["objective.exponent=2", "objective.exponent=12"]
-        .map(|power| optimize(&host(), TEE, &[&HALF_TEE[..], &[power]].concat(), None));
+        .map(|power| optimize(&host(), TEE, &[&HALF_TEE[..], &[power]].concat()));
     [&low, &high].iter().for_each(|study| assert_near(study.values.volume, 0.35 * 800.0 * 0.5, 0.005));
     assert!(high.peak.0 < 0.75 * low.peak.0, "{} and {}", low.peak.0, high.peak.0);
 }
@@ -48,9 +51,11 @@ fn a_tie_finds_its_best_section() {
         "probe=[]",
         // Half of the tie has half of the volume, and the norm over the root of 2.
         "objective={ minimize = 'volume', exponent = 2, stress_weight = 1.41421356 }",
-        "optimizer.max_iterations=40",
+        "optimizer={ max_iterations = 70, objective_tolerance = 0 }",
     ];
-    let values = optimize(&host(), STRIP, &tie, Some(|place| place.y - 0.16)).values;
+    let problem = open(STRIP, &tie);
+    let wide = problem.1.space.places().iter().map(|place| place.y - 0.16).collect();
+    let values = descend(&host(), &problem, Some(wide)).1.values;
     assert_near(2.0 * values.volume / 0.01, 0.2154, 0.03);
     assert_near(2.0 * (values.volume + 2f64.sqrt() * values.norm), 6.463e-3, 0.03);
 }
@@ -58,11 +63,22 @@ fn a_tie_finds_its_best_section() {
 /// The limit is 0.76 of the peak that the design has without it.
 #[test]
 fn the_yield_penalty_presses_the_peak_below_its_limit() {
-    let run = |settings: &[&str]| optimize(&host(), TEE, &[&HALF_TEE[..], &["constraint=[]"], settings].concat(), None);
-    let objective = "objective={ minimize = 'volume', exponent = 2, stress_weight = 0.6 }";
-    let free = run(&[objective]);
+    let half_cantilever = [
+        "grid={ cell_size = 0.035, thickness = 0.01 }",
+        "patch.0.edges=[[1.6, 0, 0], [0, 0.5, 0]]",
+        "material.0={ young = 1, poisson = 0.3 }",
+        "support.1={ region.y = 0, fix = ['x'] }",
+        "load=[{ region = { x = 1.6, y = [0, 0.03] }, force = [0, -0.5e-4, 0] }]",
+        "probe=[]",
+        "objective={ minimize = 'volume', exponent = 2, stress_weight = 1.41421356 }",
+        "design.hole_spacing=0.35",
+        "optimizer.max_iterations=70",
+    ];
+    let (design, free) = descend(&host(), &open(STRIP, &half_cantilever), None);
     let limit = 0.76 * free.peak.0;
-    let held = run(&[objective, "objective.yield_weight=100", &format!("material.0.yield_stress={limit}")]);
+    let penalty =
+        ["objective.yield_weight=1e4", &format!("material.0.yield_stress={limit}"), "optimizer.max_iterations=40"];
+    let held = descend(&host(), &open(STRIP, &[&half_cantilever[..], &penalty].concat()), Some(design)).1;
     assert!((0.8..1.05).contains(&(held.peak.0 / limit)), "{} against {limit}", held.peak.0);
 }
 
@@ -70,7 +86,7 @@ fn the_yield_penalty_presses_the_peak_below_its_limit() {
 fn both_back_ends_take_the_same_steps() {
     let small =
         ["grid.cell_size=0.26", "design.hole_spacing=1.6", "constraint.0.max=0.7", "optimizer.max_iterations=4"];
-    let [cpu, gpu] = devices().map(|device| optimize(&device, TUBE, &small, None).values);
+    let [cpu, gpu] = devices().map(|device| optimize(&device, TUBE, &small).values);
     assert_near(gpu.compliance, cpu.compliance, 1e-3);
     assert_near(gpu.volume, cpu.volume, 1e-4);
 }

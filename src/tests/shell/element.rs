@@ -94,7 +94,7 @@ fn a_tube_twists_and_swells_as_thin_walls_do() {
 fn an_annulus_has_the_hoop_stress_of_a_thick_ring() {
     let ring = [
         "grid.cell_size=0.1",
-        "patch=[{ shape = 'annulus', inner_radius = 1, radius = 2, angles = [0, 90] }, { shape = 'cylinder', radius = 2, length = 0.002, angles = [0, 90], thickness = 1e-5 }]",
+        "patch=[{ shape = 'annulus', inner_radius = 1, radius = 2, angles = [0, 90] }, { shape = 'cylinder', radius = 2, length = 0.002, angles = [0, 90], thickness = 2e-3 }]",
         "support=[{ region.y = 0, fix = ['y'] }, { region.x = 0, fix = ['x'] }, { region = 'all', fix = ['z'], fix_rotation = ['x', 'y'] }]",
         "load=[{ region.z = [1e-5, 1], pressure = -50 }]",
         "probe.0.at=[1, 0, 0]",
