@@ -79,6 +79,16 @@ impl Signed {
         Self::Intersection(halves.filter(cuts_box).map(|(through, normal)| Self::Half { through, normal }).collect())
     }
 
+    /// Two that are sampled alike become one, since surfaces that nearly coincide would leave flakes between the nodes.
+    pub fn intersected(&self, other: &Self) -> Self {
+        match (self, other) {
+            (Self::Sampled(grid, own), Self::Sampled(theirs, others)) if grid == theirs => {
+                Self::Sampled(*grid, own.iter().zip(&**others).map(|(own, other)| own.min(*other)).collect())
+            }
+            _ => Self::Intersection(vec![self.clone(), other.clone()]),
+        }
+    }
+
     /// Visits the smooth surfaces that it is made of.
     pub fn each_face(&self, visit: &mut impl FnMut(&Self)) {
         match self {

@@ -13,7 +13,7 @@ use crate::geometry::signed::Signed;
 use crate::mesh::remesh::split_along;
 use crate::mesh::simplex::{Elements, Flaw, NONE, Simplices, VOID};
 
-/// In cells: how deep a cell must reach to lie beyond a border.
+/// In cells: how deep a cell at the surface must reach to lie beyond a border, which may be that surface itself.
 const LEAST_DEPTH: f64 = 0.05;
 
 /// In cells: how far a face may lie from a plane, after cutting and from the grid mesher, and from any other surface.
@@ -87,11 +87,14 @@ impl Mold {
             return Ok(1);
         }
         later.iter().chain(&zones).for_each(|border| self.split(mesh, border, false));
+        let mut is_outer = vec![false; mesh.nodes.len()];
+        mesh.faces.nodes.iter().for_each(|&node| is_outer[node as usize] = true);
         let inside = |border: &Signed| {
             ask(&mesh.cells, |_, nodes| {
                 let (center, least) = (border.level(mesh.center(nodes)), LEAST_DEPTH * self.recipe.cell);
-                center > least
-                    || center > 0.0 && nodes.iter().any(|&node| border.level(mesh.nodes[node as usize]) > least)
+                let is_deep = |&node: &u32| border.level(mesh.nodes[node as usize]) > least;
+                let is_inner = !nodes.iter().any(|&node| is_outer[node as usize]);
+                center > 0.0 && (is_inner || center > least || nodes.iter().any(is_deep))
             })
         };
         let (mut marks, mut labels) = (Marks::default(), vec![0; mesh.cells.len()]);

@@ -70,13 +70,9 @@ impl Mold {
         }
     }
 
-    /// The part of the domain that lies in a design.
-    pub fn shape(&self, design: &Signed) -> Signed {
-        Signed::Intersection(vec![self.domain.clone(), design.clone()])
-    }
-
+    /// Of the part of the domain that lies in a design.
     pub fn cast(&self, design: &Signed) -> Result<Cast, String> {
-        let (shape, is_remeshed) = (self.shape(design), self.recipe.method == Method::Remesh);
+        let (shape, is_remeshed) = (self.domain.intersected(design), self.recipe.method == Method::Remesh);
         let mut mesh =
             if is_remeshed { remesh::cut(&self.lattice, &shape, self.recipe.keeps_void) } else { self.on_grid(&shape) };
         if mesh.cells.iter().all(|(_, label)| label == VOID) {

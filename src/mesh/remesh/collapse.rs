@@ -71,7 +71,7 @@ impl Draft<'_> {
         let may_leave = match self.role(from) {
             // About it, cells with positive volumes fill the same space, so the topology cannot change.
             Role::Inner => return self.cells.beside(edge).all(is_sound),
-            Role::Corner => limits.merges && self.can_merge(edge),
+            Role::Corner => limits.merges && self.can_merge(edge, limits.slack),
             role => role == self.role_of_edge(edge),
         };
         may_leave
@@ -84,7 +84,7 @@ impl Draft<'_> {
     }
 
     /// Whether a corner is so near another that it may go, with all its planes kept.
-    fn can_merge(&self, edge @ [from, onto]: [u32; 2]) -> bool {
+    fn can_merge(&self, edge @ [from, onto]: [u32; 2], slack: f64) -> bool {
         let chord = self.place(onto) - self.place(from);
         let stays = |face: usize| {
             self.faces.data[face].support != Support::Plane
@@ -93,7 +93,7 @@ impl Draft<'_> {
         let is_met = |cell: usize| {
             self.cells.shell(edge).any(|other| self.cells.data[other].label == self.cells.data[cell].label)
         };
-        chord.norm() <= self.settings.tolerance
+        chord.norm() <= slack * self.settings.tolerance
             && self.role(onto) == Role::Corner
             && self.role_of_edge(edge) == if self.dimension == 3 { Role::Curve } else { Role::Surface }
             && self.faces.ball(from).all(stays)

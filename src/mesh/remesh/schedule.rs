@@ -61,7 +61,7 @@ const POLISHES: usize = 5;
 const MOST_RESCUES: usize = 12;
 
 /// Cells under these qualities are rescued, with so much slack on the tolerance.
-const RESCUES: [(f64, f64); 3] = [(0.3, 1.0), (0.15, 1.4), (0.08, 2.0)];
+const RESCUES: [(f64, f64); 4] = [(0.3, 1.0), (0.15, 1.4), (0.08, 2.0), (0.1, 6.0)];
 
 /// When each operator last started, by the draft's clock. It looks only at what has changed since.
 #[derive(Default)]

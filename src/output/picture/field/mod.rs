@@ -57,6 +57,8 @@ pub fn of_field(mesh: &Simplices, values: &[f64], title: &str) -> Picture {
     let mut solid = mesh.clone();
     solid.cells.retain(|cell| mesh.cells.labels[cell] != VOID);
     let [low, high] = range(&solid, values);
+    // A size that dips below zero between the nodes is still none.
+    let low = if values.iter().all(|&value| value >= 0.0) { low.max(0.0) } else { low };
     let is_even = high - low <= ROUNDING * low.abs().max(high.abs());
     let scale = Scale::linear(low, high);
     let ticks = if is_even { Vec::new() } else { scale.ticks() };
