@@ -123,7 +123,7 @@ fn first_lines(folder: &Path) -> BTreeSet<String> {
 
 #[test]
 fn every_variant_translates_to_spirv_msl_and_hlsl() {
-    let variants = Vec::from_iter(variants().into_iter().chain(nonlinear_variants()));
+    let variants = Vec::from_iter(variants().into_iter().chain(nonlinear_variants()).chain(super::shell::modules()));
     for comment in first_lines(&Path::new(env!("CARGO_MANIFEST_DIR")).join("shaders")) {
         assert!(
             variants.iter().any(|module| module.wgsl.contains(&comment)),

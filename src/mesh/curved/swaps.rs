@@ -3,9 +3,13 @@
 
 use super::basis::{Basis, MOST_NODES};
 use super::editor::Editor;
-use super::element::{Element, between};
+use super::element::between;
 use crate::geometry::triangle::Point;
+use crate::mesh::remesh::{quality, quality_of};
 use crate::mesh::simplex::{NONE, sides};
+
+/// Between its corners, a new cell is no worse than this or than the old ones. A node is rather pulled back.
+const LEAST_QUALITY: f64 = 0.2;
 
 /// The most cells around an edge that a swap removes.
 const MOST_RING: usize = 6;
@@ -116,9 +120,10 @@ impl Editor<'_> {
     /// Of cells given by their corners. Edges of the cavity keep their middle nodes, and new ones get theirs smoothed.
     fn try_filling(&mut self, cells: impl IntoIterator<Item = [u32; 4]>) -> bool {
         let (known, corners, limit) = (self.mesh.nodes.len(), self.mesh.cells.corners, self.limit());
+        let worst = self.cavity.iter().map(|&cell| quality(self.mesh, cell as usize)).fold(LEAST_QUALITY, f64::min);
         self.filling.clear();
         for cell in cells {
-            if Element::new(self.mesh, &cell[..corners]).straight() <= 0.0 {
+            if quality_of(self.mesh.dimension, &self.mesh.places(&cell[..corners])) <= worst.max(0.0) {
                 return false;
             }
             self.filling.push(std::array::from_fn(|at| cell.get(at).copied().unwrap_or(NONE)));

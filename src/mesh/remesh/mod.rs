@@ -27,7 +27,7 @@ mod tests;
 
 pub use crossing::split_along;
 pub use cut::cut;
-pub use quality::quality;
+pub use quality::{quality, quality_of};
 
 use rayon::prelude::*;
 

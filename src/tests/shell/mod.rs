@@ -9,8 +9,9 @@ mod solver;
 
 use crate::analysis::shell::{CaseFigures, Reading, Shell};
 use crate::case::ShellCase;
-use crate::device::{Device, Number, cpu};
+use crate::device::{Device, Module, Number, Plan, Traits, cpu};
 use crate::error::Result;
+use crate::optimize::shell::Descent;
 use crate::response::shell::Study;
 
 const ROOF: &str = include_str!("../../../cases/scordelis-lo.toml");
@@ -36,6 +37,17 @@ fn try_open(text: &str, overrides: &[&str]) -> Result<(ShellCase, Shell)> {
 
 fn open(text: &str, overrides: &[&str]) -> (ShellCase, Shell) {
     try_open(text, overrides).unwrap()
+}
+
+/// The shaders of a design that has coarse levels, with double precision and without.
+pub fn modules() -> Vec<Module> {
+    let (case, shell) = open(TUBE, &["grid.cell_size=0.12", "solver.direct_points=500"]);
+    let modules = [true, false].map(|has_f64| {
+        let (plan, device) = Plan::like(&Traits { has_f64, ..host().traits().clone() });
+        Descent::new(&device, &shell, &case.goals(&shell).unwrap(), &case.settings(true), None).unwrap();
+        plan.modules(usize::MAX).unwrap()
+    });
+    modules.into_iter().flatten().collect()
 }
 
 fn host() -> Device {
