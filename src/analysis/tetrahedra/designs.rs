@@ -13,6 +13,10 @@ use crate::grid::Grid;
 /// Layers of nodes beyond the domain's cells that a cubic may reach.
 const LAYERS: usize = 3;
 
+/// In edges. A node whose neighbors all lie below this is in a member or a gap about one cell thick, or in kept cells, whose
+/// levels are nearly zero. It keeps its sign, or those would wear away.
+const THIN: f32 = 0.5;
+
 /// Along one axis.
 fn beside(grid: &Grid, node: usize, axis: usize) -> [Option<usize>; 2] {
     let (at, stride) = (grid.node_at(node)[axis], grid.nodes()[..axis].iter().product::<usize>());
@@ -51,9 +55,7 @@ pub fn of_level_set(model: &Model, level: &[f32]) -> Signed {
             Some(level[before?] + level[after?] - 2.0 * own)
         });
         let shifted = own + bends.sum::<f32>() / 12.0;
-        // A member or a gap that only this node holds open must not close.
-        let is_across = |other: &Option<usize>| other.is_some_and(|other| level[other] * own < 0.0);
-        let is_thin = (0..grid.dimension).any(|axis| beside(grid, node, axis).iter().all(is_across));
+        let is_thin = around(grid, node).all(|other| level[other] * own.signum() < THIN);
         grid.longest_edge() as f32
             * if is_thin && shifted * own.signum() < 0.5 * own.abs() { 0.5 * own } else { shifted }
     };
