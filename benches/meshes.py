@@ -92,7 +92,7 @@ def beside_mmg(trabec: str, folder: Path) -> bool:
 
 def sizes(trabec: str, folder: Path) -> bool:
     print("flags; then at each size: elements, and microseconds for one")
-    series = [("--order 1", (40, 76, 150)), ("--order 2", (48, 96, 186)), ("--order 1 --method grid", (28, 54, 106))]
+    series = [("--order 1", (32, 64, 130)), ("--order 2", (40, 64, 100)), ("--order 1 --method grid", (28, 54, 102))]
     is_met = True
     for flags, counts in series:
         runs = [ours(trabec, folder, SHAPES["gyroid"], cells, flags.split()) for cells in counts]
