@@ -1,7 +1,7 @@
 //! The ways in which a command can end before its work is done.
 
 /// Why a command did not finish. The text names the cause and is ready to show.
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, thiserror::Error)]
 pub enum Error {
     /// The case, a flag or a file that they name is at fault.
     #[error("{0}")]

@@ -4,6 +4,8 @@
 
 mod error;
 
+mod ranks;
+
 mod grid;
 
 mod expr;

@@ -4,7 +4,8 @@ struct Params {
 #if is_stencil
     grid: Layout,
 #endif
-    points: i32,
+    first: i32,
+    end: i32,
     group_size: i32,
 }
 
@@ -27,8 +28,8 @@ fn beside(index: i32, node: vec3<i32>, step: vec3<i32>) -> i32 {
 #endif
 @compute @workgroup_size({{ GROUP }})
 fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) thread: u32) {
-    let first = i32(group.x) * params.group_size;
-    let end = min(first + params.group_size, params.points);
+    let first = params.first + i32(group.x) * params.group_size;
+    let end = min(first + params.group_size, params.end);
 #if folds
     var totals = Totals();
 #endif

@@ -10,6 +10,9 @@ struct Params {
     damping: vec3<f32>,
     // Layers of nodes per workgroup.
     depth: i32,
+    // Those that are written.
+    first_layer: i32,
+    end_layer: i32,
 }
 
 // By corner of the face, without corner 0, and by component.
@@ -50,7 +53,7 @@ fn main(
 ) {
     let grid = params.grid;
     let start = vec3<i32>(group * vec3({{ tile.width - 1 }}u, {{ tile.height - 1 }}u, 0u) + local) - 1;
-    let first = i32(group.{{ MARCH }}) * params.depth;
+    let first = params.first_layer + i32(group.{{ MARCH }}) * params.depth;
 #if D == 2
     let cell = vec3(start.x, first - 1, 0);
     let owns_nodes = local.x > 0u && cell.x <= grid.cells.x;
@@ -58,7 +61,7 @@ fn main(
     let cell = vec3(start.xy, first - 1);
     let owns_nodes = all(local.xy > vec2(0u)) && all(cell.xy <= grid.cells.xy);
 #endif
-    let end = min(first + params.depth, grid.cells.{{ MARCH }} + 1);
+    let end = min(first + params.depth, params.end_layer);
 
     var index = index_of(grid, min(cell, grid.cells));
     var lower = face_of_input(index);

@@ -2,7 +2,8 @@
 // vectors are staged in workgroup memory, so that each value is loaded once. Only the upper triangle is found.
 
 struct Params {
-    points: i32,
+    first: i32,
+    end: i32,
     group_size: i32,
 }
 
@@ -16,8 +17,8 @@ var<workgroup> sh_right: array<array<real, SIZE>, STAGED>;
 
 @compute @workgroup_size({{ GROUP }})
 fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) thread: u32) {
-    let first = i32(group.x) * params.group_size;
-    let end = min(first + params.group_size, params.points);
+    let first = params.first + i32(group.x) * params.group_size;
+    let end = min(first + params.group_size, params.end);
     var totals: array<real, SHARE>;
     for (var start = first; start < end; start += STAGED) {
         for (var c = 0; c < {{ components }}; c++) {

@@ -3,16 +3,21 @@
 struct Params {
     grid: Layout,
     damping: vec3<f32>,
+    // Those that are written.
+    first_layer: i32,
+    end_layer: i32,
 }
 
 {{ block_loader("blocks") }}
 
 @compute @workgroup_size({{ node_group }})
 fn main(@builtin(global_invocation_id) id: vec3<u32>) {
-    if !is_node(params.grid, vec3<i32>(id)) {
+    var node = vec3<i32>(id);
+    node[{{ D - 1 }}] += params.first_layer;
+    if !is_node(params.grid, node) || node[{{ D - 1 }}] >= params.end_layer {
         return;
     }
-    let index = index_of(params.grid, vec3<i32>(id));
+    let index = index_of(params.grid, node);
     let own = load_vector_input(index);
     var product = own * block_of_blocks(SUM_SLOT, index);
     // A node in void has no stiffness of its own, and so none toward its neighbors.

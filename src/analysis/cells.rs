@@ -105,8 +105,8 @@ impl Cells {
     }
 
     /// By material. Empty if there are none.
-    pub fn fetch_fractions(&self, model: &Model) -> Result<Vec<Vec<f32>>> {
+    pub fn fetch_fractions(&self) -> Result<Vec<Vec<f32>>> {
         let Some(field) = &self.fractions else { return Ok(Vec::new()) };
-        self.device.fetch_layers(field, &self.layout, model.grid.cell_count())
+        self.device.fetch_layers(field, &self.layout)
     }
 }

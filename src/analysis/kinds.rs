@@ -13,6 +13,7 @@ use super::statics::Statics;
 use crate::device::{Archive, Device};
 use crate::error::Result;
 use crate::geometry::moments::CutCell;
+use crate::grid::Piece;
 use crate::material::Simp;
 
 pub trait Analysis: Deref<Target = Cells> {
@@ -43,7 +44,7 @@ pub struct Given<'a> {
     pub simp: Simp,
     /// Of each free cell.
     pub density: &'a dyn Fn(usize) -> f64,
-    /// By material and cell. Empty leaves each material where the model has it.
+    /// By material and cell of the rank's piece. Empty leaves each material where the model has it.
     pub fractions: &'a [Vec<f32>],
     /// Those that its boundary cuts. A nonlinear analysis takes their densities alone.
     pub cuts: &'a [CutCell],
@@ -69,7 +70,8 @@ impl Given<'_> {
             }
         };
         analysis.set_density(model, self.density)?;
-        analysis.set_fractions(model, |cell, material| self.fractions[material][cell].into())?;
+        let piece = Piece::of(&model.grid);
+        analysis.set_fractions(model, |cell, material| piece.by_cell(&self.fractions[material])[cell].into())?;
         Ok(analysis)
     }
 

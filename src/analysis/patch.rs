@@ -23,7 +23,7 @@ impl Sampler<'_> {
             let offset = self.offset(cell, centroid, place);
             let stiffness: f64 = self.mixture(index).map(|(_, share)| share).sum();
             let nearness = (1.0 - offset.iter().map(|part| part * part).sum::<f64>()).max(0.0);
-            weights.push(nearness.powi(2) * stiffness * self.model.share(index) * f64::from(self.density[index]));
+            weights.push(nearness.powi(2) * stiffness * self.model.share(index) * f64::from(self.density(index)));
             offsets.push(offset);
             gradients.push(self.sample(cell, centroid).gradient);
         }
@@ -41,7 +41,7 @@ impl Sampler<'_> {
         let (model, grid, own) = (self.model, &self.model.grid, self.model.grid.cell_index(first));
         let is_alike = |index: usize| {
             let mut strains = model.load_cases.iter().flat_map(|case| &case.eigenstrains);
-            self.density[index] > 0.0
+            self.density(index) > 0.0
                 && model.cell_material[index] == model.cell_material[own]
                 && strains.all(|strain| strain.cells[index] == strain.cells[own])
         };

@@ -10,7 +10,8 @@ use super::statics::{State, Statics};
 use super::{conduction, magnetostatics, stress, ties};
 use crate::device::{Device, Field, Number, cpu};
 use crate::error::Result;
-use crate::grid::Layout;
+use crate::grid::{Layout, Piece};
+use crate::ranks;
 use crate::solver::{Action, Iterate};
 
 /// What is known of a load case before its displacements are fetched.
@@ -40,16 +41,16 @@ impl Statics {
         let spectra: Vec<_> = self.spectra.iter().map(|spectrum| spectrum.found(&self)).collect::<Result<_>>()?;
         let (device, density, coefficients) =
             (self.device.clone(), self.density.clone(), self.solver.operator.coefficients.clone());
-        let (laws, simp, shapes) = (self.stiffness.laws.clone(), self.simp, std::mem::take(&mut self.shapes.cells));
-        let is_cut = model.discretization == Discretization::Cut || !shapes.is_empty();
+        let (laws, simp, shapes) = (self.stiffness.laws.clone(), self.simp, self.shapes.centroids(&model.grid));
+        let is_cut = model.discretization == Discretization::Cut || ranks::any(!shapes.is_empty());
         drop(self);
 
         let (grid, layout, datum) = (model.grid, Layout::of(&model.grid), [model.datum(), 0.0, 0.0]);
-        let mut shares = vec![0.0; grid.cell_count() * laws.len()];
+        let piece = Piece::of(&grid);
+        let mut shares = vec![0.0; piece.cells.len() * laws.len()];
         device
             .read_cells(&coefficients, &layout, |cell, term, value| shares[cell * laws.len() + term] = value as f32)?;
-        let mut solution =
-            Solution::of_design(model, device.fetch_cells(&density, &layout, grid.cell_count())?, Vec::new());
+        let mut solution = Solution::of_design(model, device.fetch_cells(&density, &layout)?, Vec::new());
         drop((density, coefficients));
         solution.is_sharp = simp.is_linear();
         complete.into_iter().for_each(|complete| complete.add_to(&mut solution));
@@ -63,7 +64,7 @@ impl Statics {
         }
         let mut buckling = buckling.into_iter();
         // The material in a cell that the design cuts is solid.
-        for cell in shapes.iter().filter(|shape| shape.is_designed).map(|shape| shape.cell) {
+        for cell in shapes.iter().filter(|shape| shape.is_designed()).map(|shape| shape.cell() - piece.cells.start) {
             let stiffness = simp.floor + (1.0 - simp.floor) * f64::from(solution.density[cell]).powf(simp.penalty);
             let of_cell = shares[cell * laws.len()..][..laws.len()].iter_mut();
             of_cell.filter(|_| stiffness > 0.0).for_each(|share| *share /= stiffness as f32);
@@ -71,13 +72,14 @@ impl Statics {
         for (case, Balance { iterate, displacement_unit, compliance, mut reactions, solver }) in
             model.load_cases.iter().zip(balances)
         {
-            let mut values = vec![datum; grid.node_count()];
+            let mut values = vec![datum; piece.nodes.len()];
             for part in iterate.parts() {
                 device.read_nodes(part, &layout, |node, c, value| values[node][c] += displacement_unit * value)?;
             }
             drop(iterate);
             let mut sampler = Sampler {
                 model,
+                piece: &piece,
                 laws: &laws,
                 coefficients: &shares,
                 shapes: is_cut.then_some(&shapes),
@@ -93,7 +95,7 @@ impl Statics {
                 Physics::Heat => conduction::recover(sampler),
                 Physics::Magnetostatic => magnetostatics::recover(model, &sampler.values),
             };
-            reactions.extend(model.springs.iter().map(|spring| spring.reaction(fields.mean(&spring.weights))));
+            reactions.extend(model.springs.iter().map(|spring| spring.reaction(fields.mean(&piece, &spring.weights))));
             let on_mesh = solution.simplices.as_ref().map(|own| &own.load_cases[solution.load_cases.len()].probes);
             let readings = (0..).zip(readings).map(|(at, reading)| on_mesh.and_then(|own| own[at]).unwrap_or(reading));
             let probes = model.probes.iter().map(|probe| probe.name.clone()).zip(readings).collect();
@@ -133,9 +135,10 @@ impl Statics {
                 })?
             }
         };
+        ranks::sums(forces.as_flattened_mut());
         let reactions = model.supports.iter().map(|support| support.name.clone()).zip(forces).collect();
         if !self.device.traits().has_f64 {
-            solver.residual = free_square.sqrt() / state.convergence.reference;
+            solver.residual = ranks::sum(free_square).sqrt() / state.convergence.reference;
             solver.stopped_on_energy = solver.residual > tolerance;
         }
         Ok(Balance {
@@ -170,30 +173,34 @@ impl Statics {
 
 impl Solution {
     /// How many bodies the design forms, if that is more than the domain has. Gray cells count above density 1/2.
+    /// Only the first rank finds that.
     pub fn excess_pieces(&self, model: &Model) -> Option<usize> {
         let count = |roles: &[Role]| Bodies::find(&Solid::new(&self.grid, roles, false)).count();
         let least = if self.level_set.is_some() || self.outline.is_some() { 0.0 } else { 0.5 };
-        let roles: Vec<Role> =
-            self.density.iter().map(|&density| if density > least { Role::Free } else { Role::Outside }).collect();
-        Some(count(&roles)).filter(|&pieces| pieces > count(&model.cell_role))
+        let piece = Piece::of(&self.grid);
+        let marks = piece.gather_marks(|cell| piece.by_cell(&self.density)[cell] > least);
+        let roles = Vec::from_iter(marks.into_iter().map(|is_solid| if is_solid { Role::Free } else { Role::Outside }));
+        ranks::is_first().then(|| count(&roles)).filter(|&pieces| pieces > count(&model.cell_role))
     }
 
     /// Whether these densities are no design.
     pub fn is_solid_domain(model: &Model, density: &[f32]) -> bool {
-        model.cell_role.iter().zip(density).all(|(role, &density)| density == 1.0 || !role.may_hold_material())
+        let mut cells = model.cell_role[Piece::of(&model.grid).cells].iter().zip(density);
+        !ranks::any(cells.any(|(role, &density)| density != 1.0 && role.may_hold_material()))
     }
 
     /// With no load case yet.
     pub fn of_design(model: &Model, density: Vec<f32>, fractions: Vec<Vec<f32>>) -> Self {
-        let mut filled = vec![0.0; model.materials.len()];
-        for (cell, (&material, &value)) in model.cell_material.iter().zip(&density).enumerate() {
+        let (piece, mut filled) = (Piece::of(&model.grid), vec![0.0; model.materials.len()]);
+        for (cell, at) in piece.own_cells.clone().map(|cell| (cell, cell - piece.cells.start)) {
             if fractions.is_empty() {
-                filled[usize::from(material)] += model.share(cell) * f64::from(value);
+                filled[usize::from(model.cell_material[cell])] += model.share(cell) * f64::from(density[at]);
             }
             for (filled, fractions) in filled.iter_mut().zip(&fractions) {
-                *filled += model.share(cell) * f64::from(fractions[cell]);
+                *filled += model.share(cell) * f64::from(fractions[at]);
             }
         }
+        ranks::sums(&mut filled);
         let (cells, cell_volume): (f64, _) = (filled.iter().sum(), model.grid.cell_volume());
         let masses =
             model.materials.iter().zip(&filled).map(|(material, cells)| Some(material.density? * cells * cell_volume));

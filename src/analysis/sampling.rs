@@ -5,16 +5,20 @@ use std::array::from_fn;
 use rayon::prelude::*;
 
 use super::model::{Model, Probe};
-use super::shapes::{Shape, centroid};
+use super::shapes::{Centroid, centroid};
+use crate::grid::Piece;
 use crate::material::Law;
+use crate::ranks;
 
 pub(super) struct Sampler<'a> {
     pub model: &'a Model,
+    /// What the arrays have of the grid.
+    pub piece: &'a Piece,
     pub laws: &'a [Law],
     /// Per cell, the operator's coefficient for each law.
     pub coefficients: &'a [f32],
     /// The cut cells that are not tied. `None` for voxels.
-    pub shapes: Option<&'a [Shape]>,
+    pub shapes: Option<&'a [Centroid]>,
     /// Per cell.
     pub density: &'a [f32],
     /// Per node.
@@ -34,8 +38,8 @@ pub(super) struct Sample {
 impl Sampler<'_> {
     /// The solver leaves arbitrary values at nodes that touch no stiffness.
     pub fn reset_loose_nodes(&mut self, to: [f64; 3]) {
-        let (grid, mut values) = (&self.model.grid, std::mem::take(&mut self.values));
-        let has_stiffness = |cell| self.mixture(grid.cell_index(cell)).any(|(_, share)| share > 0.0);
+        let (grid, first, mut values) = (&self.piece.grid, self.piece.cells.start, std::mem::take(&mut self.values));
+        let has_stiffness = |cell| self.mixture(first + grid.cell_index(cell)).any(|(_, share)| share > 0.0);
         values.par_iter_mut().enumerate().for_each(|(node, value)| {
             if !grid.cells_around(grid.node_at(node)).any(|(cell, _)| has_stiffness(cell)) {
                 *value = to;
@@ -44,9 +48,14 @@ impl Sampler<'_> {
         self.values = values;
     }
 
+    pub fn density(&self, cell: usize) -> f32 {
+        self.piece.by_cell(self.density)[cell]
+    }
+
     /// How much of each law the part of a cell is that lies in the domain.
     pub fn mixture(&self, cell: usize) -> impl Iterator<Item = (&Law, f64)> {
-        let (coefficients, part) = (&self.coefficients[cell * self.laws.len()..], self.model.share(cell));
+        let (coefficients, part) =
+            (&self.coefficients[(cell - self.piece.cells.start) * self.laws.len()..], self.model.share(cell));
         self.laws
             .iter()
             .zip(coefficients)
@@ -58,15 +67,15 @@ impl Sampler<'_> {
     pub fn at_centers<T: Send>(&self, derive: impl Fn(&Sample) -> T + Sync) -> Vec<T> {
         let grid = &self.model.grid;
         let at_centroid = |cell: usize| derive(&self.sample(grid.cell_at(cell), self.centroid(cell)));
-        (0..grid.cell_count()).into_par_iter().map(at_centroid).collect()
+        self.piece.cells.clone().into_par_iter().map(at_centroid).collect()
     }
 
     /// From 0 to 1 along each edge.
     pub fn centroid(&self, cell: usize) -> [f64; 3] {
-        let is_whole = self.model.share(cell) == 1.0 && self.density[cell].fract() == 0.0;
+        let is_whole = self.model.share(cell) == 1.0 && self.density(cell).fract() == 0.0;
         let Some(shapes) = self.shapes.filter(|_| !is_whole) else { return [0.5; 3] };
         let cuts = &self.model.cut_cells;
-        let listed = shapes.binary_search_by_key(&cell, |shape| shape.cell).map(|entry| shapes[entry].centroid);
+        let listed = shapes.binary_search_by_key(&cell, Centroid::cell).map(|entry| shapes[entry].at);
         let tied = |_| cuts.binary_search_by_key(&cell, |cut| cut.cell).map(|entry| centroid(&cuts[entry].moments));
         listed.or_else(tied).map_or([0.5; 3], |offset| offset.map(|offset| 0.5 + f64::from(offset)))
     }
@@ -79,10 +88,15 @@ impl Sampler<'_> {
         combine: impl Fn([f64; 3], [f64; N]) -> T,
     ) -> Vec<T> {
         let read = |probe: &Probe| {
-            let samples = self.around(probe);
+            let first = probe.cells(self.model).next().map(|(cell, _)| self.model.grid.cell_index(cell));
+            let is_own = first.is_some_and(|cell| self.piece.own_cells.contains(&cell));
+            let samples = if is_own { self.around(probe) } else { Vec::new() };
             let mean =
                 |term: &dyn Fn(&Sample) -> f64| samples.iter().map(term).sum::<f64>() / samples.len().max(1) as f64;
-            combine(from_fn(|c| mean(&|sample| sample.value[c])), from_fn(|c| mean(&|sample| derive(sample)[c])))
+            let mut value: [f64; 3] = from_fn(|c| mean(&|sample| sample.value[c]));
+            let mut derived: [f64; N] = from_fn(|c| mean(&|sample| derive(sample)[c]));
+            [&mut value[..], &mut derived].into_iter().for_each(ranks::sums);
+            combine(value, derived)
         };
         self.model.probes.iter().map(read).collect()
     }
@@ -116,7 +130,7 @@ impl Sampler<'_> {
                 slopes[axis] = if is_upper { 1.0 } else { -1.0 } / grid.spacing[axis];
             }
             let [x, y, z] = factors;
-            for (c, nodal) in self.values[grid.node_index(node)].into_iter().enumerate() {
+            for (c, nodal) in self.piece.by_node(&self.values)[grid.node_index(node)].into_iter().enumerate() {
                 sample.value[c] += x * y * z * nodal;
                 for (axis, across) in [y * z, x * z, x * y].into_iter().enumerate() {
                     sample.gradient[c][axis] += slopes[axis] * across * nodal;

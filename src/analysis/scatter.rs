@@ -4,7 +4,8 @@ use crate::device::cpu::with_real;
 use crate::device::{Device, Field, Kernel, Number, Program, Shader, Shape, uniform};
 use crate::error::Result;
 use crate::expr::Real;
-use crate::grid::{Grid, Layout};
+use crate::grid::{Grid, Layout, Piece};
+use crate::ranks;
 
 /// Entries per row of the list, and threads per workgroup.
 const GROUP: usize = 256;
@@ -12,7 +13,7 @@ const GROUP: usize = 256;
 /// Workgroups along x, well within what any GPU allows.
 const GROUPS_PER_LINE: usize = 1024;
 
-/// Prepares setting a field to these forces over `unit`, and to zero elsewhere.
+/// Prepares setting a field to these forces over `unit`, and to zero elsewhere. Among several ranks they must ascend.
 pub fn scatter(
     device: &Device,
     grid: &Grid,
@@ -20,11 +21,13 @@ pub fn scatter(
     unit: f64,
     output: &Field,
 ) -> Result<Program> {
-    let clear = device.clear(output)?;
+    let (clear, own) = (device.clear(output)?, Piece::of(grid).own_nodes);
+    let [first, end] = [own.start, own.end].map(|bound| forces.partition_point(|&(node, _)| node < bound));
+    let forces = if ranks::are_several() { &forces[first..end] } else { forces };
     if forces.is_empty() {
         return Ok(clear);
     }
-    let (layout, shape) = (Layout::of(grid), Shape { rows: forces.len().div_ceil(GROUP), pitch: GROUP, components: 1 });
+    let (layout, shape) = (Layout::of(grid), Shape::table(forces.len().div_ceil(GROUP), GROUP, 1));
     let in_row = |row: usize| forces[row * GROUP..].iter().take(GROUP);
     let points = device.field(shape, Number::U32)?;
     device.write(&points, |mut row| {

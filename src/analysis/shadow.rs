@@ -69,7 +69,10 @@ impl Shadow {
 
     fn cast(&self, fields: &Fields, more: &PathFields) -> (Fields, PathFields) {
         let Fields::Solid { von_mises, .. } = fields else { unreachable!("a nonlinear analysis is of a solid") };
-        let displacement = self.weights.iter().map(|weights| fields.mean(weights)).collect();
+        let mean = |weights: &[(usize, f64)], c: usize| {
+            weights.iter().map(|&(at, weight)| weight * fields.at_node(at)[c]).sum()
+        };
+        let displacement = self.weights.iter().map(|weights| std::array::from_fn(|c| mean(weights, c))).collect();
         let von_mises = self.owners.iter().map(|owner| owner.map_or(0.0, |cell| von_mises[cell])).collect();
         let pressure = self
             .weights

@@ -1,11 +1,13 @@
 //! What an analysis found, on the host and in the case's own units. Vectors of a 2D model end in a zero.
+//!
+//! Among several ranks, an array by cell or by node has this rank's [`Piece`] of the grid. All other figures are of the whole.
 
 use std::sync::Arc;
 
 use super::tetrahedra::Meshed;
 use crate::error::Result;
 use crate::geometry::outline::Outline;
-use crate::grid::Grid;
+use crate::grid::{Grid, Piece};
 use crate::mesh::Mesh;
 
 #[derive(Clone, Debug)]
@@ -272,8 +274,8 @@ impl Fields {
         }
     }
 
-    pub fn mean(&self, weights: &[(usize, f64)]) -> [f64; 3] {
-        std::array::from_fn(|c| weights.iter().map(|&(node, weight)| weight * self.at_node(node)[c]).sum())
+    pub fn mean(&self, piece: &Piece, weights: &[(usize, f64)]) -> [f64; 3] {
+        piece.weighted_sum(weights, |node| self.at_node(node))
     }
 }
 

@@ -105,7 +105,7 @@ pub(super) fn prescribe(
 }
 
 /// Calls `take(support, node, component, value)` for what a field has at each held component, which belongs to the first
-/// support that holds it. Returns the sum of the squares at the free ones.
+/// support that holds it. Returns the sum of the squares at the free ones. Both are for this rank's own nodes.
 pub(super) fn read_held(
     device: &Device,
     model: &Model,
@@ -135,7 +135,7 @@ pub(super) fn read_held(
 }
 
 impl Statics {
-    /// By support, the force that its contacts put on the body: the ties' work on a translation. Takes the workspace.
+    /// By support, the force that its contacts in this rank's cells put on the body: the ties' work on a translation. Takes the workspace.
     pub(super) fn tie_reactions(&self, model: &Model, state: &State) -> Result<Vec<[f64; 3]>> {
         let (device, operator, mut reactions) =
             (&self.device, &self.solver.operator, vec![[0.0; 3]; model.supports.len()]);

@@ -10,7 +10,7 @@ use crate::analysis::model::{Model, Role};
 use crate::device::{Archive, Channel, Device, Field, Point, Program};
 use crate::error::Result;
 use crate::expr::Expr;
-use crate::grid::Layout;
+use crate::grid::{Layout, Piece};
 
 pub struct Density {
     device: Device,
@@ -180,10 +180,11 @@ impl Density {
             return Ok(false);
         }
         let layout = Layout::of(&model.grid);
-        let mut density = self.device.fetch_cells(nominal, &layout, model.grid.cell_count())?;
+        let mut density = self.device.fetch_cells(nominal, &layout)?;
         if let Some(footing) = Footing::of(model, &self.settings.rules).filter(|_| self.variants.prints_kept) {
             density = prop_kept(model, &footing, &density);
         }
+        let density = Piece::of(&model.grid).by_cell(&density);
         self.device.write_cells(analyzed, &layout, |cell, _| density[cell].into())?;
         Ok(true)
     }

@@ -1,11 +1,13 @@
 //! Arrays on a device.
 
 use std::any::Any;
+use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use bytemuck::pod_read_unaligned;
 
-use crate::grid::Layout;
+use crate::grid::{Layout, Slab};
 
 /// Shaders can only read the two small integers, which WGSL packs into words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,15 +36,34 @@ pub struct Shape {
     pub rows: usize,
     pub pitch: usize,
     pub components: usize,
+    /// Present if the field is on a grid that several ranks share.
+    pub slab: Option<Slab>,
 }
 
 impl Shape {
     pub fn on(layout: &Layout, components: usize) -> Self {
-        Self { rows: layout.rows(), pitch: layout.pitch(), components }
+        let slab = Some(layout.slab).filter(Slab::is_split);
+        Self { slab, ..Self::table(layout.rows(), layout.pitch(), components) }
+    }
+
+    pub fn table(rows: usize, pitch: usize, components: usize) -> Self {
+        Self { rows, pitch, components, slab: None }
     }
 
     pub fn list(length: usize) -> Self {
-        Self { rows: 1, pitch: length, components: 1 }
+        Self::table(1, length, 1)
+    }
+
+    /// Those whose values count on this rank.
+    pub fn own_rows(&self) -> Range<usize> {
+        let Some(slab) = self.slab else { return 0..self.rows };
+        let row = |layer: usize| (layer + 1 - slab.window().start) * self.rows_per_layer();
+        row(slab.own().start)..row(slab.own().end)
+    }
+
+    /// A ghost layer lies on either side of those that are stored.
+    pub(super) fn rows_per_layer(&self) -> usize {
+        self.slab.map_or(self.rows, |slab| self.rows / (slab.window().len() + 2))
     }
 
     /// Values per component.
@@ -63,12 +84,18 @@ pub(super) type Storage = Box<dyn Any + Send + Sync>;
 pub struct Field {
     shape: Shape,
     number: Number,
-    storage: Arc<Storage>,
+    contents: Arc<Contents>,
+}
+
+struct Contents {
+    storage: Storage,
+    /// On either side, the layers of the halo that are up to date.
+    fresh_layers: [AtomicUsize; 2],
 }
 
 impl Field {
     pub(super) fn new(shape: Shape, number: Number, storage: Storage) -> Self {
-        Self { shape, number, storage: Arc::new(storage) }
+        Self { shape, number, contents: Arc::new(Contents { storage, fresh_layers: Default::default() }) }
     }
 
     pub fn shape(&self) -> Shape {
@@ -93,11 +120,24 @@ impl Field {
     }
 
     pub fn is(&self, other: &Field) -> bool {
-        Arc::ptr_eq(&self.storage, &other.storage)
+        Arc::ptr_eq(&self.contents, &other.contents)
     }
 
     pub(super) fn storage<T: 'static>(&self) -> &T {
-        (**self.storage).downcast_ref().expect("a field is used on the device that made it")
+        self.contents.storage.downcast_ref().expect("a field is used on the device that made it")
+    }
+
+    pub(super) fn fresh_layers(&self, side: usize) -> usize {
+        self.contents.fresh_layers[side].load(Ordering::Relaxed)
+    }
+
+    pub(super) fn set_fresh_layers(&self, side: usize, count: usize) {
+        self.contents.fresh_layers[side].store(count, Ordering::Relaxed);
+    }
+
+    /// Follows a change of the own layers, which every rank makes.
+    pub(super) fn outdate(&self) {
+        (0..2).for_each(|side| self.set_fresh_layers(side, 0));
     }
 }
 

@@ -1,10 +1,14 @@
-//! Fields on a grid, in the host's numbering of cells and nodes.
+//! Fields on a grid, in the host's numbering of cells and nodes. What is read is this rank's [`Piece`](crate::grid::Piece),
+//! and is numbered from its start.
 
 use std::ops::Range;
 
 use super::{Device, Field, Number, Row};
 use crate::error::{Error, Result};
-use crate::grid::Layout;
+use crate::grid::{Layout, MARGIN};
+
+/// The cells or the nodes of a row.
+type NumbersIn = fn(&Layout, usize) -> Range<usize>;
 
 impl Device {
     /// Sets a field from `value(cell, component)`.
@@ -24,25 +28,58 @@ impl Device {
     }
 
     /// Calls `take(cell, component, value)` for each value.
-    pub fn read_cells(&self, field: &Field, layout: &Layout, mut take: impl FnMut(usize, usize, f64)) -> Result<()> {
-        self.read(field, |row| visit(&row, layout.cells_in(row.index), &mut take))
+    pub fn read_cells(&self, field: &Field, layout: &Layout, take: impl FnMut(usize, usize, f64)) -> Result<()> {
+        self.read_first_cells((field, field.components()), layout, true, take)
     }
 
-    /// A field of one component, for its `count` cells.
-    pub fn fetch_cells(&self, field: &Field, layout: &Layout, count: usize) -> Result<Vec<f32>> {
-        Ok(self.fetch_layers(field, layout, count)?.swap_remove(0))
+    /// The same for the first so many components. Without margins it visits only the rank's own cells.
+    pub fn read_first_cells(
+        &self,
+        components: (&Field, usize),
+        layout: &Layout,
+        has_margins: bool,
+        take: impl FnMut(usize, usize, f64),
+    ) -> Result<()> {
+        self.read_piece(components, (layout, Layout::cells_in), has_margins, take)
+    }
+
+    /// A field of one component.
+    pub fn fetch_cells(&self, field: &Field, layout: &Layout) -> Result<Vec<f32>> {
+        Ok(self.fetch_layers(field, layout)?.swap_remove(0))
     }
 
     /// By component.
-    pub fn fetch_layers(&self, field: &Field, layout: &Layout, count: usize) -> Result<Vec<Vec<f32>>> {
+    pub fn fetch_layers(&self, field: &Field, layout: &Layout) -> Result<Vec<Vec<f32>>> {
+        let count = layout.widened(MARGIN).extent().iter().product();
         let mut values = vec![vec![0.0; count]; field.components()];
         self.read_cells(field, layout, |cell, component, value| values[component][cell] = value as f32)?;
         Ok(values)
     }
 
     /// Calls `take(node, component, value)` for each value.
-    pub fn read_nodes(&self, field: &Field, layout: &Layout, mut take: impl FnMut(usize, usize, f64)) -> Result<()> {
-        self.read(field, |row| visit(&row, layout.nodes_in(row.index), &mut take))
+    pub fn read_nodes(&self, field: &Field, layout: &Layout, take: impl FnMut(usize, usize, f64)) -> Result<()> {
+        self.read_piece((field, field.components()), (layout, Layout::nodes_in), true, take)
+    }
+
+    fn read_piece(
+        &self,
+        (field, count): (&Field, usize),
+        (layout, numbers_in): (&Layout, NumbersIn),
+        has_margins: bool,
+        mut take: impl FnMut(usize, usize, f64),
+    ) -> Result<()> {
+        let wide = layout.widened(MARGIN);
+        let first = numbers_in(&wide, wide.row(0, 0)).start;
+        let mut visit = |layout: &Layout, row: Row| {
+            let numbers = numbers_in(layout, row.index).zip(1..).take_while(|_| row.component < count);
+            numbers.for_each(|(number, position)| take(number - first, row.component, row.get(position)));
+        };
+        self.read(field, |row| visit(layout, row))?;
+        if has_margins && layout.slab.is_split() {
+            self.read_margins((field, count), &wide, |row| visit(&wide, row))
+        } else {
+            Ok(())
+        }
     }
 
     /// Keeps a field's bytes, in an order that only [`Self::upload`] knows.
@@ -87,8 +124,4 @@ impl Device {
         });
         Ok(total)
     }
-}
-
-fn visit(row: &Row, numbers: Range<usize>, take: &mut impl FnMut(usize, usize, f64)) {
-    numbers.zip(1..).for_each(|(number, position)| take(number, row.component, row.get(position)));
 }

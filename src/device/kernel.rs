@@ -3,11 +3,16 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use super::Shader;
+use super::slabs::Halo;
+use super::{Device, Field, Shader};
+use crate::error::Result;
 
 /// Dispatches are submitted once their efforts add up to this. It takes a slow card about 100 ms, well within what the
 /// drivers' watchdogs allow. A kernel that could take much longer must come in pieces.
 pub const EFFORT_PER_SUBMISSION: usize = 4 << 30;
+
+/// The layers below a point and above it, across the last axis, from which a kernel reads.
+pub type Reach = [usize; 2];
 
 /// A computation with its fields bound, in both its forms.
 pub trait Kernel: Send + Sync {
@@ -16,9 +21,14 @@ pub trait Kernel: Send + Sync {
     /// The shader's twin, on fields of the CPU back end.
     fn run(&self);
 
+    /// The fields that it reads beyond the layer that it writes. Among several ranks their halos are exchanged first.
+    fn reaches(&self) -> Vec<(Field, Reach)> {
+        Vec::new()
+    }
+
     /// The bytes that a launch must move, padding included. By default, each field once.
     fn traffic(&self) -> usize {
-        self.shader().bindings.iter().map(|binding| binding.field.bytes()).sum()
+        self.shader().bytes()
     }
 
     /// The bytes that could be moved in the time that it takes.
@@ -46,25 +56,41 @@ pub struct Label {
     pub traffic: usize,
 }
 
+type Task = dyn Fn(&Device) -> Result<()> + Send + Sync;
+
+/// A rank on its own has only launches.
+#[derive(Clone)]
+pub(super) enum Step {
+    Launch(Launch),
+    /// Exchanges the halos that are stale, during a launch that needs none.
+    Refresh(Arc<[Halo]>, Option<Launch>),
+    Outdate(Field),
+    OnHost(Arc<Task>),
+}
+
 /// Prepared kernels, in the order in which they run.
 #[derive(Clone, Default)]
-pub struct Program(Vec<Launch>);
+pub struct Program(pub(super) Vec<Step>);
 
 impl Program {
-    pub(super) fn of(launch: Launch) -> Self {
-        Self(vec![launch])
+    /// For what several ranks must work out together. A failure shows at the next read.
+    pub fn on_host(task: impl Fn(&Device) -> Result<()> + Send + Sync + 'static) -> Self {
+        Self(vec![Step::OnHost(Arc::new(task))])
     }
 
-    pub(super) fn launches(&self) -> &[Launch] {
-        &self.0
+    fn launches(&self) -> impl Iterator<Item = &Launch> {
+        self.0.iter().filter_map(|step| match step {
+            Step::Launch(launch) | Step::Refresh(_, Some(launch)) => Some(launch),
+            _ => None,
+        })
     }
 
     pub fn dispatches(&self) -> usize {
-        self.0.len()
+        self.launches().count()
     }
 
     pub fn traffic(&self) -> usize {
-        self.0.iter().map(|launch| launch.label.traffic).sum()
+        self.launches().map(|launch| launch.label.traffic).sum()
     }
 
     pub fn push(&mut self, next: Program) {

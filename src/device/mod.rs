@@ -13,12 +13,13 @@ mod plan;
 mod pointwise;
 mod scalars;
 mod shader;
+mod slabs;
 
 use std::sync::{Arc, Mutex};
 
 pub use archive::Archive;
 pub use field::{Channel, Field, Number, Row, RowMut, Shape};
-pub use kernel::{EFFORT_PER_SUBMISSION, Kernel, Label, Program};
+pub use kernel::{EFFORT_PER_SUBMISSION, Kernel, Label, Program, Reach};
 pub use module::Module;
 pub use plan::Plan;
 pub use pointwise::Point;
@@ -29,8 +30,10 @@ pub use shader::{LayoutUniform, Shader, Uniform};
 
 use crate::error::Result;
 use crate::grid::Layout;
+use crate::ranks;
 use field::Storage;
-use kernel::{Launch, Prepared};
+use kernel::{Launch, Prepared, Step};
+use slabs::Parcel;
 
 /// What the algorithms need to know of a device.
 #[derive(Clone, Debug)]
@@ -89,6 +92,16 @@ trait Backend: Send + Sync {
     /// Both stop after so many lines, which are the rows of all components.
     fn write(&self, field: &Field, lines: usize, fill: &mut dyn FnMut(RowMut)) -> Result<()>;
     fn read(&self, field: &Field, lines: usize, take: &mut dyn FnMut(Row)) -> Result<()>;
+    /// Reads parcels into `bytes`, one after the other. It calls `meanwhile` once, before it waits for them.
+    fn fetch(
+        &self,
+        parcels: &mut dyn Iterator<Item = Parcel>,
+        bytes: &mut [u8],
+        meanwhile: &mut dyn FnMut(),
+    ) -> Result<()>;
+    fn deliver(&self, parcel: Parcel, bytes: &[u8]);
+    /// Between two fields.
+    fn copy(&self, from: Parcel, to: Parcel);
 
     /// How much of `wanted` bytes the device's own memory has free.
     fn free_bytes(&self, wanted: usize) -> usize {
@@ -153,7 +166,7 @@ impl Device {
 
     /// A field of zeros.
     pub fn field(&self, shape: Shape, number: Number) -> Result<Field> {
-        let field = Field::new(shape, number, self.backend.allocate(shape, number)?);
+        let field = Field::new(shape, number, self.backend.allocate(shape, number).inspect_err(ranks::fail)?);
         lock(&self.counts).bytes_allocated += field.bytes();
         Ok(field)
     }
@@ -164,22 +177,38 @@ impl Device {
     }
 
     pub fn prepare(&self, kernel: impl Kernel + 'static) -> Result<Program> {
+        match ranks::are_several() {
+            true => self.prepare_if(true, kernel),
+            false => Ok(Program(vec![Step::Launch(self.launch_of(kernel)?)])),
+        }
+    }
+
+    fn launch_of(&self, kernel: impl Kernel + 'static) -> Result<Launch> {
         let shader = kernel.shader();
         let points = shader.bindings.iter().map(|binding| binding.field.shape().points()).max().unwrap_or(0);
-        let label = Label { name: shader.name, points, traffic: kernel.traffic() };
-        Ok(Program::of(Launch { effort: kernel.effort(), prepared: self.backend.prepare(Box::new(kernel))?, label }))
+        let (label, effort) = (Label { name: shader.name, points, traffic: kernel.traffic() }, kernel.effort());
+        Ok(Launch { effort, prepared: self.backend.prepare(Box::new(kernel)).inspect_err(ranks::fail)?, label })
     }
 
     pub fn run(&self, program: &Program) {
-        match lock(&self.profile).as_mut() {
-            None => program.launches().iter().for_each(|launch| self.backend.launch(launch)),
-            Some(profile) => {
-                profile.extend(program.launches().iter().map(|launch| (launch.label, self.backend.time(launch))))
+        for step in &program.0 {
+            match step {
+                Step::Launch(launch) => self.launch(launch),
+                Step::Refresh(halos, meanwhile) => self.refresh(halos, meanwhile.as_ref()),
+                Step::Outdate(field) => field.outdate(),
+                Step::OnHost(task) => task(self).unwrap_or_else(|error| ranks::fail(&error)),
             }
         }
+    }
+
+    fn launch(&self, launch: &Launch) {
+        match lock(&self.profile).as_mut() {
+            None => self.backend.launch(launch),
+            Some(profile) => profile.push((launch.label, self.backend.time(launch))),
+        }
         let mut counts = lock(&self.counts);
-        counts.dispatches += program.launches().len();
-        counts.bytes_moved += program.traffic();
+        counts.dispatches += 1;
+        counts.bytes_moved += launch.label.traffic;
     }
 
     /// Times each kernel that `work` launches. A GPU then runs them one at a time.
@@ -201,25 +230,44 @@ impl Device {
         self.backend.lose();
     }
 
-    /// Replaces a field's values. `fill` gets each row of each component, zeroed.
+    /// Replaces a field's values. `fill` gets each of this rank's own rows of each component, zeroed.
     pub fn write(&self, field: &Field, fill: impl FnMut(RowMut)) -> Result<()> {
         self.write_first(field, field.shape().rows, fill)
     }
 
     /// Like [`Self::write`], for the first rows of a list of one component. The others keep their values.
     pub fn write_first(&self, field: &Field, rows: usize, mut fill: impl FnMut(RowMut)) -> Result<()> {
-        self.backend.write(field, self.count_transfer(field, rows), &mut fill)
+        let own = field.shape().own_rows();
+        let mut fill = |row: RowMut| {
+            if own.contains(&row.index) {
+                fill(row)
+            }
+        };
+        field.outdate();
+        self.backend.write(field, self.count_transfer(field, rows), &mut fill).inspect_err(ranks::fail)
     }
 
-    /// Waits for the work so far, then hands `take` each row of each component.
+    /// Waits for the work so far, then hands `take` each of this rank's own rows of each component.
     pub fn read(&self, field: &Field, take: impl FnMut(Row)) -> Result<()> {
         self.read_first(field, field.shape().rows, take)
     }
 
     /// Like [`Self::read`], for the first rows of a list of one component.
     pub fn read_first(&self, field: &Field, rows: usize, mut take: impl FnMut(Row)) -> Result<()> {
-        lock(&self.counts).waits += 1;
-        self.backend.read(field, self.count_transfer(field, rows), &mut take)
+        ranks::check()?;
+        let own = field.shape().own_rows();
+        let mut take = |row: Row| {
+            if own.contains(&row.index) {
+                take(row)
+            }
+        };
+        self.count_wait(0);
+        self.backend.read(field, self.count_transfer(field, rows), &mut take).inspect_err(ranks::fail)
+    }
+
+    fn count_wait(&self, bytes: usize) {
+        let mut counts = lock(&self.counts);
+        (counts.waits, counts.bytes_transferred) = (counts.waits + 1, counts.bytes_transferred + bytes);
     }
 
     /// Returns the lines that it takes.

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex};
 use super::field::Storage;
 use super::gpu::receipt_shader;
 use super::kernel::{Launch, Prepared};
+use super::slabs::Parcel;
 use super::{Backend, Device, Field, Kernel, Module, Number, Row, RowMut, Shader, Shape, Traits, lock};
 use crate::error::Result;
 
@@ -58,6 +59,15 @@ impl Backend for Plan {
     fn time(&self, _: &Launch) -> f64 {
         0.0
     }
+
+    fn fetch(&self, _: &mut dyn Iterator<Item = Parcel>, _: &mut [u8], meanwhile: &mut dyn FnMut()) -> Result<()> {
+        meanwhile();
+        Ok(())
+    }
+
+    fn deliver(&self, _: Parcel, _: &[u8]) {}
+
+    fn copy(&self, _: Parcel, _: Parcel) {}
 
     fn write(&self, _: &Field, _: usize, _: &mut dyn FnMut(RowMut)) -> Result<()> {
         Ok(())

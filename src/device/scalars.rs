@@ -102,5 +102,5 @@ impl ScalarList {
 }
 
 fn scalar_field(device: &Device, components: usize) -> Result<Field> {
-    device.field(Shape { rows: 1, pitch: 1, components }, device.traits().real)
+    device.field(Shape::table(1, 1, components), device.traits().real)
 }

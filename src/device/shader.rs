@@ -6,6 +6,7 @@
 //! components there are also `load_vector_x(index)`, which gives zero for those absent, and `store_vector_x`.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use bytemuck::Pod;
 use minijinja::syntax::SyntaxConfig;
@@ -141,6 +142,18 @@ impl Shader {
     pub fn per_node(self, layout: &Layout) -> Self {
         let groups = std::array::from_fn(|axis| layout.nodes()[axis].div_ceil(NODE_GROUP[axis]));
         self.on_grid(layout).define("node_group", NODE_GROUP.map(|size| size.to_string()).join(", ")).groups(groups)
+    }
+
+    /// Of all its fields.
+    pub fn bytes(&self) -> usize {
+        self.bindings.iter().map(|binding| binding.field.bytes()).sum()
+    }
+
+    /// Like [`Self::per_node`], for some layers. The shader adds the first one's number.
+    pub fn per_node_in(self, layout: &Layout, layers: &Range<usize>) -> Self {
+        let mut part = *layout;
+        part.cells[layout.dimension - 1] = layers.len() - 1;
+        self.per_node(&part)
     }
 
     fn bind(mut self, name: &str, field: &Field, is_written: bool) -> Self {

@@ -14,7 +14,7 @@ fn every_operation_has_its_value_and_its_slope_on_both_back_ends() {
         [value, (0.5 / x.sqrt() - x.sqrt()) * (-x).exp() + quotient + kink_slope + f64::from(x > 3.0)]
     };
     for device in devices() {
-        let field = device.field(Shape { rows: 1, pitch: points.len(), components: 2 }, device.traits().real).unwrap();
+        let field = device.field(Shape::table(1, points.len(), 2), device.traits().real).unwrap();
         device.write(&field, |mut row| row.set_from(0, points.iter().copied())).unwrap();
         let program = device.pointwise("test", |point| {
             let x = point.load(&field.channel(0));

@@ -1,8 +1,11 @@
 //! What VTK's XML formats share: arrays that are appended as raw binary, straight from where they lie.
 
 use std::io::{self, Write};
+use std::ops::Range;
 
 use quick_xml::events::BytesStart;
+
+use crate::ranks;
 
 /// Arrays go to the file as they lie in memory.
 pub(super) const BYTE_ORDER: &str = if cfg!(target_endian = "little") { "LittleEndian" } else { "BigEndian" };
@@ -41,6 +44,17 @@ impl<'a> Array<'a> {
         Self { name: escape(name), number_type: "UInt8", components: 1, bytes }
     }
 
+    /// Some of its `count` tuples.
+    pub(super) fn part(&self, tuples: Range<usize>, count: usize) -> Self {
+        let size = self.bytes.len() / count;
+        Self { name: self.name.clone(), bytes: &self.bytes[tuples.start * size..tuples.end * size], ..*self }
+    }
+
+    /// With the parts of all ranks.
+    fn length(&self) -> usize {
+        ranks::sum(self.bytes.len() as f64) as usize
+    }
+
     pub fn is_empty(&self) -> bool {
         self.bytes.is_empty()
     }
@@ -51,14 +65,19 @@ pub(super) fn begin(out: &mut impl Write, kind: &str) -> io::Result<()> {
     writeln!(out, r#"<VTKFile type="{kind}" version="1.0" byte_order="{BYTE_ORDER}" header_type="UInt64">"#)
 }
 
-/// Writes the only piece's elements, each with its arrays, and all that follows them.
+/// Writes the only piece's elements, each with its arrays, and all that follows them. Among several ranks each has a part
+/// of every array, and the first one's `out` gets them all.
 pub(super) fn finish(out: &mut impl Write, kind: &str, elements: &[(&str, &[Array])]) -> io::Result<()> {
     let mut offset = 0;
     elements.iter().try_for_each(|(element, arrays)| declare(out, element, arrays, &mut offset))?;
     write!(out, "    </Piece>\n  </{kind}>\n  <AppendedData encoding=\"raw\">\n_")?;
     for array in elements.iter().flat_map(|element| element.1) {
-        out.write_all(&(array.bytes.len() as u64).to_ne_bytes())?;
-        out.write_all(array.bytes)?;
+        out.write_all(&(array.length() as u64).to_ne_bytes())?;
+        let mut outcome = Ok(());
+        ranks::funnel(array.bytes, |bytes| {
+            outcome = std::mem::replace(&mut outcome, Ok(())).and_then(|()| out.write_all(bytes))
+        });
+        outcome?;
     }
     out.write_all(FOOTER.as_bytes())
 }
@@ -68,10 +87,10 @@ fn declare(out: &mut impl Write, element: &str, arrays: &[Array], offset: &mut u
     let role = if first.components == 1 { "Scalars" } else { "Vectors" };
     let shown = if element.ends_with("Data") { format!(r#" {role}="{}""#, first.name) } else { String::new() };
     writeln!(out, "      <{element}{shown}>")?;
-    for Array { name, number_type, components, bytes } in arrays {
+    for array @ Array { name, number_type, components, .. } in arrays {
         let attributes = format!(r#"type="{number_type}" Name="{name}" NumberOfComponents="{components}""#);
         writeln!(out, r#"        <DataArray {attributes} format="appended" offset="{offset}"/>"#)?;
-        *offset += LENGTH_BYTES + bytes.len();
+        *offset += LENGTH_BYTES + array.length();
     }
     writeln!(out, "      </{element}>")
 }

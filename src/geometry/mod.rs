@@ -21,3 +21,4 @@ pub mod slice;
 pub mod spline;
 pub mod surface;
 pub mod triangle;
+mod weld;

@@ -1,8 +1,11 @@
 //! A closed surface of triangles in a grid's box.
 
+use std::borrow::Cow;
+
 use nalgebra::Vector3;
 
 use crate::grid::Grid;
+use crate::ranks;
 
 /// Closed, manifold, and counterclockwise seen from outside.
 #[derive(Clone, Debug)]
@@ -20,6 +23,23 @@ impl Surface {
     pub fn position(&self, vertex: u32) -> [f64; 3] {
         let in_cells = self.vertices[vertex as usize];
         std::array::from_fn(|axis| self.grid.origin[axis] + f64::from(in_cells[axis]) * self.grid.spacing[axis])
+    }
+
+    /// The first rank's, where the others have an empty one.
+    pub fn on_all_ranks(&self) -> Cow<'_, Self> {
+        if !ranks::are_several() {
+            return Cow::Borrowed(self);
+        }
+        let (mut places, mut triangles) = (Vec::<[f32; 3]>::new(), Vec::new());
+        ranks::share(&Vec::from_iter(self.vertices.iter().map(|&vertex| vertex.into())), &mut places);
+        ranks::share(&self.triangles, &mut triangles);
+        let first_flat = ranks::largest(self.first_flat as f64) as usize;
+        Cow::Owned(Self {
+            grid: self.grid,
+            vertices: places.into_iter().map(Vector3::from).collect(),
+            triangles,
+            first_flat,
+        })
     }
 
     pub fn volume(&self) -> f64 {

@@ -8,7 +8,21 @@ pub type Ratio = [usize; 3];
 impl Layout {
     /// The last coarse cell overhangs the box where the ratio does not divide the count, so any count coarsens.
     pub fn coarsened(&self, ratio: Ratio) -> Self {
-        Self { cells: std::array::from_fn(|axis| self.cells[axis].div_ceil(ratio[axis])), ..*self }
+        let mut coarse = *self;
+        coarse.cells = std::array::from_fn(|axis| self.cells[axis].div_ceil(ratio[axis]));
+        coarse.with_slab(self.slab.coarsened(ratio[self.dimension - 1]))
+    }
+
+    /// Views of this level and of the next, which begin at the same node and have all that a transfer needs for the own
+    /// layers of either.
+    pub fn aligned(&self, ratio: Ratio) -> [Self; 2] {
+        let (coarse, ratio) = (self.coarsened(ratio), ratio[self.dimension - 1]);
+        if !self.slab.is_active() {
+            return [*self, coarse];
+        }
+        let own = coarse.slab.own();
+        let ends = [own.start.saturating_sub(1), own.end.min(coarse.slab.layers - 1)];
+        [self.view(ends.map(|end| (end * ratio).min(self.slab.layers - 1))), coarse.view(ends)]
     }
 
     /// Where a node lies among the coarse ones, in fine cells. In a periodic box no cell may overhang, so the last coarse one

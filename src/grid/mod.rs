@@ -4,8 +4,12 @@ mod cells;
 mod layout;
 mod levels;
 mod noise;
+mod piece;
+mod slab;
 
 pub use cells::Grid;
 pub use layout::{LANES, Layout};
 pub use levels::{Ratio, hat};
 pub use noise::random;
+pub use piece::{MARGIN, Piece};
+pub use slab::Slab;

@@ -187,9 +187,9 @@ impl<A: Study> Search for Descent<A> {
         } else {
             analysis.fractions.as_ref().unwrap_or(design.field(Variant::Nominal))
         };
-        let mut fractions = analysis.device.fetch_layers(field, &analysis.layout, model.grid.cell_count())?;
+        let mut fractions = analysis.device.fetch_layers(field, &analysis.layout)?;
         let values = if variables.components() == 1 { fractions.swap_remove(0) } else { Vec::new() };
-        Ok(Start { grid: model.grid, values, fractions, level_set: None, outline: None, doublings: 1 })
+        Ok(Start { doublings: 1, ..Start::of_design(model.grid, values, fractions, None) })
     }
 
     fn persist(&mut self, archive: &mut dyn Archive) -> Result<()> {

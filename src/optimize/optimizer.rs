@@ -165,7 +165,7 @@ impl Optimizer {
     /// That of the last iteration, per cell.
     pub fn density(&self, model: &Model) -> Result<Vec<f32>> {
         let (device, grid) = (&self.search.analysis().device, &model.grid);
-        device.fetch_cells(self.search.density(), &Layout::of(grid), grid.cell_count())
+        device.fetch_cells(self.search.density(), &Layout::of(grid))
     }
 
     /// Its whole state between two iterations.

@@ -94,7 +94,7 @@ impl Shaping {
         design.revert();
         design.realize();
         let (grid, level_set) = (model.grid, design.level_set(model)?);
-        let values = self.statics.device.fetch_cells(&self.statics.density, &Layout::of(&grid), grid.cell_count())?;
+        let values = self.statics.device.fetch_cells(&self.statics.density, &Layout::of(&grid))?;
         Ok(Start::of_design(grid, values, Vec::new(), level_set))
     }
 }

@@ -2,10 +2,12 @@
 
 use crate::analysis::model::Model;
 use crate::geometry::outline::Outline;
-use crate::grid::Grid;
+use crate::grid::{Grid, Piece};
 
 pub struct Start {
     pub grid: Grid,
+    /// What the arrays have of that grid.
+    pub piece: Piece,
     /// Per cell of that grid, from 0 to 1.
     pub values: Vec<f32>,
     /// The same by material, if the design chooses among them.
@@ -21,18 +23,20 @@ pub struct Start {
 impl Start {
     /// From the densities of a finished run. They are crisp, and a blunt projection would blur them again.
     pub fn of_design(grid: Grid, density: Vec<f32>, fractions: Vec<Vec<f32>>, level_set: Option<Vec<f32>>) -> Self {
-        Self { grid, values: density, fractions, level_set, outline: None, doublings: 2 }
+        Self { piece: Piece::of(&grid), grid, values: density, fractions, level_set, outline: None, doublings: 2 }
     }
 
     /// That of the cell in which a point lies, or of the nearest.
     pub fn at(&self, point: [f64; 3]) -> f64 {
-        self.values[self.grid.cell_index(self.grid.locate(point).0)].into()
+        self.piece.by_cell(&self.values)[self.grid.cell_index(self.grid.locate(point).0)].into()
     }
 
     /// Of one of so many materials. A design that has others, or only one, is shared among them.
     pub fn of_material(&self, point: [f64; 3], material: usize, count: usize) -> f64 {
         match self.fractions.len() == count {
-            true => self.fractions[material][self.grid.cell_index(self.grid.locate(point).0)].into(),
+            true => {
+                self.piece.by_cell(&self.fractions[material])[self.grid.cell_index(self.grid.locate(point).0)].into()
+            }
             false => self.at(point) / count as f64,
         }
     }
@@ -42,7 +46,7 @@ impl Start {
         let grid = &model.grid;
         if let Some(levels) = &self.level_set {
             let weights = self.grid.weights_at(grid.node_position(node));
-            let level: f64 = weights.map(|(node, weight)| weight * f64::from(levels[node])).sum();
+            let level: f64 = weights.map(|(node, weight)| weight * f64::from(self.piece.by_node(levels)[node])).sum();
             return level * self.grid.longest_edge() / grid.longest_edge();
         }
         let cells =

@@ -1,16 +1,17 @@
 //! The checkpoint of an output folder. Each replaces the last by a rename, so there is always a whole one.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use super::archive::{Restoring, Saving};
-use super::store::{Store, if_present};
+use super::archive::{HandingIn, Restoring, Saving};
+use super::store::Store;
 use crate::case::Fingerprint;
 use crate::error::{Error, Result};
 use crate::formats::checkpoint::{self, Reader, Writer};
 use crate::optimize::progress::Course;
+use crate::ranks;
 
 const NAME: &str = "checkpoint.trabec";
 const CASE: &str = "case";
@@ -47,7 +48,8 @@ impl Checkpoints {
     }
 
     pub fn is_due(&self) -> bool {
-        self.last.elapsed().as_secs_f64() >= self.seconds.unwrap_or(SECONDS.max(WORK_PER_SAVE * self.cost))
+        let interval = self.seconds.unwrap_or(SECONDS.max(WORK_PER_SAVE * self.cost));
+        ranks::any(ranks::is_first() && self.last.elapsed().as_secs_f64() >= interval)
     }
 
     /// Refuses if starting afresh would lose an unfinished run, or a file that may be one.
@@ -68,7 +70,15 @@ impl Checkpoints {
             }
             Ok(Checkpoint { history: reader.text(HISTORY)?, reader })
         };
-        self.open()?.map(load).transpose().map_err(|cause| self.refusal(cause))
+        let found = self.open().and_then(|file| file.map(load).transpose().map_err(|cause| self.refusal(cause)));
+        let found = ranks::agree(found)?;
+        if ranks::any(found.is_some()) & ranks::any(found.is_none()) {
+            return Err(Error::Input(format!(
+                "only some ranks see {}: they must share the folder",
+                self.path.display()
+            )));
+        }
+        Ok(found)
     }
 
     pub fn restore(&mut self, checkpoint: &Checkpoint, sequence: &mut impl Course) -> Result<()> {
@@ -79,6 +89,9 @@ impl Checkpoints {
 
     pub fn save(&mut self, store: &Store, history: &str, sequence: &mut impl Course) -> Result<()> {
         let (started, failure) = (Instant::now(), |cause| store.failure(NAME, &cause));
+        if !ranks::is_first() {
+            sequence.persist(&mut HandingIn)?;
+        }
         store.replace(NAME, |file| {
             let mut writer = Writer::new(file).map_err(failure)?;
             let case = serde_json::to_string(&self.fingerprint).map_err(io::Error::from);
@@ -95,13 +108,14 @@ impl Checkpoints {
 
     /// Of an earlier run.
     pub fn discard(&self, store: &Store) -> Result<()> {
-        if_present(fs::remove_file(&self.path)).map_err(|cause| store.failure(NAME, &cause))
+        store.remove(NAME)
     }
 
     /// The result is whole by now, so a failure costs only a `--restart`.
     pub fn mark_finished(&self) {
-        if let Err(cause) =
-            File::options().write(true).open(&self.path).and_then(|file| checkpoint::mark_finished(&file))
+        if ranks::is_first()
+            && let Err(cause) =
+                File::options().write(true).open(&self.path).and_then(|file| checkpoint::mark_finished(&file))
         {
             tracing::warn!("cannot mark {} as finished: {cause}", self.path.display());
         }

@@ -11,8 +11,9 @@ use crate::analysis::solution::{CaseSolution, Fields, Frame, PathFields, Solutio
 use crate::error::{Error, Result};
 use crate::formats::vti::{self, Array, Image};
 use crate::geometry::outline::Outline;
-use crate::grid::Grid;
+use crate::grid::{Grid, Piece};
 use crate::material::Simp;
+use crate::ranks;
 
 const FORMAT: f64 = 1.0;
 const FORMAT_KEY: &str = "trabec_format";
@@ -26,6 +27,8 @@ const GRID_SLACK: f64 = 1e-4;
 #[derive(Clone, Debug, PartialEq)]
 pub struct StoredDesign {
     pub grid: Grid,
+    /// What the arrays have of it: all that this rank needs.
+    pub piece: Piece,
     /// Per cell, from 0 to 1.
     pub density: Vec<f32>,
     /// The same by material, if the design chooses among them.
@@ -42,16 +45,18 @@ pub fn write(out: impl Write, solution: &Solution, simp: Option<Simp>) -> io::Re
     let leaders = Vec::from_iter(
         cells.map(|cell| if solution.density[cell] < 0.5 { -1.0 } else { leader(&solution.fractions, cell) as f32 }),
     );
+    let piece = Piece::of(&solution.grid);
+    let in_cells = |values| checksum(&piece.by_cell(values)[piece.own_cells.clone()]);
     let keys = Vec::from_iter((0..count).map(|material| checksum_key(&fraction_name(material))));
     let mut image = Image {
         grid: &solution.grid,
-        constants: vec![(FORMAT_KEY, FORMAT), (CHECKSUM_KEY, checksum(&solution.density))],
+        constants: vec![(FORMAT_KEY, FORMAT), (CHECKSUM_KEY, in_cells(&solution.density))],
         cell_arrays: vec![Array::singles("density", &solution.density)],
         point_arrays: Vec::new(),
     };
     image.constants.extend(simp.iter().flat_map(|simp| [("penalty", simp.penalty), ("floor", simp.floor)]));
     for (material, (fractions, key)) in solution.fractions.iter().zip(&keys).enumerate() {
-        image.constants.push((key, checksum(fractions)));
+        image.constants.push((key, in_cells(fractions)));
         image.cell_arrays.push(Array::singles(&fraction_name(material), fractions));
     }
     image.cell_arrays.extend((count > 0).then(|| Array::singles("material", &leaders)));
@@ -69,7 +74,7 @@ pub fn write(out: impl Write, solution: &Solution, simp: Option<Simp>) -> io::Re
         .point_arrays
         .extend(modes.map(|(mode, number)| Array::vectors(&format!("vibration_mode_{number}"), &mode.shape)));
     if let Some(level) = &solution.level_set {
-        image.constants.push((LEVEL_CHECKSUM_KEY, checksum(level)));
+        image.constants.push((LEVEL_CHECKSUM_KEY, checksum(&piece.by_node(level)[piece.own_nodes.clone()])));
         image.point_arrays.push(Array::singles("level_set", level));
     }
     vti::write_with_lists(out, &image, &outline_field::lists(solution.outline.as_ref()))
@@ -143,10 +148,10 @@ pub enum Fit {
 pub fn read_design(folder: &Path, grid: &Grid, fit: Fit) -> Result<StoredDesign> {
     let path = store::finished_file(folder, store::FIELDS);
     let design = File::open(&path).and_then(|file| read(BufReader::new(file), grid, fit));
-    design.map_err(|error| {
+    ranks::agree(design.map_err(|error| {
         let hint = if folder.is_file() { "; name the folder of a run, not a file in it" } else { "" };
         Error::Input(format!("cannot use the design in {}: {error}{hint}", path.display()))
-    })
+    }))
 }
 
 pub(super) fn read(file: impl BufRead + Seek, grid: &Grid, fit: Fit) -> io::Result<StoredDesign> {
@@ -174,18 +179,26 @@ pub(super) fn read(file: impl BufRead + Seek, grid: &Grid, fit: Fit) -> io::Resu
         _ => return refuse("its penalty or floor is damaged".into()),
     };
     let count = cells.into_iter().fold(1, usize::saturating_mul);
-    let density = densities(&mut reader, "density", count)?;
+    // The file's size bounds the count, which is then safe to work with.
+    reader.singles("density", count, 0..0)?;
+    let piece = if fit == Fit::Same { Piece::of(&stored) } else { covering(&stored, grid) };
+    let density = densities(&mut reader, "density", count, &piece)?;
     let names =
         (0..MOST_MATERIALS).map(fraction_name).take_while(|name| reader.header.constant(&checksum_key(name)).is_some());
-    let fractions =
-        Vec::from_iter(names).iter().map(|name| densities(&mut reader, name, count)).collect::<io::Result<_>>()?;
-    let expected = reader.header.constant(LEVEL_CHECKSUM_KEY);
-    let level_set = expected.map(|_| reader.singles("level_set", stored.node_count())).transpose()?;
-    if level_set.as_deref().map(checksum) != expected || level_set.iter().flatten().any(|level| !level.is_finite()) {
+    let fractions = Vec::from_iter(names)
+        .iter()
+        .map(|name| densities(&mut reader, name, count, &piece))
+        .collect::<io::Result<_>>()?;
+    let has_level = reader.header.constant(LEVEL_CHECKSUM_KEY).is_some();
+    let level_set =
+        has_level.then(|| reader.singles("level_set", stored.node_count(), piece.nodes.clone())).transpose()?;
+    if has_level && is_damaged(&mut reader, "level_set", stored.node_count())?
+        || level_set.iter().flatten().any(|level| !level.is_finite())
+    {
         return refuse("its level set is damaged".into());
     }
     let outline = outline_field::read(&reader.header, &stored)?;
-    Ok(StoredDesign { grid: stored, density, fractions, level_set, outline, simp })
+    Ok(StoredDesign { grid: stored, piece, density, fractions, level_set, outline, simp })
 }
 
 fn fraction_name(material: usize) -> String {
@@ -196,9 +209,14 @@ fn checksum_key(array: &str) -> String {
     format!("{array}_crc32")
 }
 
-fn densities(reader: &mut vti::Reader<impl BufRead + Seek>, name: &str, count: usize) -> io::Result<Vec<f32>> {
-    let mut density = reader.singles(name, count)?;
-    if reader.header.constant(&checksum_key(name)) != Some(checksum(&density)) {
+fn densities(
+    reader: &mut vti::Reader<impl BufRead + Seek>,
+    name: &str,
+    count: usize,
+    piece: &Piece,
+) -> io::Result<Vec<f32>> {
+    let mut density = reader.singles(name, count, piece.cells.clone())?;
+    if is_damaged(reader, name, count)? {
         return Err(io::Error::other("its densities are damaged: they do not match their checksum"));
     }
     for value in &mut density {
@@ -210,8 +228,29 @@ fn densities(reader: &mut vti::Reader<impl BufRead + Seek>, name: &str, count: u
     Ok(density)
 }
 
-fn checksum(values: &[f32]) -> f64 {
-    crc32fast::hash(bytemuck::cast_slice(values)).into()
+/// The first rank looks for all.
+fn is_damaged(reader: &mut vti::Reader<impl BufRead + Seek>, name: &str, count: usize) -> io::Result<bool> {
+    Ok(ranks::is_first() && Some(reader.checksum(name, count)?.into()) != reader.header.constant(&checksum_key(name)))
+}
+
+/// Of the parts of all ranks, one after the other.
+fn checksum(own: &[f32]) -> f64 {
+    let (own, mut parts, mut whole) = (bytemuck::cast_slice(own), Vec::new(), crc32fast::Hasher::new());
+    ranks::share(&[[crc32fast::hash(own).into(), own.len() as u64]], &mut parts);
+    for [hash, length] in parts {
+        whole.combine(&crc32fast::Hasher::new_with_initial_len(hash as u32, length));
+    }
+    whole.finalize().into()
+}
+
+/// The layers of a stored grid that lie around this rank's piece of the case's.
+fn covering(stored: &Grid, grid: &Grid) -> Piece {
+    if !ranks::are_several() {
+        return Piece::of(stored);
+    }
+    let (near, last) = (Piece::of(grid).grid, grid.dimension - 1);
+    let [first, end] = [[0; 3], near.cells].map(|node| stored.locate(near.node_position(node)).0[last]);
+    Piece::of_layers(stored, first..end + 2, first..first)
 }
 
 /// The thickness of a 2D grid moves no node, and may differ.

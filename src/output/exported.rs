@@ -10,6 +10,7 @@ use crate::error::{Error, Result};
 use crate::geometry::polyhedron::Polyhedron;
 use crate::geometry::shares::{self, Filling};
 use crate::geometry::surface::Surface;
+use crate::grid::Piece;
 use crate::material::Simp;
 use crate::optimize::REPORTED_TOLERANCE;
 
@@ -30,11 +31,15 @@ pub struct Reanalysis<'a> {
 /// A smooth surface cannot resolve a cell that has less in the domain, and yet that cell may carry a load.
 const LEAST_ROOM: f64 = 0.25;
 
-/// Its shares are what lies inside the surface, over the cell's part of the domain: above 1 where the surface bulges.
+/// Its shares are for the rank's piece: what lies inside the first rank's surface, over the cell's part of the domain. They are
+/// above 1 where the surface bulges.
 pub fn fill(model: &Model, surface: &Surface) -> Filling {
+    let (piece, surface) = (Piece::of(&model.grid), surface.on_all_ranks());
     let triangles = surface.triangles.iter().map(|triangle| triangle.map(|vertex| surface.position(vertex)));
-    let mut filling = shares::of_polyhedron(&model.grid, &Polyhedron::new(triangles));
-    for (share, &room) in filling.shares.iter_mut().zip(&model.cell_share).filter(|(_, room)| **room > 0.0) {
+    let mut filling = shares::of_polyhedron(&piece.grid, &Polyhedron::new(triangles));
+    filling.cut_cells.iter_mut().for_each(|cut| cut.cell += piece.cells.start);
+    let rooms = model.cell_share.iter().skip(piece.cells.start);
+    for (share, &room) in filling.shares.iter_mut().zip(rooms).filter(|(_, room)| **room > 0.0) {
         *share /= room;
     }
     filling
@@ -52,15 +57,21 @@ impl Reanalysis<'_> {
     ) -> Result<Solution> {
         let (Filling { shares: fill, mut cut_cells }, simp) = (filling, Simp { penalty: 1.0, floor: self.floor });
         cut_cells.retain(|cut| model.share(cut.cell) >= LEAST_ROOM);
+        let first = Piece::of(&model.grid).cells.start;
         let filled = |cell: usize| {
-            if model.share(cell) < LEAST_ROOM { f32::from(density[cell] >= 0.5) } else { fill[cell].min(1.0) }
+            if model.share(first + cell) < LEAST_ROOM { f32::from(density[cell] >= 0.5) } else { fill[cell].min(1.0) }
         };
         let of_material = |material: usize| {
             Vec::from_iter((0..fill.len()).map(|cell| filled(cell) * f32::from(leader(fractions, cell) == material)))
         };
         let fractions = Vec::from_iter((0..fractions.len()).map(of_material));
-        let given =
-            Given { simp, density: &|cell| filled(cell).into(), fractions: &fractions, cuts: &cut_cells, level: &[] };
+        let given = Given {
+            simp,
+            density: &|cell| filled(cell - first).into(),
+            fractions: &fractions,
+            cuts: &cut_cells,
+            level: &[],
+        };
         // The surface is no level set, so it is analyzed on the grid's own cells.
         let unfitted = model.fitting.as_ref().map(|_| Model { fitting: None, ..model.clone() });
         let model = unfitted.as_ref().unwrap_or(model);

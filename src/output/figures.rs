@@ -6,7 +6,9 @@ use super::materials::{color, hex};
 use crate::analysis::model::{Model, Physics};
 use crate::analysis::nonlinear::voigt_entries;
 use crate::analysis::solution::{CaseSolution, Energies, Fields, Figure, Mode, Reading, Solution, Step};
+use crate::grid::Piece;
 use crate::optimize::settings::{Constraint, Optimization};
+use crate::ranks;
 use crate::response::{Amount, Energy, EnergyKind, Measure, PathFigure, easing};
 
 const ENTRIES: [&str; 6] = ["xx", "yy", "zz", "xy", "yz", "xz"];
@@ -153,12 +155,11 @@ fn load_case(number: usize, model: &Model, solution: &Solution) -> Value {
 /// The largest of the cells' values, with that cell's center. Slivers are eased, as in the response.
 fn peak_stress(case: &CaseSolution, model: &Model, solution: &Solution) -> Option<Value> {
     let Fields::Solid { von_mises, .. } = &case.fields else { return None };
-    let fill = |cell: usize| if solution.is_sharp { solution.density[cell].into() } else { 1.0 };
-    let eased = von_mises
-        .iter()
-        .enumerate()
-        .map(|(cell, stress)| (cell, stress * easing(model.share(cell)) * easing(fill(cell))));
-    let (cell, peak) = eased.max_by(|a, b| a.1.total_cmp(&b.1))?;
+    let piece = Piece::of(&model.grid);
+    let (von_mises, density) = (piece.by_cell(von_mises), piece.by_cell(&solution.density));
+    let fill = |cell: usize| if solution.is_sharp { density[cell].into() } else { 1.0 };
+    let eased = |cell: usize| (cell, von_mises[cell] * easing(model.share(cell)) * easing(fill(cell)));
+    let (cell, peak) = ranks::peak(piece.own_cells.map(eased))?;
     Some(json!({ "von_mises": peak, "at": model.grid.cell_center(model.grid.cell_at(cell))[..model.grid.dimension] }))
 }
 

@@ -15,6 +15,7 @@ use crate::analysis::model::Model;
 use crate::analysis::solution::{Fields, Reading, Solution, Watcher};
 use crate::case::Origin;
 use crate::error::{Error, Result};
+use crate::ranks;
 
 /// Dropped unfinished, it puts back the result that it found.
 #[derive(Debug)]
@@ -40,6 +41,10 @@ impl Folder {
 
     /// Adds whole lines to history.csv, where others can read them at once.
     pub(super) fn record(&mut self, lines: &str) -> Result<()> {
+        if !ranks::is_first() {
+            return Ok(());
+        }
+        ranks::check()?;
         let file = match &mut self.history_file {
             Some(file) => file,
             unopened => unopened.insert(self.store.start_history()?),
@@ -81,7 +86,7 @@ impl Folder {
     pub fn finish(mut self, model: &Model, solution: Solution, outcome: &Outcome) -> Result<Written> {
         check_finite(&solution)?;
         self.history_file = None;
-        self.store.stage(store::FIELDS, |out| design_file::write(out, &solution, outcome.simp))?;
+        self.store.stage_shared(store::FIELDS, |out| design_file::write(out, &solution, outcome.simp))?;
         if let Some(cells) = &solution.mesh {
             self.store.stage(store::MESH, |out| mesh_file::write(out, &solution, cells))?;
         }
@@ -133,10 +138,10 @@ pub fn read_origin(folder: &Path) -> Result<Origin> {
 }
 
 fn check_finite(solution: &Solution) -> Result<()> {
-    match first_not_finite(solution) {
+    ranks::agree(match first_not_finite(solution) {
         Some(quantity) => Err(Error::Failed(format!("the analysis gave a {quantity} that is not a finite number"))),
         None => Ok(()),
-    }
+    })
 }
 
 /// The name of the first quantity that is infinite or not a number.

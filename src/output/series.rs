@@ -3,10 +3,11 @@
 use std::fs;
 use std::io::{self, BufWriter, Write};
 
-use super::store::{Store, if_present};
+use super::store::Store;
 use crate::error::Result;
 use crate::formats::pvd;
 use crate::formats::vti::{self, Image};
+use crate::ranks;
 
 pub struct Series {
     folder: &'static str,
@@ -19,6 +20,9 @@ impl Series {
     /// Keeps those in the folder up to a number, which is then their time, and removes the others.
     pub fn up_to(store: &Store, folder: &'static str, stem: String, last: usize) -> Result<Self> {
         let mut series = Self { folder, stem, frames: Vec::new() };
+        if !ranks::is_first() {
+            return Ok(series);
+        }
         let entries = fs::read_dir(store.path(folder)).into_iter().flatten().flatten();
         let (mut kept, stale): (Vec<_>, Vec<_>) =
             entries.filter_map(|entry| series.number(entry.file_name().to_str()?)).partition(|&number| number <= last);
@@ -36,6 +40,9 @@ impl Series {
     }
 
     pub fn add(&mut self, store: &Store, number: usize, time: f64, image: &Image) -> Result<()> {
+        if !ranks::is_first() {
+            return vti::write(io::sink(), image).map_err(|cause| store.failure(self.folder, &cause));
+        }
         fs::create_dir_all(store.path(self.folder)).map_err(|cause| store.failure(self.folder, &cause))?;
         write(store, &format!("{}/{}", self.folder, self.file_name(number)), |out| vti::write(out, image))?;
         self.frames.push((number, time));
@@ -45,7 +52,7 @@ impl Series {
     fn list(&self, store: &Store) -> Result<()> {
         let name = format!("{}/{}.pvd", self.folder, self.stem);
         if self.frames.is_empty() {
-            return if_present(fs::remove_file(store.path(&name))).map_err(|cause| store.failure(&name, &cause));
+            return store.remove(&name);
         }
         write(store, &name, |out| {
             pvd::write(out, self.frames.iter().map(|&(number, time)| (time, self.file_name(number))))

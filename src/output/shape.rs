@@ -17,12 +17,12 @@ use crate::geometry::contour::{contour, contour_parts, rounding_in_cells};
 use crate::geometry::isosurface::{Content, isosurface};
 use crate::geometry::outline::tangled;
 use crate::geometry::surface::Surface;
-use crate::grid::Grid;
+use crate::grid::{Grid, Piece};
 
 /// The least fall in share from one cell to the next that is more than rounding.
 const TAPER: f64 = 0.005;
 
-/// The surface that is exported.
+/// The surface that is exported. Here and below, the first rank gets it.
 pub fn surface(model: &Model, solution: &Solution) -> Surface {
     if let Some(outline) = &solution.outline {
         let body = boundary::body(model, outline, &solution.density).map_err(|place| tangled(&model.grid, place));
@@ -32,7 +32,7 @@ pub fn surface(model: &Model, solution: &Solution) -> Surface {
         }
     }
     let Some(level) = &solution.level_set else {
-        return within_domain(model, |cell| solution.density[cell], |cell| model.cell_role[cell].may_hold_material());
+        return within_domain(model, density_of(solution), |cell| model.cell_role[cell].may_hold_material());
     };
     isosurface(&model.grid, level, &model.cell_share, |cell| match model.cell_role[cell] {
         Role::Free => Content::Level,
@@ -47,10 +47,19 @@ pub fn of_materials(model: &Model, solution: &Solution) -> Vec<Surface> {
     if fractions.is_empty() {
         return Vec::new();
     }
-    let block = Block::new(model, |cell| solution.density[cell], |cell| model.cell_role[cell].may_hold_material());
-    let owner = |place: usize| materials::leader(fractions, block.cell_at(place));
+    let block = Block::new(model, density_of(solution), |cell| model.cell_role[cell].may_hold_material());
+    let cells = Piece::of(&model.grid).cells;
+    let owner = |place: usize| {
+        materials::leader(fractions, block.cell_at(place).clamp(cells.start, cells.end - 1) - cells.start)
+    };
     let parts = contour_parts(&block.grid, &block.filled, |place| block.opened[place], (fractions.len(), owner));
     parts.into_iter().map(|part| block.restored(part)).collect()
+}
+
+/// Zero beyond the rank's piece, which is too far away to matter.
+fn density_of(solution: &Solution) -> impl Fn(usize) -> f32 + Sync {
+    let first = Piece::of(&solution.grid).cells.start;
+    move |cell| solution.density.get(cell.wrapping_sub(first)).copied().unwrap_or(0.0)
 }
 
 /// The surface of some cells of the domain.
@@ -71,6 +80,8 @@ struct Block {
     grid: Grid,
     inner: Grid,
     layers: [usize; 3],
+    /// The arrays have the rank's piece of the grid, from this cell on.
+    first: usize,
     filled: Vec<f32>,
     opened: Vec<bool>,
 }
@@ -79,21 +90,20 @@ impl Block {
     fn new(model: &Model, density: impl Fn(usize) -> f32 + Sync, is_open: impl Fn(usize) -> bool) -> Self {
         let grid = model.grid;
         if model.cell_share.is_empty() {
-            let filled = (0..grid.cell_count()).into_par_iter().map(&density).collect();
-            return Self {
-                grid,
-                inner: grid,
-                layers: [0; 3],
-                filled,
-                opened: (0..grid.cell_count()).map(is_open).collect(),
-            };
+            let cells = Piece::of(&grid).cells;
+            let (first, filled) = (cells.start, cells.clone().into_par_iter().map(&density).collect());
+            return Self { grid, inner: grid, layers: [0; 3], first, filled, opened: cells.map(is_open).collect() };
         }
         let layers: [usize; 3] = from_fn(|axis| usize::from(axis < grid.dimension));
         let wider = Grid { cells: from_fn(|axis| grid.cells[axis] + 2 * layers[axis]), ..grid };
-        let (mut filled, mut opened) = (vec![0.0; wider.cell_count()], vec![false; wider.cell_count()]);
-        for cell in (0..grid.cell_count()).filter(|&cell| is_open(cell)) {
+        let (places, last) = (Piece::of(&wider), grid.dimension - 1);
+        let (mut filled, mut opened) = (vec![0.0; places.cells.len()], vec![false; places.cells.len()]);
+        let (first, per_layer) = (places.first_layer, grid.cell_count() / grid.cells[last]);
+        let cells = first.saturating_sub(1) * per_layer
+            ..(first + places.grid.cells[last] - 1).min(grid.cells[last]) * per_layer;
+        for cell in cells.filter(|&cell| is_open(cell)) {
             let (at, share) = (grid.cell_at(cell), model.share(cell));
-            let place = wider.cell_index(from_fn(|axis| at[axis] + layers[axis]));
+            let place = wider.cell_index(from_fn(|axis| at[axis] + layers[axis])) - places.cells.start;
             (filled[place], opened[place]) = (density(cell) * share as f32, true);
             for (axis, step) in (0..grid.dimension).flat_map(|axis| [(axis, -1), (axis, 1)]).filter(|_| share < 1.0) {
                 let share_at = |step: isize| {
@@ -103,16 +113,19 @@ impl Block {
                 // Along a bore the shares stay the same, and its rim stays sharp.
                 if share_at(step) == 0.0 && share_at(-step) > share + TAPER {
                     let stride: usize = wider.cells[..axis].iter().product();
-                    opened[place.wrapping_add_signed(step * stride as isize)] = true;
+                    opened
+                        .get_mut(place.wrapping_add_signed(step * stride as isize))
+                        .into_iter()
+                        .for_each(|is_open| *is_open = true);
                 }
             }
         }
-        Self { grid: wider, inner: grid, layers, filled, opened }
+        Self { grid: wider, inner: grid, layers, first: places.cells.start, filled, opened }
     }
 
     /// The model's cell that is nearest to one of the block.
     fn cell_at(&self, place: usize) -> usize {
-        let at = self.grid.cell_at(place);
+        let at = self.grid.cell_at(self.first + place);
         self.inner
             .cell_index(from_fn(|axis| at[axis].saturating_sub(self.layers[axis]).min(self.inner.cells[axis] - 1)))
     }

@@ -7,6 +7,7 @@ use super::series::Series;
 use super::store::{NEW_STEPS, Store};
 use crate::analysis::solution::{Frame, Solution, Watcher};
 use crate::error::Result;
+use crate::ranks;
 
 const FOLDER: &str = "steps";
 
@@ -36,6 +37,10 @@ pub fn watch(
 
 /// Puts those in the place of an earlier result's.
 pub fn commit(store: &Store) -> Result<()> {
+    if !ranks::is_first() {
+        return Ok(());
+    }
+    ranks::check()?;
     for case in (0..).take_while(|&case| store.path(&format!("{FOLDER}/{}.pvd", stem(case))).exists()) {
         Series::up_to(store, FOLDER, stem(case), 0)?;
     }

@@ -3,9 +3,11 @@
 //! New files are written in a hidden work folder. The earlier result moves to `previous/`, and then the new files are
 //! renamed into place, the summary last. A marker in the work folder says how far this has come, so that the next run
 //! can undo what a killed one began.
+//!
+//! Among several ranks only the first one's store touches the disk, and it puts nothing in place once any rank has failed.
 
 use std::fs::{self, File, TryLockError};
-use std::io::{self, BufWriter};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
@@ -14,6 +16,7 @@ use serde_json::Value;
 use super::materials::surface_file;
 use crate::analysis::nonlinear::MOST_MATERIALS;
 use crate::error::{Error, Result};
+use crate::ranks;
 
 pub const SUMMARY: &str = "summary.json";
 pub const HISTORY: &str = "history.csv";
@@ -72,7 +75,7 @@ pub struct Store {
     /// The folders that opening had to make, innermost first.
     made: Vec<PathBuf>,
     /// The system releases it however the process ends.
-    _lock: File,
+    _lock: Option<File>,
 }
 
 /// Where a file of the last finished result is, which is not its usual place while a run is under way or was killed.
@@ -88,6 +91,9 @@ pub fn finished_file(folder: &Path, name: &str) -> PathBuf {
 
 impl Store {
     pub fn open(folder: &Path) -> Result<Self> {
+        if !ranks::is_first() {
+            return Ok(Self { folder: folder.to_owned(), made: Vec::new(), _lock: None });
+        }
         Self::claim(folder)
             .map_err(|error| Error::Input(format!("cannot write results to {}: {error}", folder.display())))
     }
@@ -101,7 +107,7 @@ impl Store {
         if let Err(TryLockError::WouldBlock) = lock.try_lock() {
             return Err(io::Error::other("another run is writing there"));
         }
-        let store = Self { folder: folder.to_owned(), made, _lock: lock };
+        let store = Self { folder: folder.to_owned(), made, _lock: Some(lock) };
         store.roll_back()?;
         Ok(store)
     }
@@ -113,6 +119,9 @@ impl Store {
 
     /// Writes a file of the result out of sight, until [`Self::commit`].
     pub fn stage(&mut self, name: &str, write: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> Result<()> {
+        if !ranks::is_first() {
+            return Ok(());
+        }
         let staged = File::create(self.path(WORK).join(name)).and_then(|file| {
             let mut out = BufWriter::with_capacity(1 << 16, file);
             write(&mut out)?;
@@ -122,11 +131,30 @@ impl Store {
         staged.map_err(|error| self.failure(name, &error))
     }
 
+    /// The same for a file that all ranks write together.
+    pub fn stage_shared(&mut self, name: &str, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+        match ranks::is_first() {
+            true => self.stage(name, |out| write(out)),
+            false => write(&mut io::sink()).map_err(|error| self.failure(name, &error)),
+        }
+    }
+
+    /// A file that is not part of the result, if it is there.
+    pub fn remove(&self, name: &str) -> Result<()> {
+        if !ranks::is_first() {
+            return Ok(());
+        }
+        if_present(fs::remove_file(self.path(name))).map_err(|error| self.failure(name, &error))
+    }
+
     /// Replaces a file that is not part of the result, whole or not at all.
     pub fn replace(&self, name: &str, write: impl FnOnce(&File) -> Result<()>) -> Result<()> {
+        if !ranks::is_first() {
+            return Ok(());
+        }
         let (draft, failure) = (self.path(DRAFT), |error| self.failure(name, &error));
         let outcome = File::create(&draft).map_err(failure).and_then(|file| {
-            write(&file)?;
+            write(&file).and_then(|()| ranks::check())?;
             file.sync_all().map_err(failure)
         });
         let outcome = outcome.and_then(|()| fs::rename(&draft, self.path(name)).map_err(failure));
@@ -137,6 +165,10 @@ impl Store {
 
     /// Puts the staged files in place, and lists the files of the result.
     pub fn commit(self) -> Result<Vec<PathBuf>> {
+        ranks::check()?;
+        if !ranks::is_first() {
+            return Ok(Vec::new());
+        }
         self.set_aside().map_err(|error| self.failure(PREVIOUS, &error))?;
         for name in RESULT.iter().rev() {
             let moved = if_present(fs::rename(self.path(WORK).join(name), self.path(name)));
@@ -215,6 +247,9 @@ impl Store {
 
 impl Drop for Store {
     fn drop(&mut self) {
+        if !ranks::is_first() {
+            return;
+        }
         if let Err(error) = self.roll_back() {
             tracing::warn!("cannot tidy {}: {error}; the next run there will", self.folder.display());
             return;

@@ -15,6 +15,7 @@ use crate::analysis::solution::Solution;
 use crate::design::inspection::inspect;
 use crate::material::Simp;
 use crate::optimize::settings::{Constraint, Optimization};
+use crate::ranks::{self, Traffic};
 
 pub const FORMAT: u32 = 1;
 
@@ -77,7 +78,13 @@ pub fn summary(model: &Model, solution: &Solution, outcome: &Outcome) -> Value {
 /// Adds what the clock and the memory gauge read, and so is best called last.
 pub fn stamp(summary: &mut Value, started: Instant) {
     summary["seconds"] = started.elapsed().as_secs_f64().into();
-    if let Some(bytes) = peak_memory_bytes() {
+    let (Traffic { messages, bytes, reductions }, mut by_rank) = (ranks::traffic(), Vec::new());
+    ranks::share(&[[peak_memory_bytes().unwrap_or(0), messages as u64, bytes as u64]], &mut by_rank);
+    if ranks::are_several() {
+        let each = |&[memory, messages, bytes]: &[u64; 3]| json!({ "peak_memory_bytes": memory, "messages": messages, "bytes_sent": bytes, "reductions": reductions });
+        summary["ranks"] = by_rank.iter().map(each).collect();
+    }
+    if let Some(bytes) = by_rank.iter().map(|rank| rank[0]).max().filter(|&bytes| bytes > 0) {
         summary["peak_memory_bytes"] = bytes.into();
     }
 }

@@ -7,6 +7,7 @@ use crate::analysis::solution::Solution;
 use crate::device::{Channel, Device, Field, Point, Program, Scalars, scalars};
 use crate::error::Result;
 use crate::expr::Expr;
+use crate::grid::Piece;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Measure {
@@ -64,12 +65,16 @@ impl Amount {
     }
 
     pub fn of_solution(&self, model: &Model, solution: &Solution) -> f64 {
-        if solution.fractions.is_empty() {
-            return self.sum(model, |cell| self.placed_factor(model, cell) * f64::from(solution.density[cell]));
-        }
-        let of_material = |(material, fractions): (usize, &Vec<f32>)| {
-            self.factor(model, material) * self.sum(model, |cell| fractions[cell].into())
+        let piece = Piece::of(&model.grid);
+        let sum = |values: &[f32], factor: &dyn Fn(usize) -> f64| {
+            let filled = |cell: usize| factor(cell) * f64::from(piece.by_cell(values)[cell]);
+            self.unit(model) * piece.sum_cells(|cell| self.room(model, cell) * filled(cell))
         };
+        if solution.fractions.is_empty() {
+            return sum(&solution.density, &|cell| self.placed_factor(model, cell));
+        }
+        let of_material =
+            |(material, fractions): (usize, &Vec<f32>)| self.factor(model, material) * sum(fractions, &|_| 1.0);
         solution.fractions.iter().enumerate().map(of_material).sum()
     }
 

@@ -10,6 +10,8 @@ use crate::analysis::solution::Solution;
 use crate::analysis::statics::Statics;
 use crate::device::{Channel, Program, ScalarList};
 use crate::error::Result;
+use crate::grid::Piece;
+use crate::ranks;
 use crate::solver::{Average, System};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,14 +33,17 @@ pub struct Displacement {
 
 impl Displacement {
     pub(super) fn of(&self, model: &Model, solution: &Solution) -> f64 {
-        let fields = &solution.load_cases[self.case].fields;
+        let (fields, piece) = (&solution.load_cases[self.case].fields, Piece::of(&model.grid));
         let at_node = |&(node, _): &(usize, f64)| {
-            let value = along(self.direction, fields.at_node(node).into());
+            let value = along(self.direction, fields.at_node(node - piece.nodes.start).into());
             if model.physics == Physics::Heat { value } else { value.abs() }
         };
         match self.aggregate {
-            Aggregate::Mean => along(self.direction, fields.mean(&self.weights).into()),
-            Aggregate::Peak => self.weights.iter().map(at_node).fold(f64::NEG_INFINITY, f64::max),
+            Aggregate::Mean => along(self.direction, fields.mean(&piece, &self.weights).into()),
+            Aggregate::Peak => {
+                let own = self.weights.iter().filter(|(node, _)| piece.own_nodes.contains(node));
+                ranks::largest(own.map(at_node).fold(f64::NEG_INFINITY, f64::max))
+            }
         }
     }
 

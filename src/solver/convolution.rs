@@ -6,7 +6,7 @@ use fearless_simd::Simd;
 
 use crate::device::cpu::{View, add_scaled, in_slabs, vectorized, with_real, with_scratch};
 use crate::device::{
-    Channel, Device, EFFORT_PER_SUBMISSION, Field, Kernel, LayoutUniform, Program, Shader, Shape, uniform,
+    Channel, Device, EFFORT_PER_SUBMISSION, Field, Kernel, LayoutUniform, Program, Reach, Shader, Shape, uniform,
 };
 use crate::error::Result;
 use crate::expr::Real;
@@ -25,6 +25,7 @@ pub struct Convolution {
     taps: Field,
     sheets: Vec<Sheet>,
     wraps: bool,
+    reach: Reach,
 }
 
 /// The taps in one plane across x. Planes that are alike, as in a symmetric kernel, are summed once.
@@ -37,10 +38,7 @@ struct Sheet {
 impl Convolution {
     /// From cells to cells. In a periodic box it wraps, and no step may be longer than that.
     pub fn on_cells(device: &Device, layout: &Layout, taps: &[Tap]) -> Result<Self> {
-        Ok(Self {
-            wraps: layout.is_periodic,
-            ..Self::new(device, layout, layout.cells.map(|count| count.max(1)), taps)?
-        })
+        Ok(Self { wraps: layout.is_periodic, ..Self::new(device, layout, layout.extent(), taps)? })
     }
 
     /// From nodes to nodes.
@@ -50,7 +48,7 @@ impl Convolution {
 
     /// Gives each cell the sum of its corners, each times `weight(corner)`.
     pub fn nodes_to_cells(device: &Device, layout: &Layout, weight: impl Fn(usize) -> f64) -> Result<Self> {
-        Self::new(device, layout, layout.cells.map(|count| count.max(1)), &corner_taps(layout, 1, weight))
+        Self::new(device, layout, layout.extent(), &corner_taps(layout, 1, weight))
     }
 
     /// The transpose: gives each corner of a cell the cell's value times `weight(corner)`.
@@ -60,6 +58,10 @@ impl Convolution {
 
     /// The channels belong to different fields.
     pub fn apply(&self, input: &Channel, output: &Channel) -> Result<Program> {
+        let depth = self.reach[0].max(self.reach[1]);
+        if self.layout.slab.is_split() && depth > self.layout.slab.halo {
+            return self.apply_widely(input, output, depth);
+        }
         let layers = self.layout.nodes()[self.layout.dimension - 1];
         let per_piece = if self.device.traits().is_queued {
             (EFFORT_PER_SUBMISSION / self.effort_per_layer()).max(1)
@@ -69,16 +71,23 @@ impl Convolution {
         self.apply_in_pieces(input, output, per_piece)
     }
 
+    /// On copies with a halo of this depth.
+    fn apply_widely(&self, input: &Channel, output: &Channel, depth: usize) -> Result<Program> {
+        let (layout, last, mut extent) = (self.layout.widened(depth), self.layout.dimension - 1, self.extent);
+        extent[last] += layout.cells[last] - self.layout.cells[last];
+        let ((input, [there, _]), (output, [_, back])) =
+            (self.device.widen(input, 1, &layout)?, self.device.widen(output, 1, &layout)?);
+        Ok(there.then(Self { layout, extent, ..self.clone() }.apply(&input.channel(0), &output.channel(0))?).then(back))
+    }
+
     pub(super) fn apply_in_pieces(&self, input: &Channel, output: &Channel, per_piece: usize) -> Result<Program> {
-        let layers = self.layout.nodes()[self.layout.dimension - 1];
-        (0..layers).step_by(per_piece).try_fold(Program::default(), |program, first| {
+        let own = self.layout.own_layers();
+        // A rank without a layer of its own still takes part in the exchange.
+        let end = own.end.max(own.start + 1);
+        (own.start..end).step_by(per_piece).try_fold(Program::default(), |program, first| {
             let (convolution, input, output) = (self.clone(), input.clone(), output.clone());
-            Ok(program.then(self.device.prepare(Convolve {
-                convolution,
-                input,
-                output,
-                layers: first..layers.min(first + per_piece),
-            })?))
+            let layers = first..end.min(first + per_piece);
+            Ok(program.then(self.device.prepare(Convolve { convolution, input, output, layers })?))
         })
     }
 
@@ -102,7 +111,9 @@ impl Convolution {
                 None => sheets.push(Sheet { shifts: vec![shift], rows }),
             }
         }
-        Ok(Self { device: device.clone(), layout: *layout, extent, taps: field, sheets, wraps: false })
+        let farthest = |sign: isize| taps.iter().fold(0, |most, tap| most.max(sign * tap.0[layout.dimension - 1]));
+        let reach = [-1, 1].map(|sign| farthest(sign) as usize);
+        Ok(Self { device: device.clone(), layout: *layout, extent, taps: field, sheets, wraps: false, reach })
     }
 }
 
@@ -134,15 +145,17 @@ impl Kernel for Convolve {
             output: self.output.component as i32,
             first_layer: self.layers.start as i32,
         };
-        let mut piece = *layout;
-        piece.cells[layout.dimension - 1] = self.layers.len() - 1;
         Shader::new("convolve", include_str!("../../shaders/solver/convolve.wgsl"), taps.number())
-            .per_node(&piece)
+            .per_node_in(layout, &self.layers)
             .define("wraps", wraps)
             .params(params)
             .reads("taps", taps)
             .reads("input", &self.input.field)
             .writes("output", &self.output.field)
+    }
+
+    fn reaches(&self) -> Vec<(Field, Reach)> {
+        vec![(self.input.field.clone(), self.convolution.reach)]
     }
 
     fn traffic(&self) -> usize {

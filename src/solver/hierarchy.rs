@@ -1,4 +1,4 @@
-//! Which coarse levels a grid gets.
+//! Which coarse levels a grid gets, and which ranks have them.
 
 use super::direct::Ordering;
 use crate::grid::{Layout, Ratio};
@@ -7,8 +7,25 @@ use crate::grid::{Layout, Ratio};
 /// At a quarter, thin members take half as many steps again.
 pub(super) const FIRST_RATIO: usize = 3;
 
+/// Ranks are merged while each has fewer layers and fewer nodes. Its exchanges would take longer than its work.
+const LEAST_LAYERS: usize = 4;
+const LEAST_NODES: usize = 1 << 15;
+
+/// A coarse level on as many ranks as it keeps busy. The bottom is on one.
+pub(super) fn gathered(mut layout: Layout, is_bottom: bool) -> Layout {
+    let nodes: usize = layout.whole().nodes().iter().product();
+    loop {
+        let (ranks, layers) = (layout.slab.active_ranks(), layout.slab.layers);
+        if ranks == 1 || !is_bottom && (layers >= LEAST_LAYERS * ranks || nodes >= LEAST_NODES * ranks) {
+            return layout;
+        }
+        layout = layout.with_slab(layout.slab.merged());
+    }
+}
+
 /// The ratio from each level to the next, down to one that is small enough to factorize.
 pub(super) fn ratios(fine: &Layout, mut spacing: [f64; 3], components: usize, first: usize) -> Vec<Ratio> {
+    let fine = &fine.whole();
     let is_bottom = |layout: &Layout| Ordering::new(layout, components).is_small_enough();
     let direct = (1..first).map(|most| ratio(fine, spacing, most)).find(|&ratio| is_bottom(&fine.coarsened(ratio)));
     let mut ratios = vec![direct.unwrap_or_else(|| ratio(fine, spacing, first))];

@@ -4,7 +4,7 @@ use super::chebyshev::Chebyshev;
 use super::smoother::Smoother;
 use super::transfer::{Pair, Prolong, Restrict};
 use super::{Action, Operator, wrap};
-use crate::device::{Device, Field, Program};
+use crate::device::{Device, Field, Program, Shape};
 use crate::error::Result;
 use crate::grid::{Layout, Ratio};
 
@@ -30,15 +30,25 @@ pub(super) struct Inverse {
     pub bound: f64,
 }
 
+impl Inverse {
+    /// For the ranks of the level above, which may be more than have this one.
+    fn seen_from(self, device: &Device, layout: &Layout) -> Result<Self> {
+        let count = self.load.components();
+        if self.load.shape() == Shape::on(layout, count) {
+            return Ok(self);
+        }
+        let (load, solution) = (device.reals(layout, count)?, device.reals(layout, count)?);
+        let carry = |from: &Field, to: &Field| device.carry(&from.channel(0), &to.channel(0), count);
+        let program = carry(&load, &self.load).then(self.program).then(carry(&self.solution, &solution));
+        Ok(Self { load, solution, program, bound: self.bound })
+    }
+}
+
 impl Level {
     /// Smooths, corrects on the level below, and smooths again.
     pub fn cycle(&self, device: &Device, polynomial: Chebyshev, below: Inverse) -> Result<Inverse> {
-        let pair = |fine: &Field, coarse: &Field| Pair {
-            layout: self.layout,
-            ratio: self.ratio,
-            fine: fine.clone(),
-            coarse: coarse.clone(),
-        };
+        let pair = |fine: &Field, coarse: &Field| Pair::new(&self.layout, self.ratio, fine, coarse);
+        let below = below.seen_from(device, &self.layout.coarsened(self.ratio))?;
         let Smoother { load, solution, .. } = &self.smoother;
         let program = self.smoother.around(device, polynomial, |[iterate, residual]| {
             let mut program = self.truncated.apply(iterate, Action::Residual { load: load.clone() }, residual)?;

@@ -9,6 +9,7 @@ use super::{CellOperator, Workspace, hierarchy};
 use crate::device::{Device, Field, Program};
 use crate::error::Result;
 use crate::grid::Ratio;
+use crate::ranks;
 
 /// How much work a cycle does.
 ///
@@ -123,10 +124,15 @@ impl Multigrid {
     fn over(
         device: &Device,
         (finest, mut setup): (Level, Program),
-        (mut stencil, mut update): (Stencil, Program),
+        below: (Stencil, Program),
         ratios: &[Ratio],
         schedule: fn(Effort, usize) -> [Chebyshev; 2],
     ) -> Result<Self> {
+        let gather = |(stencil, update): (Stencil, Program), depth: usize| {
+            let layout = hierarchy::gathered(stencil.layout, depth == ratios.len());
+            stencil.moved(layout).map(|(stencil, carry)| (stencil, update.then(carry)))
+        };
+        let (mut stencil, mut update) = gather(below, 0)?;
         let (components, mut levels) = (stencil.components, vec![finest]);
         for &ratio in ratios {
             let vector = || device.reals(&stencil.layout, components);
@@ -147,7 +153,7 @@ impl Multigrid {
                 ratio,
                 sums: Some([vector()?, vector()?]),
             });
-            (stencil, update) = stencil.below(ratio)?;
+            (stencil, update) = gather(stencil.below(ratio)?, levels.len() - 1)?;
         }
 
         let (load, solution) = (device.reals(&stencil.layout, components)?, device.reals(&stencil.layout, components)?);
@@ -177,6 +183,6 @@ impl Multigrid {
     /// Follows a change of the operator's coefficients. False if the coarsest level is far from positive definite.
     pub fn update(&mut self) -> Result<bool> {
         self.device.run(&self.setup);
-        self.direct.update()
+        Ok(!ranks::any(!self.direct.update()?))
     }
 }

@@ -66,7 +66,7 @@ fn assert_is_galerkin(
     let input = random(device, &coarse.layout, &[], 0);
     let [direct, composed] = [(); 2].map(|_| device.reals(&coarse.layout, layout.dimension).unwrap());
     let [spread, product] = [(); 2].map(|_| device.reals(&layout, layout.dimension).unwrap());
-    let pair = |fine: &Field, coarse: &Field| Pair { layout, ratio, fine: fine.clone(), coarse: coarse.clone() };
+    let pair = |fine: &Field, coarse: &Field| Pair::new(&layout, ratio, fine, coarse);
     device.run(&coarse.apply(&input, Action::Product, &direct).unwrap());
     device.run(&device.prepare(Prolong { pair: pair(&spread, &input), held: held.cloned() }).unwrap());
     device.run(&fine.apply(&spread, Action::Product, &product).unwrap());

@@ -4,7 +4,7 @@ use fearless_simd::Simd;
 
 use super::cells::for_held;
 use crate::device::cpu::{View, add_scaled, in_slabs, vectorized, with_real, with_scratch};
-use crate::device::{Field, Kernel, LayoutUniform, Shader, uniform};
+use crate::device::{Field, Kernel, LayoutUniform, Reach, Shader, uniform};
 use crate::expr::Real;
 use crate::grid::{LANES, Layout, Ratio, hat};
 
@@ -13,8 +13,9 @@ const GROUP: usize = 64;
 
 /// A vector on each of two levels.
 pub(super) struct Pair {
-    /// The finer level's.
+    /// The levels' [aligned](Layout::aligned) views.
     pub layout: Layout,
+    pub coarse_layout: Layout,
     pub ratio: Ratio,
     pub fine: Field,
     pub coarse: Field,
@@ -50,12 +51,14 @@ macro_rules! with_ratio {
 }
 
 impl Pair {
-    fn coarse_layout(&self) -> Layout {
-        self.layout.coarsened(self.ratio)
+    /// `layout` is the finer level's.
+    pub fn new(layout: &Layout, ratio: Ratio, fine: &Field, coarse: &Field) -> Self {
+        let [layout, coarse_layout] = layout.aligned(ratio);
+        Self { layout, coarse_layout, ratio, fine: fine.clone(), coarse: coarse.clone() }
     }
 
     fn shader(&self, name: &'static str, source: &'static str) -> Shader {
-        let (fine, coarse) = ((&self.layout).into(), (&self.coarse_layout()).into());
+        let (fine, coarse) = ((&self.layout).into(), (&self.coarse_layout).into());
         Shader::new(name, source, self.fine.number()).params(Params {
             fine,
             coarse,
@@ -70,13 +73,17 @@ impl Pair {
 
 impl Kernel for Restrict {
     fn shader(&self) -> Shader {
-        let (pair, [nx, ny, nz]) = (&self.0, self.0.coarse_layout().nodes());
+        let (pair, [nx, ny, nz]) = (&self.0, self.0.coarse_layout.nodes());
         pair.shader("restrict", include_str!("../../shaders/solver/restrict.wgsl"))
             .on_grid(&pair.layout)
             .define("GROUP", GROUP)
             .groups([nx.div_ceil((GROUP + 1) / pair.ratio[0] - 1), ny, nz])
             .reads("fine", &pair.fine)
             .writes("coarse", &pair.coarse)
+    }
+
+    fn reaches(&self) -> Vec<(Field, Reach)> {
+        vec![(self.0.fine.clone(), [self.0.ratio[self.0.layout.dimension - 1] - 1; 2])]
     }
 
     fn run(&self) {
@@ -96,7 +103,7 @@ impl Restrict {
     #[inline(always)]
     fn slab<T: Real, S: Simd>(&self, simd: S, fine: &View<T>, first: usize, sums: &mut [T], output: &mut [T]) {
         let (Pair { layout, ratio, .. }, coarse, components) =
-            (&self.0, self.0.coarse_layout(), self.0.fine.components());
+            (&self.0, self.0.coarse_layout, self.0.fine.components());
         for (line, output) in (first * components..).zip(output.chunks_exact_mut(coarse.pitch())) {
             let Some([j, k]) = coarse.node_row(line / components) else { continue };
             sums.fill(T::ZERO);
@@ -128,6 +135,10 @@ impl Kernel for Prolong {
             .reads("coarse", &pair.coarse)
             .writes("fine", &pair.fine);
         self.held.iter().fold(shader, |shader, held| shader.reads("held", held))
+    }
+
+    fn reaches(&self) -> Vec<(Field, Reach)> {
+        vec![(self.pair.coarse.clone(), [1, 1])]
     }
 
     fn traffic(&self) -> usize {
@@ -191,7 +202,7 @@ impl Prolong {
         blend: &mut [T],
         output: &mut [T],
     ) {
-        let (Pair { layout, ratio, .. }, coarse_layout) = (&self.pair, self.pair.coarse_layout());
+        let (Pair { layout, ratio, .. }, coarse_layout) = (&self.pair, self.pair.coarse_layout);
         for (component, output) in output.chunks_exact_mut(layout.pitch()).enumerate() {
             blend.fill(T::ZERO);
             for coarse_k in k / ratio[2]..=k.div_ceil(ratio[2]) {

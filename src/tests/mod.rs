@@ -127,7 +127,7 @@ pub fn evaluate(
     points: &[Vec<f64>],
     function: impl for<'g> Fn(&[Expr<'g>]) -> Vec<Expr<'g>>,
 ) -> Vec<Vec<f64>> {
-    let field = |components| device.field(Shape { rows: 1, pitch: points.len() + 1, components }, number).unwrap();
+    let field = |components| device.field(Shape::table(1, points.len() + 1, components), number).unwrap();
     let (arguments, mut results) = (field(points[0].len()), None);
     let fill = |mut row: RowMut| {
         let component = row.component;

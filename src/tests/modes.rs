@@ -134,7 +134,7 @@ fn the_gradient_of_a_double_factor_obeys_eulers_theorem() {
         assert_near(reading.smooth, reading.value / 2f64.powf(0.02), 1e-5);
         statics.solver.solve(&gauge.adjoints()[0], 1e-6).unwrap();
         let unit = gauge.differentiate(&statics, &reading, Derivative::Density).unwrap();
-        let slopes = device.fetch_cells(&gradient, &layout, model.grid.cell_count()).unwrap();
+        let slopes = device.fetch_cells(&gradient, &layout).unwrap();
         assert_near(0.8 * unit * slopes.iter().map(|&slope| f64::from(slope)).sum::<f64>(), reading.smooth, 1e-3);
         // Neither of the two directions is favored.
         assert_near(slopes[9 + 1].into(), slopes[9 + 3].into(), 1e-2);

@@ -5,7 +5,7 @@ use crate::analysis::solution::Fields;
 use crate::device::gpu::Restrictions;
 use crate::device::{Number, Shape, cpu};
 use crate::error::Error;
-use crate::grid::Layout;
+use crate::grid::{Grid, Layout};
 
 const SLENDER_BEAM: &str = include_str!("../../tests/reference/linear/slender-beam.toml");
 const WITHOUT_F64: Restrictions = Restrictions { without_f64: true, binding_bytes: None };
@@ -58,7 +58,8 @@ fn an_optimization_needs_no_f64() {
 #[test]
 fn a_displacement_may_exceed_a_storage_binding() {
     // A binding then holds one component of the displacement, two of a working vector, and a part of a coarse operator.
-    let component = 8 * Shape::on(&Layout { dimension: 3, cells: [60, 28, 28], is_periodic: false }, 1).points() as u64;
+    let grid = Grid { dimension: 3, cells: [60, 28, 28], origin: [0.0; 3], spacing: [1.0; 3], is_periodic: false };
+    let component = 8 * Shape::on(&Layout::of(&grid), 1).points() as u64;
     let restrictions = Restrictions { without_f64: false, binding_bytes: Some(component) };
     assert_optimizes_as_double_precision(restrictions, &["grid.cells=[60, 28, 28]", "optimizer.max_iterations=2"]);
 }

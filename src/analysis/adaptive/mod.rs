@@ -211,9 +211,9 @@ impl Analysis for Adaptive {
     ) -> Result<Solution> {
         self.wait = 0;
         self.update()?;
-        let mut density = self.device.fetch_cells(&self.density, &self.layout, model.grid.cell_count())?;
+        let mut density = self.device.fetch_cells(&self.density, &self.layout)?;
         density.iter_mut().for_each(|density| *density = density.min(1.0));
-        let design = Solution::of_design(model, density, self.fetch_fractions(model)?);
+        let design = Solution::of_design(model, density, self.fetch_fractions()?);
         let Leaves { shadow, equilibrium, roster, .. } = self.leaves;
         shadow.conclude((equilibrium, &roster), design, tolerance, watcher)
     }

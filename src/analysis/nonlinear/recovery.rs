@@ -14,16 +14,18 @@ use crate::analysis::solution::{
 use crate::analysis::stress::von_mises;
 use crate::analysis::ties;
 use crate::error::Result;
+use crate::grid::Piece;
 use crate::material::Kinematics;
+use crate::ranks;
 
 /// Of the solve that looks for a direction of negative curvature.
 const PROBING_TOLERANCE: f64 = 1e-4;
 
 impl Equilibrium {
     pub fn into_solution(mut self, model: &Model, tolerance: f64, watcher: &mut Watcher) -> Result<Solution> {
-        let mut density = self.device.fetch_cells(&self.density, &self.layout, model.grid.cell_count())?;
+        let mut density = self.device.fetch_cells(&self.density, &self.layout)?;
         density.iter_mut().for_each(|density| *density = density.min(1.0));
-        let mut solution = Solution::of_design(model, density, self.fetch_fractions(model)?);
+        let mut solution = Solution::of_design(model, density, self.fetch_fractions()?);
         solution.is_sharp = self.body.simp.is_linear();
         for case in 0..self.states.len() {
             let followed = self.follow_path(model, case, &solution, tolerance, watcher)?;
@@ -103,9 +105,9 @@ impl Equilibrium {
         density: &[f32],
         displacement: Vec<[f64; 3]>,
     ) -> Result<(Fields, PathFields)> {
-        let (body, nodes) = (&self.body, model.grid.node_count());
+        let (body, nodes) = (&self.body, Piece::of(&model.grid).nodes.len());
         let (von_mises, pressure) = self.stresses.fields(body, model, density)?;
-        let [plastic_strain, damage] = self.stresses.states(body, model)?;
+        let [plastic_strain, damage] = self.stresses.states(body)?;
         let mut more =
             PathFields { pressure, plastic_strain, damage, nonlocal_strain: Vec::new(), velocity: Vec::new() };
         if let Some(field) = &body.present.nonlocal {
@@ -127,7 +129,7 @@ impl Equilibrium {
 
     /// A periodic box has no place of its own, so its nodes keep their mean.
     fn fetch_displacement(&self, model: &Model) -> Result<Vec<[f64; 3]>> {
-        let mut values = vec![[0.0; 3]; model.grid.node_count()];
+        let mut values = vec![[0.0; 3]; Piece::of(&model.grid).nodes.len()];
         for part in self.body.present.displacement.parts() {
             self.device.read_nodes(part, &self.layout, |node, c, value| {
                 values[node][c] += self.body.units.displacement * value
@@ -151,9 +153,9 @@ impl Equilibrium {
                 units.force * imbalance * model.supports[support].value(model.position(node), c, 1.0).unwrap_or(0.0);
         })?;
         let mean_stress = model.grid.is_periodic.then(|| self.mean_stress(model, case)).transpose()?;
-        let mean = |weights: &[(usize, f64)]| {
-            from_fn(|c| weights.iter().map(|&(node, weight)| weight * displacement[node][c]).sum())
-        };
+        reactions.iter_mut().for_each(|(_, force)| ranks::sums(force));
+        let (driving_work, piece) = (ranks::sum(driving_work), Piece::of(&model.grid));
+        let mean = |weights: &[(usize, f64)]| piece.weighted_sum(weights, |node| displacement[node]);
         reactions.extend(model.springs.iter().map(|spring| spring.reaction(mean(&spring.weights))));
         let probes = model.probes.iter().zip(self.stresses.at_probes(&self.body, model)?).enumerate().map(
             |(number, (probe, stress))| {
@@ -236,6 +238,7 @@ impl Equilibrium {
             return Ok(false);
         }
         let noise = |node: usize, c: usize| (0.618_033_988_75 * ((3 * node + c) % 100_003).pow(2) as f64).fract() - 0.3;
+        let density = Piece::of(&model.grid).by_cell(density);
         let is_solid = |node: usize| model.cells_at(node).next().is_some_and(|cell| density[cell] > 0.5);
         self.device
             .write_nodes(&tangent.solution, &self.layout, |node, c| noise(node, c) * f64::from(is_solid(node)))?;

@@ -6,6 +6,8 @@ use crate::analysis::model::{Model, Probe};
 use crate::analysis::stress::von_mises;
 use crate::device::Program;
 use crate::error::Result;
+use crate::grid::Piece;
+use crate::ranks;
 
 pub struct Stresses {
     /// Leaves six entries for each Gauss point in the tangent's matrices.
@@ -33,10 +35,10 @@ impl Stresses {
     }
 
     /// By peak and cell. Each is empty if no law has it.
-    pub fn states(&self, body: &Body, model: &Model) -> Result<[Vec<f32>; 2]> {
+    pub fn states(&self, body: &Body) -> Result<[Vec<f32>; 2]> {
         let (cells, Some(measure)) = (&body.cells, &self.measure_state) else { return Ok(Default::default()) };
         cells.device.run(measure);
-        let mut layers = cells.device.fetch_layers(&cells.workspace.spare, &cells.layout, model.grid.cell_count())?;
+        let mut layers = cells.device.fetch_layers(&cells.workspace.spare, &cells.layout)?;
         let damage = if body.element.settings.has_damage() { layers.swap_remove(1) } else { Vec::new() };
         Ok([layers.swap_remove(0), damage])
     }
@@ -54,7 +56,9 @@ impl Stresses {
         let mut sites = Vec::from_iter(model.probes.iter().enumerate().flat_map(touched));
         sites.sort_by_key(|site| site.0);
         if !sites.is_empty() {
-            self.read(body, |cell, point, entry, value| {
+            let piece = Piece::of(grid);
+            self.read(body, false, |cell, point, entry, value| {
+                let cell = piece.cells.start + cell;
                 for &(_, number, place, share) in
                     sites[sites.partition_point(|site| site.0 < cell)..].iter().take_while(|site| site.0 == cell)
                 {
@@ -65,34 +69,37 @@ impl Stresses {
                         share * value * (0..body.element.point_count().ilog2() as usize).map(along).product::<f64>();
                 }
             })?;
+            ranks::sums(found.as_flattened_mut());
         }
         Ok(found)
     }
 
     /// The von Mises stress of each cell's mean, and the pressure at each node: the mean over the material around it.
     pub fn fields(&self, body: &Body, model: &Model, density: &[f32]) -> Result<(Vec<f64>, Vec<f64>)> {
-        let (grid, mut means) = (&model.grid, vec![[0.0; 6]; density.len()]);
-        self.read(body, |cell, _, entry, value| means[cell][entry] += value / body.element.point_count() as f64)?;
+        let (piece, mut means) = (Piece::of(&model.grid), vec![[0.0; 6]; density.len()]);
+        self.read(body, true, |cell, _, entry, value| means[cell][entry] += value / body.element.point_count() as f64)?;
         let pressure = |node: usize| {
-            let (sum, weights) = model.cells_at(node).fold((0.0, 0.0), |(sum, weights), cell| {
-                let weight = model.share(cell) * f64::from(density[cell]);
-                (sum - weight * means[cell][..3].iter().sum::<f64>() / 3.0, weights + weight)
-            });
+            let (sum, weights) = model.cells_at(node).filter(|cell| piece.cells.contains(cell)).fold(
+                (0.0, 0.0),
+                |(sum, weights), cell| {
+                    let weight = model.share(cell) * f64::from(piece.by_cell(density)[cell]);
+                    (sum - weight * piece.by_cell(&means)[cell][..3].iter().sum::<f64>() / 3.0, weights + weight)
+                },
+            );
             if weights > 0.0 { sum / weights } else { 0.0 }
         };
-        Ok((means.iter().copied().map(von_mises).collect(), (0..grid.node_count()).map(pressure).collect()))
+        Ok((means.iter().copied().map(von_mises).collect(), piece.nodes.clone().map(pressure).collect()))
     }
 
-    /// Calls `take(cell, point, entry, value)`.
-    fn read(&self, body: &Body, mut take: impl FnMut(usize, usize, usize, f64)) -> Result<()> {
-        let (device, layout) = (&body.cells.device, &body.cells.layout);
+    /// Calls `take(cell, point, entry, value)`, with the cells numbered in the rank's piece.
+    fn read(&self, body: &Body, has_margins: bool, mut take: impl FnMut(usize, usize, usize, f64)) -> Result<()> {
+        let (device, entries) = (&body.cells.device, 6 * body.element.point_count());
         device.run(&self.measure);
-        device.read(&body.tangent.matrices, |row| {
-            for (cell, position) in
-                layout.cells_in(row.index).zip(1..).take_while(|_| row.component < 6 * body.element.point_count())
-            {
-                take(cell, row.component / 6, row.component % 6, body.element.modulus * row.get(position));
-            }
-        })
+        device.read_first_cells(
+            (&body.tangent.matrices, entries),
+            &body.cells.layout,
+            has_margins,
+            |cell, at, value| take(cell, at / 6, at % 6, body.element.modulus * value),
+        )
     }
 }

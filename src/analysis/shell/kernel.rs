@@ -47,7 +47,7 @@ pub fn nodes_of(space: &Space, tile: &Tile) -> [usize; NODES] {
 
 impl Tiles {
     pub fn new(device: &Device, room: usize) -> Result<Self> {
-        let shape = |size: usize| Shape { rows: room.div_ceil(LANES), pitch: size * LANES, components: 1 };
+        let shape = |size: usize| Shape::table(room.div_ceil(LANES), size * LANES, 1);
         Ok(Self {
             device: device.clone(),
             count: list::zeros(device, Number::U32, 1)?,

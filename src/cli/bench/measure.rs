@@ -93,8 +93,7 @@ pub struct DesignIteration {
 /// The best of some runs of the STREAM triad (McCalpin 1995), on arrays larger than a cache.
 pub fn bandwidth(device: &Device) -> Result<f64> {
     let bytes = if device.traits().is_emulated { 4 << 20 } else { device.traits().binding_bytes.min(128 << 20) };
-    let array =
-        || Ok(device.field(Shape { rows: bytes / 4096, pitch: 1024, components: 1 }, device.traits().real)?.channel(0));
+    let array = || Ok(device.field(Shape::table(bytes / 4096, 1024, 1), device.traits().real)?.channel(0));
     let (a, b, c) = (array()?, array()?, array()?);
     let triad = device.pointwise("triad", |point| point.store(&a, point.load(&b) + 3.0 * point.load(&c)))?;
     let profile = device.profile(|| {

@@ -5,6 +5,7 @@ mod thickness;
 
 use super::rules::{Casting, Direction, Overhang, Rules, across, beside, lines};
 use crate::analysis::model::{Model, Role};
+use crate::grid::Piece;
 
 /// Overhangs are followed down through at least so many layers, and until the cone beneath is so many cells wide.
 const DEPTH: f64 = 8.0;
@@ -17,13 +18,17 @@ pub struct Finding {
     pub is_met: bool,
 }
 
-/// The findings for each rule that is set. `density` is per cell, and solid from one half.
+/// The findings for each rule that is set, on the first rank. `density` is per cell, and solid from one half.
 pub fn inspect(model: &Model, rules: &Rules, density: &[f32]) -> Vec<Finding> {
     let grid = &model.grid;
     if rules.is_empty() {
         return Vec::new();
     }
-    let solid: Vec<bool> = density.iter().map(|&density| density >= 0.5).collect();
+    let piece = Piece::of(grid);
+    let solid = piece.gather_marks(|cell| piece.by_cell(density)[cell] >= 0.5);
+    if solid.is_empty() {
+        return Vec::new();
+    }
     // What the case itself leaves empty is taken to be cored or machined.
     let is_gap = |cell: usize| !solid[cell] && model.cell_role[cell].may_hold_material();
     let mut findings = Vec::new();

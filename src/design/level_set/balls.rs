@@ -36,7 +36,7 @@ impl Balls<'_> {
         for axis in 0..dimension {
             program.push(device.stencil("spread_balls", &nodes.layout, |point| {
                 let (edge, from) = (nodes.spacing[axis], nearness(axis));
-                let nearest = (1..=((reach / edge) as usize).min(nodes.layout.cells[axis]) as isize).fold(
+                let nearest = (1..=((reach / edge) as usize).min(nodes.layout.whole().cells[axis]) as isize).fold(
                     point.load(from),
                     |nearest, steps| {
                         let [below, above] = [-steps, steps].map(|steps| point.beside(from, along(axis, steps)));

@@ -12,6 +12,7 @@ use crate::design::manufacturing::Envelope;
 use crate::device::{Archive, Device, Field, Point, Program, Scalars, scalars};
 use crate::error::Result;
 use crate::expr::Expr;
+use crate::grid::Piece;
 
 /// The least level at a corner of a kept cell. The boundary can then lie on that cell's face.
 const KEPT_LEVEL: f64 = 0.01;
@@ -200,7 +201,7 @@ impl Crisp for LevelSet {
     }
 
     fn level_set(&self, model: &Model) -> Result<Option<Vec<f32>>> {
-        let mut values = vec![0.0; model.grid.node_count()];
+        let mut values = vec![0.0; Piece::of(&model.grid).nodes.len()];
         self.device.read_nodes(&self.accepted, &self.nodes.layout, |node, _, value| values[node] = value as f32)?;
         Ok(Some(values))
     }

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::corners::{self, Corners, ones};
 use crate::device::cpu::with_real;
-use crate::device::{Channel, Device, Kernel, LayoutUniform, Program, Shader, uniform};
+use crate::device::{Channel, Device, Field, Kernel, LayoutUniform, Program, Reach, Shader, uniform};
 use crate::error::Result;
 use crate::expr::Real;
 use crate::geometry::cube::{EDGES, FACES, Loops, SLIVER, share};
@@ -48,6 +48,10 @@ impl Kernel for Fill {
             .params(Params { grid: layout.into(), level: level.component as i32, output: output.component as i32 })
             .reads("level", &level.field)
             .writes("output", &output.field)
+    }
+
+    fn reaches(&self) -> Vec<(Field, Reach)> {
+        vec![(self.level.field.clone(), [0, 1])]
     }
 
     fn traffic(&self) -> usize {

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::corners::{Corners, ones};
 use super::fill::{BATCH, shader};
 use crate::device::cpu::with_real;
-use crate::device::{Channel, Device, Field, Kernel, LayoutUniform, Program, Shader, uniform};
+use crate::device::{Channel, Device, Field, Kernel, LayoutUniform, Program, Reach, Shader, uniform};
 use crate::error::Result;
 use crate::expr::Real;
 use crate::geometry::cube::share;
@@ -38,6 +38,10 @@ impl Kernel for FillSlopes {
             .params(Params { grid: layout.into(), level: level.component as i32 })
             .reads("level", &level.field)
             .writes("output", output)
+    }
+
+    fn reaches(&self) -> Vec<(Field, Reach)> {
+        vec![(self.level.field.clone(), [0, 1])]
     }
 
     fn traffic(&self) -> usize {

@@ -11,10 +11,10 @@ use super::{Map, Site};
 use crate::analysis::model::Role;
 use crate::design::rules::{across, beside};
 use crate::device::cpu::{in_slabs, with_real, with_scratch};
-use crate::device::{Channel, Field, Kernel, LayoutUniform, Number, Program, Shader, Shape, uniform};
+use crate::device::{Channel, Field, Kernel, LayoutUniform, Number, Program, Reach, Shader, Shape, uniform};
 use crate::error::Result;
 use crate::expr::Real;
-use crate::grid::{Grid, Layout};
+use crate::grid::Layout;
 
 /// In the exponent of the maximum.
 const HARDNESS: f64 = 64.0;
@@ -58,13 +58,16 @@ pub fn sweep(&Site { device, model, value, .. }: &Site, footing: Footing) -> Res
     let state = device.reals(&layout, STATE)?;
     let boost = (steps.len() as f64 / LOSING_LAYERS).max(1.0).powf(0.5f64.powi(SQUARINGS as i32)) as f32;
     let print =
-        Arc::new(Print { grid, axis: build.axis, boost, steps: all, table, stands, state, value: value.clone() });
+        Arc::new(Print { layout, axis: build.axis, boost, steps: all, table, stands, state, value: value.clone() });
 
     let (mut forward, mut backward, mut first) = (Program::default(), Vec::new(), 0);
     for (number, steps) in steps.iter().enumerate() {
         let kernel = |number, is_backward| {
             let (layer, steps) = (build.layer(&grid, number), first..first + steps.len());
-            device.prepare(PrintLayer { print: print.clone(), layer, steps, is_backward })
+            let is_across = build.axis + 1 == grid.dimension;
+            let is_own = !is_across || layout.slab.own().contains(&layer);
+            let layer = if is_across { layer.saturating_sub(layout.first_layer()) } else { layer };
+            device.prepare_if(is_own, PrintLayer { print: print.clone(), layer, steps, is_backward })
         };
         forward.push(kernel(number, false)?);
         if number > 0 {
@@ -82,7 +85,7 @@ pub fn sweep(&Site { device, model, value, .. }: &Site, footing: Footing) -> Res
 
 /// What the layers' kernels share.
 struct Print {
-    grid: Grid,
+    layout: Layout,
     axis: usize,
     boost: f32,
     /// Those of all layers, on the host and on the device.
@@ -108,21 +111,20 @@ uniform! {
 
 impl Kernel for PrintLayer {
     fn shader(&self) -> Shader {
-        let Print { grid, axis, table, stands, state, value, .. } = &*self.print;
-        let layout = Layout::of(grid);
+        let Print { layout, axis, table, stands, state, value, .. } = &*self.print;
         let [component, layer, first_step, end_step] =
             [value.component, self.layer, self.steps.start, self.steps.end].map(|number| number as i32);
         let name = if self.is_backward { "unprint_layer" } else { "print_layer" };
         let shader = Shader::new(name, include_str!("../../../shaders/design/print_layer.wgsl"), state.number())
-            .on_grid(&layout)
+            .on_grid(layout)
             .define("GROUP", GROUP)
             .define("axis", axis)
             .define("across", across(*axis))
             .define("is_backward", self.is_backward)
             .define("HARDNESS", HARDNESS)
             .define("SQUARINGS", SQUARINGS)
-            .params(Params { grid: (&layout).into(), component, layer, first_step, end_step, boost: self.print.boost })
-            .groups(groups(grid, *axis))
+            .params(Params { grid: layout.into(), component, layer, first_step, end_step, boost: self.print.boost })
+            .groups(groups(layout.extent(), *axis))
             .reads("steps", table)
             .reads("stands", stands);
         match self.is_backward {
@@ -131,9 +133,17 @@ impl Kernel for PrintLayer {
         }
     }
 
+    fn reaches(&self) -> Vec<(Field, Reach)> {
+        let Print { layout, steps, stands, state, value, .. } = &*self.print;
+        let (steps, toward) = (&steps[self.steps.clone()], if self.is_backward { -1 } else { 1 });
+        let farthest = |sign: isize| steps.iter().fold(0, |most, step| most.max(sign * step[layout.dimension - 1]));
+        let fields = [state, stands, &value.field].into_iter().take(if self.is_backward { 3 } else { 1 });
+        fields.map(|field| (field.clone(), [-toward, toward].map(|sign| farthest(sign) as usize))).collect()
+    }
+
     fn traffic(&self) -> usize {
-        let Print { grid, axis, state, .. } = &*self.print;
-        (STATE + 2) * state.number().bytes() * grid.cell_count() / grid.cells[*axis]
+        let Print { layout, axis, state, .. } = &*self.print;
+        (STATE + 2) * state.number().bytes() * layout.extent().iter().product::<usize>() / layout.extent()[*axis]
     }
 
     fn run(&self) {
@@ -142,16 +152,16 @@ impl Kernel for PrintLayer {
 }
 
 /// The index of a cell of a channel on the CPU back end.
-fn indexer(grid: &Grid, channel: &Channel) -> impl Fn([usize; 3]) -> usize + use<> {
-    let (origin, strides) = addresses(grid, channel);
+fn indexer(layout: &Layout, channel: &Channel) -> impl Fn([usize; 3]) -> usize + use<> {
+    let (origin, strides) = addresses(layout, channel);
     move |[i, j, k]| origin + i + j * strides[1] + k * strides[2]
 }
 
 impl PrintLayer {
     fn forward<T: Real>(&self) {
-        let Print { grid, stands, state, value, .. } = &*self.print;
+        let Print { layout, stands, state, value, .. } = &*self.print;
         let [at_stand, at_state, at_value] =
-            [&stands.channel(0), &state.channel(0), value].map(|channel| indexer(grid, channel));
+            [&stands.channel(0), &state.channel(0), value].map(|channel| indexer(layout, channel));
         let (pitch, stands, input) = (state.shape().pitch, stands.view::<u8>(), value.field.view::<T>());
         let (stands, input, boost) = (stands.values(), input.values(), T::of(self.print.boost.into()));
         self.update(&state.channel(0), |cell, state: &[T]| -> [T; STATE] {
@@ -174,9 +184,9 @@ impl PrintLayer {
     }
 
     fn backward<T: Real>(&self) {
-        let Print { grid, stands, state, value, .. } = &*self.print;
+        let Print { layout, stands, state, value, .. } = &*self.print;
         let [at_stand, at_state, at_value] =
-            [&stands.channel(0), &state.channel(0), value].map(|channel| indexer(grid, channel));
+            [&stands.channel(0), &state.channel(0), value].map(|channel| indexer(layout, channel));
         let (pitch, stands, state) = (state.shape().pitch, stands.view::<u8>(), state.view::<T>());
         let (stands, state) = (stands.values(), state.values());
         self.update(value, |cell, gradient: &[T]| {
@@ -195,28 +205,29 @@ impl PrintLayer {
     }
 
     fn neighbors(&self, cell: [usize; 3], sign: isize) -> impl Iterator<Item = [usize; 3]> {
-        let Print { grid, steps, .. } = &*self.print;
+        let Print { layout, steps, .. } = &*self.print;
         let moved =
             move |step: &[isize; 3]| std::array::from_fn(|axis| cell[axis].wrapping_add_signed(sign * step[axis]));
         steps[self.steps.clone()]
             .iter()
             .map(moved)
-            .filter(|other: &[usize; 3]| (0..3).all(|axis| other[axis] < grid.cells[axis]))
+            .filter(|other: &[usize; 3]| (0..3).all(|axis| other[axis] < layout.extent()[axis]))
     }
 
     /// Sets `N` components from `first` on in the layer. Threads cannot share the field, so they fill scratch memory.
     fn update<T: Real, const N: usize>(&self, first: &Channel, find: impl Fn([usize; 3], &[T]) -> [T; N] + Sync) {
-        let Print { grid, axis, .. } = &*self.print;
-        let ([u, v], at, pitch) = (across(*axis), indexer(grid, first), first.field.shape().pitch);
+        let Print { layout, axis, .. } = &*self.print;
+        let extent = layout.extent();
+        let ([u, v], at, pitch) = (across(*axis), indexer(layout, first), first.field.shape().pitch);
         let cell = |along: usize, line: usize| {
             let mut cell = [self.layer; 3];
             (cell[u], cell[v]) = (along, line);
             cell
         };
-        let (mut view, length) = (first.field.view_mut::<T>(), N * grid.cells[u]);
+        let (mut view, length) = (first.field.view_mut::<T>(), N * extent[u]);
         let values = view.values();
-        with_scratch(length * grid.cells[v], |results: &mut [T]| {
-            in_slabs(results, length, 8 * self.steps.len() * grid.cells[u] * grid.cells[v], |start, slab| {
+        with_scratch(length * extent[v], |results: &mut [T]| {
+            in_slabs(results, length, 8 * self.steps.len() * extent[u] * extent[v], |start, slab| {
                 for (line, results) in (start..).zip(slab.chunks_exact_mut(length)) {
                     for (along, result) in results.chunks_exact_mut(N).enumerate() {
                         result.copy_from_slice(&find(cell(along, line), values));

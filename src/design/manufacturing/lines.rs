@@ -22,14 +22,7 @@ pub enum Sum {
 }
 
 pub fn sum_lines(device: &Device, grid: &Grid, axis: usize, sum: Sum, values: &Channel) -> Result<Program> {
-    device.prepare(SumLines {
-        grid: *grid,
-        extent: grid.cells,
-        axis,
-        sum,
-        takes_largest: false,
-        values: values.clone(),
-    })
+    SumLines::prepare(device, (grid, grid.cells), axis, (sum, false), values)
 }
 
 /// With the largest of values that are not negative in place of their sum, and on so many cells or nodes along each axis.
@@ -41,29 +34,29 @@ pub fn largest_on_lines(
     sum: Sum,
     values: &Channel,
 ) -> Result<Program> {
-    device.prepare(SumLines { grid: *grid, extent, axis, sum, takes_largest: true, values: values.clone() })
+    SumLines::prepare(device, (grid, extent), axis, (sum, true), values)
 }
 
 /// The workgroups that cover a layer across an axis.
-pub fn groups(grid: &Grid, axis: usize) -> [usize; 3] {
+pub fn groups(extent: [usize; 3], axis: usize) -> [usize; 3] {
     let [u, v] = across(axis);
-    [grid.cells[u].div_ceil(GROUP), grid.cells[v], 1]
+    [extent[u].div_ceil(GROUP), extent[v], 1]
 }
 
 /// Where the CPU back end holds a channel: the index of the first cell, and the step along each axis.
-pub fn addresses(grid: &Grid, channel: &Channel) -> (usize, [usize; 3]) {
-    let layout = Layout::of(grid);
+pub fn addresses(layout: &Layout, channel: &Channel) -> (usize, [usize; 3]) {
     let row = channel.field.components() * layout.pitch();
     (layout.row(0, 0) * row + channel.component * layout.pitch() + 1, [1, row, row * layout.rows_per_plane()])
 }
 
-struct SumLines {
-    grid: Grid,
-    extent: [usize; 3],
-    axis: usize,
-    sum: Sum,
-    takes_largest: bool,
-    values: Channel,
+pub(super) struct SumLines {
+    pub layout: Layout,
+    /// The points of the layout along each axis.
+    pub extent: [usize; 3],
+    pub axis: usize,
+    pub sum: Sum,
+    pub takes_largest: bool,
+    pub values: Channel,
 }
 
 uniform! {
@@ -77,7 +70,7 @@ impl Kernel for SumLines {
             Sum::Whole => ("whole", 0),
             Sum::Running { is_descending } => (if is_descending { "descending" } else { "ascending" }, 0),
         };
-        let (layout, field) = (Layout::of(&self.grid), &self.values.field);
+        let (layout, field) = (self.layout, &self.values.field);
         Shader::new("sum_lines", include_str!("../../../shaders/design/sum_lines.wgsl"), field.number())
             .on_grid(&layout)
             .define("GROUP", GROUP)
@@ -91,7 +84,7 @@ impl Kernel for SumLines {
                 place: place as i32,
             })
             .define("takes_largest", self.takes_largest)
-            .groups(groups(&Grid { cells: self.extent, ..self.grid }, self.axis))
+            .groups(groups(self.extent, self.axis))
             .writes("values", field)
     }
 
@@ -100,7 +93,7 @@ impl Kernel for SumLines {
     }
 
     fn run(&self) {
-        let ((origin, strides), [u, v]) = (addresses(&self.grid, &self.values), across(self.axis));
+        let ((origin, strides), [u, v]) = (addresses(&self.layout, &self.values), across(self.axis));
         with_real!(self.values.field.number(), T => {
             let mut view = self.values.field.view_mut::<T>();
             with_scratch(self.extent[u], |totals: &mut [T]| {
@@ -113,6 +106,22 @@ impl Kernel for SumLines {
 }
 
 impl SumLines {
+    fn prepare(
+        device: &Device,
+        (grid, whole): (&Grid, [usize; 3]),
+        axis: usize,
+        (sum, takes_largest): (Sum, bool),
+        values: &Channel,
+    ) -> Result<Program> {
+        let (layout, last, mut extent) = (Layout::of(grid), grid.dimension - 1, whole);
+        extent[last] -= grid.cells[last] - layout.cells[last];
+        let lines = Self { layout, extent, axis, sum, takes_largest, values: values.clone() };
+        if axis == last && layout.slab.is_split() {
+            return super::across::prepare(device, lines, whole[last]);
+        }
+        device.prepare(lines)
+    }
+
     /// The lines that lie side by side advance together, so that memory is read in order.
     fn sheet<T: Real>(&self, values: &mut [T], [along, aside]: [usize; 2], totals: &mut [T]) {
         let count = self.extent[self.axis];

@@ -2,6 +2,7 @@
 //!
 //! Each map makes every level set of its result obey the rule. So it holds in gray designs too, for any threshold.
 
+mod across;
 mod casting;
 mod envelope;
 mod erosion;

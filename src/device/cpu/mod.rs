@@ -4,6 +4,7 @@ mod memory;
 mod simd;
 mod threads;
 
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -14,6 +15,7 @@ pub use threads::{in_slabs, with_scratch};
 
 use super::field::Storage;
 use super::kernel::{Launch, Prepared};
+use super::slabs::Parcel;
 use super::{Backend, Device, Field, Kernel, Number, Row, RowMut, Shape, Traits};
 use crate::error::Result;
 use memory::Memory;
@@ -57,6 +59,36 @@ impl Backend for Cpu {
         started.elapsed().as_secs_f64()
     }
 
+    fn fetch(
+        &self,
+        parcels: &mut dyn Iterator<Item = Parcel>,
+        bytes: &mut [u8],
+        meanwhile: &mut dyn FnMut(),
+    ) -> Result<()> {
+        let mut end = 0;
+        for parcel in parcels {
+            let view = parcel.field.view::<u8>();
+            for line in lines(&parcel) {
+                end += line.len();
+                bytes[end - line.len()..end].copy_from_slice(&view.values()[line]);
+            }
+        }
+        meanwhile();
+        Ok(())
+    }
+
+    fn deliver(&self, parcel: Parcel, bytes: &[u8]) {
+        let mut view = parcel.field.view_mut::<u8>();
+        lines(&parcel)
+            .zip(bytes.chunks(parcel.row_bytes()))
+            .for_each(|(line, bytes)| view.values()[line].copy_from_slice(bytes));
+    }
+
+    fn copy(&self, from: Parcel, to: Parcel) {
+        let (source, mut target) = (from.field.view::<u8>(), to.field.view_mut::<u8>());
+        lines(&from).zip(lines(&to)).for_each(|(from, to)| target.values()[to].copy_from_slice(&source.values()[from]));
+    }
+
     fn write(&self, field: &Field, lines: usize, fill: &mut dyn FnMut(RowMut)) -> Result<()> {
         let (shape, number) = (field.shape(), field.number());
         for (line, bytes) in
@@ -77,4 +109,12 @@ impl Backend for Cpu {
         }
         Ok(())
     }
+}
+
+/// Where each row of each component lies.
+fn lines(parcel: &Parcel) -> impl Iterator<Item = Range<usize>> {
+    let (components, length) = (parcel.field.components(), parcel.row_bytes());
+    let of_component =
+        move |component: usize| parcel.rows.clone().map(move |row| (row * components + component) * length);
+    parcel.components.clone().flat_map(of_component).map(move |start| start..start + length)
 }

@@ -1,6 +1,7 @@
 //! The WGSL back end: the only code that names wgpu.
 
 mod adapters;
+mod parcels;
 mod pipeline;
 mod receipts;
 mod timer;
@@ -13,6 +14,7 @@ pub use adapters::{Restrictions, adapters, hints_for_missing_gpu};
 
 use super::field::Storage;
 use super::kernel::{EFFORT_PER_SUBMISSION, Launch, Prepared};
+use super::slabs::Parcel;
 use super::{Backend, Field, Kernel, Number, Row, RowMut, Shape, lock};
 use crate::error::{Error, Result};
 use pipeline::{Dispatch, Pipeline};
@@ -72,7 +74,7 @@ impl Gpu {
     }
 
     /// Submits the pending dispatches, followed by what `after` records.
-    fn submit(&self, after: impl FnOnce(&mut wgpu::CommandEncoder)) {
+    fn submit(&self, after: impl FnOnce(&mut wgpu::CommandEncoder)) -> Option<wgpu::SubmissionIndex> {
         let mut pending = lock(&self.pending);
         let mut encoder = self.device.create_command_encoder(&Default::default());
         let mut pass = encoder.begin_compute_pass(&Default::default());
@@ -81,7 +83,14 @@ impl Gpu {
         drop(pass);
         pending.effort = 0;
         after(&mut encoder);
-        self.queue.submit([encoder.finish()]);
+        self.queue.submit([encoder.finish()])
+    }
+
+    /// A write goes ahead of the next submission, so what was launched before it has to leave first.
+    fn flush(&self) {
+        if !lock(&self.pending).launches.is_empty() {
+            self.submit(|_| ());
+        }
     }
 
     fn wait(&self) -> Result<()> {
@@ -157,6 +166,23 @@ impl Backend for Gpu {
 
     fn read(&self, field: &Field, lines: usize, take: &mut dyn FnMut(Row)) -> Result<()> {
         self.download(field, lines, take)
+    }
+
+    fn fetch(
+        &self,
+        parcels: &mut dyn Iterator<Item = Parcel>,
+        bytes: &mut [u8],
+        meanwhile: &mut dyn FnMut(),
+    ) -> Result<()> {
+        self.fetch_parcels(parcels, bytes, meanwhile)
+    }
+
+    fn deliver(&self, parcel: Parcel, bytes: &[u8]) {
+        self.deliver_parcel(parcel, bytes);
+    }
+
+    fn copy(&self, from: Parcel, to: Parcel) {
+        self.copy_parcel(from, to);
     }
 
     /// No portable call tells, so it takes memory until it has enough or is refused, and gives it back.

@@ -12,7 +12,7 @@ const PIECE_BYTES: usize = 8 << 20;
 /// Reused memory on both sides of the bus. It grows to the largest piece.
 pub(super) struct Staging {
     outgoing: Vec<u8>,
-    incoming: wgpu::Buffer,
+    pub incoming: wgpu::Buffer,
 }
 
 impl Staging {
@@ -56,10 +56,7 @@ fn pieces(field: &Field, lines: usize) -> impl Iterator<Item = Piece<'_>> {
 
 impl Gpu {
     pub(super) fn upload(&self, field: &Field, lines: usize, fill: &mut dyn FnMut(RowMut)) -> Result<()> {
-        // A write goes ahead of the next submission, so what was launched before it has to leave first.
-        if !lock(&self.pending).launches.is_empty() {
-            self.submit(|_| ());
-        }
+        self.flush();
         let (rows, number) = (field.shape().rows, field.number());
         let outgoing = &mut lock(&self.staging).outgoing;
         for piece in pieces(field, lines) {

@@ -4,13 +4,16 @@ mod point;
 mod reduce;
 mod twin;
 
-use super::{Device, Field, Kernel, LayoutUniform, Number, Program, Shader, Shape, uniform};
+use std::ops::Range;
+
+use super::{Device, Field, Kernel, LayoutUniform, Number, Program, Reach, Shader, Shape, uniform};
 use crate::error::Result;
 use crate::expr::{FUNCTIONS, Lowered, Tape};
 use crate::grid::Layout;
 pub use point::Point;
 use point::{Place, Record, Source, Target};
-use reduce::{Fold, GROUP, Reduce, TREE};
+pub(super) use reduce::Fold;
+use reduce::{GROUP, Reduce, TREE};
 
 /// Points are dealt to at most this many groups, each of which gives one partial result of a reduction.
 const MOST_GROUPS: usize = 1024;
@@ -26,7 +29,7 @@ fn batch_of(tape: &Tape) -> usize {
 
 /// What a kernel visits.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Reach {
+enum Span {
     Points,
     Cells,
     /// The points that all its fields have.
@@ -47,46 +50,57 @@ impl Device {
 
     /// Prepares the kernel that `spell` records. It computes in the widest precision among its fields.
     pub fn pointwise(&self, name: &'static str, spell: impl FnOnce(&Point)) -> Result<Program> {
-        self.prepare_graph(name, Reach::Points, None, spell)
+        self.prepare_graph(name, Span::Points, None, spell)
     }
 
     /// Like [`Self::pointwise`], but some fields may have further rows, which it leaves alone.
     pub fn overlap(&self, name: &'static str, spell: impl FnOnce(&Point)) -> Result<Program> {
-        self.prepare_graph(name, Reach::Overlap, None, spell)
+        self.prepare_graph(name, Span::Overlap, None, spell)
     }
 
     /// Like [`Self::pointwise`], but it may also load from [beside](Point::beside) the point.
     pub fn stencil(&self, name: &'static str, layout: &Layout, spell: impl FnOnce(&Point)) -> Result<Program> {
-        self.prepare_graph(name, Reach::Points, Some(*layout), spell)
+        self.prepare_graph(name, Span::Points, Some(*layout), spell)
     }
 
     /// Like [`Self::stencil`], but it visits only the cells, and leaves the other points as they are. That pays where the
     /// arithmetic is long, since a small or thin grid has more padding than cells.
     pub fn cellwise(&self, name: &'static str, layout: &Layout, spell: impl FnOnce(&Point)) -> Result<Program> {
-        self.prepare_graph(name, Reach::Cells, Some(*layout), spell)
+        self.prepare_graph(name, Span::Cells, Some(*layout), spell)
     }
 
     /// Like [`Self::pointwise`], but what `spell` does to component 0 of its fields is done to every component. The
     /// CPU then streams through memory in order.
     pub fn valuewise(&self, name: &'static str, spell: impl FnOnce(&Point)) -> Result<Program> {
-        self.prepare_graph(name, Reach::Values, None, spell)
+        self.prepare_graph(name, Span::Values, None, spell)
     }
 
     fn prepare_graph(
         &self,
         name: &'static str,
-        reach: Reach,
-        layout: Option<Layout>,
+        span: Span,
+        mut layout: Option<Layout>,
         spell: impl FnOnce(&Point),
     ) -> Result<Program> {
-        let (point, is_valuewise) = (Point::default(), reach == Reach::Values);
+        let (point, is_valuewise) = (Point::default(), span == Span::Values);
         spell(&point);
-        let Record { fields, sources, targets, outputs, reductions } = point.record.into_inner();
+        let Record { mut fields, sources, targets, outputs, reductions } = point.record.into_inner();
+        let reaches = reaches(fields.len(), &sources, layout.as_ref());
+        let depth = reaches.iter().flatten().copied().max().unwrap_or(0);
+        let (mut program, mut back) = (Program::default(), Program::default());
+        if let Some(layout) = layout.as_mut().filter(|layout| layout.slab.is_split() && depth > layout.slab.halo) {
+            *layout = layout.widened(depth);
+            for (field, is_written) in fields.iter_mut().filter(|(field, _)| field.shape().slab.is_some()) {
+                let (wide, [there, again]) = self.widen(&field.channel(0), field.components(), layout)?;
+                (*field, program) = (wide, program.then(there));
+                back.push(if *is_written { again } else { Program::default() });
+            }
+        }
         let shapes = || fields.iter().map(|(field, _)| field.shape());
-        let least = shapes().filter(|shape| reach == Reach::Overlap && shape.points() > 1).min_by_key(Shape::points);
+        let least = shapes().filter(|shape| span == Span::Overlap && shape.points() > 1).min_by_key(Shape::points);
         let shape = least.or(shapes().max_by_key(Shape::points)).expect("a kernel has fields");
         for (field, is_written) in &fields {
-            let spans_the_points = (field.shape().rows == shape.rows || reach == Reach::Overlap)
+            let spans_the_points = (field.shape().rows == shape.rows || span == Span::Overlap)
                 && field.shape().pitch == shape.pitch
                 && (!is_valuewise || field.shape() == shape);
             assert!(spans_the_points || field.shape().points() == 1 && !is_written, "`{name}` mixes shapes");
@@ -102,10 +116,11 @@ impl Device {
         let tape = Tape::new(&lowered, is_uniform, overwrites);
         let statements = wgsl_statements(&lowered, &fields, &sources, &targets);
 
-        let group_size = shape.points().div_ceil(MOST_GROUPS).next_multiple_of(4 * batch_of(&tape));
-        let groups = shape.points().div_ceil(group_size);
+        let points = (shape.own_rows().len() * shape.pitch).max(1);
+        let group_size = points.div_ceil(MOST_GROUPS).next_multiple_of(4 * batch_of(&tape));
+        let groups = points.div_ceil(group_size);
         let partials = (!reductions.is_empty())
-            .then(|| self.field(Shape { rows: groups, pitch: 1, components: reductions.len() }, self.traits().real))
+            .then(|| self.field(Shape::table(groups, 1, reductions.len()), self.traits().real))
             .transpose()?;
 
         let folds = reductions.iter().map(|&(_, fold)| fold).collect();
@@ -114,10 +129,12 @@ impl Device {
             name,
             shape,
             layout,
-            reach,
+            span,
             repeats,
             group_size,
+            groups,
             fields,
+            reaches,
             sources,
             targets,
             folds,
@@ -126,13 +143,27 @@ impl Device {
             statements,
             calls_functions: lowered.calls_functions(),
         };
-        let reduce = kernel.partials.clone().map(|partials| Reduce { partials, results: reductions });
-        let mut program = self.prepare(kernel)?;
-        if let Some(reduce) = reduce {
-            program.push(self.prepare(reduce)?);
+        let partials = kernel.partials.clone();
+        program.push(self.prepare(kernel)?);
+        if let Some(partials) = partials {
+            program.push(self.prepare(Reduce { partials, results: reductions.clone() })?);
+            program.push(shape.slab.map(|_| self.combine(reductions)).unwrap_or_default());
         }
-        Ok(program)
+        Ok(program.then(back))
     }
+}
+
+/// By field.
+fn reaches(count: usize, sources: &[Source], layout: Option<&Layout>) -> Vec<Reach> {
+    let mut reaches = vec![[0; 2]; count];
+    for source in sources {
+        if let (Source::Beside(place, step), Some(layout)) = (source, layout) {
+            let step = step[layout.dimension - 1];
+            let depth = &mut reaches[place.field][usize::from(step > 0)];
+            *depth = step.unsigned_abs().max(*depth);
+        }
+    }
+    reaches
 }
 
 fn wgsl_statements(lowered: &Lowered, fields: &[(Field, bool)], sources: &[Source], targets: &[Target]) -> Vec<String> {
@@ -165,11 +196,13 @@ struct Pointwise {
     shape: Shape,
     /// Of a stencil.
     layout: Option<Layout>,
-    reach: Reach,
+    span: Span,
     /// How many components are each treated as component 0 is.
     repeats: usize,
     group_size: usize,
+    groups: usize,
     fields: Vec<(Field, bool)>,
+    reaches: Vec<Reach>,
     sources: Vec<Source>,
     targets: Vec<Target>,
     folds: Vec<Fold>,
@@ -181,26 +214,35 @@ struct Pointwise {
 }
 
 uniform! {
-    struct Params { points: i32, group_size: i32 }
+    struct Params { first: i32, end: i32, group_size: i32 }
 }
 
 uniform! {
-    struct StencilParams { grid: LayoutUniform, points: i32, group_size: i32 }
+    struct StencilParams { grid: LayoutUniform, first: i32, end: i32, group_size: i32 }
 }
 
 impl Pointwise {
-    fn groups(&self) -> usize {
-        self.shape.points().div_ceil(self.group_size)
+    /// Those of this rank's own rows.
+    fn points(&self) -> Range<usize> {
+        let rows = self.shape.own_rows();
+        rows.start * self.shape.pitch..rows.end * self.shape.pitch
     }
 
     /// The layout, if only its cells are visited.
     fn cells(&self) -> Option<&Layout> {
-        self.layout.as_ref().filter(|_| self.reach == Reach::Cells)
+        self.layout.as_ref().filter(|_| self.span == Span::Cells)
+    }
+
+    /// The points or the cells that are visited.
+    fn sites(&self) -> Range<usize> {
+        let Some(layout) = self.cells() else { return self.points() };
+        let (own, (layers, across)) = (layout.own_layers(), (layout.cells[layout.dimension - 1], layout.dimension - 1));
+        let count: usize = layout.cells[..across].iter().product();
+        own.start * count..own.end.min(layers) * count
     }
 
     fn visited(&self) -> usize {
-        self.cells().map_or(self.shape.points(), |layout| layout.cells.iter().map(|&count| count.max(1)).product())
-            * self.repeats
+        self.sites().len() * self.repeats
     }
 
     fn real(&self) -> Number {
@@ -217,15 +259,17 @@ impl Kernel for Pointwise {
             .define("statements", &self.statements)
             .define("folds", self.folds.iter().map(|fold| fold.wgsl()).collect::<Vec<_>>())
             .define("is_stencil", self.layout.is_some())
-            .define("is_cellwise", self.reach == Reach::Cells)
-            .groups([self.groups(), 1, 1]);
+            .define("is_cellwise", self.span == Span::Cells)
+            .groups([self.groups, 1, 1]);
         if self.calls_functions {
             shader = shader.include(FUNCTIONS);
         }
-        let (points, group_size) = (self.shape.points() as i32, self.group_size as i32);
+        let [first, end, group_size] = [self.points().start, self.points().end, self.group_size].map(|at| at as i32);
         shader = match &self.layout {
-            Some(layout) => shader.on_grid(layout).params(StencilParams { grid: layout.into(), points, group_size }),
-            None => shader.params(Params { points, group_size }),
+            Some(layout) => {
+                shader.on_grid(layout).params(StencilParams { grid: layout.into(), first, end, group_size })
+            }
+            None => shader.params(Params { first, end, group_size }),
         };
         for (number, (field, is_written)) in self.fields.iter().enumerate() {
             let name = format!("field{number}");
@@ -236,6 +280,10 @@ impl Kernel for Pointwise {
 
     fn run(&self) {
         twin::run(self);
+    }
+
+    fn reaches(&self) -> Vec<(Field, Reach)> {
+        self.fields.iter().map(|(field, _)| field.clone()).zip(self.reaches.iter().copied()).collect()
     }
 
     fn traffic(&self) -> usize {

@@ -10,12 +10,15 @@ pub(super) const TREE: &str = include_str!("../../../shaders/device/tree.wgsl");
 pub(super) const GROUP: usize = 256;
 
 #[derive(Clone, Copy)]
-pub(super) enum Fold {
+pub(in crate::device) enum Fold {
     Sum,
     Largest,
 }
 
 impl Fold {
+    /// In one kernel.
+    pub const MOST: usize = 8;
+
     /// The function of `tree.wgsl`.
     pub fn wgsl(self) -> &'static str {
         match self {

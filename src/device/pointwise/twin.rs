@@ -12,7 +12,6 @@ use crate::expr::{Real, Step};
 use crate::grid::{LANES, Layout};
 
 const MOST_FIELDS: usize = 16;
-const MOST_FOLDS: usize = 8;
 
 /// A locked field, of which several threads each use their own points.
 struct Shared<'a> {
@@ -35,7 +34,7 @@ impl Shared<'_> {
     /// read while no other thread of this kernel writes it, and written, under a write lock, while none uses it.
     #[inline(always)]
     fn segment<E: Pod>(&self, component: usize, row: usize, positions: Range<usize>) -> *mut [E] {
-        let Shape { rows, pitch, components } = self.shape;
+        let Shape { rows, pitch, components, .. } = self.shape;
         assert!(
             size_of::<E>() == self.number.bytes() && component < components && row < rows && positions.end <= pitch
         );
@@ -74,7 +73,7 @@ impl Batch {
         }
     }
 
-    /// In the host's numbering.
+    /// The stored cells are counted along x, then y, then z.
     fn of_cells(layout: &Layout, first: usize, length: usize) -> Self {
         let [count, rows, _] = layout.cells;
         let (j, skipped) = (first / count % rows, layout.rows_per_plane() - rows);
@@ -169,7 +168,7 @@ impl Pointwise {
 }
 
 pub(super) fn run(kernel: &Pointwise) {
-    assert!(kernel.fields.len() <= MOST_FIELDS && kernel.folds.len() <= MOST_FOLDS);
+    assert!(kernel.fields.len() <= MOST_FIELDS && kernel.folds.len() <= Fold::MOST);
     let fields: [Option<Shared>; MOST_FIELDS] = std::array::from_fn(|number| {
         let (field, is_written) = kernel.fields.get(number)?;
         let mut lock = if *is_written { Lock::Write(field.view_mut()) } else { Lock::Read(field.view()) };
@@ -184,7 +183,7 @@ pub(super) fn run(kernel: &Pointwise) {
             let keep = |slot: &mut R, total: f64| *slot = R::of(total);
             run_groups(kernel, &fields, partials.view_mut::<R>().values(), kernel.folds.len(), keep)
         }),
-        None => run_groups(kernel, &fields, &mut [(); super::MOST_GROUPS][..kernel.groups()], 1, |(), _| ()),
+        None => run_groups(kernel, &fields, &mut [(); super::MOST_GROUPS][..kernel.groups], 1, |(), _| ()),
     }
 }
 
@@ -220,19 +219,20 @@ fn interpret<T: Real, const BATCH: usize>(
         };
         run(&kernel.tape.prologue, Batch::of_points(1, 0, 1), &mut []);
         let (pitch, count) = (kernel.as_seen(kernel.shape).pitch, kernel.visited());
+        let skipped = kernel.sites().start * kernel.repeats;
         let group_size = match kernel.cells() {
-            Some(_) => count.div_ceil(kernel.groups()),
+            Some(_) => count.div_ceil(kernel.groups),
             None => kernel.group_size * kernel.repeats,
         };
         for group in groups {
-            let mut totals = [0.0; MOST_FOLDS];
+            let mut totals = [0.0; Fold::MOST];
             // The groups of cells are as even as whole batches allow, since each thread takes as many.
             let [start, end] = [group, group + 1].map(|group| count.min((group * group_size).next_multiple_of(BATCH)));
             for first in (start..end).step_by(BATCH) {
                 let length = BATCH.min(end - first);
                 let batch = kernel.cells().map_or_else(
-                    || Batch::of_points(pitch, first, length),
-                    |layout| Batch::of_cells(layout, first, length),
+                    || Batch::of_points(pitch, skipped + first, length),
+                    |layout| Batch::of_cells(layout, skipped + first, length),
                 );
                 run(&kernel.tape.body, batch, &mut totals);
             }

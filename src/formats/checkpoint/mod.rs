@@ -31,6 +31,15 @@ pub enum Item {
 }
 
 impl Item {
+    #[inline]
+    pub fn encode(self, value: f64, bytes: &mut Vec<u8>) {
+        match self {
+            Item::Byte => bytes.push(value as u8),
+            Item::F32 => bytes.extend((value as f32).to_le_bytes()),
+            Item::F64 => bytes.extend(value.to_le_bytes()),
+        }
+    }
+
     fn bytes(self) -> u64 {
         match self {
             Item::Byte => 1,

@@ -1,9 +1,10 @@
-//! The whole file is verified before any of it is handed out.
+//! The whole file is verified before any of it is handed out. Among several ranks the first does that for all.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 
 use super::{BUFFER_BYTES, Entry, FORMAT, HEADER_BYTES, Item, MAGIC, TRAILER_BYTES};
+use crate::ranks;
 
 /// Far more than the table of a run with the most constraints takes.
 const MAX_TABLE_BYTES: u64 = 64 << 20;
@@ -67,7 +68,9 @@ impl Reader {
         let mut position = HEADER_BYTES as u64;
         for entry in &reader.entries {
             let next = position.saturating_add(entry.count.saturating_mul(entry.item.bytes()));
-            if entry.offset != position || next > end || reader.source(entry).checksum()? != entry.crc32 {
+            let is_damaged =
+                || Ok::<_, io::Error>(ranks::is_first() && reader.source(entry).checksum()? != entry.crc32);
+            if entry.offset != position || next > end || is_damaged()? {
                 return Err(damaged(&format!("array `{}`", entry.name)));
             }
             position = next;
@@ -100,6 +103,11 @@ impl Reader {
 impl Source<'_> {
     pub fn count(&self) -> usize {
         self.count
+    }
+
+    /// Before the first value is pulled.
+    pub fn skip(&mut self, count: usize) {
+        self.position = self.end.min(self.position + count as u64 * self.item.bytes());
     }
 
     #[inline]

@@ -56,14 +56,16 @@ impl<'f> Writer<'f> {
 impl Sink<'_> {
     #[inline]
     pub fn push(&mut self, value: f64) {
-        match self.entry.item {
-            Item::Byte => self.buffer.push(value as u8),
-            Item::F32 => self.buffer.extend((value as f32).to_le_bytes()),
-            Item::F64 => self.buffer.extend(value.to_le_bytes()),
-        }
+        self.entry.item.encode(value, &mut self.buffer);
         if self.buffer.len() >= BUFFER_BYTES {
             self.flush();
         }
+    }
+
+    /// Values that are [encoded](Item::encode) already.
+    pub fn extend(&mut self, bytes: &[u8]) {
+        self.buffer.extend(bytes);
+        self.flush();
     }
 
     fn flush(&mut self) {

@@ -1,6 +1,7 @@
 //! Reads back the form that [`super::write()`] gives a file. Nothing is allocated on the file's word.
 
-use std::io::{self, BufRead, Seek, SeekFrom};
+use std::io::{self, BufRead, Read, Seek, SeekFrom};
+use std::ops::Range;
 use std::str::FromStr;
 
 use quick_xml::events::{BytesStart, Event};
@@ -89,8 +90,8 @@ impl<R: BufRead + Seek> Reader<R> {
         Ok(Self { header, file, header_length })
     }
 
-    /// An array in single precision, which must have `count` values.
-    pub fn singles(&mut self, name: &str, count: usize) -> io::Result<Vec<f32>> {
+    /// A part of an array in single precision, which must have `count` values.
+    pub fn singles(&mut self, name: &str, count: usize, part: Range<usize>) -> io::Result<Vec<f32>> {
         if !self.header.raw {
             return Err(invalid("its arrays are not plain binary in this machine's byte order"));
         }
@@ -106,9 +107,18 @@ impl<R: BufRead + Seek> Reader<R> {
         if start.saturating_add(length).saturating_add(8) > end || u64::from_ne_bytes(self.bytes_at(start)?) != length {
             return Err(invalid(format!("its array `{name}` does not have {count} values")));
         }
-        let mut values = vec![0.0; count];
+        self.file.seek_relative((part.start * size_of::<f32>()) as i64)?;
+        let mut values = vec![0.0; part.len()];
         self.file.read_exact(bytemuck::cast_slice_mut(&mut values))?;
         Ok(values)
+    }
+
+    /// The CRC-32 of all of such an array.
+    pub fn checksum(&mut self, name: &str, count: usize) -> io::Result<u32> {
+        self.singles(name, count, 0..0)?;
+        let mut bytes = flate2::CrcReader::new(self.file.by_ref().take((count * size_of::<f32>()) as u64));
+        io::copy(&mut bytes, &mut io::sink())?;
+        Ok(bytes.crc().sum())
     }
 
     fn bytes_at<const N: usize>(&mut self, position: u64) -> io::Result<[u8; N]> {

@@ -29,7 +29,7 @@ fn what_is_written_is_read_back_exactly() {
     let header = &reader.header;
     assert_eq!((header.cells, header.origin, header.spacing), ([2, 1, 0], GRID.origin, GRID.spacing));
     assert_eq!(header.constant("floor"), Some(1e-9));
-    assert_eq!(reader.singles("density", 2).unwrap(), [0.25, 1.0]);
+    assert_eq!(reader.singles("density", 2, 0..2).unwrap(), [0.25, 1.0]);
 }
 
 #[test]
@@ -43,6 +43,6 @@ fn a_name_stays_text() {
 fn a_wrong_count_is_refused_before_it_is_allocated() {
     let mut reader = Reader::new(Cursor::new(file_with("density"))).unwrap();
     for count in [1, 3, usize::MAX] {
-        assert!(reader.singles("density", count).is_err());
+        assert!(reader.singles("density", count, 0..count).is_err());
     }
 }

@@ -3,8 +3,9 @@
 use std::io::{self, Write};
 
 use crate::formats::vtk::{self, Array, escape};
-use crate::grid::Grid;
+use crate::grid::{Grid, Piece};
 
+/// Its arrays have this rank's [`Piece`] of the grid, and all ranks write it together.
 pub struct Image<'a> {
     pub grid: &'a Grid,
     /// Named numbers that belong to the whole image.
@@ -35,5 +36,10 @@ pub fn write_with_lists(mut out: impl Write, image: &Image, lists: &[(&str, Vec<
     }
     writeln!(out, "    </FieldData>")?;
     writeln!(out, r#"    <Piece Extent="{extent}">"#)?;
-    vtk::finish(&mut out, "ImageData", &[("CellData", &image.cell_arrays), ("PointData", &image.point_arrays)])
+    let Piece { cells, nodes, own_cells, own_nodes, .. } = Piece::of(image.grid);
+    let [in_cells, at_nodes] =
+        [(&image.cell_arrays, cells, own_cells), (&image.point_arrays, nodes, own_nodes)].map(|(arrays, all, own)| {
+            Vec::from_iter(arrays.iter().map(|array| array.part(own.start - all.start..own.end - all.start, all.len())))
+        });
+    vtk::finish(&mut out, "ImageData", &[("CellData", &in_cells), ("PointData", &at_nodes)])
 }

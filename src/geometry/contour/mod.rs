@@ -13,8 +13,14 @@ mod strips;
 pub(super) mod tests;
 mod voxels;
 
+use std::collections::HashSet;
+
+use nalgebra::Vector3;
+
 use super::surface::Surface;
-use crate::grid::Grid;
+use super::weld;
+use crate::grid::{Grid, Piece};
+use crate::ranks;
 use net::Net;
 use parts::Skin;
 use voxels::Voxels;
@@ -22,6 +28,8 @@ use voxels::Voxels;
 /// The surface around the material, enclosing the volume that `density` sums to as far as its shape allows.
 ///
 /// `may_hold_material` takes a cell's index. The surface lies flat against the cells that may not, and against the box.
+///
+/// Among several ranks, both are for the cells of each one's [`Piece`], and the first gets the surface.
 pub fn contour(grid: &Grid, density: &[f32], may_hold_material: impl Fn(usize) -> bool) -> Surface {
     faired(grid, density, may_hold_material).0.into_surface(grid)
 }
@@ -35,9 +43,11 @@ pub fn contour_parts(
 ) -> Vec<Surface> {
     let (whole, level) = faired(grid, density, &may_hold_material);
     let (skin, owners) = (Skin::of(&whole), Vec::from_iter((0..density.len()).map(owner)));
-    let is_junction = |node: [u32; 3]| {
-        let node = std::array::from_fn(|axis| if axis < grid.dimension { node[axis] as usize } else { 0 });
-        let cells = grid.cells_around(node).map(|(cell, _)| grid.cell_index(cell));
+    let piece = Piece::of(grid);
+    let (near, shift) = (&piece.grid, Vector3::from(weld::shift(&piece)));
+    let is_junction = |node: &[u32; 3]| {
+        let node: [usize; 3] = std::array::from_fn(|axis| if axis < grid.dimension { node[axis] as usize } else { 0 });
+        let cells = near.cells_around(node).map(|(cell, _)| near.cell_index(cell));
         let mut present = Vec::from_iter(cells.filter(|&cell| density[cell] >= level).map(|cell| owners[cell]));
         present.sort_unstable();
         present.dedup();
@@ -46,8 +56,11 @@ pub fn contour_parts(
     let part = |number: usize| {
         let own = |(&value, &owner): (&f32, &usize)| f32::from(value >= level && owner == number);
         let filled = Vec::from_iter(density.iter().zip(&owners).map(own));
-        let mut net = Net::new(&Voxels::new(grid, &filled, 0.5, &may_hold_material), clearance(grid));
-        skin.fit(&mut net, is_junction);
+        let net = Net::new(&Voxels::new(near, &filled, 0.5, &may_hold_material), clearance(grid));
+        let junctions = net.anchors.iter().map(|anchor| anchor.node).filter(is_junction);
+        let junctions = Vec::<[u32; 3]>::from_iter(junctions.map(|node| (Vector3::from(node) + shift).into()));
+        let (junctions, mut net) = (HashSet::<_>::from_iter(ranks::gather(&junctions)), net.gathered(&piece));
+        skin.fit(&mut net, |node| junctions.contains(&node));
         net.into_surface(grid)
     };
     (0..count).map(part).collect()
@@ -55,9 +68,12 @@ pub fn contour_parts(
 
 /// With its level.
 fn faired(grid: &Grid, density: &[f32], may_hold_material: impl Fn(usize) -> bool) -> (Net, f32) {
-    let volume = density.iter().map(|&value| f64::from(value)).sum();
-    let level = level(density, volume);
-    let mut net = Net::new(&Voxels::new(grid, density, level, may_hold_material), clearance(grid));
+    let piece = Piece::of(grid);
+    let own = &piece.by_cell(density)[piece.own_cells.clone()];
+    let volume = ranks::sum(own.iter().map(|&value| f64::from(value)).sum());
+    let level = level(own, volume);
+    let mut net =
+        Net::new(&Voxels::new(&piece.grid, density, level, may_hold_material), clearance(grid)).gathered(&piece);
     fairing::fair(&mut net, volume);
     (net, level)
 }
@@ -83,14 +99,15 @@ pub fn rounding_in_cells(grid: &Grid) -> f64 {
 /// level that comes closest, so that an unfinished design still shows where its material gathers.
 fn level(density: &[f32], volume: f64) -> f32 {
     const BINS: usize = 1024;
-    let mut at_least = [0usize; BINS];
+    let mut at_least = [0.0; BINS];
     for &value in density {
-        at_least[((value * BINS as f32) as usize).min(BINS - 1)] += 1;
+        at_least[((value * BINS as f32) as usize).min(BINS - 1)] += 1.0;
     }
+    ranks::sums(&mut at_least);
     for bin in (1..BINS).rev() {
         at_least[bin - 1] += at_least[bin];
     }
-    let miss = |bin: usize| (at_least[bin] as f64 - volume).abs();
+    let miss = |bin: usize| (at_least[bin] - volume).abs();
     if miss(BINS / 2) <= 0.1 * volume {
         return 0.5;
     }

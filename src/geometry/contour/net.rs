@@ -6,7 +6,9 @@ use super::sheets::{FACES, SHEETS, axis_and_lower_octant, face};
 use super::strips::Wall;
 use super::voxels::{Voxel, Voxels};
 use crate::geometry::surface::{Surface, enclosed_volume};
-use crate::grid::Grid;
+use crate::geometry::weld::{self, Face};
+use crate::grid::{Grid, Piece};
+use crate::ranks;
 
 #[derive(Default)]
 pub struct Net {
@@ -159,6 +161,46 @@ impl Net {
             anchor.locked = 0b111;
         }
         self.anchors.push(anchor);
+    }
+
+    /// From a net over a rank's piece of the grid to the whole one on the first rank. A face belongs where its last node does.
+    pub fn gathered(self, piece: &Piece) -> Self {
+        if !ranks::are_several() {
+            return self;
+        }
+        const STRIP: u32 = 6;
+        let (shift, last) = (weld::shift(piece), piece.grid.dimension - 1);
+        let node = |vertex: usize| Vector3::from(self.anchors[vertex].node) + Vector3::from(shift);
+        let is_own = |face: &Face| {
+            let layer = face[..4].iter().fold(0, |layer, &corner| layer.max(node(corner as usize)[last]));
+            piece.own_layers.contains(&(layer as usize))
+        };
+        let quads = self.quads.iter().map(|&Quad { corners: [a, b, c, d], axis, faces_up }| {
+            [a, b, c, d, 2 * u32::from(axis) + u32::from(faces_up)]
+        });
+        let strips = self.strips.iter().map(|&[a, b, c]| [a, b, c, c, STRIP]);
+        let (vertices, faces) = weld::weld(quads.chain(strips).filter(is_own).collect(), |vertex| {
+            let Anchor { node: own, locked } = self.anchors[vertex];
+            let sheet = self.anchors[..vertex].iter().rev().take_while(|other| other.node == own).count();
+            let position = self.positions[vertex] + Vector3::from(shift).cast();
+            (
+                node(vertex).push(sheet as u32).into(),
+                [position.into(), self.cut_corners[vertex].into(), [f32::from(locked); 3]],
+            )
+        });
+        let mut whole = Self { clearance: self.clearance, ..Self::default() };
+        for ([i, j, k, _], [position, cut_corner, [locked, ..]]) in vertices {
+            whole.anchors.push(Anchor { node: [i, j, k], locked: locked as u8 });
+            whole.positions.push(position.into());
+            whole.cut_corners.push(cut_corner.into());
+        }
+        for [a, b, c, d, kind] in faces {
+            match kind {
+                STRIP => whole.strips.push([a, b, c]),
+                _ => whole.quads.push(Quad { corners: [a, b, c, d], axis: kind as u8 / 2, faces_up: kind % 2 == 1 }),
+            }
+        }
+        whole
     }
 
     /// How far a vertex may be from its node along each axis. Under one half, so that no quad folds or collapses.

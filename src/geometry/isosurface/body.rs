@@ -2,7 +2,7 @@
 
 use super::domain;
 use crate::geometry::cube::zero;
-use crate::grid::Grid;
+use crate::grid::{Grid, Piece};
 
 /// What a cell holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,16 +13,19 @@ pub enum Content {
     Solid,
 }
 
-pub struct Body<'a> {
-    pub grid: &'a Grid,
+/// Cells and nodes are those of the piece's own grid.
+pub struct Body {
+    pub piece: Piece,
     is_open: Vec<bool>,
     /// Per node, the level of the design and that of the domain. The second is empty if the domain cuts no cell.
     design: Vec<f32>,
     domain: Vec<f32>,
 }
 
-impl<'a> Body<'a> {
-    pub fn new(grid: &'a Grid, level: &[f32], shares: &[f32], content: impl Fn(usize) -> Content) -> Self {
+impl Body {
+    pub fn new(whole: &Grid, level: &[f32], shares: &[f32], content: impl Fn(usize) -> Content) -> Self {
+        let piece = Piece::of(whole);
+        let (grid, content) = (&piece.grid, |cell: usize| content(piece.cells.start + cell));
         let is_open: Vec<bool> = (0..grid.cell_count()).map(|cell| content(cell) != Content::Nothing).collect();
         let corners = |cell: usize| grid.corners(grid.cell_at(cell));
         let mut design = level.to_vec();
@@ -41,16 +44,22 @@ impl<'a> Body<'a> {
                 *level = 0.0;
             }
         }
-        Self { grid, is_open, design, domain: domain::distances(grid, shares) }
+        Self { is_open, design, domain: domain::distances(whole, &piece, shares), piece }
     }
 
+    /// This rank's own.
     pub fn open_cells(&self) -> impl Iterator<Item = [usize; 3]> {
-        (0..self.is_open.len()).filter(|&cell| self.is_open[cell]).map(|cell| self.grid.cell_at(cell))
+        self.piece
+            .own_cells
+            .clone()
+            .map(|cell| cell - self.piece.cells.start)
+            .filter(|&cell| self.is_open[cell])
+            .map(|cell| self.piece.grid.cell_at(cell))
     }
 
     /// Cells beyond the box are not.
     pub fn is_open(&self, cell: [usize; 3]) -> bool {
-        (0..3).all(|axis| cell[axis] < self.grid.cells[axis]) && self.is_open[self.grid.cell_index(cell)]
+        (0..3).all(|axis| cell[axis] < self.piece.grid.cells[axis]) && self.is_open[self.piece.grid.cell_index(cell)]
     }
 
     /// Positive in the material.
@@ -73,7 +82,7 @@ impl<'a> Body<'a> {
     }
 
     fn index(&self, [i, j, k]: [usize; 3]) -> usize {
-        self.grid.node_index([i, j, if self.grid.dimension == 3 { k } else { 0 }])
+        self.piece.grid.node_index([i, j, if self.piece.grid.dimension == 3 { k } else { 0 }])
     }
 }
 

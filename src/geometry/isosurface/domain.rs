@@ -9,7 +9,7 @@ use nalgebra::Vector3;
 use rayon::prelude::*;
 
 use crate::geometry::cube;
-use crate::grid::Grid;
+use crate::grid::{Grid, MARGIN, Piece};
 
 const ROUNDS: usize = 8;
 /// The least fall in share from one cell to the next that is more than rounding.
@@ -22,11 +22,20 @@ struct Cut {
     normal: Vector3<f32>,
 }
 
-/// Per node, in cells and positive inside. It is 1 away from cut cells. Empty if `shares` is.
-pub fn distances(grid: &Grid, shares: &[f32]) -> Vec<f32> {
+/// Per node of the piece, in cells and positive inside. It is 1 away from cut cells. Empty if `shares` is.
+pub fn distances(whole: &Grid, piece: &Piece, shares: &[f32]) -> Vec<f32> {
     if shares.is_empty() {
         return Vec::new();
     }
+    // Each round reaches a cell farther, and the ranks must agree on the nodes that they share.
+    let wider = Piece::with_margin(whole, MARGIN + ROUNDS);
+    let mut distances = of_grid(&wider.grid, &shares[wider.cells]);
+    distances.drain(..piece.nodes.start - wider.nodes.start);
+    distances.truncate(piece.nodes.len());
+    distances
+}
+
+fn of_grid(grid: &Grid, shares: &[f32]) -> Vec<f32> {
     let mut is_whole: Vec<bool> = shares.iter().map(|&share| share == 1.0).collect();
     let mut cuts = Vec::new();
     for (index, &share) in shares.iter().enumerate().filter(|&(_, &share)| share > 0.0 && share < 1.0) {

@@ -17,13 +17,17 @@ pub use body::Content;
 use super::contour::rounding_in_cells;
 use super::cube::{self, EDGES, Loops};
 use super::surface::Surface;
-use crate::grid::Grid;
+use super::weld;
+use crate::grid::{Grid, Piece};
+use crate::ranks;
 use body::Body;
 
 /// In cells. A loop that is this near to a plane needs no hub.
 const FLATNESS: f32 = 0.01;
 
 /// `level` is per node. `shares` has the domain's share of each cell, or is empty if the domain cuts none.
+///
+/// Among several ranks, `level` is for each one's [`Piece`], and the first gets the surface.
 pub fn isosurface(grid: &Grid, level: &[f32], shares: &[f32], content: impl Fn(usize) -> Content) -> Surface {
     let body = Body::new(grid, level, shares, content);
     let clearance = (4.0 * rounding_in_cells(grid)).clamp(1e-3, 0.25) as f32;
@@ -32,15 +36,41 @@ pub fn isosurface(grid: &Grid, level: &[f32], shares: &[f32], content: impl Fn(u
     body.open_cells().for_each(|cell| builder.add_fans(cell));
     let first_flat = builder.triangles.len();
     builder.add_walls();
-    Surface { grid: *grid, vertices: builder.vertices, triangles: builder.triangles, first_flat }
+    let Builder { numbers, vertices, triangles, .. } = builder;
+    let surface = Surface { grid: *grid, vertices, triangles, first_flat };
+    if ranks::are_several() { gathered(surface, &numbers, &body.piece) } else { surface }
+}
+
+/// By their node and the axis of the edge that leads up from it, if any.
+type Numbers = HashMap<([u32; 3], Option<u8>), u32>;
+
+fn gathered(part: Surface, numbers: &Numbers, piece: &Piece) -> Surface {
+    let shift = Vector3::from(weld::shift(piece));
+    // A hub is no other rank's, and lies inside its cell.
+    let hub = |(at, number): (&Vector3<f32>, u32)| (at.map(|at| at as u32) + shift).push(number);
+    let mut keys = Vec::from_iter(part.vertices.iter().zip(4..).map(hub));
+    for (&(node, axis), &number) in numbers {
+        keys[number as usize] = (Vector3::from(node) + shift).push(axis.unwrap_or(3).into());
+    }
+    let faces =
+        part.triangles.iter().enumerate().map(|(at, &[a, b, c])| [a, b, c, c, u32::from(at >= part.first_flat)]);
+    let (vertices, mut faces) =
+        weld::weld::<[f32; 3]>(faces.collect(), |at| (keys[at].into(), (part.vertices[at] + shift.cast()).into()));
+    faces.sort_by_key(|face| face[4]);
+    Surface {
+        grid: part.grid,
+        vertices: vertices.into_iter().map(|(_, at)| at.into()).collect(),
+        first_flat: faces.partition_point(|face| face[4] == 0),
+        triangles: faces.into_iter().map(|[a, b, c, ..]| [a, b, c]).collect(),
+    }
 }
 
 struct Builder<'a> {
-    body: &'a Body<'a>,
+    body: &'a Body,
     /// How far a crossing stays from the ends of its edge, so that no vertices coincide in single precision.
     clearance: f32,
-    /// Of the vertices that cells share, by their node and the axis of the edge that leads up from it, if any.
-    numbers: HashMap<([u32; 3], Option<u8>), u32>,
+    /// Of the vertices that cells share.
+    numbers: Numbers,
     vertices: Vec<Vector3<f32>>,
     triangles: Vec<[u32; 3]>,
 }

@@ -57,7 +57,7 @@ impl Builder<'_> {
     /// Whether this is a face on the bottom or the top of the box that is all material. Strips along x cover those, since
     /// a square for each would make the surface of a 2D design grow with its area.
     fn is_covered(&self, cell: [usize; 3], face: usize) -> bool {
-        let is_on_box = face == BOTTOM && cell[2] == 0 || face == TOP && cell[2] + 1 == self.body.grid.cells[2];
+        let is_on_box = face == BOTTOM && cell[2] == 0 || face == TOP && cell[2] + 1 == self.body.piece.grid.cells[2];
         is_on_box && self.body.is_open(cell) && signs(&self.levels(cell, face)) == 15
     }
 

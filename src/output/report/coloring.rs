@@ -5,6 +5,8 @@ use rayon::prelude::*;
 use crate::analysis::model::Model;
 use crate::analysis::selection::indices;
 use crate::analysis::solution::{CaseSolution, Fields, Solution};
+use crate::grid::Piece;
+use crate::ranks;
 
 /// Further load cases count only in the greatest over all, which bounds a page's size.
 pub const MOST_CASES: usize = 6;
@@ -35,8 +37,10 @@ impl Coloring {
     }
 }
 
-/// `nodes` has the node of each vertex.
-pub fn colorings(model: &Model, solution: &Solution, nodes: &[usize]) -> Vec<Coloring> {
+/// `vertices` has the node of each vertex, on the first rank.
+pub fn colorings(model: &Model, solution: &Solution, vertices: &[usize]) -> Vec<Coloring> {
+    let nodes = &mut Vec::new();
+    ranks::share(vertices, nodes);
     let mut cases = solution.load_cases.iter().map(|case| (case, of_case(model, solution, case, nodes))).enumerate();
     if solution.load_cases.len() < 2 {
         return cases.next().map_or(Vec::new(), |(_, (_, own))| own);
@@ -63,30 +67,37 @@ pub fn colorings(model: &Model, solution: &Solution, nodes: &[usize]) -> Vec<Col
 }
 
 fn of_case(model: &Model, solution: &Solution, case: &CaseSolution, nodes: &[usize]) -> Vec<Coloring> {
-    let coloring = |name: &str, quantity, at: &(dyn Fn(usize) -> f64 + Sync)| Coloring {
-        name: name.into(),
-        quantity,
-        case: None,
-        values: nodes.par_iter().map(|&node| at(node)).collect(),
+    // Below, cells and nodes are numbered in the piece.
+    let piece = Piece::of(&model.grid);
+    let coloring = |name: &str, quantity, at: &(dyn Fn(usize) -> f64 + Sync)| {
+        let own = |node: &usize| if piece.own_nodes.contains(node) { at(node - piece.nodes.start) } else { 0.0 };
+        let mut values: Vec<f64> = nodes.par_iter().map(own).collect();
+        ranks::sums(&mut values);
+        values.truncate(if ranks::is_first() { nodes.len() } else { 0 });
+        Coloring { name: name.into(), quantity, case: None, values }
     };
     let states = case.path.iter().flat_map(|path| {
         [("Plastic strain", "plastic_strain", &path.fields.plastic_strain), ("Damage", "damage", &path.fields.damage)]
     });
     let plastic = states.filter(|(.., values)| !values.is_empty()).map(|(name, quantity, values)| {
-        coloring(name, quantity, &|node| around(model, solution, node, |cell| values[cell].into()))
+        coloring(name, quantity, &|node| around((model, &piece), solution, node, |cell| values[cell].into()))
     });
     let usual = match &case.fields {
         Fields::Solid { displacement, von_mises } => [
-            coloring("Von Mises stress", "stress", &|node| around(model, solution, node, |cell| von_mises[cell])),
+            coloring("Von Mises stress", "stress", &|node| {
+                around((model, &piece), solution, node, |cell| von_mises[cell])
+            }),
             coloring("Displacement", "displacement", &|node| length(displacement[node])),
         ],
         Fields::Heat { temperature, heat_flux } => [
             coloring("Temperature", "temperature", &|node| temperature[node]),
-            coloring("Heat flux", "heat_flux", &|node| around(model, solution, node, |cell| length(heat_flux[cell]))),
+            coloring("Heat flux", "heat_flux", &|node| {
+                around((model, &piece), solution, node, |cell| length(heat_flux[cell]))
+            }),
         ],
         Fields::Magnetic { potential, flux_density } => [
             coloring("Flux density", "flux_density", &|node| {
-                around(model, solution, node, |cell| length(flux_density[cell]))
+                around((model, &piece), solution, node, |cell| length(flux_density[cell]))
             }),
             coloring("Vector potential", "potential", &|node| potential[node]),
         ],
@@ -96,12 +107,12 @@ fn of_case(model: &Model, solution: &Solution, case: &CaseSolution, nodes: &[usi
 
 /// The mean of a cell field around a node. A gray cell carries next to nothing, so solid ones outweigh it, and where
 /// none touches the node, those one cell farther count too.
-fn around(model: &Model, solution: &Solution, node: usize, field: impl Fn(usize) -> f64) -> f64 {
-    let (grid, at) = (&model.grid, model.grid.node_at(node));
+fn around((model, piece): (&Model, &Piece), solution: &Solution, node: usize, field: impl Fn(usize) -> f64) -> f64 {
+    let (grid, at) = (&piece.grid, piece.grid.node_at(node));
     let sums = |reach: usize| {
         let window = std::array::from_fn(|a| at[a].saturating_sub(reach)..(at[a] + reach).min(grid.cells[a]));
         indices(window).map(|cell| grid.cell_index(cell)).fold((0.0, 0.0), |(sum, weights), cell| {
-            let weight = (f64::from(solution.density[cell]) * model.share(cell)).powi(8);
+            let weight = (f64::from(solution.density[cell]) * model.share(piece.cells.start + cell)).powi(8);
             (sum + weight * field(cell), weights + weight)
         })
     };

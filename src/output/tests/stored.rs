@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use serde_json::Value;
 
 use super::*;
+use crate::grid::Piece;
 use crate::output::summary::{stamp, summary};
 
 fn samples() -> PathBuf {
@@ -22,6 +23,7 @@ fn a_design_in_format_1_is_read() {
     assert_eq!(
         read_design(&samples(), &STRIP, Fit::Same).unwrap(),
         StoredDesign {
+            piece: Piece::of(&STRIP),
             fractions: Vec::new(),
             grid: STRIP,
             density: DENSITY.into(),

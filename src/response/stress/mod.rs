@@ -12,7 +12,9 @@ pub use maximum::SmoothMaximum;
 
 use crate::analysis::model::Model;
 use crate::analysis::solution::Solution;
+use crate::grid::Piece;
 use crate::material::Failure;
+use crate::ranks;
 
 /// The relaxation of a cell that is solid in part. It only hides slivers.
 const SHARP_RELAXATION: f64 = 0.05;
@@ -49,11 +51,11 @@ struct Stressed {
 
 impl Stress {
     pub(super) fn of(&self, model: &Model, solution: &Solution) -> f64 {
-        let peak = self.in_cells(model, solution).fold(0.0, |peak, cell| cell.stress.max(peak));
+        let peak = ranks::largest(self.in_cells(model, solution).fold(0.0, |peak, cell| cell.stress.max(peak)));
         match self.aggregate {
             StressAggregate::Smooth { maximum, is_rescaled: false } if peak > 0.0 => {
                 let terms = self.in_cells(model, solution).map(|cell| cell.size * maximum.term(cell.stress, peak));
-                maximum.of_sum(terms.sum(), peak)[0]
+                maximum.of_sum(ranks::sum(terms.sum()), peak)[0]
             }
             _ => peak,
         }
@@ -61,8 +63,8 @@ impl Stress {
 
     /// The center of the cell in which it peaks.
     pub(super) fn place(&self, model: &Model, solution: &Solution) -> Option<[f64; 3]> {
-        let peak = self.in_cells(model, solution).max_by(|a, b| a.stress.total_cmp(&b.stress))?;
-        Some(model.grid.cell_center(model.grid.cell_at(peak.cell)))
+        let (cell, _) = ranks::peak(self.in_cells(model, solution).map(|cell| (cell.cell, cell.stress)))?;
+        Some(model.grid.cell_center(model.grid.cell_at(cell)))
     }
 
     pub(super) fn coarser(&self, model: &Model) -> Self {
@@ -76,17 +78,21 @@ impl Stress {
         f64::from(is_counted) * model.share(cell)
     }
 
+    /// This rank's own.
     fn in_cells(&self, model: &Model, solution: &Solution) -> impl Iterator<Item = Stressed> {
-        let relaxation = self.relaxation(solution.is_sharp);
-        solution.load_cases[self.case].invariants.iter().enumerate().filter_map(move |(cell, &[von_mises, trace])| {
-            let (share, density) = (self.share(model, cell), f64::from(solution.density[cell]).min(1.0));
-            let easing = easing(share) * relaxed(density, relaxation);
-            (share > 0.0).then(|| Stressed {
-                cell,
-                stress: easing * self.failure.of_invariants(von_mises, trace),
-                size: if solution.is_sharp { share * density } else { share },
-            })
-        })
+        let (relaxation, Piece { cells, own_cells, .. }) = (self.relaxation(solution.is_sharp), Piece::of(&model.grid));
+        let values = cells.zip(solution.load_cases[self.case].invariants.iter().zip(&solution.density));
+        values.filter(move |(cell, _)| own_cells.contains(cell)).filter_map(
+            move |(cell, (&[von_mises, trace], &density))| {
+                let (share, density) = (self.share(model, cell), f64::from(density).min(1.0));
+                let easing = easing(share) * relaxed(density, relaxation);
+                (share > 0.0).then(|| Stressed {
+                    cell,
+                    stress: easing * self.failure.of_invariants(von_mises, trace),
+                    size: if solution.is_sharp { share * density } else { share },
+                })
+            },
+        )
     }
 
     fn relaxation(&self, is_sharp: bool) -> f64 {

@@ -4,7 +4,7 @@ use fearless_simd::{Select, Simd, SimdBase};
 
 use super::CellOperator;
 use crate::device::cpu::{Vector, View, in_slabs, splat, store, unroll, vectorized, with_real};
-use crate::device::{Field, Kernel, LayoutUniform, Shader, uniform};
+use crate::device::{Field, Kernel, LayoutUniform, Reach, Shader, uniform};
 use crate::expr::{Real, literal};
 use crate::grid::LANES;
 use crate::solver::element::{Majorant, sign};
@@ -29,6 +29,10 @@ impl Kernel for Diagonal {
             .params(Params { grid: (&self.operator.layout).into() })
             .reads("coefficients", &self.operator.coefficients)
             .writes("output", &self.output)
+    }
+
+    fn reaches(&self) -> Vec<(Field, Reach)> {
+        vec![(self.operator.coefficients.clone(), [1, 0])]
     }
 
     fn run(&self) {

@@ -5,7 +5,7 @@ use fearless_simd::{Simd, SimdBase, SimdFloat};
 use super::CellOperator;
 use super::modes::{self, amplitudes, forces, splat_weights};
 use crate::device::cpu::{Vector, View, in_slabs, load, load_as, splat, store, unroll, vectorized, with_scratch};
-use crate::device::{Channel, Field, Kernel, LayoutUniform, Number, Shader, uniform};
+use crate::device::{Channel, Field, Kernel, LayoutUniform, Number, Reach, Shader, uniform};
 use crate::expr::Real;
 use crate::grid::LANES;
 use crate::solver::with_shape;
@@ -33,6 +33,10 @@ impl Kernel for Energy {
                 .writes("output", &self.output.field);
         let shader = if self.left.is(&self.right) { shader } else { shader.reads("left", &self.left) };
         modes::extend(shader, operator, |term| operator.terms[term].weights)
+    }
+
+    fn reaches(&self) -> Vec<(Field, Reach)> {
+        vec![(self.left.clone(), [0, 1]), (self.right.clone(), [0, 1])]
     }
 
     fn run(&self) {

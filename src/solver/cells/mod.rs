@@ -113,8 +113,11 @@ impl CellOperator {
     fn product(&self, input: &Field, action: Action, output: &Field, is_held: bool) -> Result<Program> {
         let listed =
             self.add_listed(&self.source(input), &Sink::after(&action, output, is_held.then_some(&self.held)))?;
-        let (operator, input, output) = (self.clone(), input.clone(), output.clone());
-        Ok(self.device.prepare(product::Product { operator, input, action, output, is_held })?.then(listed))
+        let product = |layers| {
+            let (operator, input, action, output) = (self.clone(), input.clone(), action.clone(), output.clone());
+            product::Product { operator, input, action, output, is_held, layers }
+        };
+        Ok(self.device.prepare_layers(&self.layout, product)?.then(listed))
     }
 }
 

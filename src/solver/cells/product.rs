@@ -1,7 +1,9 @@
 //! The kernel that applies the matrix-free operator.
 
+use std::ops::Range;
+
 use super::{CellOperator, modes, sweep};
-use crate::device::{Field, Kernel, LayoutUniform, Number, Shader, Tile, uniform};
+use crate::device::{Field, Kernel, LayoutUniform, Number, Reach, Shader, Tile, uniform};
 use crate::solver::{Action, with_shape};
 
 pub(super) struct Product {
@@ -12,12 +14,14 @@ pub(super) struct Product {
     pub output: Field,
     /// Whether the held components are set to zero.
     pub is_held: bool,
+    /// Those of the output that it writes.
+    pub layers: Range<usize>,
 }
 
-type Sweep = fn(&CellOperator, [&Field; 2], &Action, bool);
+type Sweep = fn(&Product);
 
 uniform! {
-    struct Params { grid: LayoutUniform, damping: [f32; 3], depth: i32 }
+    struct Params { grid: LayoutUniform, damping: [f32; 3], depth: i32, first_layer: i32, end_layer: i32 }
 }
 
 impl Product {
@@ -38,8 +42,8 @@ impl Kernel for Product {
         let nodes = operator.layout.nodes();
         let mut groups = [nodes[0].div_ceil(tile.width - 1), nodes[1].div_ceil(tile.height.max(2) - 1), 1];
         let last = operator.layout.dimension - 1;
-        groups[last] = nodes[last].div_ceil(tile.depth);
-        let depth = nodes[last].div_ceil(groups[last]) as i32;
+        groups[last] = self.layers.len().div_ceil(tile.depth);
+        let depth = self.layers.len().div_ceil(groups[last]) as i32;
         let name = match self.action {
             Action::Product => "cell_product",
             Action::Residual { .. } if self.input.number() == Number::F64 => "cell_residual_f64",
@@ -49,12 +53,22 @@ impl Kernel for Product {
         let shader = Shader::new(name, include_str!("../../../shaders/solver/cell_product.wgsl"), self.input.number())
             .define("tile", tile)
             .define("is_held", self.is_held)
-            .params(Params { grid: (&operator.layout).into(), damping: self.action.damping(), depth })
+            .params(Params {
+                grid: (&operator.layout).into(),
+                damping: self.action.damping(),
+                depth,
+                first_layer: self.layers.start as i32,
+                end_layer: self.layers.end as i32,
+            })
             .groups(groups)
             .reads("input", &self.input)
             .writes("output", &self.output);
         let shader = if self.is_held { shader.reads("held", &operator.held) } else { shader };
         modes::extend(self.action.extend(shader), operator, |term| operator.terms[term].force_weights())
+    }
+
+    fn reaches(&self) -> Vec<(Field, Reach)> {
+        vec![(self.input.clone(), [1, 1]), (self.operator.coefficients.clone(), [1, 0])]
     }
 
     fn run(&self) {
@@ -65,6 +79,10 @@ impl Kernel for Product {
                 _ => sweep::run::<f64, f64, D, C>,
             }
         });
-        sweep(&self.operator, [&self.input, &self.output], &self.action, self.is_held);
+        sweep(self);
+    }
+
+    fn traffic(&self) -> usize {
+        self.shader().bytes() * self.layers.len() / self.operator.layout.nodes()[self.operator.layout.dimension - 1]
     }
 }

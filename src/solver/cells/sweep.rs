@@ -11,15 +11,13 @@ use std::ops::Range;
 
 use fearless_simd::{Simd, SimdBase, SimdFloat};
 
-use super::CellOperator;
 use super::modes::{Weights, amplitudes, forces, splat_weights};
-use crate::device::Field;
+use super::product::Product;
 use crate::device::cpu::{
     Vector, View, in_slabs, load, load_as, prefetch, splat, store, unroll, vectorized, with_scratch,
 };
 use crate::expr::Real;
 use crate::grid::{LANES, Layout};
-use crate::solver::Action;
 use crate::solver::action::ActionView;
 
 /// `T` is the precision of the input and the arithmetic, `R` that of all other fields.
@@ -44,12 +42,8 @@ struct Stages<'a, T> {
     upper: &'a mut [T],
 }
 
-pub(super) fn run<T: Real, R: Real, const D: usize, const C: usize>(
-    operator: &CellOperator,
-    [input, output]: [&Field; 2],
-    action: &Action,
-    is_held: bool,
-) {
+pub(super) fn run<T: Real, R: Real, const D: usize, const C: usize>(product: &Product) {
+    let Product { operator, input, action, output, is_held, layers } = product;
     let (layout, terms) = (operator.layout, operator.terms.len());
     let sweep = Sweep::<T, R> {
         layout,
@@ -61,11 +55,12 @@ pub(super) fn run<T: Real, R: Real, const D: usize, const C: usize>(
         action: action.view(),
     };
     let line = C * layout.pitch();
-    let work = layout.rows() * line / LANES * (8 << D);
-    in_slabs(output.view_mut::<R>().values(), line, work, |first, output| {
+    let rows = layout.rows_of(layers);
+    let work = rows.len() * line / LANES * (8 << D);
+    in_slabs(&mut output.view_mut::<R>().values()[rows.start * line..rows.end * line], line, work, |first, output| {
         with_scratch((15 + 2 * layout.rows_per_layer()) * line + LANES, |scratch: &mut [T]| {
             scratch.fill(T::ZERO);
-            vectorized!(simd => sweep.slab::<_, D, C>(simd, first, output, scratch));
+            vectorized!(simd => sweep.slab::<_, D, C>(simd, rows.start + first, output, scratch));
         });
     });
 }

@@ -77,7 +77,7 @@ impl Direct {
     pub fn new(device: &Device, stencil: Stencil) -> Result<Self> {
         let ordering = Ordering::new(&stencil.layout, stencil.components);
         let (size, window) = (ordering.padded_size(), ordering.window());
-        let panels = device.field(Shape { rows: size, pitch: window, components: 1 }, device.traits().real)?;
+        let panels = device.field(Shape::table(size, window, 1), device.traits().real)?;
         let (band, diagonal, panel) = (Band::new(size, ordering.reach), vec![0.0; size], vec![0.0; PANEL * window]);
         Ok(Self { device: device.clone(), stencil, ordering, band, diagonal, panel, panels })
     }
@@ -91,6 +91,9 @@ impl Direct {
 
     /// Follows a change of the operator. False if that is far from positive definite.
     pub fn update(&mut self) -> Result<bool> {
+        if !self.stencil.layout.slab.is_active() {
+            return Ok(true);
+        }
         self.download()?;
         if self.stencil.layout.is_periodic {
             self.ground();

@@ -1,11 +1,14 @@
 //! Blocks of vectors on the device, with their products, their Gram matrices and their combinations.
 
+use std::cell::RefCell;
+
 use super::combine::{PAIR, combine};
 use super::gram::gram;
 use super::ritz::Ritz;
 use crate::device::{Channel, Device, Field, Program, Shape};
 use crate::error::Result;
 use crate::grid::Layout;
+use crate::ranks;
 use crate::solver::{Action, Operator, Solver};
 
 /// The modes, their preconditioned residuals, and their last steps.
@@ -50,6 +53,8 @@ pub(super) struct Kernels {
     measure: Program,
     /// A list for each matrix.
     grams: Field,
+    /// Theirs on the host.
+    entries: RefCell<Vec<f64>>,
     /// A list, by vector of the basis and by mode.
     weights: Field,
     combine: Program,
@@ -102,6 +107,7 @@ impl Kernels {
             device,
             count,
             grams,
+            entries: RefCell::new(vec![0.0; 2 * size * size]),
             weights,
             combine,
         })
@@ -127,11 +133,16 @@ impl Kernels {
         let fresh = if is_first { 0..count } else { count..2 * count };
         fresh.filter(|&vector| is_used[vector]).for_each(|vector| self.device.run(&self.multiply[vector]));
         self.device.run(&self.measure);
+        let mut entries = self.entries.borrow_mut();
         self.device.read(&self.grams, |row| {
-            for (i, j) in (0..size).flat_map(|i| (i..size).map(move |j| (i, j))) {
-                ritz.set(row.component, [i, j], if is_used[i] && is_used[j] { row.get(i * size + j) } else { 0.0 });
-            }
+            (0..size * size).for_each(|at| entries[row.component * size * size + at] = row.get(at));
         })?;
+        ranks::sums(&mut entries);
+        for (matrix, entries) in entries.chunks(size * size).enumerate() {
+            for (i, j) in (0..size).flat_map(|i| (i..size).map(move |j| (i, j))) {
+                ritz.set(matrix, [i, j], if is_used[i] && is_used[j] { entries[i * size + j] } else { 0.0 });
+            }
+        }
         ritz.solve();
         let weights = (0..size * count).map(|slot| ritz.weights[(slot / count, slot % count)]);
         self.device.write(&self.weights, |mut row| row.set_from(0, weights.clone()))?;

@@ -18,14 +18,14 @@ const MOST_GROUPS: usize = 256;
 /// The twin holds the products of so many vectors with as many in registers. It divides the size of a basis.
 const TILE: usize = SETS;
 
-/// Both are sets of `count` vectors. `output` is a list of the entries, row by row, and gets the upper triangle.
+/// Both are sets of `count` vectors. `output` is a list of the entries, row by row, and gets the upper triangle of this rank's part.
 pub(super) fn gram(
     device: &Device,
     count: usize,
     [left, right]: [&[Field; SETS]; 2],
     output: &Channel,
 ) -> Result<Program> {
-    let rows = left[0].shape().rows;
+    let rows = left[0].shape().own_rows().len().max(1);
     let group_rows = rows.div_ceil(MOST_GROUPS);
     let partials =
         device.field(Shape { components: rows.div_ceil(group_rows), ..output.field.shape() }, output.field.number())?;
@@ -45,19 +45,20 @@ struct Gram {
 }
 
 uniform! {
-    struct Params { points: i32, group_size: i32 }
+    struct Params { first: i32, end: i32, group_size: i32 }
 }
 
 impl Kernel for Gram {
     fn shader(&self) -> Shader {
         let shape = self.left[0].shape();
+        let [first, end] = [shape.own_rows().start, shape.own_rows().end].map(|row| (row * shape.pitch) as i32);
         let shader = Shader::new("gram", include_str!("../../../shaders/solver/gram.wgsl"), self.partials.number())
             .define("GROUP", GROUP)
             .define("LANES", LANES)
             .define("SETS", SETS)
             .define("count", self.count)
             .define("components", shape.components / self.count)
-            .params(Params { points: shape.points() as i32, group_size: (self.group_rows * shape.pitch) as i32 })
+            .params(Params { first, end, group_size: (self.group_rows * shape.pitch) as i32 })
             .groups([self.partials.components(), 1, 1])
             .writes("partials", &self.partials);
         (0..SETS).fold(shader, |shader, set| {
@@ -78,7 +79,7 @@ impl Gram {
         in_slabs(self.partials.view_mut::<T>().values(), size * size, work, |first, partials| {
             for (group, sums) in (first..).zip(partials.chunks_exact_mut(size * size)) {
                 sums.fill(T::ZERO);
-                for row in group * self.group_rows..shape.rows.min((group + 1) * self.group_rows) {
+                for row in shape.own_rows().skip(group * self.group_rows).take(self.group_rows) {
                     vectorized!(simd => self.add_row::<T, _>(simd, &views, row, sums));
                 }
             }

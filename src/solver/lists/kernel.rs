@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::ties::Offsets;
 use super::{List, Sink, Source, colors, cut, layers, twin};
-use crate::device::{Kernel, LayoutUniform, Number, Program, Shader, uniform};
+use crate::device::{Field, Kernel, LayoutUniform, Number, Program, Reach, Shader, uniform};
 use crate::error::Result;
 use crate::expr::literal;
 use crate::grid::LANES;
@@ -153,6 +153,19 @@ impl Kernel for Pass {
         let nodal = 2 * 3 * self.operator.components() * self.list.points.bytes();
         let whole = self.list.values.bytes() + self.list.points.bytes() + nodal;
         whole * self.colors.len() / (2 * colors(&self.operator.layout))
+    }
+
+    fn reaches(&self) -> Vec<(Field, Reach)> {
+        let mut reaches = vec![(self.operator.coefficients.clone(), [1, 0])];
+        match &self.source {
+            Source::Field { field, .. } => reaches.push((field.clone(), [1, 1])),
+            Source::Stress { amounts: Some(amounts), .. } => reaches.push((amounts.field.clone(), [1, 0])),
+            _ => (),
+        }
+        if let Sink::Cells { left, .. } = &self.sink {
+            reaches.push((left.clone(), [0, 1]));
+        }
+        reaches
     }
 
     fn run(&self) {

@@ -90,7 +90,7 @@ fn colors(layout: &Layout) -> usize {
 
 impl List {
     fn new(device: &Device, layout: &Layout, room: usize, values_per_cell: usize) -> Result<Self> {
-        let shape = |per_cell: usize| Shape { rows: room.div_ceil(LANES), pitch: per_cell * LANES, components: 1 };
+        let shape = |per_cell: usize| Shape::table(room.div_ceil(LANES).max(1), per_cell * LANES, 1);
         let slots = layers(layout) * colors(layout) + 1;
         Ok(Self {
             starts: device.field(Shape::list(slots.next_multiple_of(LANES)), Number::U32)?,
@@ -99,7 +99,7 @@ impl List {
         })
     }
 
-    /// `cells` are in the host's numbering. `fill` gets each row of values with the numbers of its cells among them.
+    /// `cells` are in the host's numbering, and touch this rank's nodes. `fill` gets each row of values with the numbers of its cells among them.
     fn write(
         &self,
         (device, layout): (&Device, &Layout),
@@ -108,10 +108,14 @@ impl List {
         mut fill: impl FnMut(&[u32], &mut RowMut),
     ) -> Result<()> {
         let [across, up, _] = layout.cells;
-        let place = |entry: usize| [cell(entry) % across, cell(entry) / across % up, cell(entry) / across / up];
+        let first = layout.first_layer();
+        let place = |entry: usize| match (cell(entry) % across, cell(entry) / across) {
+            (i, j) if layout.dimension == 2 => [i, j, 0],
+            (i, row) => [i, row % up, row / up],
+        };
         let slot = |entry: usize| {
             let [i, j, k] = place(entry);
-            i % 2 + 2 * if layout.dimension == 2 { j } else { j % 2 + 2 * k }
+            i % 2 + 2 * if layout.dimension == 2 { j - first } else { j % 2 + 2 * (k - first) }
         };
         starts.clear();
         starts.resize(layers(layout) * colors(layout) + 1, 0);

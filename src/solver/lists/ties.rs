@@ -72,7 +72,7 @@ pub struct TieList {
 }
 
 impl TieList {
-    /// There is at least one cell. `tie` gets the number of each among them. All else is in the host's numbering.
+    /// The cells ascend. `tie` gets the number of each among them. All else is in the host's numbering.
     pub fn new(
         operator: &CellOperator,
         cells: &[usize],
@@ -80,6 +80,9 @@ impl TieList {
         tie: impl Fn(usize) -> Tie + Sync,
     ) -> Result<Self> {
         let (device, layout, components) = (&operator.device, &operator.layout, operator.components());
+        let touching = layout.touching_cells();
+        let [first, end] = [touching.start, touching.end].map(|bound| cells.partition_point(|&cell| cell < bound));
+        let (cells, tie) = (&cells[first..end], |entry: usize| tie(first + entry));
         let list = List::new(device, layout, cells.len(), Offsets::of(layout.dimension, components).end)?;
         list.write((device, layout), (cells.len(), |entry| cells[entry]), &mut Order::default(), |entries, row| {
             let ties: Vec<_> = entries.par_iter().map(|&entry| tie(entry as usize).values(components)).collect();

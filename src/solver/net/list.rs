@@ -7,7 +7,7 @@ use crate::error::Result;
 const PITCH: usize = 512;
 
 pub fn shape(length: usize) -> Shape {
-    Shape { rows: length.div_ceil(PITCH).max(1), pitch: PITCH, components: 1 }
+    Shape::table(length.div_ceil(PITCH).max(1), PITCH, 1)
 }
 
 pub fn zeros(device: &Device, number: Number, length: usize) -> Result<Field> {

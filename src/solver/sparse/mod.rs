@@ -59,7 +59,7 @@ pub struct Sparse {
 impl Sparse {
     /// With no rows yet. An entry has `size` values.
     pub fn new(device: &Device, room: Room, size: usize) -> Result<Self> {
-        let shape = |rows: usize, size: usize| Shape { rows: rows.max(1), pitch: size * LANES, components: 1 };
+        let shape = |rows: usize, size: usize| Shape::table(rows.max(1), size * LANES, 1);
         Ok(Self {
             device: device.clone(),
             starts: device.field(Shape::list((room.slices + 2).next_multiple_of(LANES)), Number::U32)?,

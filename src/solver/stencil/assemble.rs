@@ -5,7 +5,7 @@ use fearless_simd::{Simd, SimdBase, SimdFloat};
 use super::tables::{Tables, block_of};
 use super::{Stencil, slot_of, sum_slot};
 use crate::device::cpu::{Vector, View, in_slabs, load, splat, store, unroll, vectorized, with_real, with_scratch};
-use crate::device::{Kernel, LayoutUniform, Shader, uniform};
+use crate::device::{Field, Kernel, LayoutUniform, Reach, Shader, uniform};
 use crate::expr::Real;
 use crate::grid::{LANES, Ratio};
 use crate::solver::CellOperator;
@@ -39,6 +39,11 @@ impl Kernel for Assemble {
             .reads("kinds", &self.tables.kinds)
             .reads("entries", &self.tables.entries)
             .writes("blocks", &self.coarse.blocks)
+    }
+
+    fn reaches(&self) -> Vec<(Field, Reach)> {
+        let reach = [self.ratio[self.fine.layout.dimension - 1]; 2];
+        vec![(self.fine.coefficients.clone(), reach), (self.tables.kinds.clone(), reach)]
     }
 
     fn run(&self) {

@@ -4,7 +4,7 @@ use fearless_simd::{Simd, SimdBase, SimdFloat};
 
 use super::{Stencil, offset_of, slot_of, sum_slot};
 use crate::device::cpu::{Vector, View, in_slabs, load, splat, store, vectorized, with_real, with_scratch};
-use crate::device::{Kernel, LayoutUniform, Shader, uniform};
+use crate::device::{Field, Kernel, LayoutUniform, Reach, Shader, uniform};
 use crate::expr::Real;
 use crate::grid::{LANES, Ratio, hat};
 
@@ -28,6 +28,10 @@ impl Kernel for Coarsen {
             .params(Params { fine, coarse, ratio: self.ratio.map(|ratio| ratio as i32) })
             .reads("fine", &self.fine.blocks)
             .writes("coarse", &self.coarse.blocks)
+    }
+
+    fn reaches(&self) -> Vec<(Field, Reach)> {
+        vec![(self.fine.blocks.clone(), [self.ratio[self.fine.layout.dimension - 1]; 2])]
     }
 
     fn run(&self) {

@@ -6,7 +6,7 @@ use fearless_simd::{Select, Simd, SimdBase, SimdFloat};
 
 use super::{Stencil, offset_of, sum_slot};
 use crate::device::cpu::{Lines, Vector, View, in_slabs, load, splat, store, vectorized, with_real};
-use crate::device::{Field, Kernel, LayoutUniform, Shader, uniform};
+use crate::device::{Field, Kernel, LayoutUniform, Reach, Shader, uniform};
 use crate::expr::{Real, literal};
 use crate::grid::LANES;
 
@@ -30,6 +30,10 @@ impl Kernel for Diagonal {
             .params(Params { grid: (&self.stencil.layout).into() })
             .reads("blocks", &self.stencil.blocks)
             .writes("output", &self.output)
+    }
+
+    fn reaches(&self) -> Vec<(Field, Reach)> {
+        vec![(self.stencil.blocks.clone(), [1, 1])]
     }
 
     fn run(&self) {

@@ -9,7 +9,7 @@ use super::{Stencil, slot_of, sum_slot};
 use crate::device::cpu::{
     Vector, View, add_scaled, in_slabs, load, splat, store, unroll, vectorized, with_real, with_scratch,
 };
-use crate::device::{Field, Kernel, LayoutUniform, Shader, uniform};
+use crate::device::{Field, Kernel, LayoutUniform, Reach, Shader, uniform};
 use crate::expr::Real;
 use crate::grid::LANES;
 
@@ -43,6 +43,10 @@ impl Kernel for Gather {
             .reads("matrices", &self.matrices)
             .reads("held", &self.held)
             .writes("blocks", &self.stencil.blocks)
+    }
+
+    fn reaches(&self) -> Vec<(Field, Reach)> {
+        vec![(self.matrices.clone(), [1, 0]), (self.held.clone(), [1, 1])]
     }
 
     fn run(&self) {

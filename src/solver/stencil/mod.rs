@@ -56,8 +56,9 @@ impl Stencil {
     pub fn below_cells(device: &Device, fine: &CellOperator, held: &[u8], ratio: Ratio) -> Result<(Self, Program)> {
         let coarse = Self::new(device, fine.layout.coarsened(ratio), fine.components())?;
         let tables = tables::Tables::new(device, fine, held, ratio)?;
-        let update =
-            device.prepare(assemble::Assemble { fine: fine.clone(), tables, ratio, coarse: coarse.clone() })?;
+        let [layout, below] = fine.layout.aligned(ratio);
+        let fine = CellOperator { layout, ..fine.clone() };
+        let update = device.prepare(assemble::Assemble { fine, tables, ratio, coarse: coarse.seen_as(below) })?;
         Ok((coarse, update))
     }
 
@@ -71,8 +72,27 @@ impl Stencil {
     /// The Galerkin product for a ratio of at most 2, and the program that brings it up to date.
     pub fn below(&self, ratio: Ratio) -> Result<(Self, Program)> {
         let coarse = Self::new(&self.device, self.layout.coarsened(ratio), self.components)?;
-        let update = self.device.prepare(coarsen::Coarsen { fine: self.clone(), ratio, coarse: coarse.clone() })?;
+        let [layout, below] = self.layout.aligned(ratio);
+        let update = self.device.prepare(coarsen::Coarsen {
+            fine: self.seen_as(layout),
+            ratio,
+            coarse: coarse.seen_as(below),
+        })?;
         Ok((coarse, update))
+    }
+
+    /// The same operator on the ranks of another layout, with the program that brings it there.
+    pub fn moved(self, layout: Layout) -> Result<(Self, Program)> {
+        if layout == self.layout {
+            return Ok((self, Program::default()));
+        }
+        let moved = Self::new(&self.device, layout, self.components)?;
+        let carry = self.device.carry(&self.blocks.channel(0), &moved.blocks.channel(0), self.blocks.components());
+        Ok((moved, carry))
+    }
+
+    fn seen_as(&self, view: Layout) -> Self {
+        Self { layout: view, ..self.clone() }
     }
 
     /// Prepares the inverse of a diagonal that lies above the operator.
@@ -104,7 +124,10 @@ impl Stencil {
 
 impl Operator for Stencil {
     fn apply(&self, input: &Field, action: Action, output: &Field) -> Result<Program> {
-        let product = product::Product { stencil: self.clone(), input: input.clone(), action, output: output.clone() };
-        Ok(self.device.prepare(product)?.then(wrap(&self.device, &self.layout, output)?))
+        let product = |layers| {
+            let (stencil, input, action, output) = (self.clone(), input.clone(), action.clone(), output.clone());
+            product::Product { stencil, input, action, output, layers }
+        };
+        Ok(self.device.prepare_layers(&self.layout, product)?.then(wrap(&self.device, &self.layout, output)?))
     }
 }

@@ -1,10 +1,12 @@
 //! The kernel that applies a stored operator.
 
+use std::ops::Range;
+
 use fearless_simd::{Simd, SimdBase, SimdFloat};
 
 use super::{Stencil, offset_of, sum_slot};
 use crate::device::cpu::{Vector, View, in_slabs, load, prefetch, splat, store, unroll, vectorized, with_real};
-use crate::device::{Field, Kernel, LayoutUniform, Shader, uniform};
+use crate::device::{Field, Kernel, LayoutUniform, Reach, Shader, uniform};
 use crate::expr::Real;
 use crate::grid::LANES;
 use crate::solver::action::ActionView;
@@ -15,10 +17,12 @@ pub(super) struct Product {
     pub input: Field,
     pub action: Action,
     pub output: Field,
+    /// Those of the output that it writes.
+    pub layers: Range<usize>,
 }
 
 uniform! {
-    struct Params { grid: LayoutUniform, damping: [f32; 3] }
+    struct Params { grid: LayoutUniform, damping: [f32; 3], first_layer: i32, end_layer: i32 }
 }
 
 impl Kernel for Product {
@@ -26,22 +30,36 @@ impl Kernel for Product {
         let shader = self
             .stencil
             .shader("stencil_product", include_str!("../../../shaders/solver/stencil_product.wgsl"))
-            .params(Params { grid: (&self.stencil.layout).into(), damping: self.action.damping() })
+            .params(Params {
+                grid: (&self.stencil.layout).into(),
+                damping: self.action.damping(),
+                first_layer: self.layers.start as i32,
+                end_layer: self.layers.end as i32,
+            })
+            .per_node_in(&self.stencil.layout, &self.layers)
             .reads("blocks", &self.stencil.blocks)
             .reads("input", &self.input)
             .writes("output", &self.output);
         self.action.extend(shader)
     }
 
+    fn reaches(&self) -> Vec<(Field, Reach)> {
+        vec![(self.input.clone(), [1, 1]), (self.stencil.blocks.clone(), [1, 0])]
+    }
+
+    fn traffic(&self) -> usize {
+        self.shader().bytes() * self.layers.len() / self.stencil.layout.nodes()[self.stencil.layout.dimension - 1]
+    }
+
     fn run(&self) {
         let (layout, blocks) = (&self.stencil.layout, &self.stencil.blocks);
-        let (line, work) =
-            (self.stencil.components * layout.pitch(), 2 * blocks.shape().points() * blocks.components() / LANES);
+        let (line, rows) = (self.stencil.components * layout.pitch(), layout.rows_of(&self.layers));
+        let work = 2 * rows.len() * layout.pitch() * blocks.components() / LANES;
         with_real!(blocks.number(), T => {
             let (fields, action) = ([blocks.view::<T>(), self.input.view::<T>()], self.action.view::<T>());
-            in_slabs(self.output.view_mut::<T>().values(), line, work, |first, output| {
+            in_slabs(&mut self.output.view_mut::<T>().values()[rows.start * line..rows.end * line], line, work, |first, output| {
                 with_shape!(layout.dimension, self.stencil.components, D, C => {
-                    vectorized!(simd => self.slab::<T, _, D, C>(simd, &fields, &action, first, output))
+                    vectorized!(simd => self.slab::<T, _, D, C>(simd, &fields, &action, rows.start + first, output))
                 })
             });
         });

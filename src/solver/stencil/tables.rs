@@ -36,12 +36,12 @@ impl Tables {
         let (layout, components, corners) = (&fine.layout, fine.components(), 1 << fine.layout.dimension);
         let (numbers, known) = classify(layout, held, ratio)?;
         let kinds = device.field(Shape::on(layout, 1), Number::U16)?;
-        device.write_cells(&kinds, layout, |cell, _| numbers[cell].into())?;
+        let first = layout.cells_in(layout.row(0, 0)).start;
+        device.write_cells(&kinds, layout, |cell, _| numbers[cell - first].into())?;
 
         let pitch = (block_of(corners, corners, corners) * components * components).next_multiple_of(LANES);
         let matrices: Vec<DMatrix<f64>> = fine.terms.iter().map(|term| term.dense()).collect();
-        let entries =
-            device.field(Shape { rows: known.len() * matrices.len(), pitch, components: 1 }, device.traits().real)?;
+        let entries = device.field(Shape::table(known.len() * matrices.len(), pitch, 1), device.traits().real)?;
         device.write(&entries, |mut row| {
             let interpolation = known[row.index / matrices.len()].interpolation(layout.dimension, components, ratio);
             let matrix = interpolation.tr_mul(&(&matrices[row.index % matrices.len()] * &interpolation));
@@ -59,14 +59,18 @@ impl Tables {
     }
 }
 
-/// Each cell's kind, and the kinds. Those without a held component come first.
+/// Each stored cell's kind, and the kinds. Those without a held component come first. All ranks number them alike.
 fn classify(layout: &Layout, held: &[u8], ratio: Ratio) -> Result<(Vec<u16>, Vec<Kind>)> {
     let place_of = |number: usize| [number % ratio[0], number / ratio[0] % ratio[1], number / (ratio[0] * ratio[1])];
     let mut kinds: Vec<Kind> =
         (0..ratio.iter().product()).map(|number| Kind { place: place_of(number), held: [0; 8] }).collect();
     let mut known: HashMap<Kind, u16> = HashMap::new();
-    let mut numbers = Vec::with_capacity(layout.cells.iter().map(|&count| count.max(1)).product());
+    let count: usize = layout.extent().iter().product();
+    let mut numbers = Vec::with_capacity(count + layout.cells[0]);
+    let (first_cell, layout) = (layout.cells_in(layout.row(0, 0)).start, &layout.whole());
+    let stored = first_cell..first_cell + count;
     for (row, [j, k]) in (0..layout.rows()).filter_map(|row| Some((row, layout.cell_row(row)?))) {
+        let before = numbers.len();
         let corners = 1 << layout.dimension;
         let rows: [&[u8]; 4] =
             std::array::from_fn(|pair| &held[layout.nodes_in(layout.corner_row(row, 2 * pair % corners))]);
@@ -84,6 +88,9 @@ fn classify(layout: &Layout, held: &[u8], ratio: Ratio) -> Result<(Vec<u16>, Vec
                 kinds.push(kind);
                 next
             }));
+        }
+        if !stored.contains(&layout.cells_in(row).start) {
+            numbers.truncate(before);
         }
     }
     Ok((numbers, kinds))

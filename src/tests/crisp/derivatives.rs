@@ -44,7 +44,7 @@ fn analyze(device: &Device, overrides: &[&str], radius: f64) -> [f64; 2] {
     statics.solve(1e-7).unwrap();
     let reading = gauge.read(&statics).unwrap();
     let unit = gauge.differentiate(&statics, &reading, Derivative::Topological).unwrap();
-    let values = device.fetch_cells(&gradient, &Layout::of(&grid), grid.cell_count()).unwrap();
+    let values = device.fetch_cells(&gradient, &Layout::of(&grid)).unwrap();
     [
         reading.total(),
         -unit * f64::from(values[grid.cell_index(grid.cells.map(|count| count / 2))]) / grid.cell_volume(),

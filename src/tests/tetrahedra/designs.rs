@@ -41,7 +41,7 @@ fn hollow(cells: usize, outer: f64) -> [f64; 2] {
     statics.solve(1e-6).unwrap();
     let reading = gauge.read(&statics).unwrap();
     let unit = gauge.differentiate(&statics, &reading, Derivative::Boundary).unwrap();
-    let slopes = device.fetch_cells(&gradient, &Layout::of(&grid), grid.cell_count()).unwrap();
+    let slopes = device.fetch_cells(&gradient, &Layout::of(&grid)).unwrap();
     let change =
         |cell: usize| f64::from(slopes[cell] * (share_in(&grid, &larger, cell) - share_in(&grid, &smaller, cell)));
     [8.0 * reading.total(), 8.0 * unit * (0..grid.cell_count()).map(change).sum::<f64>() / 2e-3]

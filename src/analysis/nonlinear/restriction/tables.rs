@@ -127,7 +127,7 @@ impl Tables {
 }
 
 fn shape(length: usize) -> Shape {
-    Shape { rows: length.div_ceil(PITCH), pitch: PITCH, components: 1 }
+    Shape::table(length.div_ceil(PITCH), PITCH, 1)
 }
 
 fn upload(device: &Device, number: Number, values: &[f64]) -> Result<Field> {

@@ -6,6 +6,7 @@ use super::listing::Crossed;
 use crate::analysis::model::{Model, Role};
 use crate::geometry::cube;
 use crate::geometry::moments::{CutCell, Moments};
+use crate::grid::{Layout, Piece};
 
 /// The cells that pay for waking another thread.
 const BATCH: usize = 256;
@@ -13,15 +14,20 @@ const BATCH: usize = 256;
 /// Stands for moments that are still to be found, and for those of a cell that turned out empty.
 const UNKNOWN: Moments = Moments { share: 0.0, means: [0.0; 27] };
 
-/// What a survey lists, for a level set on the host.
+/// What a survey lists, for the piece of a level set that is on the host.
 pub fn cut_cells(model: &Model, level: &[f32]) -> Vec<CutCell> {
-    let grid = &model.grid;
+    let (grid, piece) = (&model.grid, Piece::of(&model.grid));
     let cut = |cell: usize| {
-        let corners = cube::corners_in(grid, level, cell);
+        let corners = cube::corners_in(&piece.grid, level, cell - piece.cells.start);
         let corners = Some(&corners[..1 << grid.dimension]).filter(|corners| cube::share(corners) < 1.0)?;
         Some(CutCell { cell, moments: cube::moments(corners)? })
     };
-    (0..grid.cell_count()).into_par_iter().filter(|&cell| model.cell_role[cell] == Role::Free).filter_map(cut).collect()
+    Layout::of(grid)
+        .touching_cells()
+        .into_par_iter()
+        .filter(|&cell| model.cell_role[cell] == Role::Free)
+        .filter_map(cut)
+        .collect()
 }
 
 pub struct Cuts {

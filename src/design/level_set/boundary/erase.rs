@@ -29,7 +29,11 @@ impl Eraser {
     /// Each run lies in one row.
     pub fn erase<'a>(&self, runs: impl Iterator<Item = &'a Run>) -> Result<()> {
         let layout = Layout::of(&self.grid);
-        let ends = |run: &Run| [0, run.len()].map(|step| (layout.point(self.grid.node_at(run.start)) + step) as f64);
+        // Another rank's run is an empty one, so that all launch alike.
+        let ends = |run: &Run| {
+            let first = Some(self.grid.node_at(run.start)).filter(|&node| layout.owns(node));
+            first.map_or([0.0; 2], |node| [0, run.len()].map(|step| (layout.point(node) + step) as f64))
+        };
         let mut runs = runs.peekable();
         while runs.peek().is_some() {
             let mut batch = runs.by_ref().take(RUNS).flat_map(ends);

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::design::level_set::corners::{self, Corners, ones};
 use crate::device::cpu::{View, with_real};
-use crate::device::{Field, Kernel, LayoutUniform, Shader, uniform};
+use crate::device::{Field, Kernel, LayoutUniform, Reach, Shader, uniform};
 use crate::expr::Real;
 use crate::grid::Layout;
 
@@ -47,6 +47,10 @@ pub struct Count {
 impl Kernel for Count {
     fn shader(&self) -> Shader {
         shader("count_crossed", &self.layout, &self.level).define("is_listing", false).writes("tallies", &self.tallies)
+    }
+
+    fn reaches(&self) -> Vec<(Field, Reach)> {
+        vec![(self.level.clone(), [1, 1])]
     }
 
     fn run(&self) {

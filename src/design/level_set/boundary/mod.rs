@@ -20,7 +20,7 @@ use crate::analysis::model::Model;
 use crate::device::{Device, Field};
 use crate::error::Result;
 use crate::geometry::moments::CutCell;
-use crate::grid::Grid;
+use crate::grid::{Grid, Layout};
 use cuts::Cuts;
 use erase::Eraser;
 use listing::Listing;
@@ -49,7 +49,8 @@ impl Boundary {
     /// How many cut cells to provide for. Only on a small grid can a useful design cut most cells.
     pub fn room(grid: &Grid) -> usize {
         const SMALL: usize = 1 << 16;
-        grid.cell_count().min(SMALL).max(grid.cell_count() / 3)
+        let cells: usize = Layout::of(grid).extent().iter().product();
+        cells.min(SMALL).max(cells / 3)
     }
 
     /// Catches up with the level set. What it finds does not depend on earlier surveys.

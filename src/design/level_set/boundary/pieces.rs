@@ -6,6 +6,7 @@ use crate::analysis::model::{Model, Role};
 use crate::design::rules::loaded_nodes;
 use crate::geometry::sets::DisjointSets;
 use crate::grid::Grid;
+use crate::ranks;
 
 /// A piece is anchored if it has a node of a support or a pin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,6 +38,8 @@ pub struct Pieces {
     loaded: Vec<Run>,
     /// Where the level is positive, in the domain or not.
     positive: Vec<Run>,
+    /// Those runs on their way between the ranks, each of which finds all the pieces.
+    ends: [Vec<[usize; 2]>; 2],
     /// The material, and what holds the piece of each run.
     runs: Vec<Run>,
     holds: Vec<Hold>,
@@ -59,6 +62,7 @@ impl Pieces {
             kept: runs::of_edges(model, 0, |role| role == Role::KeptSolid),
             loaded: Vec::new(),
             positive: Vec::with_capacity(room),
+            ends: Default::default(),
             runs: edges[0].clone(),
             holds: Vec::with_capacity(room),
             sets: DisjointSets::with_room(room),
@@ -72,8 +76,13 @@ impl Pieces {
 
     pub fn find(&mut self, listing: &Listing) {
         self.positive.clear();
-        for row in 0..self.grid.node_count() / self.grid.nodes()[0] {
-            listing.for_runs(row, |run| self.positive.push(run));
+        listing.for_runs(|run| self.positive.push(run));
+        if ranks::are_several() {
+            let [own, all] = &mut self.ends;
+            own.clear();
+            own.extend(self.positive.drain(..).map(|run| [run.start, run.end]));
+            ranks::share(own, all);
+            self.positive.extend(all.iter().map(|&[start, end]| start..end));
         }
         self.runs.clear();
         self.runs.extend(overlaps(&self.positive, &self.edges[0], 0).map(|(_, shared)| shared));

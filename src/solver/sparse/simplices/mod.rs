@@ -73,7 +73,7 @@ impl SimplexOperator {
     ) -> Result<Self> {
         let (device, rows) = (&sums.device, elements.div_ceil(LANES).max(1));
         let (real, finest) = (device.traits().real, device.traits().finest());
-        let shape = |size: usize, components: usize| Shape { rows, pitch: size * LANES, components };
+        let shape = |size: usize, components: usize| Shape::table(rows, size * LANES, components);
         let forces = device.field(Shape { rows: rows * reference.nodes, ..shape(1, vector.components) }, real)?;
         Ok(Self {
             count: device.field(Shape::list(LANES), Number::U32)?,
