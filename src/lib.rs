@@ -32,6 +32,8 @@ mod case;
 
 mod output;
 
+mod job;
+
 mod cli;
 
 #[cfg(test)]

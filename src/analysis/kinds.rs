@@ -25,6 +25,12 @@ pub trait Analysis: Deref<Target = Cells> {
     /// As of the last solve.
     fn weighted_compliance(&self) -> f64;
 
+    /// Per node: the displacement, temperature or potential that the last solve found for a load case. `None` where the
+    /// unknowns are not on the grid.
+    fn unknowns(&self, _: &Model, _case: usize) -> Result<Option<Vec<[f64; 3]>>> {
+        Ok(None)
+    }
+
     /// What the next solves start from, and how the last ones ended.
     fn persist(&mut self, archive: &mut dyn Archive) -> Result<()>;
 

@@ -114,6 +114,23 @@ impl Statics {
         Ok(solution)
     }
 
+    /// A node that touches no stiffness is at rest, as in a solution.
+    pub(super) fn fetch_unknowns(&self, model: &Model, state: &State) -> Result<Vec<[f64; 3]>> {
+        let (grid, unit) = (&model.grid, self.displacement_unit(state));
+        let mut is_stiff = vec![model.is_magnetic(); grid.cell_count()];
+        let coefficients = &self.solver.operator.coefficients;
+        self.device.read_cells(coefficients, &self.layout, |cell, _, value| is_stiff[cell] |= value > 0.0)?;
+        let mut values = vec![[model.datum(), 0.0, 0.0]; grid.node_count()];
+        for part in state.system.iterate.parts() {
+            self.device.read_nodes(part, &self.layout, |node, c, value| {
+                if grid.cells_around(grid.node_at(node)).any(|(cell, _)| is_stiff[grid.cell_index(cell)]) {
+                    values[node][c] += unit * value;
+                }
+            })?;
+        }
+        Ok(values)
+    }
+
     fn balance(&self, model: &Model, state: &State, tolerance: f64) -> Result<Balance> {
         let mut solver = SolveReport {
             iterations: state.convergence.steps,

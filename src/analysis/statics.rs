@@ -250,6 +250,10 @@ impl Analysis for Statics {
         weighted(&|state| state.datum_work) + weighted(&|state| self.compliance(state))
     }
 
+    fn unknowns(&self, model: &Model, case: usize) -> Result<Option<Vec<[f64; 3]>>> {
+        self.fetch_unknowns(model, &self.states[case]).map(Some)
+    }
+
     fn persist(&mut self, archive: &mut dyn Archive) -> Result<()> {
         self.persist(archive)
     }

@@ -4,14 +4,15 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::files::write_whole;
-use super::log::{bytes, print};
-use super::setup::{Opened, Setup};
-use super::{Flags, memory};
+use super::log::print;
+use super::{Flags, shell};
 use crate::analysis::Given;
 use crate::design::settings::DesignSettings;
 use crate::device::{Number, cpu};
 use crate::error::{Error, Result};
+use crate::job::files::write_whole;
+use crate::job::words::bytes;
+use crate::job::{Opened, Setup, memory};
 use crate::optimize::settings::Optimization;
 use crate::optimize::{Comparison, Optimizer, check_gradients};
 use crate::output::{Caption, setup_files};
@@ -36,13 +37,13 @@ pub struct Check {
 
 impl Check {
     pub(super) fn execute(&self, flags: &Flags) -> Result<()> {
-        let setup = match Setup::open(&self.case, flags)? {
+        let setup = match flags.open(&self.case)? {
             Opened::Grid(setup) => *setup,
-            Opened::Shell(shell) => return shell.check(self.gradients, flags),
+            Opened::Shell(setup) => return shell::check(&setup, self.gradients, flags),
         };
         let Setup { case, device, model, survey, .. } = &setup;
         print(survey)?;
-        draw(&setup.out, setup_files(model, &Caption::new(case, survey))?);
+        draw(&flags.folder(case.name()), setup_files(model, &Caption::new(case, survey))?);
         let optimization = (case.is_optimization() || self.gradients).then(|| case.optimization(model)).transpose()?;
         let needed = match &optimization {
             Some(optimization) => memory::check_run(case, device, model, optimization)?.1,

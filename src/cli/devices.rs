@@ -1,9 +1,10 @@
 //! `trabec devices`
 
-use super::log::{bytes, print};
-use super::memory::free_host_bytes;
+use super::log::print;
 use crate::device::{Number, cpu, gpu};
 use crate::error::Result;
+use crate::job::memory::free_host_bytes;
+use crate::job::words::bytes;
 
 pub fn execute() -> Result<()> {
     let adapters = gpu::adapters();

@@ -2,31 +2,27 @@
 
 mod bench;
 mod check;
-mod choice;
 mod devices;
 mod examples;
-mod files;
+mod jobs;
 mod log;
-mod memory;
 mod mesh;
 mod new;
-mod progress;
-mod run;
-mod setup;
 mod shaders;
 mod shell;
 mod signals;
-mod solve;
-mod tetrahedra;
-mod tuning;
-mod verdict;
 
-use std::path::PathBuf;
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::time::Instant;
 
 use clap::{Args, Parser, Subcommand};
 
+use crate::case::AnyCase;
+use crate::device::Brake;
 use crate::error::{Error, Result};
+use crate::job::{self, Opened};
 
 /// Structural topology optimization, matrix-free on structured grids, on any GPU or CPU.
 #[derive(Parser)]
@@ -41,9 +37,9 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Optimize a case
-    Run(run::Run),
+    Run(jobs::Run),
     /// Analyze the solid domain of a case, or the design of an earlier run
-    Solve(solve::Solve),
+    Solve(jobs::Solve),
     /// Validate a case, and show what it selects and the memory it needs
     Check(check::Check),
     /// Make a fitted mesh of a run's design, a case or a surface, with its supports and loads
@@ -82,28 +78,38 @@ struct Flags {
 
 /// Runs the `trabec` command on the process's arguments.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    ExitCode::from(command(std::env::args_os()))
+}
+
+/// The first argument is the program's name. Returns the exit status.
+pub fn command(arguments: impl Iterator<Item = OsString>) -> u8 {
+    let cli = Cli::parse_from(arguments);
     log::install(cli.flags.quiet);
     signals::survive_file_limit();
-    let pool = rayon::ThreadPoolBuilder::new()
-        .num_threads(cli.flags.threads.map_or(0, usize::from))
-        .stack_size(8 << 20)
-        .build();
-    // Running inside the pool spares each kernel a hand-over between threads.
-    let outcome = pool
-        .map_err(|cause| Error::Failed(format!("cannot start the threads: {cause}")))
-        .and_then(|pool| pool.install(|| cli.execute()));
-    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    let outcome = job::pool(cli.flags.threads.map_or(0, usize::from)).and_then(|pool| pool.install(|| cli.execute()));
+    let Err(error) = outcome else { return 0 };
     let status = match error {
         Error::Failed(_) => 1,
         Error::Input(_) => 2,
         Error::Stopped(signal, message) => {
             tracing::warn!("{message}");
-            return ExitCode::from(signals::exit_status(signal));
+            return signals::exit_status(signal);
         }
     };
     tracing::error!("{error}");
-    ExitCode::from(status)
+    status
+}
+
+impl Flags {
+    fn open(&self, case: &Path) -> Result<Opened> {
+        let started = Instant::now();
+        Opened::new(AnyCase::read(case, &self.set)?, &self.device, &Brake::default(), started)
+    }
+
+    /// That for the results of the case with this name.
+    fn folder(&self, name: &str) -> PathBuf {
+        self.out.clone().unwrap_or_else(|| Path::new("results").join(name))
+    }
 }
 
 impl Cli {

@@ -4,14 +4,14 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::Flags;
-use super::files::write_whole;
-use super::setup::{Opened, Setup};
+use super::{Flags, shell};
 use crate::analysis::Given;
 use crate::analysis::model::Model;
 use crate::case::Case;
 use crate::device::{Module, Number, Plan, Traits};
 use crate::error::{Error, Result};
+use crate::job::files::write_whole;
+use crate::job::{Opened, Setup};
 use crate::optimize::Optimizer;
 
 #[derive(Args)]
@@ -22,13 +22,13 @@ pub struct Shaders {
 
 impl Shaders {
     pub(super) fn execute(&self, flags: &Flags) -> Result<()> {
-        let Setup { case, device, model, out, .. } = match Setup::open(&self.case, flags)? {
+        let Setup { case, device, model, .. } = match flags.open(&self.case)? {
             Opened::Grid(setup) => *setup,
-            Opened::Shell(shell) => return shell.shaders(flags),
+            Opened::Shell(setup) => return shell::shaders(&setup, flags),
         };
         // The CPU stands in for a GPU that has f64 and no limit on a binding.
         let modules = modules(&case, &model, &Traits { real: Number::F32, ..device.traits().clone() })?;
-        write(&modules, &flags.out.clone().unwrap_or(out.join("shaders")))
+        write(&modules, &flags.out.clone().unwrap_or(flags.folder(case.name()).join("shaders")))
     }
 }
 

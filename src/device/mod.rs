@@ -3,6 +3,7 @@
 //! Work is prepared first, as [`Program`]s with their fields bound, and then run any number of times.
 
 mod archive;
+mod brake;
 pub mod cpu;
 mod field;
 pub mod gpu;
@@ -17,6 +18,7 @@ mod shader;
 use std::sync::{Arc, Mutex};
 
 pub use archive::Archive;
+pub use brake::Brake;
 pub use field::{Channel, Field, Number, Row, RowMut, Shape};
 pub use kernel::{EFFORT_PER_SUBMISSION, Kernel, Label, Program};
 pub use module::Module;
@@ -131,11 +133,18 @@ pub struct Device {
     counts: Arc<Mutex<Counts>>,
     /// Present while launches are timed.
     profile: Arc<Mutex<Option<Profile>>>,
+    brake: Brake,
 }
 
 impl Device {
     fn new(backend: Arc<dyn Backend>, traits: Traits) -> Self {
-        Self { backend, traits: Arc::new(traits), counts: Arc::default(), profile: Arc::default() }
+        Self {
+            backend,
+            traits: Arc::new(traits),
+            counts: Arc::default(),
+            profile: Arc::default(),
+            brake: Brake::default(),
+        }
     }
 
     pub fn traits(&self) -> &Traits {
@@ -195,6 +204,10 @@ impl Device {
         Self { traits: Arc::new(Traits { tile, ..(*self.traits).clone() }), ..self.clone() }
     }
 
+    pub fn with_brake(self, brake: &Brake) -> Self {
+        Self { brake: brake.clone(), ..self }
+    }
+
     /// As a driver's reset would.
     #[cfg(test)]
     pub fn lose(&self) {
@@ -218,6 +231,7 @@ impl Device {
 
     /// Like [`Self::read`], for the first rows of a list of one component.
     pub fn read_first(&self, field: &Field, rows: usize, mut take: impl FnMut(Row)) -> Result<()> {
+        self.brake.check()?;
         lock(&self.counts).waits += 1;
         self.backend.read(field, self.count_transfer(field, rows), &mut take)
     }

@@ -22,11 +22,11 @@ pub struct Array<'a> {
 
 impl<'a> Array<'a> {
     pub fn singles(name: &str, values: &'a [f32]) -> Self {
-        Self { name: escape(name), number_type: "Float32", components: 1, bytes: bytemuck::cast_slice(values) }
+        Self { name: name.into(), number_type: "Float32", components: 1, bytes: bytemuck::cast_slice(values) }
     }
 
     pub fn doubles(name: &str, values: &'a [f64]) -> Self {
-        Self { name: escape(name), number_type: "Float64", components: 1, bytes: bytemuck::cast_slice(values) }
+        Self { name: name.into(), number_type: "Float64", components: 1, bytes: bytemuck::cast_slice(values) }
     }
 
     pub fn vectors(name: &str, values: &'a [[f64; 3]]) -> Self {
@@ -34,11 +34,29 @@ impl<'a> Array<'a> {
     }
 
     pub(super) fn integers(name: &str, values: &'a [i64]) -> Self {
-        Self { name: escape(name), number_type: "Int64", components: 1, bytes: bytemuck::cast_slice(values) }
+        Self { name: name.into(), number_type: "Int64", components: 1, bytes: bytemuck::cast_slice(values) }
     }
 
     pub(super) fn bytes(name: &str, bytes: &'a [u8]) -> Self {
-        Self { name: escape(name), number_type: "UInt8", components: 1, bytes }
+        Self { name: name.into(), number_type: "UInt8", components: 1, bytes }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn components(&self) -> usize {
+        self.components
+    }
+
+    /// The number at an index that counts components too.
+    pub fn get(&self, index: usize) -> f64 {
+        match self.number_type {
+            "Float32" => bytemuck::cast_slice::<_, f32>(self.bytes)[index].into(),
+            "Float64" => bytemuck::cast_slice(self.bytes)[index],
+            "Int64" => bytemuck::cast_slice::<_, i64>(self.bytes)[index] as f64,
+            _ => self.bytes[index].into(),
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -66,9 +84,10 @@ pub(super) fn finish(out: &mut impl Write, kind: &str, elements: &[(&str, &[Arra
 fn declare(out: &mut impl Write, element: &str, arrays: &[Array], offset: &mut usize) -> io::Result<()> {
     let Some(first) = arrays.first() else { return Ok(()) };
     let role = if first.components == 1 { "Scalars" } else { "Vectors" };
-    let shown = if element.ends_with("Data") { format!(r#" {role}="{}""#, first.name) } else { String::new() };
+    let shown = if element.ends_with("Data") { format!(r#" {role}="{}""#, escape(&first.name)) } else { String::new() };
     writeln!(out, "      <{element}{shown}>")?;
     for Array { name, number_type, components, bytes } in arrays {
+        let name = escape(name);
         let attributes = format!(r#"type="{number_type}" Name="{name}" NumberOfComponents="{components}""#);
         writeln!(out, r#"        <DataArray {attributes} format="appended" offset="{offset}"/>"#)?;
         *offset += LENGTH_BYTES + bytes.len();

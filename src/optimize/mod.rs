@@ -8,6 +8,7 @@ mod course;
 mod criteria;
 mod descent;
 mod evolution;
+mod glimpse;
 mod gradients;
 mod grayness;
 mod optimizer;
@@ -28,6 +29,7 @@ mod update;
 mod urgency;
 mod velocity;
 
+pub use glimpse::Glimpse;
 pub use gradients::{Comparison, check_gradients};
 pub use optimizer::{Optimizer, REPORTED_TOLERANCE};
 pub use sequence::Sequence;

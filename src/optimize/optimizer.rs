@@ -6,6 +6,7 @@ use super::best::Best;
 use super::coupled::Coupled;
 use super::descent::Descent;
 use super::evolution::Evolver;
+use super::glimpse::Glimpse;
 use super::progress::{Ending, Iteration};
 use super::search::{Advance, Finished, Search, Stage, Standing};
 use super::settings::{Constraint, Optimization};
@@ -166,6 +167,13 @@ impl Optimizer {
     pub fn density(&self, model: &Model) -> Result<Vec<f32>> {
         let (device, grid) = (&self.search.analysis().device, &model.grid);
         device.fetch_cells(self.search.density(), &Layout::of(grid), grid.cell_count())
+    }
+
+    /// `None` until it has analyzed a design itself.
+    pub fn glimpse(&self, model: &Model) -> Result<Option<Glimpse>> {
+        let Self { search, .. } = self;
+        let glimpse = || Glimpse::new(model, search.analysis(), search.density(), search.level_set(model)?);
+        self.is_analyzed.then(glimpse).transpose()
     }
 
     /// Its whole state between two iterations.

@@ -48,6 +48,11 @@ pub trait Search {
     /// All that defines the design of the last iteration, in a stage that is not early.
     fn variables(&self) -> &Field;
 
+    /// That of the last iteration, per node, if the design is one.
+    fn level_set(&self, _: &Model) -> Result<Option<Vec<f32>>> {
+        Ok(None)
+    }
+
     fn stage(&self) -> Stage;
 
     /// Whether, in the last stage, it has stopped changing its own terms.

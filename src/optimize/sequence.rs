@@ -3,6 +3,7 @@
 
 use std::time::Instant;
 
+use super::glimpse::Glimpse;
 use super::optimizer::Optimizer;
 use super::progress::{Ending, Iteration};
 use super::settings::Optimization;
@@ -142,6 +143,13 @@ impl<'a> Sequence<'a> {
         let optimizer = self.take_optimizer()?;
         let model = present(&self.preludes, self.model);
         Ok((model.grid, self.optimizer.insert(optimizer).density(model)?))
+    }
+
+    /// Of the last iteration, on its grid.
+    pub fn glimpse(&self) -> Result<Glimpse> {
+        let model = present(&self.preludes, self.model);
+        let glimpse = self.optimizer.as_ref().map(|optimizer| optimizer.glimpse(model)).transpose()?;
+        glimpse.flatten().ok_or_else(|| Error::Input("there are no fields before the first step".into()))
     }
 
     /// Its whole state between two iterations.

@@ -184,6 +184,10 @@ impl Search for VelocityField {
         &self.body.design.accepted
     }
 
+    fn level_set(&self, model: &Model) -> Result<Option<Vec<f32>>> {
+        self.body.design.level_set(model)
+    }
+
     fn stage(&self) -> Stage {
         if self.refusals >= MOST_REFUSALS { Stage::Spent } else { Stage::Last }
     }

@@ -7,7 +7,7 @@ use std::path::Path;
 use super::materials::leader;
 use super::{outline_field, store};
 use crate::analysis::nonlinear::MOST_MATERIALS;
-use crate::analysis::solution::{CaseSolution, Fields, Frame, PathFields, Solution};
+use crate::analysis::solution::{Fields, Frame, PathFields, Solution};
 use crate::error::{Error, Result};
 use crate::formats::vti::{self, Array, Image};
 use crate::geometry::outline::Outline;
@@ -37,6 +37,11 @@ pub struct StoredDesign {
 }
 
 pub fn write(out: impl Write, solution: &Solution, simp: Option<Simp>) -> io::Result<()> {
+    let lists = outline_field::lists(solution.outline.as_ref());
+    with_image(solution, simp, |image| vti::write_with_lists(out, image, &lists))
+}
+
+pub(super) fn with_image<T>(solution: &Solution, simp: Option<Simp>, take: impl FnOnce(&Image) -> T) -> T {
     let (count, cells) =
         (solution.fractions.len(), 0..if solution.fractions.is_empty() { 0 } else { solution.density.len() });
     let leaders = Vec::from_iter(
@@ -72,20 +77,22 @@ pub fn write(out: impl Write, solution: &Solution, simp: Option<Simp>) -> io::Re
         image.constants.push((LEVEL_CHECKSUM_KEY, checksum(level)));
         image.point_arrays.push(Array::singles("level_set", level));
     }
-    vti::write_with_lists(out, &image, &outline_field::lists(solution.outline.as_ref()))
+    take(&image)
 }
 
 /// The load cases that a file has, each with what follows the names of its arrays. The first stands there once more without.
 pub(super) fn suffixes(solution: &Solution) -> impl Iterator<Item = (usize, String)> {
-    let cases = &solution.load_cases;
-    let named = |(index, case): (usize, &CaseSolution)| {
-        (index, format!(":{}", case.name.clone().unwrap_or_else(|| index.to_string())))
+    suffixes_of(solution.load_cases.iter().map(|case| &case.name))
+}
+
+pub(super) fn suffixes_of<'a>(
+    names: impl ExactSizeIterator<Item = &'a Option<String>>,
+) -> impl Iterator<Item = (usize, String)> {
+    let count = names.len();
+    let named = |(index, name): (usize, &Option<String>)| {
+        (index, format!(":{}", name.clone().unwrap_or_else(|| index.to_string())))
     };
-    cases
-        .first()
-        .map(|_| (0, String::new()))
-        .into_iter()
-        .chain(cases.iter().enumerate().filter(|_| cases.len() > 1).map(named))
+    (count > 0).then(|| (0, String::new())).into_iter().chain(names.enumerate().filter(move |_| count > 1).map(named))
 }
 
 /// That of the cells, and that of the nodes.
@@ -188,7 +195,7 @@ pub(super) fn read(file: impl BufRead + Seek, grid: &Grid, fit: Fit) -> io::Resu
     Ok(StoredDesign { grid: stored, density, fractions, level_set, outline, simp })
 }
 
-fn fraction_name(material: usize) -> String {
+pub(super) fn fraction_name(material: usize) -> String {
     format!("density_{material}")
 }
 

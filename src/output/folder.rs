@@ -15,6 +15,7 @@ use crate::analysis::model::Model;
 use crate::analysis::solution::{Fields, Reading, Solution, Watcher};
 use crate::case::Origin;
 use crate::error::{Error, Result};
+use crate::geometry::shares::Filling;
 
 /// Dropped unfinished, it puts back the result that it found.
 #[derive(Debug)]
@@ -93,32 +94,63 @@ impl Folder {
         }
         let is_design = outcome.status != Status::Solved || !Solution::is_solid_domain(model, &solution.density);
         let surface = shape::surface(model, &solution);
-        let crisp = outcome
-            .reanalysis
-            .filter(|_| solution.shortfall().is_none())
-            .map(|reanalysis| (reanalysis, exported::fill(model, &surface)));
+        let fill = is_reanalyzed(&solution, outcome).then(|| exported::fill(model, &surface));
         let report = Report::draw(&mut self.store, model, &solution, surface, &outcome.caption, is_design)?;
-        let mut summary = summary(model, &solution, outcome);
-        // The fields' memory serves the second analysis.
-        let Solution { density, fractions, level_set, load_cases, vibration, mesh, simplices, .. } = solution;
-        drop((level_set, load_cases, vibration, mesh, simplices));
-        if let Some((reanalysis, fill)) = crisp {
-            match reanalysis
-                .solve(model, fill, density, &fractions)
-                .and_then(|solution| check_finite(&solution).map(|()| solution))
-            {
-                Ok(solution) => {
-                    summary["exported"] = figures(model, &solution, outcome.optimization, exported::SLACK).into()
-                }
-                Err(cause) => tracing::warn!("the exported shape could not be analyzed: {cause}"),
-            }
-        }
-        stamp(&mut summary, outcome.started);
+        let summary = summarize(model, solution, outcome, fill)?;
         report.stage(&mut self.store, &summary, &self.history)?;
         self.store.stage(store::SUMMARY, |out| writeln!(out, "{summary:#}"))?;
         steps::commit(&self.store)?;
         Ok(Written { files: self.store.commit()?, summary })
     }
+}
+
+/// [`Folder::watch`], where there may be no folder.
+pub fn watch(
+    folder: Option<&Folder>,
+    model: &Model,
+    every: Option<usize>,
+    analyze: impl FnOnce(&mut Watcher) -> Result<Solution>,
+) -> Result<Solution> {
+    match folder {
+        Some(folder) => folder.watch(model, every, analyze),
+        None => analyze(&mut None),
+    }
+}
+
+/// [`Folder::finish`], or only its summary where there is no folder.
+pub fn deliver(folder: Option<Folder>, model: &Model, solution: Solution, outcome: &Outcome) -> Result<Written> {
+    if let Some(folder) = folder {
+        return folder.finish(model, solution, outcome);
+    }
+    check_finite(&solution)?;
+    let fill = is_reanalyzed(&solution, outcome).then(|| exported::fill(model, &shape::surface(model, &solution)));
+    Ok(Written { files: Vec::new(), summary: summarize(model, solution, outcome, fill)? })
+}
+
+fn is_reanalyzed(solution: &Solution, outcome: &Outcome) -> bool {
+    outcome.reanalysis.is_some() && solution.shortfall().is_none()
+}
+
+/// With the figures of the exported shape, if its `fill` is given.
+fn summarize(model: &Model, solution: Solution, outcome: &Outcome, fill: Option<Filling>) -> Result<Value> {
+    let mut summary = summary(model, &solution, outcome);
+    // The fields' memory serves the second analysis.
+    let Solution { density, fractions, level_set, load_cases, vibration, mesh, simplices, .. } = solution;
+    drop((level_set, load_cases, vibration, mesh, simplices));
+    if let Some((reanalysis, fill)) = outcome.reanalysis.zip(fill) {
+        match reanalysis
+            .solve(model, fill, density, &fractions)
+            .and_then(|solution| check_finite(&solution).map(|()| solution))
+        {
+            Ok(solution) => {
+                summary["exported"] = figures(model, &solution, outcome.optimization, exported::SLACK).into()
+            }
+            Err(stop @ Error::Stopped(..)) => return Err(stop),
+            Err(cause) => tracing::warn!("the exported shape could not be analyzed: {cause}"),
+        }
+    }
+    stamp(&mut summary, outcome.started);
+    Ok(summary)
 }
 
 /// The case that the result in a folder is of.

@@ -1,6 +1,7 @@
 //! What a run writes: results and pictures, and the way back from them to a design.
 
 mod archive;
+mod arrays;
 mod checkpoints;
 mod design_file;
 mod exported;
@@ -26,9 +27,10 @@ mod summary;
 mod tests;
 mod text;
 
+pub use arrays::{Arrays, Lattice, Shaped};
 pub use design_file::{Fit, StoredDesign, read_design};
 pub use exported::Reanalysis;
-pub use folder::{Folder, Written, read_origin};
+pub use folder::{Folder, Written, deliver, read_origin, watch};
 pub use history::History;
 pub use journal::{Earlier, Journal};
 pub use report::{Caption, setup_files, shell_setup_files};

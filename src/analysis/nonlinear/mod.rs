@@ -301,6 +301,10 @@ impl Analysis for Equilibrium {
         (0..self.states.len()).map(|case| self.weight(case) * self.compliance(case)).sum()
     }
 
+    fn unknowns(&self, model: &Model, case: usize) -> Result<Option<Vec<[f64; 3]>>> {
+        self.fetch_iterate(model, &self.states[case].snapshot.displacement).map(Some)
+    }
+
     fn persist(&mut self, archive: &mut dyn Archive) -> Result<()> {
         archive.count("shortfalls", &mut self.shortfalls)?;
         for (number, State { snapshot, standing, doubt, .. }) in self.states.iter_mut().enumerate() {

@@ -15,6 +15,7 @@ use crate::analysis::stress::von_mises;
 use crate::analysis::ties;
 use crate::error::Result;
 use crate::material::Kinematics;
+use crate::solver::Iterate;
 
 /// Of the solve that looks for a direction of negative curvature.
 const PROBING_TOLERANCE: f64 = 1e-4;
@@ -125,10 +126,14 @@ impl Equilibrium {
         Ok((Fields::Solid { displacement, von_mises }, more))
     }
 
-    /// A periodic box has no place of its own, so its nodes keep their mean.
     fn fetch_displacement(&self, model: &Model) -> Result<Vec<[f64; 3]>> {
+        self.fetch_iterate(model, &self.body.present.displacement)
+    }
+
+    /// A periodic box has no place of its own, so its nodes keep their mean.
+    pub(super) fn fetch_iterate(&self, model: &Model, displacement: &Iterate) -> Result<Vec<[f64; 3]>> {
         let mut values = vec![[0.0; 3]; model.grid.node_count()];
-        for part in self.body.present.displacement.parts() {
+        for part in displacement.parts() {
             self.device.read_nodes(part, &self.layout, |node, c, value| {
                 values[node][c] += self.body.units.displacement * value
             })?;

@@ -8,6 +8,7 @@ mod selection;
 mod supports;
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::document::Node;
 use super::meshes::Meshes;
@@ -31,18 +32,22 @@ const DIRECT_POINTS: f64 = 3000.0;
 /// A wide void that bends is a stiff spring beside a narrow member, so it must be far softer than in a solid.
 const FLOOR: f64 = 1e-5;
 
+#[derive(Clone)]
 pub enum AnyCase {
-    Grid(Box<Case>),
-    Shell(Box<ShellCase>),
+    Grid(Arc<Case>),
+    Shell(Arc<ShellCase>),
 }
 
 impl AnyCase {
     /// Each override is the KEY=VALUE of a `--set` flag.
     pub fn read(path: &Path, overrides: &[String]) -> Result<Self> {
-        let (text, file_name) = (source::read_text(path)?, path.to_string_lossy());
-        Ok(match Case::document(&text, &file_name, overrides)?.text("analysis.physics") {
-            Some("shell") => Self::Shell(ShellCase::parse(&text, &file_name, overrides)?.into()),
-            _ => Self::Grid(Case::parse(&text, &file_name, overrides)?.into()),
+        Self::parse(&source::read_text(path)?, &path.to_string_lossy(), overrides)
+    }
+
+    pub fn parse(text: &str, file_name: &str, overrides: &[String]) -> Result<Self> {
+        Ok(match Case::document(text, file_name, overrides)?.text("analysis.physics") {
+            Some("shell") => Self::Shell(ShellCase::parse(text, file_name, overrides)?.into()),
+            _ => Self::Grid(Case::parse(text, file_name, overrides)?.into()),
         })
     }
 }

@@ -11,11 +11,11 @@ use crate::analysis::model::Model;
 use crate::analysis::nonlinear::Equilibrium;
 use crate::analysis::statics::Statics;
 use crate::case::Case;
-use crate::cli::memory;
 use crate::design::level_set::Boundary;
 use crate::design::settings::DesignSettings;
 use crate::device::{Device, Shape};
 use crate::error::{Error, Result};
+use crate::job::memory;
 use crate::material::Simp;
 use crate::optimize::Optimizer;
 

@@ -8,10 +8,11 @@ mod table;
 use clap::Args;
 use serde::Serialize;
 
+use super::Flags;
 use super::log::print;
-use super::{Flags, choice};
 use crate::analysis::settings::Precision;
 use crate::error::{Error, Result};
+use crate::job::choice;
 use measure::Size;
 
 const FORMAT: u32 = 1;

@@ -9,9 +9,9 @@ use crate::analysis::Analysis;
 use crate::analysis::nonlinear::{Equilibrium, Functional, Sensitivity};
 use crate::analysis::solution::Figure;
 use crate::case::Case;
-use crate::cli::memory;
 use crate::device::Device;
 use crate::error::Result;
+use crate::job::memory;
 use crate::material::Simp;
 
 /// The solid cantilever in steel, whose end is driven down to about five times its first yield, and back.

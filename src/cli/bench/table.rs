@@ -6,7 +6,7 @@ use super::Report;
 use super::kernels::KernelRate;
 use super::measure::{Design, DesignIteration, Newton, Size, Solve};
 use super::plasticity::{Sweep, Sweeps};
-use crate::cli::log::bytes;
+use crate::job::words::bytes;
 
 /// Kernels with a smaller share of the time are left to the JSON.
 const LEAST_SHARE: f64 = 0.004;

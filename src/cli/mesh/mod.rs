@@ -183,7 +183,7 @@ impl Mesh {
         report.insert("groups".into(), verdict::groups(labelled));
         report.insert("seconds".into(), started.elapsed().as_secs_f64().into());
         let files = Export { mesh, labelled, deck, report: &Value::from(report) }.write(folder, &self.formats())?;
-        super::setup::report(&files, folder, started);
+        crate::job::report(&files, Some(folder), started);
         Ok(())
     }
 }

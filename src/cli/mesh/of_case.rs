@@ -8,11 +8,12 @@ use crate::analysis::Given;
 use crate::analysis::model::{Fitting, Model};
 use crate::analysis::solution::Solution;
 use crate::case::Case;
-use crate::cli::setup::Setup;
-use crate::cli::{Flags, tetrahedra};
+use crate::cli::Flags;
 use crate::design::level_set::cut_cells;
 use crate::design::settings::FLOOR;
+use crate::device::Brake;
 use crate::error::{Error, Result};
+use crate::job::{Setup, tetrahedra};
 use crate::material::Simp;
 use crate::mesh::mold::Cast;
 use crate::output::simplices::{Quality, deck, groups};
@@ -36,7 +37,7 @@ impl Mesh {
             // The sizes come from an analysis on the mesh, and so the case must allow one.
             case = self.read_case(&[&flags.set[..], &["analysis.discretization=\"tetrahedra\"".into()]].concat())?;
         }
-        let mut setup = Setup::of(case, flags)?;
+        let mut setup = Setup::of(case.into(), &flags.device, &Brake::default())?;
         let Setup { case, model, .. } = &mut setup;
         let recipe = wishes.recipe_in(&model.grid, model.domain_cells()).map_err(|(key, reason)| {
             if self.wishes().names(key) { refuse_flag((key, reason)) } else { case.refuse_mesh(key, &reason) }

@@ -4,9 +4,9 @@ use std::fmt::Write;
 
 use serde_json::{Value, json};
 
-use crate::cli::log::figure;
-use crate::cli::tetrahedra::counts;
 use crate::formats::labelled::Labelled;
+use crate::job::tetrahedra::counts;
+use crate::job::words::figure;
 use crate::mesh::curved::Certificate;
 use crate::mesh::simplex::Simplices;
 use crate::output::simplices::{BINS, Quality, Spread};

@@ -94,6 +94,10 @@ impl Search for Evolver {
         self.design.accepted()
     }
 
+    fn level_set(&self, model: &Model) -> Result<Option<Vec<f32>>> {
+        self.design.level_set(model)
+    }
+
     fn stage(&self) -> Stage {
         match self.rule.is_done() {
             true => Stage::Spent,

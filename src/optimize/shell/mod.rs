@@ -80,7 +80,7 @@ impl Goals {
 }
 
 pub struct Descent<'a> {
-    shell: &'a Shell,
+    pub shell: &'a Shell,
     goals: &'a Goals,
     pub study: Study,
     net: Net,
@@ -91,7 +91,7 @@ pub struct Descent<'a> {
     /// The design that is analyzed next.
     trial: Vec<f64>,
     /// The last that was accepted: its level set, objective and volume; and its gradients with their velocities.
-    level: Vec<f64>,
+    pub level: Vec<f64>,
     figures: [f64; 2],
     steering: Steering,
     /// In cells.

@@ -12,8 +12,8 @@ pub use level::read_level;
 use super::picture::{encoded, picture};
 use super::report::Report;
 use super::summary::{Status, stamp};
-use super::{Folder, Outcome, Written, store};
-use crate::analysis::shell::{Reading, Shell};
+use super::{Arrays, Folder, Outcome, Written, store};
+use crate::analysis::shell::{Nodal, Reading, Shell};
 use crate::error::{Error, Result};
 use crate::formats::vti::Array;
 use crate::formats::{iges, stl, vtu};
@@ -35,16 +35,22 @@ pub struct Findings<'a> {
     pub goals: Option<&'a Goals>,
 }
 
-/// Returns also the pieces into which the design falls.
-pub fn finish(folder: Folder, findings: &Findings, outcome: &Outcome) -> Result<(Written, usize)> {
+/// Returns also the pieces into which the design falls. Without a folder it only makes the summary.
+pub fn finish(folder: Option<Folder>, findings: &Findings, outcome: &Outcome) -> Result<(Written, usize)> {
     let (Findings { shell, level, study, .. }, caption) = (findings, &outcome.caption);
     let figures = [study.values.compliance, study.values.norm, study.values.penalty];
     if !study.solutions.iter().flatten().flatten().chain(&figures).all(|value| value.is_finite()) {
         return Err(Error::Failed("the analysis gave a value that is not a finite number".into()));
     }
-    let (body, (mut store, history)) = (Body::new(shell, *level, 1), folder.into_parts());
+    let (body, mut summary) = (Body::new(shell, *level, 1), summary::summary(findings, outcome));
+    let Some((mut store, history)) = folder.map(Folder::into_parts) else {
+        stamp(&mut summary, outcome.started);
+        return Ok((Written { files: Vec::new(), summary }, body.pieces(shell)));
+    };
     let fields = Vec::from_iter(study.solutions.iter().map(|solution| body.readings(shell, solution)));
-    store.stage(store::MESH, |out| write_fields(out, shell, &body, &fields))?;
+    store.stage(store::MESH, |out| {
+        with_fields(shell, &body, &fields, |cells, in_cells, at_points| vtu::write(out, cells, in_cells, at_points))
+    })?;
     let solid = body.thickened(shell);
     store.stage(store::SURFACE, |out| {
         stl::write(out, solid.triangles.iter().map(|corners| corners.map(|at| solid.points[at as usize].into())))
@@ -68,14 +74,45 @@ pub fn finish(folder: Folder, findings: &Findings, outcome: &Outcome) -> Result<
     store.stage(store::PICTURE, |out| out.write_all(&design))?;
     let is_design = level.is_some() || outcome.status != Status::Solved;
     let report = Report::of_shell(shell, &solid, &fields, is_design.then_some(design), caption)?;
-    let mut summary = summary::summary(findings, outcome);
     stamp(&mut summary, outcome.started);
     report.stage(&mut store, &summary, &history)?;
     store.stage(store::SUMMARY, |out| writeln!(out, "{summary:#}"))?;
     Ok((Written { files: store.commit()?, summary }, body.pieces(shell)))
 }
 
-fn write_fields(out: impl Write, shell: &Shell, body: &Body, fields: &[Vec<Reading>]) -> std::io::Result<()> {
+/// Those of design.vtu, with its `points` and `triangles`.
+pub fn arrays(&Findings { shell, level, study, .. }: &Findings) -> Arrays {
+    arrays_of(shell, level, &study.solutions)
+}
+
+/// Those that tell only the shape of a design.
+pub fn surface_arrays(shell: &Shell, level: &[f64]) -> Arrays {
+    let mut arrays = arrays_of(shell, Some(level), &[vec![Nodal::default(); shell.space.node_count()]]);
+    arrays.0.retain(|name, _| ["points", "triangles", "normal", "thickness", "patch"].contains(&name.as_str()));
+    arrays
+}
+
+fn arrays_of(shell: &Shell, level: Option<&[f64]>, solutions: &[Vec<Nodal>]) -> Arrays {
+    let body = Body::new(shell, level, 1);
+    let fields = Vec::from_iter(solutions.iter().map(|solution| body.readings(shell, solution)));
+    with_fields(shell, &body, &fields, |cells, in_cells, at_points| {
+        let corners = Vec::from_iter(body.triangles().map(|(corners, _)| corners.map(f64::from)));
+        let mut arrays = Arrays::default();
+        arrays.add_lists(&[Array::vectors("triangles", &corners)], corners.len());
+        arrays.add_lists(in_cells, corners.len());
+        arrays.add_lists(&[Array::vectors("points", &cells.points)], cells.points.len());
+        arrays.add_lists(at_points, cells.points.len());
+        arrays
+    })
+}
+
+/// `take` gets the triangles, their arrays, and those of the vertices.
+fn with_fields<T>(
+    shell: &Shell,
+    body: &Body,
+    fields: &[Vec<Reading>],
+    take: impl FnOnce(&vtu::Cells, &[Array], &[Array]) -> T,
+) -> T {
     let (triangles, patches): (Vec<[u32; 3]>, Vec<usize>) = body.triangles().unzip();
     let cells = vtu::Cells {
         points: fields[0].iter().map(|reading| reading.position.into()).collect(),
@@ -101,10 +138,5 @@ fn write_fields(out: impl Write, shell: &Shell, body: &Body, fields: &[Vec<Readi
     let point_arrays = Vec::from_iter(scalars.chain(vectors.iter().map(|(name, values)| Array::vectors(name, values))));
     let thickness = Vec::from_iter(patches.iter().map(|&patch| shell.sheets[patch].thickness));
     let numbers = Vec::from_iter(patches.iter().map(|&patch| patch as f32));
-    vtu::write(
-        out,
-        &cells,
-        &[Array::doubles("thickness", &thickness), Array::singles("patch", &numbers)],
-        &point_arrays,
-    )
+    take(&cells, &[Array::doubles("thickness", &thickness), Array::singles("patch", &numbers)], &point_arrays)
 }

@@ -2,7 +2,7 @@
 
 use sysinfo::System;
 
-use super::log::bytes;
+use super::words::bytes;
 use crate::analysis::model::Model;
 use crate::analysis::settings::SolverSettings;
 use crate::case::Case;

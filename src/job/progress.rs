@@ -2,14 +2,14 @@
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::log::figure;
+use super::words::figure;
 use crate::optimize::progress::Iteration;
 
 pub struct Progress(ProgressBar);
 
 impl Progress {
-    pub fn new(max_iterations: usize, is_quiet: bool) -> Self {
-        let bar = if is_quiet { ProgressBar::hidden() } else { ProgressBar::new(max_iterations as u64) };
+    pub fn new(max_iterations: usize, has_bar: bool) -> Self {
+        let bar = if has_bar { ProgressBar::new(max_iterations as u64) } else { ProgressBar::hidden() };
         let style = ProgressStyle::with_template("{bar:10} {pos}/{len} {wide_msg}");
         Self(
             bar.with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::log::figure;
+use super::words::figure;
 use crate::analysis::solution::Solution;
 use crate::error::{Error, Result};
 
@@ -36,12 +36,12 @@ pub fn announce(summary: &Value, pieces: Option<usize>) {
 }
 
 /// Warns of a nonlinear analysis that ends in an unstable state, and fails one that ends short of its loads.
-pub fn of_paths(solution: &Solution, folder: &Path) -> Result<()> {
+pub fn of_paths(solution: &Solution, folder: Option<&Path>) -> Result<()> {
     if let Some(shortfall) = solution.shortfall() {
-        return Err(Error::Failed(format!(
-            "{shortfall}.\nThe results in {} are those of the last state that was reached",
-            folder.display()
-        )));
+        let kept = folder.map(|folder| {
+            format!("\nThe results in {} are those of the last state that was reached", folder.display())
+        });
+        return Err(Error::Failed(format!("{shortfall}.{}", kept.unwrap_or_default())));
     }
     if solution.load_cases.iter().flat_map(|case| &case.path).any(|path| !path.is_stable) {
         tracing::warn!(
