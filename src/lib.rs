@@ -34,6 +34,8 @@ mod case;
 
 mod output;
 
+mod job;
+
 mod cli;
 
 #[cfg(test)]

@@ -4,17 +4,19 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::files::write_whole;
-use super::log::{bytes, print};
-use super::setup::{Opened, Setup};
-use super::{Flags, memory};
+use super::log::print;
+use super::{Flags, shell};
 use crate::analysis::Given;
 use crate::design::settings::DesignSettings;
 use crate::device::{Number, cpu};
 use crate::error::{Error, Result};
+use crate::job::files::write_whole;
+use crate::job::words::bytes;
+use crate::job::{Opened, Setup, cluster, memory};
 use crate::optimize::settings::Optimization;
 use crate::optimize::{Comparison, Optimizer, check_gradients};
 use crate::output::{Caption, setup_files};
+use crate::ranks;
 
 /// The largest error of a gradient that passes, when it is computed in double and in mixed precision.
 const BOUNDS: [f64; 2] = [1e-6, 1e-3];
@@ -36,19 +38,22 @@ pub struct Check {
 
 impl Check {
     pub(super) fn execute(&self, flags: &Flags) -> Result<()> {
-        let setup = match Setup::open(&self.case, flags)? {
+        if self.gradients && ranks::are_several() {
+            return Err(Error::Input(cluster::stays("--gradients stays", "it is meant for small grids")));
+        }
+        let setup = match flags.open(&self.case)? {
             Opened::Grid(setup) => *setup,
-            Opened::Shell(shell) => return shell.check(self.gradients, flags),
+            Opened::Shell(setup) => return shell::check(&setup, self.gradients, flags),
         };
         let Setup { case, device, model, survey, .. } = &setup;
         print(survey)?;
-        draw(&setup.out, setup_files(model, &Caption::new(case, survey))?);
+        draw(&flags.folder(case.name()), setup_files(model, &Caption::new(case, survey))?);
         let optimization = (case.is_optimization() || self.gradients).then(|| case.optimization(model)).transpose()?;
         let needed = match &optimization {
             Some(optimization) => memory::check_run(case, device, model, optimization)?.1,
             None => memory::check_exactly(case, device, |device| Given::SOLID.open(device, model, &case.solver()))?,
         };
-        print(format_args!("memory needed: {} on {}", bytes(needed), device.traits().name))?;
+        print(format_args!("memory needed: {}", cluster::room(needed, device)))?;
         match optimization {
             Some(optimization) if self.gradients => compare_gradients(&setup, &optimization, flags),
             _ => print("the case is valid"),
@@ -58,6 +63,9 @@ impl Check {
 
 /// A folder that cannot be written does not make the case invalid.
 pub fn draw(out: &Path, files: [(&str, Vec<u8>); 2]) {
+    if !ranks::is_first() {
+        return;
+    }
     let [picture, page] = files.each_ref().map(|(name, _)| out.join(name));
     match files.iter().try_for_each(|(name, contents)| write_whole(out, name, contents)) {
         Ok(()) => tracing::info!("drew the set-up in {} and {}", picture.display(), page.display()),

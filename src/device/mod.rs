@@ -3,6 +3,7 @@
 //! Work is prepared first, as [`Program`]s with their fields bound, and then run any number of times.
 
 mod archive;
+mod brake;
 pub mod cpu;
 mod field;
 pub mod gpu;
@@ -18,6 +19,7 @@ mod slabs;
 use std::sync::{Arc, Mutex};
 
 pub use archive::Archive;
+pub use brake::Brake;
 pub use field::{Channel, Field, Number, Row, RowMut, Shape};
 pub use kernel::{EFFORT_PER_SUBMISSION, Kernel, Label, Program, Reach};
 pub use module::Module;
@@ -144,11 +146,18 @@ pub struct Device {
     counts: Arc<Mutex<Counts>>,
     /// Present while launches are timed.
     profile: Arc<Mutex<Option<Profile>>>,
+    brake: Brake,
 }
 
 impl Device {
     fn new(backend: Arc<dyn Backend>, traits: Traits) -> Self {
-        Self { backend, traits: Arc::new(traits), counts: Arc::default(), profile: Arc::default() }
+        Self {
+            backend,
+            traits: Arc::new(traits),
+            counts: Arc::default(),
+            profile: Arc::default(),
+            brake: Brake::default(),
+        }
     }
 
     pub fn traits(&self) -> &Traits {
@@ -224,6 +233,10 @@ impl Device {
         Self { traits: Arc::new(Traits { tile, ..(*self.traits).clone() }), ..self.clone() }
     }
 
+    pub fn with_brake(self, brake: &Brake) -> Self {
+        Self { brake: brake.clone(), ..self }
+    }
+
     /// As a driver's reset would.
     #[cfg(test)]
     pub fn lose(&self) {
@@ -254,6 +267,7 @@ impl Device {
 
     /// Like [`Self::read`], for the first rows of a list of one component.
     pub fn read_first(&self, field: &Field, rows: usize, mut take: impl FnMut(Row)) -> Result<()> {
+        self.brake.check()?;
         ranks::check()?;
         let own = field.shape().own_rows();
         let mut take = |row: Row| {

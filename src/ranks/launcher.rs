@@ -1,5 +1,7 @@
 //! Whether this process is one of several that `mpirun` or `srun` started.
 
+use std::time::Duration;
+
 use super::Place;
 
 /// The variables with the count and the rank: of Open MPI, of MPICH and its kin, and of Slurm.
@@ -15,6 +17,15 @@ const ALONE: &str = "TRABEC_ALONE";
 /// `None` for a process on its own.
 pub fn launched() -> Option<Place> {
     among(|name| std::env::var(name).ok())
+}
+
+impl Place {
+    /// For ranks that have no wire between them. A launcher kills all as soon as one exits with an error.
+    pub fn let_first_speak(self) {
+        if self.rank > 0 {
+            std::thread::sleep(Duration::from_secs(2));
+        }
+    }
 }
 
 fn among(variable: impl Fn(&str) -> Option<String>) -> Option<Place> {

@@ -15,7 +15,7 @@ pub fn level() -> Level {
     *LEVEL.get_or_init(Level::new)
 }
 
-pub(super) fn name() -> String {
+pub fn name() -> String {
     format!("{}-bit SIMD", fearless_simd::dispatch!(level(), simd => lanes(simd)) * 32)
 }
 

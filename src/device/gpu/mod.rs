@@ -10,7 +10,7 @@ mod transfer;
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
-pub use adapters::{Restrictions, adapters, hints_for_missing_gpu};
+pub use adapters::{Adapter, Restrictions, adapters, hints_for_missing_gpu};
 
 use super::field::Storage;
 use super::kernel::{EFFORT_PER_SUBMISSION, Launch, Prepared};

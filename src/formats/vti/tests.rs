@@ -35,8 +35,8 @@ fn what_is_written_is_read_back_exactly() {
 #[test]
 fn a_name_stays_text() {
     let name = "\"/><AppendedData> & 'é'";
-    assert!(Reader::new(Cursor::new(file_with(name))).unwrap().singles(name, 2).is_ok());
-    assert!(Reader::new(Cursor::new(file_with("a\n\0"))).unwrap().singles(r"a\n\u{0}", 2).is_ok());
+    assert!(Reader::new(Cursor::new(file_with(name))).unwrap().singles(name, 2, 0..2).is_ok());
+    assert!(Reader::new(Cursor::new(file_with("a\n\0"))).unwrap().singles(r"a\n\u{0}", 2, 0..2).is_ok());
 }
 
 #[test]

@@ -201,7 +201,7 @@ fn the_forward_adjoint_is_exact_while_all_is_elastic_and_near_beyond() {
         let sensitivity = Sensitivity::new(&equilibrium, 0, terms, &field.channel(0)).unwrap();
         equilibrium.solve(1e-5).unwrap();
         sensitivity.sweep(&equilibrium, 1.0, 1e-6).unwrap();
-        nalgebra::DVector::from_vec(device.fetch_layers(&field, &equilibrium.layout, 48).unwrap().concat())
+        nalgebra::DVector::from_vec(device.fetch_layers(&field, &equilibrium.layout).unwrap().concat())
     };
     for (stroke, bound) in [(-0.2, 1e-4), (-15.0, 0.05)] {
         let expected = gradient(&exact(), stroke, "exact");

@@ -2,15 +2,16 @@
 
 use sysinfo::System;
 
-use super::log::bytes;
+use super::words::bytes;
 use crate::analysis::model::Model;
 use crate::analysis::settings::SolverSettings;
 use crate::case::Case;
 use crate::device::{Device, Plan};
 use crate::error::Result;
-use crate::grid::{Grid, Layout};
+use crate::grid::{Grid, Layout, Piece};
 use crate::optimize::Optimizer;
 use crate::optimize::settings::Optimization;
+use crate::ranks;
 
 /// Host bytes per cell that the model and the set-up take beside the device's fields.
 const MODEL_BYTES: f64 = 6.0;
@@ -22,6 +23,7 @@ const LOAD_CASE_BYTES: f64 = 60.0;
 /// On a GPU, for the driver's own buffers and for transfers.
 const HEADROOM: f64 = (256 << 20) as f64;
 
+/// This rank's share.
 pub fn free_host_bytes() -> f64 {
     let mut system = System::new();
     system.refresh_memory();
@@ -30,7 +32,7 @@ pub fn free_host_bytes() -> f64 {
     match system.available_memory().min(in_container.unwrap_or(u64::MAX)) {
         // Zero means that the system does not tell.
         0 => f64::INFINITY,
-        free => free as f64,
+        free => free as f64 / ranks::on_node().count as f64,
     }
 }
 
@@ -51,6 +53,7 @@ pub fn check_exactly<T>(case: &Case, device: &Device, set_up: impl FnOnce(&Devic
 
 /// The same for a run. Where its path's steps do not fit on the device, the settings send them to the host.
 pub fn check_run(case: &Case, device: &Device, model: &Model, goals: &Optimization) -> Result<(SolverSettings, f64)> {
+    super::cluster::check_goals(case, model, goals)?;
     let plan = |is_history_on_host| {
         let solver = SolverSettings { is_history_on_host, ..case.solver() };
         planned(device, |device| Optimizer::new(device, model, goals, &solver)).map(|bytes| (solver, bytes))
@@ -66,7 +69,7 @@ pub fn check_run(case: &Case, device: &Device, model: &Model, goals: &Optimizati
     }
     let (solver, rest) = plan(true)?;
     let shared = if device.traits().shares_host_memory { whole } else { rest };
-    if whole - rest > free_host_bytes() {
+    if ranks::any(whole - rest > free_host_bytes()) {
         let message = format!(
             "the load's steps need {} of memory, and {} are available",
             bytes(whole - rest),
@@ -85,9 +88,16 @@ fn planned<T>(device: &Device, set_up: impl FnOnce(&Device) -> Result<T>) -> Res
 
 /// Refuses if `least` bytes of fields do not fit, and then speaks of the `likely` ones.
 fn check(case: &Case, device: &Device, least: f64, likely: f64) -> Result<f64> {
+    ranks::agree(check_here(case, device, least, likely))
+}
+
+fn check_here(case: &Case, device: &Device, least: f64, likely: f64) -> Result<f64> {
     let (grid, traits) = (case.grid(), device.traits());
-    let cells: f64 = grid.cells.iter().map(|&count| count as f64).product();
-    let results = cells * (DESIGN_BYTES + LOAD_CASE_BYTES * case.load_case_count() as f64);
+    let [cells, own] =
+        [grid, Piece::of(&grid).grid].map(|grid| grid.cells.iter().map(|&count| count as f64).product::<f64>());
+    // Every rank has the whole model.
+    let others = (cells - own) * MODEL_BYTES;
+    let results = others + own * (DESIGN_BYTES + LOAD_CASE_BYTES * case.load_case_count() as f64);
     let on_host =
         |fields: f64| if traits.shares_host_memory { results.max(fields + cells * MODEL_BYTES) } else { results };
     let component = points(&grid) * if traits.has_f64 { 8.0 } else { 4.0 };

@@ -8,6 +8,7 @@ use crate::analysis::elasticity::element;
 use crate::device::{Device, Tile};
 use crate::error::Result;
 use crate::grid::{Grid, Layout};
+use crate::ranks;
 use crate::solver::{Action, CellOperator, Operator};
 
 /// Large enough to fill a big card and to overflow its cache, in 150 MB.
@@ -35,6 +36,10 @@ fn recall_or_measure(device: &Device, identity: &str, folder: Option<&Path>, cel
         text.and_then(|text| serde_json::from_slice(&text).ok()).unwrap_or_default();
     if let Some(&tile) = known.get(identity).filter(|&&tile| candidates().any(|candidate| candidate == tile)) {
         return Ok(tile);
+    }
+    // A measurement would have to wait for the ranks that need none.
+    if ranks::are_several() {
+        return Ok(Tile::default());
     }
     tracing::info!("measuring workgroup shapes on {}; the choice is kept for later runs", device.traits().name);
     let tile = measure(device, cells)?;
