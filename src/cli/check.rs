@@ -11,7 +11,6 @@ use crate::design::settings::DesignSettings;
 use crate::device::{Number, cpu};
 use crate::error::{Error, Result};
 use crate::job::files::write_whole;
-use crate::job::words::bytes;
 use crate::job::{Opened, Setup, cluster, memory};
 use crate::optimize::settings::Optimization;
 use crate::optimize::{Comparison, Optimizer, check_gradients};

@@ -138,7 +138,7 @@ impl Wire {
             barrier = open;
             rest(started);
         }
-        let mut lengths = vec![0; self.side.size() as usize];
+        let mut lengths = vec![0u64; self.side.size() as usize];
         self.side.all_gather_into(&(own.len() as u64), &mut lengths[..]);
         let rank = lengths.iter().position(|&length| length > 0)?;
         own.resize(lengths[rank] as usize, 0);

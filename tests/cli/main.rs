@@ -9,14 +9,17 @@ mod mesh;
 mod nonlinear;
 mod pages;
 mod plastic;
+#[cfg(all(unix, feature = "mpi"))]
+mod ranks;
 mod reference;
 mod results;
 #[cfg(unix)]
 mod resume;
 mod shell;
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Output};
 
 use serde_json::Value;
 use tempfile::TempDir;
@@ -34,6 +37,13 @@ struct Ended {
     status: i32,
     stdout: String,
     stderr: String,
+}
+
+impl From<Output> for Ended {
+    fn from(output: Output) -> Self {
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Self { status: output.status.code().unwrap(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+    }
 }
 
 impl Desk {
@@ -59,9 +69,7 @@ impl Desk {
     }
 
     fn trabec(&self, arguments: &[&str]) -> Ended {
-        let output = self.command(arguments).output().unwrap();
-        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Ended { status: output.status.code().unwrap(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+        self.command(arguments).output().unwrap().into()
     }
 
     #[track_caller]
@@ -81,6 +89,21 @@ impl Desk {
             ended.stderr
         );
     }
+
+    /// What an STL file encloses. It must be closed and oriented.
+    #[track_caller]
+    fn closed_volume(&self, name: &str) -> f64 {
+    let (mut edges, mut volume) = (HashMap::new(), 0.0);
+    for facet in std::fs::read(self.path(name)).unwrap()[84..].chunks_exact(50) {
+        let corners: [[u8; 12]; 3] = std::array::from_fn(|corner| facet[12 + 12 * corner..][..12].try_into().unwrap());
+        (0..3).for_each(|corner| *edges.entry([corners[corner], corners[(corner + 1) % 3]]).or_insert(0) += 1);
+        let at = |corner: usize, axis: usize| f64::from(f32::from_le_bytes(corners[corner].as_chunks().0[axis % 3]));
+        volume +=
+            (0..3).map(|a| at(0, a) * (at(1, a + 1) * at(2, a + 2) - at(1, a + 2) * at(2, a + 1))).sum::<f64>() / 6.0;
+    }
+    assert!(edges.iter().all(|(&[from, to], &count)| count == 1 && edges.get(&[to, from]) == Some(&1)));
+volume
+}
 
     /// summary.json, with the rows of history.csv under `history`.
     fn results(&self, folder: &str) -> Value {

@@ -1,7 +1,5 @@
 //! What a run leaves behind.
 
-use std::collections::HashMap;
-
 use crate::{DEVICES, Desk, number};
 
 const SMALL: [&str; 4] = ["--set", "grid.cells=[20, 10, 10]", "--set", "optimizer.max_iterations=4"];
@@ -37,15 +35,7 @@ fn the_default_design_is_crisp_and_its_surface_closed_and_oriented() {
     assert!(number(&results, "solver.residual") <= 1e-5);
     assert_eq!(ended.stderr.lines().filter(|line| line.starts_with("iteration")).count(), iterations);
 
-    let (mut edges, mut volume) = (HashMap::new(), 0.0);
-    for facet in std::fs::read(desk.path("results/case/design.stl")).unwrap()[84..].chunks_exact(50) {
-        let corners: [[u8; 12]; 3] = std::array::from_fn(|corner| facet[12 + 12 * corner..][..12].try_into().unwrap());
-        (0..3).for_each(|corner| *edges.entry([corners[corner], corners[(corner + 1) % 3]]).or_insert(0) += 1);
-        let at = |corner: usize, axis: usize| f64::from(f32::from_le_bytes(corners[corner].as_chunks().0[axis % 3]));
-        volume +=
-            (0..3).map(|a| at(0, a) * (at(1, a + 1) * at(2, a + 2) - at(1, a + 2) * at(2, a + 1))).sum::<f64>() / 6.0;
-    }
-    assert!(edges.iter().all(|(&[from, to], &count)| count == 1 && edges.get(&[to, from]) == Some(&1)));
+    let volume = desk.closed_volume("results/case/design.stl");
     assert!((volume / number(&results, "responses.volume") - 1.0).abs() < 0.02);
 }
 

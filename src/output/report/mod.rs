@@ -26,6 +26,7 @@ use crate::analysis::solution::Solution;
 use crate::case::{Case, Origin, Survey};
 use crate::error::Result;
 use crate::geometry::surface::Surface;
+use crate::ranks;
 use coloring::{Coloring, colorings};
 use history::History;
 use page::Assets;
@@ -79,6 +80,7 @@ pub struct Report {
 
 impl Report {
     /// Draws a solution. If it is a design, and not just the solid domain, its surface and picture are staged too.
+    /// Ranks but the first only help to find the surfaces and their colors.
     pub fn draw(
         store: &mut Store,
         model: &Model,
@@ -89,7 +91,7 @@ impl Report {
     ) -> Result<Self> {
         let parts = shape::of_materials(model, solution);
         let draw = || if parts.is_empty() { picture(&surface) } else { picture_of_parts(&parts, materials::color) };
-        let design = is_design.then(|| encoded(&draw())).transpose()?;
+        let design = (is_design && ranks::is_first()).then(|| encoded(&draw())).transpose()?;
         if let Some(picture) = &design {
             shape::warn_of_flaws(&surface, solution.volume);
             shape::stage(store, model, (&surface, &parts), picture, caption)?;
@@ -106,12 +108,15 @@ impl Report {
             parts.iter().map(|part| Mesh::of(part).simplified(DESIGN_TRIANGLES / parts.len()).placed(&sketch.stage)),
         );
         let scene = scene::encode(&sketch, Some((&mesh.placed(&sketch.stage), &colorings)), &parts);
-        let setup = encoded(&sheet(&sketch, &caption.name))?;
+        let setup = ranks::is_first().then(|| encoded(&sheet(&sketch, &caption.name))).transpose()?.unwrap_or_default();
         Ok(Self { words, colorings, assets: Assets { scene, setup, design } })
     }
 
     /// `history` is the text of history.csv, or empty.
     pub fn stage(self, store: &mut Store, summary: &Value, history: &str) -> Result<()> {
+        if !ranks::is_first() {
+            return Ok(());
+        }
         let page = self.page(summary, history)?;
         store.stage(store::REPORT, |out| std::io::Write::write_all(out, page.as_bytes()))
     }
