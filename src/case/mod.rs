@@ -77,6 +77,7 @@ use regions::RegionReader;
 use responses::ResponseReader;
 pub use schema::schema;
 pub use shell::{AnyCase, ShellCase};
+pub use source::read_text;
 use springs::SpringEntry;
 use stages::StageEntry;
 use supports::SupportEntry;

@@ -69,7 +69,7 @@ struct Flags {
     #[arg(long, global = true, default_value = "auto")]
     device: String,
     /// Threads on the CPU [default: all]
-    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=job::MOST_THREADS as i64))]
     threads: Option<u16>,
     /// Show only warnings and errors
     #[arg(long, short, global = true)]

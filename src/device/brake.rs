@@ -17,6 +17,10 @@ impl Brake {
     }
 
     pub fn check(&self) -> Result<()> {
-        if self.0.load(Ordering::Relaxed) { Err(Error::Stopped(SIGINT as u8, "interrupted".into())) } else { Ok(()) }
+        if self.0.load(Ordering::Relaxed) { Err(Self::interruption()) } else { Ok(()) }
+    }
+
+    pub fn interruption() -> Error {
+        Error::Stopped(SIGINT as u8, "interrupted".into())
     }
 }

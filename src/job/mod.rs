@@ -1,6 +1,7 @@
 //! A solve or a run from its case to its result, as the command line and the library both do it.
 
 pub mod choice;
+mod evaluation;
 pub mod files;
 pub mod memory;
 mod progress;
@@ -18,12 +19,15 @@ use std::path::Path;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use serde_json::Value;
 
+pub use evaluation::Evaluations;
 pub use run::{Halt, Look, Pilot};
 pub use setup::{Opened, Setup, report};
 pub use shell::ShellSetup;
 
 use crate::error::{Error, Result};
 use crate::output::Arrays;
+
+pub const MOST_THREADS: usize = 1024;
 
 /// What is asked of a solve or a run.
 #[derive(Clone, Copy)]

@@ -60,6 +60,37 @@ impl<A: Study> Descent<A> {
     }
 }
 
+pub(super) fn write_first_design<A: Study>(
+    problem: &mut Problem<A>,
+    model: &Model,
+    goals: &Optimization,
+    start: Option<&Start>,
+) -> Result<()> {
+    problem.design.start()?;
+    let (Problem { design, settings, .. }, variables) = (&*problem, problem.variables());
+    let (count, first) = (variables.components(), first_fractions(model, goals, settings.initial));
+    let fraction = |site: usize, material: usize, position: [f64; 3]| match start {
+        Some(start) => start.of_material(position, material, count),
+        None if settings.mixing == Mixing::Filled && settings.initial < 1.0 => {
+            if material == 0 {
+                settings.initial
+            } else {
+                (1.0 - settings.initial) / (count - 1) as f64
+            }
+        }
+        None => {
+            settings.pattern.factor(&model.grid, site, position)
+                * if count == 1 { settings.initial } else { first(design.sites.cell_at(model, site), material) }
+        }
+    };
+    if start.is_some() || count > 1 || settings.pattern != Pattern::Uniform {
+        let layer =
+            |site, layer, position| settings.mixing.layer(layer, count, |material| fraction(site, material, position));
+        design.sites.write(model, variables, layer)?;
+    }
+    Ok(())
+}
+
 fn asymptotes<A: Study>(problem: &Problem<A>, goals: &Optimization) -> Result<MovingAsymptotes> {
     let Problem { analysis, responses, design, .. } = problem;
     let variables = Variables {
@@ -115,29 +146,7 @@ impl<A: Study> Search for Descent<A> {
     }
 
     fn start(&mut self, model: &Model, start: Option<&Start>) -> Result<()> {
-        self.problem.design.start()?;
-        let (Problem { design, settings, .. }, variables) = (&self.problem, self.problem.variables());
-        let (count, first) = (variables.components(), first_fractions(model, &self.goals, settings.initial));
-        let fraction = |site: usize, material: usize, position: [f64; 3]| match start {
-            Some(start) => start.of_material(position, material, count),
-            None if settings.mixing == Mixing::Filled && settings.initial < 1.0 => {
-                if material == 0 {
-                    settings.initial
-                } else {
-                    (1.0 - settings.initial) / (count - 1) as f64
-                }
-            }
-            None => {
-                settings.pattern.factor(&model.grid, site, position)
-                    * if count == 1 { settings.initial } else { first(design.sites.cell_at(model, site), material) }
-            }
-        };
-        if start.is_some() || count > 1 || settings.pattern != Pattern::Uniform {
-            let layer = |site, layer, position| {
-                settings.mixing.layer(layer, count, |material| fraction(site, material, position))
-            };
-            design.sites.write(model, variables, layer)?;
-        }
+        write_first_design(&mut self.problem, model, &self.goals, start)?;
         (0..start.map_or(0, |start| start.doublings)).for_each(|_| self.continuation.double());
         Ok(())
     }

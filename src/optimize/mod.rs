@@ -7,6 +7,7 @@ mod coupled;
 mod course;
 mod criteria;
 mod descent;
+mod evaluator;
 mod evolution;
 mod glimpse;
 mod gradients;
@@ -29,6 +30,7 @@ mod update;
 mod urgency;
 mod velocity;
 
+pub use evaluator::{Evaluated, Evaluator, Variables, evaluator};
 pub use glimpse::Glimpse;
 pub use gradients::{Comparison, check_gradients};
 pub use optimizer::{Optimizer, REPORTED_TOLERANCE};

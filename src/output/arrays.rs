@@ -24,7 +24,7 @@ pub struct Arrays(pub BTreeMap<String, Shaped>);
 pub struct Lattice {
     counts: [usize; 3],
     dimension: usize,
-    components: usize,
+    pub components: usize,
 }
 
 impl Lattice {

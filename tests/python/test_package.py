@@ -1,0 +1,28 @@
+"""What the wheel ships, and the manual's example."""
+
+import re
+import subprocess
+import sys
+from importlib.metadata import version
+from pathlib import Path
+
+from samples import ROOT, command
+
+import trabec
+
+
+def test_the_stubs_are_shipped_and_match_the_module() -> None:
+    assert (Path(trabec.__file__).parent / "py.typed").exists()
+    subprocess.run([sys.executable, "-m", "mypy.stubtest", "trabec"], check=True)
+
+
+def test_the_command_and_the_package_have_one_version() -> None:
+    assert command("--version").stdout.split() == ["trabec", trabec.__version__]
+    assert version("trabec") == trabec.__version__
+
+
+def test_the_manual_runs() -> None:
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(encoding="utf-8"), re.DOTALL)
+    assert len(blocks) >= 2
+    subprocess.run([sys.executable, "-W", "error", "-c", "\n".join(blocks)], check=True)
+    assert Path("results/beam/design.stl").exists()
