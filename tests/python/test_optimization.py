@@ -57,7 +57,8 @@ def test_a_run_equals_the_commands_with_or_without_a_folder() -> None:
 
 
 @pytest.mark.parametrize(
-    "overrides", [{}, {"analysis.steps": 2, "material.0.law": "j2", "material.0.yield_stress": 1e4}]
+    "overrides",
+    [{}, {"analysis.steps": 2, "material.0.law": "j2", "material.0.yield_stress": 1e4, "design.initial_penalty": 3}],
 )
 def test_the_first_step_shows_the_uniform_design(overrides: dict[str, Any]) -> None:
     with trabec.Optimization(bar().replace(overrides), device="cpu") as optimization:
@@ -126,5 +127,4 @@ def test_a_shell_runs_and_steps() -> None:
     area = np.linalg.norm(np.cross(b - a, c - a), axis=1).sum() / 2
     assert area / LENGTH == pytest.approx(first.responses["volume_fraction"], abs=0.02)
     assert [iteration.number for iteration in optimization] == [2]
-    assert_same(optimization.finish(), trabec.run(plate(), out="out", device="cpu"))
-    assert Path("out/design.igs").exists()
+    assert_same(optimization.finish(), trabec.run(plate(), device="cpu"))

@@ -22,7 +22,7 @@ KINDS: dict[str, dict[str, Any]] = {
     },
     "nodal": {"design.filter": "nodal"},
     "sensitivity": {"design.filter": "sensitivity"},
-    "minimum_size": {"manufacturing.minimum_size": 0.5},
+    "minimum_size": {"manufacturing.minimum_size": 0.7},
     "displacement_and_stress": {
         "constraint.1": TIP | {"max": 1},
         "constraint.2": {"response": "stress", "aggregate": "p_norm", "exponent": 8, "max": 1},
