@@ -93,6 +93,8 @@ def test_a_run_that_is_finished_early_resumes_to_the_same_result() -> None:
     with pytest.raises(trabec.InputError, match="has not finished"):
         trabec.run(beam(), out="out", device="cpu")
     assert_same(trabec.run(beam(), out="out", resume=True, device="cpu"), trabec.run(beam(), device="cpu"))
+    with trabec.Optimization(beam(), out="out", resume=True, device="cpu") as finished:
+        assert finished.step() is None
 
 
 def test_finishing_at_once_gives_the_starting_design() -> None:

@@ -6,6 +6,7 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
+import pytest
 from samples import ROOT, command
 
 import trabec
@@ -19,6 +20,12 @@ def test_the_stubs_are_shipped_and_match_the_module() -> None:
 def test_the_command_and_the_package_have_one_version() -> None:
     assert command("--version").stdout.split() == ["trabec", trabec.__version__]
     assert version("trabec") == trabec.__version__
+
+
+def test_looking_for_a_gpu_prints_nothing_without_a_desktop(monkeypatch: pytest.MonkeyPatch) -> None:
+    for name in ("XDG_RUNTIME_DIR", "NODEVICE_SELECT"):
+        monkeypatch.delenv(name, raising=False)
+    assert command("devices").stderr == ""
 
 
 def test_the_manual_runs() -> None:
