@@ -2,6 +2,7 @@
 
 pub mod choice;
 pub mod cluster;
+mod evaluation;
 pub mod files;
 pub mod memory;
 mod progress;
@@ -19,12 +20,15 @@ use std::path::Path;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use serde_json::Value;
 
+pub use evaluation::Evaluations;
 pub use run::{Halt, Look, Pilot};
 pub use setup::{Opened, Setup, report};
 pub use shell::ShellSetup;
 
 use crate::error::{Error, Result};
 use crate::output::Arrays;
+
+pub const MOST_THREADS: usize = 1024;
 
 /// What is asked of a solve or a run.
 #[derive(Clone, Copy)]

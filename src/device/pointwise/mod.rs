@@ -12,8 +12,7 @@ use crate::expr::{FUNCTIONS, Lowered, Tape};
 use crate::grid::Layout;
 pub use point::Point;
 use point::{Place, Record, Source, Target};
-pub(super) use reduce::Fold;
-use reduce::{GROUP, Reduce, TREE};
+use reduce::{Fold, GROUP, Reduce, TREE};
 
 /// Points are dealt to at most this many groups, each of which gives one partial result of a reduction.
 const MOST_GROUPS: usize = 1024;
@@ -119,8 +118,9 @@ impl Device {
         let points = (shape.own_rows().len() * shape.pitch).max(1);
         let group_size = points.div_ceil(MOST_GROUPS).next_multiple_of(4 * batch_of(&tape));
         let groups = points.div_ceil(group_size);
+        let parts = if self.traits().is_queued { 1 } else { 2 };
         let partials = (!reductions.is_empty())
-            .then(|| self.field(Shape::table(groups, 1, reductions.len()), self.traits().real))
+            .then(|| self.field(Shape::table(groups, 1, parts * reductions.len()), self.traits().real))
             .transpose()?;
 
         let folds = reductions.iter().map(|&(_, fold)| fold).collect();
@@ -145,9 +145,10 @@ impl Device {
         };
         let partials = kernel.partials.clone();
         program.push(self.prepare(kernel)?);
-        if let Some(partials) = partials {
-            program.push(self.prepare(Reduce { partials, results: reductions.clone() })?);
-            program.push(shape.slab.map(|_| self.combine(reductions)).unwrap_or_default());
+        match partials.map(|partials| Reduce { partials, results: reductions }) {
+            Some(reduce) if shape.slab.is_some() => program.push(reduce.over_ranks()),
+            Some(reduce) => program.push(self.prepare(reduce)?),
+            None => (),
         }
         Ok(program.then(back))
     }
@@ -206,7 +207,7 @@ struct Pointwise {
     sources: Vec<Source>,
     targets: Vec<Target>,
     folds: Vec<Fold>,
-    /// A row per group, a component per reduction.
+    /// A row per group, a component per reduction. The CPU has as many again, for what their rounding leaves.
     partials: Option<Field>,
     tape: Tape,
     statements: Vec<String>,

@@ -1,8 +1,12 @@
 //! The last stage of every reduction: from the groups' partial results to scalars, in a fixed order.
 
+use std::sync::Mutex;
+
 use crate::device::cpu::with_real;
-use crate::device::{Channel, Field, Kernel, Number, Shader, uniform};
+use crate::device::slabs::Parcel;
+use crate::device::{Channel, Field, Kernel, Number, Program, Row, RowMut, Shader, lock, uniform};
 use crate::expr::Real;
+use crate::ranks;
 
 pub(super) const TREE: &str = include_str!("../../../shaders/device/tree.wgsl");
 
@@ -10,7 +14,7 @@ pub(super) const TREE: &str = include_str!("../../../shaders/device/tree.wgsl");
 pub(super) const GROUP: usize = 256;
 
 #[derive(Clone, Copy)]
-pub(in crate::device) enum Fold {
+pub(super) enum Fold {
     Sum,
     Largest,
 }
@@ -48,6 +52,35 @@ uniform! {
 }
 
 impl Reduce {
+    /// In the kernel's place: the host folds this rank's groups, and then the ranks.
+    pub fn over_ranks(self) -> Program {
+        let (bytes, partials) = (Mutex::new(vec![0; self.partials.bytes()]), self.partials.channel(0));
+        Program::on_host(move |device| {
+            let (bytes, number, groups) = (&mut lock(&bytes)[..], self.partials.number(), self.partials.shape().rows);
+            let mut parcel = std::iter::once(Parcel::of(&partials, self.partials.components(), 0..groups));
+            device.count_wait(bytes.len());
+            device.backend.fetch(&mut parcel, bytes, &mut || ())?;
+            let (own, totals) =
+                (Row { component: 0, index: 0, number, bytes }, &mut [0.0; Fold::MOST][..self.results.len()]);
+            for (slot, total) in totals.iter_mut().enumerate() {
+                *total = self.total(slot, |group, part| own.get(part * groups + group));
+            }
+            ranks::fold(totals, |slot, total, value| self.results[slot].1.apply(total, value));
+            for ((result, _), &total) in self.results.iter().zip(&*totals) {
+                RowMut { component: 0, index: 0, number, bytes }.set(0, total);
+                device.backend.deliver(Parcel::of(result, 1, 0..1), &bytes[..number.bytes()]);
+            }
+            Ok(())
+        })
+    }
+
+    /// From `partial(group, component)`.
+    fn total(&self, slot: usize, partial: impl Fn(usize, usize) -> f64) -> f64 {
+        let parts = (slot..self.partials.components()).step_by(self.results.len());
+        let values = (0..self.partials.shape().rows).map(|group| parts.clone().map(|part| partial(group, part)).sum());
+        values.fold(0.0, |total, value| self.results[slot].1.apply(total, value))
+    }
+
     fn scalars(&self) -> &Field {
         let scalars = &self.results[0].0.field;
         assert!(self.results.iter().all(|(result, _)| result.field.is(scalars)));
@@ -70,9 +103,8 @@ impl Kernel for Reduce {
     fn run(&self) {
         with_real!(self.partials.number(), T => {
             let (partials, mut scalars) = (self.partials.view::<T>(), self.scalars().view_mut::<T>());
-            for (slot, (result, fold)) in self.results.iter().enumerate() {
-                let column = partials.values()[slot..].iter().step_by(self.results.len());
-                scalars.values()[result.component] = T::of(column.fold(0.0, |total, value| fold.apply(total, value.wide())));
+            for (slot, (result, _)) in self.results.iter().enumerate() {
+                scalars.values()[result.component] = T::of(self.total(slot, |group, part| partials.row(group, part)[0].wide()));
             }
         });
     }

@@ -180,10 +180,16 @@ pub(super) fn run(kernel: &Pointwise) {
     });
     match &kernel.partials {
         Some(partials) => with_real!(partials.number(), R => {
-            let keep = |slot: &mut R, total: f64| *slot = R::of(total);
-            run_groups(kernel, &fields, partials.view_mut::<R>().values(), kernel.folds.len(), keep)
+            let keep = |slots: &mut [R], totals: &[f64]| {
+                let (leading, trailing) = slots.split_at_mut(totals.len());
+                for ((leading, trailing), &total) in leading.iter_mut().zip(trailing).zip(totals) {
+                    *leading = R::of(total);
+                    *trailing = R::of(if leading.wide().is_finite() { total - leading.wide() } else { 0.0 });
+                }
+            };
+            run_groups(kernel, &fields, partials.view_mut::<R>().values(), partials.components(), keep)
         }),
-        None => run_groups(kernel, &fields, &mut [(); super::MOST_GROUPS][..kernel.groups], 1, |(), _| ()),
+        None => run_groups(kernel, &fields, &mut [(); super::MOST_GROUPS][..kernel.groups], 1, |_, _| ()),
     }
 }
 
@@ -192,14 +198,13 @@ fn run_groups<R: Send>(
     fields: &[Option<Shared>],
     partials: &mut [R],
     per_group: usize,
-    keep: impl Fn(&mut R, f64) + Sync,
+    keep: impl Fn(&mut [R], &[f64]) + Sync,
 ) {
     let work = kernel.visited() / LANES * kernel.tape.body.len();
     in_slabs(partials, per_group, work, |first, partials| {
         let groups = first..first + partials.len() / per_group;
-        let mut keep_totals = |group: usize, totals: &[f64]| {
-            partials[(group - first) * per_group..].iter_mut().zip(totals).for_each(|(slot, &total)| keep(slot, total));
-        };
+        let mut keep_totals =
+            |group: usize, totals: &[f64]| keep(&mut partials[(group - first) * per_group..][..per_group], totals);
         with_real!(kernel.real(), T => match batch_of(&kernel.tape) {
             WIDE => interpret::<T, WIDE>(kernel, fields, groups, &mut keep_totals),
             _ => interpret::<T, NARROW>(kernel, fields, groups, &mut keep_totals),
@@ -290,14 +295,16 @@ fn run_steps<T: Real, const BATCH: usize>(
     }
 }
 
+/// In double precision, so that a sum hardly depends on where the batches are cut. Once it is rounded it is then the same on
+/// any number of ranks.
 #[inline(always)]
 fn fold_lanes<T: Real>(fold: Fold, values: &[T]) -> f64 {
     // Enough independent totals to hide the latency of an addition.
     let (chunks, tail) = values.as_chunks::<{ 2 * LANES }>();
-    let mut lanes = [T::ZERO; 2 * LANES];
+    let mut lanes = [0.0; 2 * LANES];
     for chunk in chunks {
         for (total, &value) in lanes.iter_mut().zip(chunk) {
-            *total = fold.apply(*total, value);
+            *total = fold.apply(*total, value.wide());
         }
     }
     for half in [16, 8, 4] {
@@ -305,9 +312,6 @@ fn fold_lanes<T: Real>(fold: Fold, values: &[T]) -> f64 {
             lanes[lane] = fold.apply(lanes[lane], lanes[lane + half]);
         }
     }
-    let mut total = 0.0;
-    for value in lanes[..4].iter().chain(tail) {
-        total = fold.apply(total, value.wide());
-    }
-    total
+    let total = lanes[..4].iter().fold(0.0, |total, &lane| fold.apply(total, lane));
+    tail.iter().fold(total, |total, value| fold.apply(total, value.wide()))
 }

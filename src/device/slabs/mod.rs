@@ -10,8 +10,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::kernel::{Launch, Step};
-use super::pointwise::Fold;
-use super::{Channel, Device, Field, Kernel, Program, Reach, Row, RowMut, Shape};
+use super::{Channel, Device, Field, Kernel, Program, Reach, Row, Shape};
 use crate::error::{Error, Result};
 use crate::grid::{Layout, Slab};
 use crate::ranks;
@@ -102,25 +101,6 @@ impl Device {
         let copy = self.field(Shape::on(wide, count), from.field.number())?.channel(0);
         let programs = [self.carry(from, &copy, count), self.carry(&copy, from, count)];
         Ok((copy.field, programs))
-    }
-
-    /// Prepares making the results of a rank's own reductions those of all.
-    pub(super) fn combine(&self, results: Vec<(Channel, Fold)>) -> Program {
-        Program::on_host(move |device| {
-            let (number, mut bytes, mut values) = (results[0].0.field.number(), [0; 8 * Fold::MOST], [0.0; Fold::MOST]);
-            let (bytes, values) = (&mut bytes[..results.len() * number.bytes()], &mut values[..results.len()]);
-            let parcels = || results.iter().map(|(result, _)| Parcel::of(result, 1, 0..1));
-            device.count_wait(2 * bytes.len());
-            device.backend.fetch(&mut parcels(), bytes, &mut || ())?;
-            let own = Row { component: 0, index: 0, number, bytes };
-            values.iter_mut().enumerate().for_each(|(slot, value)| *value = own.get(slot));
-            ranks::fold(values, |slot, total, value| results[slot].1.apply(total, value));
-            RowMut { component: 0, index: 0, number, bytes }.set_from(0, values.iter().copied());
-            parcels()
-                .zip(bytes.chunks(number.bytes()))
-                .for_each(|(parcel, bytes)| device.backend.deliver(parcel, bytes));
-            Ok(())
-        })
     }
 
     pub(super) fn refresh(&self, halos: &[Halo], meanwhile: Option<&Launch>) {

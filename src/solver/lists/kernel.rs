@@ -62,7 +62,8 @@ pub(super) fn prepare(
             list: list.clone(),
             source: source.clone(),
             sink: sink.clone(),
-            first_layer,
+            // Every rank adds the layers to a node in the same order.
+            first_layer: (first_layer + operator.layout.first_layer()) % 2,
             colors: color..color + at_once,
         })?);
     }
