@@ -3,7 +3,8 @@
 const HEADER = {{ sizes[0] }};
 const POINT = {{ sizes[1] }};
 const LINE = {{ sizes[2] }};
-const SIZE = {{ sizes[3] }};
+const ROWS = {{ sizes[3] }};
+const SIZE = {{ sizes[4] }};
 const LANES = {{ LANES }};
 
 // A displacement and a rotation, or what works on them.
@@ -59,7 +60,7 @@ fn visit() {
 #for slot in range(16)
     values[{{ slot }}] = value({{ slot }}) * Pair(given({{ slot }}, 0) - center, given({{ slot }}, 3));
 #endfor
-    for (var line = HEADER; line < SIZE; line += LINE) {
+    for (var line = HEADER; line < ROWS; line += LINE) {
         let across = four(line);
         let across_slopes = four(line + 4);
 #for j in range(4)
@@ -93,6 +94,13 @@ fn visit() {
         }
 #for slot in range(16)
         totals[{{ slot }}] += across[{{ slot % 4 }}] * on_sum_{{ slot // 4 }} + across_slopes[{{ slot % 4 }}] * on_slope_{{ slot // 4 }};
+#endfor
+    }
+    // The modes of an eased membrane: see membrane.rs.
+    for (var row = ROWS; row < SIZE; row += 3 * 16) {
+        let amplitude = {% for slot in range(16) %}{{ " + " if slot }}dot(triple(row + {{ 3 * slot }}), values[{{ slot }}][0]){% endfor %};
+#for slot in range(16)
+        totals[{{ slot }}][0] += amplitude * triple(row + {{ 3 * slot }});
 #endfor
     }
     var excess = Triple();

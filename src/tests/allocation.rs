@@ -7,7 +7,7 @@ use super::{CANTILEVER, SUBLOADING, case};
 use crate::device::{Number, cpu};
 use crate::optimize::Optimizer;
 
-thread_local!(static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
+thread_local!(pub static ALLOCATIONS: Cell<usize> = const { Cell::new(0) });
 
 struct Counting;
 

@@ -99,6 +99,25 @@ fn a_shell_in_format_1_is_resumed_and_analyzed_as_it_was() {
 }
 
 #[test]
+fn patches_that_pierce_each_other_are_named() {
+    let desk = Desk::with("scordelis-lo");
+    let said = |second: &str| {
+        let patches = format!(
+            "patch=[{{ name = 'floor', shape = 'plate', edges = [[4, 0, 0], [0, 4, 0]] }},
+            {{ name = 'wall', shape = 'plate', origin = [0, 0, -2], edges = [[0, 4, 0], [0, 0, 4]] }}, {second}]"
+        );
+        let rest = ["support=[{ region.x = 0 }]", "load=[{ pressure = 1 }]", "probe=[]"];
+        let settings = [&*patches].into_iter().chain(rest).flat_map(|setting| ["--set", setting]);
+        desk.ok(&Vec::from_iter(["check", "case.toml", "--device", "cpu"].into_iter().chain(settings))).stderr
+    };
+    let ramp = said("{ name = 'ramp', shape = 'plate', origin = [0, 1, -1], edges = [[3, 0, 2], [0, 2, 0]] }");
+    assert!(ramp.contains("\"ramp\" passes through patch.0 \"floor\" at"), "{ramp}");
+    assert_eq!(ramp.matches("passes through").count(), 1);
+    let brace = said("{ shape = 'plate', origin = [0, 1, -1], edges = [[3, 0, 1], [0, 2, 0]] }");
+    assert!(!brace.contains("passes through"), "{brace}");
+}
+
+#[test]
 fn a_shell_is_checked_and_its_shaders_are_written() {
     let desk = bracket();
     let said = desk.ok(&["check", "case.toml", "--gradients"]).stdout;

@@ -6,19 +6,35 @@ use fearless_simd::Simd;
 use nalgebra::Matrix3;
 
 use super::law::strains;
-use super::{Nodal, Shell, Space, Tile};
+use super::{Cell, Local, Nodal, Shell, Space, Sweep, Tile};
 use crate::device::cpu::vectorized;
 use crate::geometry::spline::NODES;
 use crate::solver::frontal::{Block, Frontal};
 use crate::solver::net::WIDTH;
 
+/// The blocks of a cell's matrix, up to the diagonal.
+pub type Blocks = Local<Local<Block>>;
+
 /// Adds the matrix of some tiles, which are in the order of their cells.
-pub fn assemble(shell: &Shell, space: &Space, tiles: &[Tile], scale: f64, matrix: &mut Frontal) {
-    for same in tiles.chunk_by(|a, b| (a.patch, a.cell) == (b.patch, b.cell)) {
-        let mut blocks = [[Block::default(); NODES]; NODES];
-        vectorized!(simd => for tile in same { add_tile(simd, shell, space, tile, &mut blocks) });
-        let nodes =
-            space.patches[same[0].patch].nodes(same[0].cell).map(|node| space.first_nodes[same[0].patch] + node);
+pub fn assemble(
+    shell: &Shell,
+    space: &Space,
+    tiles: &[Tile],
+    scale: f64,
+    sweep: &mut Sweep<Blocks>,
+    matrix: &mut Frontal,
+) {
+    let integrate = |tiles: &[Tile], blocks: &mut Blocks| {
+        let cell = Cell::new(shell, space, tiles);
+        vectorized!(simd => for tile in tiles { add_tile(simd, &cell, tile, blocks) });
+        for row in cell.rows().iter().flatten() {
+            for (a, b) in (0..NODES).flat_map(|a| (0..=a).map(move |b| (a, b))) {
+                (0..9).for_each(|entry| blocks[a][b][entry / 3][entry % 3] += row[a][entry / 3] * row[b][entry % 3]);
+            }
+        }
+    };
+    sweep.run(tiles, integrate, |tiles, blocks| {
+        let nodes = tiles[0].nodes(space);
         for (a, b) in (0..NODES).flat_map(|a| (0..NODES).map(move |b| (a, b))) {
             let block = if b <= a { blocks[a][b] } else { from_fn(|c| from_fn(|d| blocks[b][a][d][c])) };
             for &(row, left) in &space.ties[nodes[a]] {
@@ -27,14 +43,13 @@ pub fn assemble(shell: &Shell, space: &Space, tiles: &[Tile], scale: f64, matrix
                 }
             }
         }
-    }
+    });
 }
 
-/// To the blocks up to the diagonal.
 #[inline(always)]
-fn add_tile<S: Simd>(_: S, shell: &Shell, space: &Space, tile: &Tile, blocks: &mut [[Block; NODES]; NODES]) {
-    let (stiffness, law) = tile.law(shell, space);
-    for station in tile.stations(shell, space) {
+fn add_tile<S: Simd>(_: S, cell: &Cell, tile: &Tile, blocks: &mut Blocks) {
+    let (stiffness, law) = cell.pointwise(tile);
+    for station in tile.stations(cell.shell, cell.space) {
         // Between the two slopes and the value of one function, and those of another.
         let mut tangent = [[Block::default(); 3]; 3];
         for (n, d) in (0..3 * WIDTH).map(|unit| (unit / WIDTH, unit % WIDTH)) {
@@ -71,8 +86,9 @@ pub type Bounds = [Matrix3<f64>; 2];
 /// Adds blocks that together lie above a tile's matrix, so that the smoother needs no estimate of an eigenvalue.
 ///
 /// At each point, the square of a sum over the nodes is at most the sum of their squares, each divided by its share of
-/// all the slopes, or of all the values. The strains that mix both are split in two, which doubles them.
-pub fn bound(shell: &Shell, space: &Space, tile: &Tile, blocks: &mut [Bounds]) {
+/// all the slopes, or of all the values. The strains that mix both are split in two, which doubles them. Easing the
+/// membrane only lowers the matrix.
+pub fn bound(shell: &Shell, space: &Space, tile: &Tile, blocks: &mut Local<Bounds>) {
     let (stiffness, law) = tile.law(shell, space);
     let mut sums = [[[0.0; NODES]; 6]; 2];
     for station in tile.stations(shell, space) {
@@ -104,8 +120,8 @@ pub fn bound(shell: &Shell, space: &Space, tile: &Tile, blocks: &mut [Bounds]) {
             }
         }
     }
-    for (local, node) in space.patches[tile.patch].nodes(tile.cell).into_iter().enumerate() {
-        for (block, sums) in blocks[space.first_nodes[tile.patch] + node].iter_mut().zip(&sums) {
+    for (local, pair) in blocks.iter_mut().enumerate() {
+        for (block, sums) in pair.iter_mut().zip(&sums) {
             *block += Matrix3::from_fn(|i, j| sums[if i == j { i } else { 2 + i + j }][local]);
         }
     }

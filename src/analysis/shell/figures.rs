@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use super::law::von_mises_squared;
-use super::{LoadCase, Nodal, Shell, Station, Tile};
+use super::{Cell, LoadCase, Nodal, Shell, Station, Sweep, Tile};
 use crate::geometry::spline::Vector;
 
 /// At a point of the mid-surface, as if it were solid.
@@ -20,7 +20,8 @@ pub struct Reading {
 }
 
 impl Reading {
-    pub fn at(shell: &Shell, patch: usize, at: [f64; 2], solution: &[Nodal]) -> Self {
+    /// `tiles` are those of the design.
+    pub fn at(shell: &Shell, tiles: &[Tile], patch: usize, at: [f64; 2], solution: &[Nodal]) -> Self {
         let (space, (cell, place)) = (&shell.space, shell.space.patches[patch].locate(at));
         let (station, tile) =
             (Station::new(&space.patches[patch], cell, place, 1.0, shell.extent), Tile::whole(patch, cell));
@@ -28,7 +29,9 @@ impl Reading {
         let value = |c: usize| {
             shapes.nodes.iter().zip(shapes.values).map(|(&node, share)| share * values[node][c]).sum::<f64>()
         };
-        let faces = tile.stresses(shell, &tile.law(shell, space).1, &station.strains(values));
+        let cell = Cell::new(shell, space, Tile::of_cell(space, tiles, patch, cell));
+        let strains = cell.fitted(&station, &station.strains(values), &cell.amplitudes(values));
+        let faces = tile.stresses(shell, &cell.law, &strains);
         let ([a, b, c], [e1, e2, normal]) = (from_fn(|c| (faces[0][c] + faces[1][c]) / 2.0), station.frame);
         let entry =
             |(i, j): (usize, usize)| a * e1[i] * e1[j] + b * e2[i] * e2[j] + c * (e1[i] * e2[j] + e2[i] * e1[j]);
@@ -58,13 +61,15 @@ pub struct CaseFigures {
 impl CaseFigures {
     pub fn of(shell: &Shell, tiles: &[Tile], case: &LoadCase, solution: &[Nodal]) -> Self {
         let (space, mut forces) = (&shell.space, vec![Nodal::default(); solution.len()]);
-        for tile in tiles {
-            let ((stiffness, law), first) = (tile.law(shell, space), space.first_nodes[tile.patch]);
-            for station in tile.stations(shell, space) {
-                let resultants = law.resultants(&station.strains(&solution[first..]));
-                station.spread(&station.global(&resultants), stiffness, &mut forces[first..]);
+        Sweep::default().add(space, tiles, &mut forces, |tiles, local| {
+            let (cell, values) = (Cell::new(shell, space, tiles), space.part(tiles[0].patch, solution));
+            let amplitudes = cell.amplitudes(values);
+            for (tile, station) in cell.stations() {
+                let own = station.strains(values);
+                let resultants = cell.resultants(tile, &own, &cell.fitted(&station, &own, &amplitudes));
+                station.spread(&station.global(&resultants), 1.0, local);
             }
-        }
+        });
         space.reduce(&mut forces);
         let mut counted = vec![0; solution.len()];
         let reactions = shell.supports.iter().map(|support| {
@@ -75,7 +80,7 @@ impl CaseFigures {
             };
             support.nodes.iter().map(of_node).sum()
         });
-        let probes = shell.probes.iter().map(|probe| Reading::at(shell, probe.patch, probe.at, solution));
+        let probes = shell.probes.iter().map(|probe| Reading::at(shell, tiles, probe.patch, probe.at, solution));
         Self { reactions: reactions.collect(), probes: probes.collect() }
     }
 }

@@ -5,9 +5,11 @@
 use std::array::from_fn;
 
 use fearless_simd::{Simd, SimdBase};
+use rayon::prelude::*;
 
+use super::membrane::MODES;
 use super::twin::forces;
-use super::{Shell, Space, Station, Tile};
+use super::{Cell, Shell, Space, Station, Tile};
 use crate::device::cpu::{Vector, in_slabs, vectorized, with_real};
 use crate::device::{Device, Field, Kernel, Number, Program, RowMut, Shader, Shape};
 use crate::error::Result;
@@ -19,10 +21,13 @@ use crate::solver::net::{WIDTH, list};
 // A tile's values are its nodes' weights and its law, and then those of each line. A line has its functions and their
 // slopes, and then the values of each point. A point has its functions and their slopes, both over the denominator; the
 // denominator's relative slope across the line; two unit tangents; the inverse Jacobian; and the weight.
+// Where a level has eased cells, the rows of the modes follow. They are zero in all but the first tile of such a cell.
 pub const HEADER: usize = NODES + 6;
 pub const POINT: usize = 2 * ORDER + 12;
 pub const LINE: usize = 2 * ORDER + ORDER * POINT;
 pub const SIZE: usize = HEADER + ORDER * LINE;
+pub const ROW: usize = 3 * NODES;
+const EASED_SIZE: usize = SIZE + MODES * ROW;
 
 /// The node whose displacement is subtracted from all first, so that a translation gives exactly no force.
 pub const CENTER: usize = ORDER + 1;
@@ -30,12 +35,18 @@ pub const CENTER: usize = ORDER + 1;
 const GROUP: usize = 64;
 const MOST_GROUPS: usize = 1 << 14;
 
+/// The values of so many batches are worked out together, on all threads.
+const STAGED_BATCHES: usize = 32;
+pub type Staged = Vec<[f64; EASED_SIZE]>;
+
 #[derive(Clone)]
 pub struct Tiles {
     device: Device,
     count: Field,
     nodes: Field,
     pub values: Field,
+    /// Of a tile's values.
+    size: usize,
 }
 
 /// A tile's nodes, with those across its lines running fastest.
@@ -46,13 +57,15 @@ pub fn nodes_of(space: &Space, tile: &Tile) -> [usize; NODES] {
 }
 
 impl Tiles {
-    pub fn new(device: &Device, room: usize) -> Result<Self> {
+    pub fn new(device: &Device, space: &Space, room: usize) -> Result<Self> {
+        let size = if space.easings.iter().any(|easing| easing.share < 1.0) { EASED_SIZE } else { SIZE };
         let shape = |size: usize| Shape { rows: room.div_ceil(LANES), pitch: size * LANES, components: 1 };
         Ok(Self {
             device: device.clone(),
             count: list::zeros(device, Number::U32, 1)?,
             nodes: device.field(shape(NODES), Number::U32)?,
-            values: device.field(shape(SIZE), device.traits().real)?,
+            values: device.field(shape(size), device.traits().real)?,
+            size,
         })
     }
 
@@ -61,7 +74,7 @@ impl Tiles {
     }
 
     /// `scale` is on the stiffness.
-    pub fn write(&self, shell: &Shell, space: &Space, tiles: &[Tile], scale: f64) -> Result<()> {
+    pub fn write(&self, shell: &Shell, space: &Space, tiles: &[Tile], scale: f64, staged: &mut Staged) -> Result<()> {
         let (device, batches) = (&self.device, tiles.len().div_ceil(LANES));
         let batch = |row: &RowMut| tiles[row.index * LANES..].iter().take(LANES).enumerate();
         list::write(device, &self.count, &[tiles.len() as f64])?;
@@ -70,11 +83,18 @@ impl Tiles {
                 (0..).zip(nodes_of(space, tile)).for_each(|(slot, node)| row.set(slot * LANES + lane, node as f64));
             }
         })?;
+        let mut present = None;
+        staged.resize(STAGED_BATCHES * LANES, [0.0; EASED_SIZE]);
         device.write_first(&self.values, batches, |mut row| {
-            for (lane, tile) in batch(&row) {
-                (0..)
-                    .zip(values_of(shell, space, tile, scale))
-                    .for_each(|(at, value)| row.set(at * LANES + lane, value));
+            let first = row.index / STAGED_BATCHES * staged.len();
+            if present.replace(first) != Some(first) {
+                staged.par_iter_mut().zip(first..tiles.len()).for_each(|(values, number)| {
+                    lay_out(shell, space, tiles, number, scale, &mut values[..self.size]);
+                });
+            }
+            for (lane, _) in batch(&row) {
+                let values = &staged[row.index * LANES + lane - first][..self.size];
+                (0..).zip(values).for_each(|(at, &value)| row.set(at * LANES + lane, value));
             }
         })
     }
@@ -85,15 +105,20 @@ impl Tiles {
     }
 }
 
-fn values_of(shell: &Shell, space: &Space, tile: &Tile, scale: f64) -> [f64; SIZE] {
-    let (patch, Tile { cell, rule, .. }) = (&space.patches[tile.patch], tile);
-    let ((stiffness, law), (along, across)) = (tile.law(shell, space), (rule.axis, 1 - rule.axis));
-    let (mut values, mut count) = ([0.0; SIZE], 0);
+/// The values of one of the tiles.
+fn lay_out(shell: &Shell, space: &Space, tiles: &[Tile], number: usize, scale: f64, values: &mut [f64]) {
+    let tile @ Tile { cell, rule, .. } = &tiles[number];
+    let is_own = |other: &&Tile| tile.shares_cell(other);
+    let [before, after] =
+        [tiles[..number].iter().rev().take_while(is_own).count(), tiles[number..].iter().take_while(is_own).count()];
+    let (patch, whole) = (&space.patches[tile.patch], Cell::new(shell, space, &tiles[number - before..number + after]));
+    let ((stiffness, law), (along, across), mut count) = (whole.pointwise(tile), (rule.axis, 1 - rule.axis), 0);
     let mut put = |more: &[f64]| {
         values[count..][..more.len()].copy_from_slice(more);
         count += more.len();
     };
-    put(&nodes_of(space, tile).map(|node| patch.weights[node - space.first_nodes[tile.patch]]));
+    let weights = nodes_of(space, tile).map(|node| patch.weights[node - space.first_nodes[tile.patch]]);
+    put(&weights);
     put(&[law.poisson, law.shear, law.bending, law.transverse, law.drilling, law.drilling_slope]);
     for line in 0..ORDER {
         put(patch.knots[across].basis(cell[across], rule.lines[line])[..2].as_flattened());
@@ -109,7 +134,11 @@ fn values_of(shell: &Shell, space: &Space, tile: &Tile, scale: f64) -> [f64; SIZ
             put(&[scale * stiffness * station.area]);
         }
     }
-    values
+    // A cell's first tile is whole, so it has the nodes in the cell's order.
+    for row in (before == 0).then(|| whole.rows()).flatten().iter().flatten() {
+        row.iter().zip(weights).for_each(|(part, weight)| put((part * (scale.sqrt() / weight)).as_slice()));
+    }
+    values[count..].fill(0.0);
 }
 
 struct Forces {
@@ -120,9 +149,9 @@ struct Forces {
 
 impl Kernel for Forces {
     fn shader(&self) -> Shader {
-        let Tiles { count, nodes, values, .. } = &self.tiles;
+        let Tiles { count, nodes, values, size, .. } = &self.tiles;
         Shader::new("shell_forces", include_str!("../../../shaders/analysis/shell_forces.wgsl"), self.input.number())
-            .define("sizes", [HEADER, POINT, LINE, SIZE])
+            .define("sizes", [HEADER, POINT, LINE, SIZE, *size])
             .define("CENTER", CENTER)
             .define("LANES", LANES)
             .define("GROUP", GROUP)
@@ -158,7 +187,7 @@ impl Forces {
                     }
                 }
                 for lane in (0..LANES).step_by(lanes::<T, _>(simd)) {
-                    forces(simd, values.row(batch, 0), lane, &mut local);
+                    forces(simd, &values.row(batch, 0)[..self.tiles.size * LANES], lane, &mut local);
                 }
                 for (lane, output) in output.chunks_exact_mut(NODES * WIDTH).enumerate() {
                     output.iter_mut().zip(&local).for_each(|(output, local)| *output = local[lane]);

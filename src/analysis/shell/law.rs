@@ -49,6 +49,13 @@ impl Law {
         let (drilling, drilling_slope) = (DRILLING * transverse / 4.0, DRILLING_SLOPE * bending);
         Self { poisson, shear, bending, transverse, drilling, drilling_slope }
     }
+
+    /// Over a membrane that has only a share of its stiffness.
+    pub fn with_membrane(self, share: f64) -> Self {
+        let [bending, transverse, drilling, drilling_slope] =
+            [self.bending, self.transverse, self.drilling, self.drilling_slope].map(|part| part / share);
+        Self { bending, transverse, drilling, drilling_slope, ..self }
+    }
 }
 
 impl<T: Scalar> Law<T> {

@@ -3,10 +3,11 @@
 use std::array::from_fn;
 
 use nalgebra::Matrix3;
+use rayon::prelude::*;
 
 use super::assembly::{Bounds, bound};
-use super::kernel::{Tiles, nodes_of};
-use super::{Shell, Space, Tile};
+use super::kernel::{Staged, Tiles, nodes_of};
+use super::{Local, Shell, Space, Sweep, Tile};
 use crate::device::{Device, Field, Number, Program};
 use crate::error::{Error, Result};
 use crate::geometry::spline::{NODES, ORDER};
@@ -47,15 +48,15 @@ impl Level {
             finer.shares[finer.space.cell_number(tile.patch, tile.cell)] += tile.share * tile.rule.share();
         }
         self.tiles.clear();
-        self.tiles.extend(self.space.cells().map(|(patch, cell)| {
-            let mut tile = Tile::whole(patch, cell);
+        self.tiles.extend(self.space.cells().map(|(patch, cell)| Tile::whole(patch, cell)));
+        self.tiles.par_iter_mut().for_each(|tile| {
+            let Tile { patch, cell, .. } = *tile;
             for (line, point) in (0..NODES).map(|number| (number / ORDER, number % ORDER)) {
                 let at = self.space.patches[patch].parameters(cell, tile.rule.place(line, point));
                 let child = finer.space.cell_number(patch, finer.space.patches[patch].locate(at).0);
                 tile.rule.weights[line][point] *= finer.shares[child];
             }
-            tile
-        }));
+        });
     }
 
     /// With room for its matrix.
@@ -93,13 +94,15 @@ pub struct Stiffness {
     scratch: Vec<[Field; 2]>,
     pub inverse_blocks: Field,
     blocks: Vec<Bounds>,
+    bounds: Sweep<Local<Bounds>>,
+    staged: Staged,
 }
 
 impl Stiffness {
     /// With room for so many tiles in a mean cell, and for inputs of these precisions.
     pub fn new(device: &Device, space: &Space, tiles_per_cell: usize, numbers: &[Number]) -> Result<Self> {
         let (tiles, nodes) =
-            (Tiles::new(device, tiles_per_cell * space.sizes.len() + SPARE_TILES)?, space.node_count());
+            (Tiles::new(device, space, tiles_per_cell * space.sizes.len() + SPARE_TILES)?, space.node_count());
         let entries = |(patch, cell)| nodes_of(space, &Tile::whole(patch, cell)).map(|node| space.ties[node].len());
         let room = tiles_per_cell * space.cells().flat_map(entries).sum::<usize>() + 4 * NODES * SPARE_TILES;
         let scratch = |&number| {
@@ -116,6 +119,8 @@ impl Stiffness {
             scratch: numbers.iter().map(scratch).collect::<Result<_>>()?,
             inverse_blocks: list::zeros(device, device.traits().real, 3 * WIDTH * nodes)?,
             blocks: Vec::new(),
+            bounds: Sweep::default(),
+            staged: Staged::new(),
             tiles,
         })
     }
@@ -134,7 +139,7 @@ impl Stiffness {
             return Err(Error::Failed("the design's boundary cuts nearly every cell; it needs smaller cells".into()));
         }
         self.sums.write(&self.entries)?;
-        self.tiles.write(shell, space, tiles, scale)
+        self.tiles.write(shell, space, tiles, scale, &mut self.staged)
     }
 
     /// Brings the smoother's blocks up to date.
@@ -142,7 +147,12 @@ impl Stiffness {
         let (Level { space, tiles, held, .. }, blocks) = (level, &mut self.blocks);
         blocks.clear();
         blocks.resize(held.len(), Bounds::default());
-        tiles.iter().for_each(|tile| bound(shell, space, tile, blocks));
+        let integrate = |tiles: &[Tile], local: &mut _| tiles.iter().for_each(|tile| bound(shell, space, tile, local));
+        self.bounds.run(tiles, integrate, |tiles, local| {
+            for (node, part) in tiles[0].nodes(space).into_iter().zip(local) {
+                blocks[node] = from_fn(|v| blocks[node][v] + part[v]);
+            }
+        });
         for node in (0..held.len()).filter(|&node| space.is_tied(node)) {
             let total: f64 = space.ties[node].iter().map(|tie| tie.1.abs()).sum();
             for &(other, weight) in &space.ties[node] {

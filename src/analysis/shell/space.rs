@@ -2,6 +2,7 @@
 
 use std::array::from_fn;
 
+use super::membrane::Easing;
 use super::{Sheet, mortar};
 use crate::error::{Error, Result};
 use crate::geometry::spline::joints::Joint;
@@ -22,6 +23,7 @@ pub struct Space {
     pub ties: Weights,
     /// By cell, the root of its area.
     pub sizes: Vec<f64>,
+    pub easings: Vec<Easing>,
 }
 
 impl Space {
@@ -42,7 +44,14 @@ impl Space {
         let sizes = patches
             .iter()
             .flat_map(|patch| patch.cells().map(|cell| patch.shapes(cell, [0.5; 2]).area().norm().sqrt()));
-        let mut space = Self { sizes: sizes.collect(), patches, first_nodes, first_cells, ties: Weights::default() };
+        // A coarse level that is softer than the fine one would correct too much.
+        let easings = patches.iter().zip(sheets).flat_map(|(patch, sheet)| {
+            patch.cells().map(move |cell| {
+                if stride == 1 { Easing::new(patch, cell, sheet.thickness, degree) } else { Easing::NONE }
+            })
+        });
+        let (sizes, easings) = (sizes.collect(), easings.collect());
+        let mut space = Self { sizes, easings, patches, first_nodes, first_cells, ties: Weights::default() };
         space.ties = mortar::ties(&space, sheets, joints).map_err(|node| {
             let name = &sheets[space.owner(node).0].name;
             Error::Input(format!(

@@ -1,8 +1,8 @@
 //! Equilibrium of a shell: conjugate gradients on the matrix-free stiffness, with a multigrid cycle over a direct solve.
 
-use super::assembly::assemble;
+use super::assembly::{Blocks, assemble};
 use super::level::{Level, Stiffness};
-use super::{Nodal, Shell, Space, Tile};
+use super::{Nodal, Shell, Space, Sweep, Tile};
 use crate::device::{Archive, Device, Field, Program};
 use crate::error::Result;
 use crate::solver::frontal::Frontal;
@@ -17,11 +17,17 @@ const SMOOTHED_FROM: f64 = 0.015;
 /// Room for the void of each cell and, in the mean, for two rules of solid.
 const TILES_PER_CELL: usize = 3;
 
+/// By default, the most control points of the level that is solved directly. An eased membrane lets the shortest waves
+/// bend freely, and a smoother hardly damps them. So a shell with a cell that keeps less than this share may have more.
+const DIRECT_POINTS: usize = 3000;
+const DIRECT_POINTS_IF_EASED: usize = 20_000;
+const MUCH_EASED: f64 = 0.5;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
     pub max_iterations: usize,
     /// A level with no more control points is solved directly.
-    pub direct_points: usize,
+    pub direct_points: Option<usize>,
     /// The stiffness of void over that of solid, if there is a design.
     pub floor: Option<f64>,
 }
@@ -32,6 +38,7 @@ pub struct Statics {
     /// For the finest level, and for all others but the last.
     stiffnesses: Vec<Stiffness>,
     frontal: Frontal,
+    blocks: Sweep<Blocks>,
     cycle: Program,
     solver: NetSolver,
     load: Field,
@@ -46,7 +53,14 @@ pub struct Statics {
 impl Statics {
     pub fn new(device: &Device, shell: &Shell, settings: &Settings, systems: usize) -> Result<Self> {
         let (mut levels, mut transfers) = (vec![Level::new(device, shell.space.clone(), shell.held())?], Vec::new());
-        while let Some(finer) = levels.last().filter(|level| level.held.len() > settings.direct_points) {
+        let (nodes, is_eased) =
+            (shell.space.node_count(), shell.space.easings.iter().any(|easing| easing.share < MUCH_EASED));
+        let direct_points = settings.direct_points.unwrap_or(if is_eased && nodes <= DIRECT_POINTS_IF_EASED {
+            nodes
+        } else {
+            DIRECT_POINTS
+        });
+        while let Some(finer) = levels.last().filter(|level| level.held.len() > direct_points) {
             let space = Space::new(&shell.sheets, &shell.joints, shell.degree, 1 << levels.len())?;
             if space.node_count() == finer.held.len() {
                 break;
@@ -58,7 +72,7 @@ impl Statics {
             ]);
             levels.push(level);
         }
-        let (traits, nodes) = (device.traits(), shell.space.node_count());
+        let traits = device.traits();
         let (numbers, tiles) =
             ([traits.real, traits.finest()], if settings.floor.is_some() { TILES_PER_CELL } else { 1 });
         let mut stiffnesses =
@@ -74,6 +88,7 @@ impl Statics {
             device: device.clone(),
             systems: systems.collect::<Result<_>>()?,
             frontal: levels[transfers.len()].frontal(device, shell.extent)?,
+            blocks: Sweep::default(),
             cycle: Program::default(),
             scale: stiffest.recip(),
             floor: settings.floor.unwrap_or(1.0),
@@ -128,7 +143,7 @@ impl Statics {
 
     /// Takes on a design, which has a value of its level set for each node.
     pub fn update(&mut self, shell: &Shell, design: &[f64]) -> Result<()> {
-        let Self { device, levels, stiffnesses, frontal, scale, floor, .. } = self;
+        let Self { device, levels, stiffnesses, frontal, blocks, scale, floor, .. } = self;
         Tile::list(&shell.space, design, *floor, &mut levels[0].tiles);
         for depth in 1..levels.len() {
             let (finer, coarser) = levels.split_at_mut(depth);
@@ -142,7 +157,7 @@ impl Statics {
         }
         let last = &levels[levels.len() - 1];
         frontal.clear();
-        assemble(shell, &last.space, &last.tiles, *scale, frontal);
+        assemble(shell, &last.space, &last.tiles, *scale, blocks, frontal);
         frontal.factorize(&last.held)
     }
 

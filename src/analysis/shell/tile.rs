@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use super::law::{Jet, Law, Strains, at_height, conjugate, strains};
-use super::{Nodal, Shell, Space};
+use super::{Local, Nodal, Shell, Space};
 use crate::geometry::spline::{Bicubic, NODES, Patch, Rule, Shapes, Vector};
 
 /// A cell with a smaller share of solid, or of void, has none.
@@ -42,6 +42,22 @@ impl Tile {
                 tiles.truncate(first + 1);
             }
         }
+    }
+
+    pub fn shares_cell(&self, other: &Self) -> bool {
+        (self.patch, self.cell) == (other.patch, other.cell)
+    }
+
+    /// Of a design's tiles, those of one cell.
+    pub fn of_cell<'a>(space: &Space, tiles: &'a [Self], patch: usize, cell: [usize; 2]) -> &'a [Self] {
+        let number = space.cell_number(patch, cell);
+        let first = tiles.partition_point(|tile| space.cell_number(tile.patch, tile.cell) < number);
+        tiles[first..].chunk_by(Self::shares_cell).next().unwrap_or_default()
+    }
+
+    /// Those of its cell, numbered through all patches.
+    pub fn nodes(&self, space: &Space) -> Local<usize> {
+        space.patches[self.patch].nodes(self.cell).map(|node| space.first_nodes[self.patch] + node)
     }
 
     /// Its stiffness as a membrane, and the rest of its law.
@@ -129,10 +145,10 @@ impl Station {
     }
 
     /// The transpose of the sums in [`Self::jet`], times the area and a factor.
-    pub fn spread(&self, [first, second, own]: &[Nodal; 3], factor: f64, forces: &mut [Nodal]) {
-        for (local, &node) in self.shapes.nodes.iter().enumerate() {
+    pub fn spread(&self, [first, second, own]: &[Nodal; 3], factor: f64, forces: &mut Local) {
+        for (local, forces) in forces.iter_mut().enumerate() {
             let (a, b, c) = (self.gradients[0][local], self.gradients[1][local], self.shapes.values[local]);
-            for (d, force) in forces[node].iter_mut().enumerate() {
+            for (d, force) in forces.iter_mut().enumerate() {
                 *force += factor * self.area * (a * first[d] + b * second[d] + c * own[d]);
             }
         }

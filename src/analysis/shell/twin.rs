@@ -2,7 +2,7 @@
 
 use fearless_simd::{Simd, SimdBase, SimdFloat};
 
-use super::kernel::{CENTER, HEADER, LINE, POINT, SIZE};
+use super::kernel::{CENTER, HEADER, LINE, POINT, ROW, SIZE};
 use super::law::{Jet, Law, conjugate, strains};
 use crate::device::cpu::{Vector, load_as, splat};
 use crate::expr::Real;
@@ -98,6 +98,13 @@ pub fn forces<T: Real, R: Real, S: Simd>(simd: S, values: &[R], lane: usize, loc
                     *total = across[i].mul_add(on_sums[j][c], across[ORDER + i].mul_add(on_slopes[j][c], *total));
                 }
             }
+        }
+    }
+    for row in (SIZE..values.len() / LANES).step_by(ROW) {
+        let amplitude = dot!(at < ROW => value!(row + at), given[at / 3 * WIDTH + at % 3]);
+        for at in 0..ROW {
+            let total = &mut totals[at / 3 * WIDTH + at % 3];
+            *total = value!(row + at).mul_add(amplitude, *total);
         }
     }
     let mut totals = each!(at < NODES * WIDTH => value!(at / WIDTH) * totals[at]);

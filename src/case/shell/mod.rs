@@ -27,7 +27,6 @@ pub use scope::refuse_keys;
 /// Points that are nearer than this share of the shell's extent are the same.
 const TOLERANCE: f64 = 1e-6;
 
-const DIRECT_POINTS: f64 = 3000.0;
 /// A wide void that bends is a stiff spring beside a narrow member, so it must be far softer than in a solid.
 const FLOOR: f64 = 1e-5;
 
@@ -79,7 +78,7 @@ impl ShellCase {
     pub fn settings(&self, has_design: bool) -> Settings {
         Settings {
             max_iterations: self.solver().max_iterations,
-            direct_points: self.root.number("solver.direct_points").unwrap_or(DIRECT_POINTS) as usize,
+            direct_points: self.root.number("solver.direct_points").map(|points| points as usize),
             floor: has_design.then(|| {
                 self.root.number("design.floor").filter(|floor| (1e-12..1.0).contains(floor)).unwrap_or(FLOOR)
             }),
@@ -112,6 +111,7 @@ impl ShellCase {
         let bounds = Bounds::around(sheets.iter().flat_map(|sheet| sheet.geometry.points.iter().copied()));
         let (extent, degree) = (bounds.length(bounds.longest_axis()), patches::degree(root));
         let joints = patches::joints(root, &sheets, &self.entries, TOLERANCE * extent)?;
+        patches::warn_of_piercing(root, &sheets, &self.entries, TOLERANCE * extent);
         let space = Space::new(&sheets, &joints, degree, 1)?;
         patches::note(&sheets, &joints, &mut survey);
         let (is_singular, (supports, load_cases, probes)) = (vec![false; space.node_count()], Default::default());

@@ -11,7 +11,7 @@ use crate::case::{Survey, names};
 use crate::error::Result;
 use crate::geometry::spline::joints::{self, Fault, Joint};
 use crate::geometry::spline::primitives::{arcs, line, plate, revolved};
-use crate::geometry::spline::{Knots, Patch, Vector};
+use crate::geometry::spline::{Knots, Patch, Vector, piercing};
 
 const MAX_CELLS: f64 = 1e6;
 /// The projection onto an edge is dense.
@@ -192,6 +192,19 @@ pub fn joints(root: &Node, sheets: &[Sheet], entries: &[usize], tolerance: f64) 
             Fault::Apart(_) => format!("there is a gap between {own} and {other}: no chain of shared edges joins them"),
         })
     })
+}
+
+/// Once for each two entries, however many pieces they have.
+pub fn warn_of_piercing(root: &Node, sheets: &[Sheet], entries: &[usize], tolerance: f64) {
+    let mut found = piercing::find(&Vec::from_iter(sheets.iter().map(|sheet| &sheet.geometry)), tolerance);
+    found.sort_by_key(|(pair, _)| pair.map(|patch| entries[patch]));
+    found.dedup_by_key(|(pair, _)| pair.map(|patch| entries[patch]));
+    for (pair, place) in found {
+        let ([own, other], at) = (pair.map(|patch| &sheets[patch].name), vector(place.as_slice()));
+        root.list("patch")[entries[pair[0]]].place.warn(format_args!(
+            "{own} passes through {other} at {at}, and is not joined to it there; split one along the crossing"
+        ));
+    }
 }
 
 pub fn note(sheets: &[Sheet], joints: &[Joint], survey: &mut Survey) {

@@ -3,6 +3,7 @@
 pub mod joints;
 mod knots;
 mod patch;
+pub mod piercing;
 pub mod primitives;
 mod rule;
 pub mod trimmed;

@@ -28,6 +28,9 @@ const SEVERE: f64 = 0.5;
 /// The iterations over which the objective must stay within its tolerance.
 const WINDOW: usize = 10;
 
+/// In a checkpoint. One that lacks it has the penalty in.
+const OPENING: &str = "shell.opening";
+
 /// The share by which the volume may exceed its limit.
 pub const SLACK: f64 = 1e-3;
 
@@ -73,6 +76,12 @@ impl Goals {
         self.weights.norm != 0.0 || self.weights.penalty != 0.0
     }
 
+    /// Those without the yield penalty, if it has a weight and something else keeps the material.
+    fn opening_weights(&self) -> Option<Terms> {
+        let Terms { compliance, norm, penalty, .. } = self.weights;
+        (penalty != 0.0 && (compliance != 0.0 || norm != 0.0)).then_some(Terms { penalty: 0.0, ..self.weights })
+    }
+
     /// The columns that [`Course::values`] fills.
     pub fn columns(&self) -> impl Iterator<Item = &str> {
         [&self.name, "stress", "stress_norm"].into_iter().chain(self.gauge.yield_stress.map(|_| "yield_penalty"))
@@ -100,6 +109,8 @@ pub struct Descent<'a> {
     multiplier: f64,
     /// Of the accepted designs that meet the limit, the latest first. Zero stands for none.
     objectives: [f64; WINDOW],
+    /// While the yield penalty is held back. It lets no member grow thin and break, so under it the first holes never merge.
+    opening_weights: Option<Terms>,
     iterations: usize,
 }
 
@@ -113,6 +124,7 @@ impl<'a> Descent<'a> {
     ) -> Result<Self> {
         let (net, count) = (Net::of(shell), shell.space.node_count());
         let mut transport = Transport::new(device, &shell.space, &net, &goals.kept, shell.extent)?;
+        let opening_weights = goals.opening_weights().filter(|_| start.is_none());
         let mut trial = start.unwrap_or_else(|| perforated(shell, &goals.kept, goals.hole_spacing));
         transport.confine(&mut trial)?;
         Ok(Self {
@@ -131,6 +143,7 @@ impl<'a> Descent<'a> {
             step: goals.move_limit,
             multiplier: 0.0,
             objectives: [0.0; WINDOW],
+            opening_weights,
             iterations: 0,
         })
     }
@@ -139,6 +152,25 @@ impl<'a> Descent<'a> {
     pub fn conclude(mut self, tolerance: f64) -> Result<(Vec<f64>, Study)> {
         self.study.analyze(self.shell, &self.level, tolerance)?;
         Ok((self.level, self.study))
+    }
+
+    fn has_settled(&self) -> bool {
+        let (goals, [latest, ..]) = (self.goals, self.objectives);
+        let is_steady =
+            self.objectives.iter().all(|objective| (objective - latest).abs() < goals.objective_tolerance * latest);
+        latest > 0.0 && (is_steady || self.step < goals.tolerance)
+    }
+
+    /// Starts anew from the last design with all weights, if that has settled or half of the iterations are spent.
+    fn brings_penalty_in(&mut self) -> bool {
+        let is_due = self.has_settled() || self.iterations >= self.goals.max_iterations / 2;
+        if self.opening_weights.take_if(|_| is_due).is_none() {
+            return false;
+        }
+        self.trial.copy_from_slice(&self.level);
+        (self.step, self.objectives) = (self.goals.move_limit, [0.0; WINDOW]);
+        self.steering.restart();
+        true
     }
 
     /// Adapts the step to what the last one has done to the Lagrangian.
@@ -161,17 +193,18 @@ impl<'a> Descent<'a> {
 impl Course for Descent<'_> {
     fn iterate(&mut self) -> Result<Iteration> {
         let (started, shell, goals) = (Instant::now(), self.shell, self.goals);
+        let is_first = self.brings_penalty_in() || self.iterations == 0;
         self.study.analyze(shell, &self.trial, goals.solver_tolerance)?;
-        let values = self.study.values;
-        let objective = goals.weights.dot(&values);
-        if self.iterations == 0 || self.accepts([objective, values.volume]) {
+        let (values, weights) = (self.study.values, self.opening_weights.unwrap_or(goals.weights));
+        let objective = weights.dot(&values);
+        if is_first || self.accepts([objective, values.volume]) {
             self.level.copy_from_slice(&self.trial);
             self.steering.observe(values.volume);
             self.figures = [objective, values.volume];
             self.objectives.rotate_right(1);
             self.objectives[0] = if goals.allows(values.volume) { objective } else { 0.0 };
             let Steering { gradients, velocities, factors, .. } = &mut self.steering;
-            self.study.gradient(shell, &goals.weights, Motion::Tangential, goals.solver_tolerance, gradients)?;
+            self.study.gradient(shell, &weights, Motion::Tangential, goals.solver_tolerance, gradients)?;
             *factors = self.velocity.represent(&shell.space, gradients, velocities)?;
         }
         self.multiplier = self.steering.steer(goals, &self.net, self.step, self.figures[1]);
@@ -200,12 +233,9 @@ impl Course for Descent<'_> {
     }
 
     fn ending(&self) -> Option<Ending> {
-        let (goals, [latest, ..]) = (self.goals, self.objectives);
-        let is_steady =
-            self.objectives.iter().all(|objective| (objective - latest).abs() < goals.objective_tolerance * latest);
-        match latest > 0.0 && (is_steady || self.step < goals.tolerance) {
+        match self.has_settled() && self.opening_weights.is_none() {
             true => Some(Ending::Converged),
-            false => (self.iterations >= goals.max_iterations).then_some(Ending::MaxIterations),
+            false => (self.iterations >= self.goals.max_iterations).then_some(Ending::MaxIterations),
         }
     }
 
@@ -227,6 +257,11 @@ impl Course for Descent<'_> {
         archive.numbers("shell.figures", &mut self.figures)?;
         self.steering.persist(archive)?;
         archive.numbers("shell.objectives", &mut self.objectives)?;
+        let mut is_opening = usize::from(self.opening_weights.is_some() && archive.has(OPENING));
+        if archive.has(OPENING) {
+            archive.count(OPENING, &mut is_opening)?;
+        }
+        self.opening_weights = self.goals.opening_weights().filter(|_| is_opening == 1);
         self.study.statics.persist(archive)
     }
 }

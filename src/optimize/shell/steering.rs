@@ -66,6 +66,13 @@ impl Steering {
         }
     }
 
+    /// For another objective, of a design that has not moved.
+    pub fn restart(&mut self) {
+        self.shares.fill(1.0);
+        self.motion.fill([0.0; 3]);
+        self.forecast = [0.0; 2];
+    }
+
     /// Takes in the volume that the last step has given.
     pub fn observe(&mut self, volume: f64) {
         let [step, expected] = self.forecast;

@@ -1,6 +1,6 @@
 //! A trimmed shell as triangles: its mid-surface, and the solid around that.
 
-use crate::analysis::shell::{Nodal, Reading, Shell};
+use crate::analysis::shell::{Nodal, Reading, Shell, Tile};
 use crate::geometry::sets::DisjointSets;
 use crate::geometry::spline::Vector;
 use crate::geometry::spline::trimmed::Trimmed;
@@ -49,10 +49,10 @@ impl Body {
         })
     }
 
-    pub fn readings(&self, shell: &Shell, solution: &[Nodal]) -> Vec<Reading> {
+    pub fn readings(&self, shell: &Shell, tiles: &[Tile], solution: &[Nodal]) -> Vec<Reading> {
         let vertices =
             self.numbered().flat_map(|(number, _, patch)| patch.vertices.iter().map(move |&at| (number, at)));
-        vertices.map(|(patch, at)| Reading::at(shell, patch, at, solution)).collect()
+        vertices.map(|(patch, at)| Reading::at(shell, tiles, patch, at, solution)).collect()
     }
 
     pub fn thickened(&self, shell: &Shell) -> Solid {

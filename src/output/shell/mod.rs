@@ -43,7 +43,8 @@ pub fn finish(folder: Folder, findings: &Findings, outcome: &Outcome) -> Result<
         return Err(Error::Failed("the analysis gave a value that is not a finite number".into()));
     }
     let (body, (mut store, history)) = (Body::new(shell, *level, 1), folder.into_parts());
-    let fields = Vec::from_iter(study.solutions.iter().map(|solution| body.readings(shell, solution)));
+    let fields =
+        Vec::from_iter(study.solutions.iter().map(|solution| body.readings(shell, study.statics.tiles(), solution)));
     store.stage(store::MESH, |out| write_fields(out, shell, &body, &fields))?;
     let solid = body.thickened(shell);
     store.stage(store::SURFACE, |out| {

@@ -5,9 +5,9 @@
 
 use std::array::from_fn;
 
-use super::stress::Density;
+use super::stress::{Density, is_exempt};
 use crate::analysis::shell::law::{Jet, Strains, conjugate, strains};
-use crate::analysis::shell::{Nodal, Shell, Tile};
+use crate::analysis::shell::{Amplitudes, Cell, Local, Nodal, Station, Tile, membrane, with_membrane};
 use crate::geometry::spline::Vector;
 
 /// How the material follows the velocities of the control points.
@@ -20,7 +20,6 @@ pub enum Motion {
 }
 
 pub(super) struct State<'a> {
-    pub shell: &'a Shell,
     pub solution: &'a [Nodal],
     pub adjoint: &'a [Nodal],
     pub density: Option<&'a Density>,
@@ -28,21 +27,34 @@ pub(super) struct State<'a> {
 }
 
 impl State<'_> {
-    pub fn add(&self, tile: &Tile, counts_volume: bool, gradient: &mut [Nodal]) {
-        let (shell, space) = (self.shell, &self.shell.space);
-        let ((stiffness, law), first) = (tile.law(shell, space), space.first_nodes[tile.patch]);
-        let volume = if tile.is_solid && counts_volume {
-            shell.sheets[tile.patch].thickness * shell.extent.powi(2)
-        } else {
-            0.0
+    pub fn add(&self, cell: &Cell, counts_volume: bool, gradient: &mut Local) {
+        let Cell { shell, space, patch, .. } = *cell;
+        let [solution, adjoint] = [self.solution, self.adjoint].map(|values| space.part(patch, values));
+        let (density, amplitudes) =
+            (self.density.filter(|_| !is_exempt(shell, &cell.tiles[0])), cell.amplitudes(solution));
+        // The cost, its slopes by the fitted strains together with the adjoint's share of the modes, and the adjoint's rest.
+        let integrand = |tile: &Tile, fitted: &Strains, dual: &Strains| -> (f64, Strains, Vector) {
+            let (cost, slopes) = density.map(|density| density.at(cell, tile, fitted)).unwrap_or_default();
+            let resisted = cell.resultants(tile, dual, dual);
+            let rest = membrane(&resisted) * (1.0 - cell.easing());
+            let resisted = with_membrane(&resisted, membrane(&resisted) - rest);
+            (cost, from_fn(|e| slopes[e] + resisted[e]), rest)
         };
-        for station in tile.stations(shell, space) {
-            let (state, adjoint) = (station.jet(&self.solution[first..]), station.jet(&self.adjoint[first..]));
+        let driven = cell.driven_by(|tile, station| {
+            integrand(tile, &cell.fitted(station, &station.strains(solution), &amplitudes), &station.strains(adjoint)).1
+        });
+        for (tile, station) in cell.stations() {
+            let is_counted = tile.is_solid && counts_volume;
+            let volume = if is_counted { shell.sheets[patch].thickness * shell.extent.powi(2) } else { 0.0 };
+            let (state, adjoint) = (station.jet(solution), station.jet(adjoint));
             let (own, dual) = (strains(&state, 0.0), strains(&adjoint, 0.0));
-            let (cost, slopes) = self.density.map(|density| density.at(shell, tile, &law, &own)).unwrap_or_default();
-            let [on_dual, resisted] = [own, dual].map(|strains| law.resultants(&strains).map(|part| stiffness * part));
-            let on_own: Strains = from_fn(|e| slopes[e] + resisted[e]);
-            let lagrangian = cost + own.iter().zip(resisted).map(|(strain, part)| strain * part).sum::<f64>();
+            let fitted = cell.fitted(&station, &own, &amplitudes);
+            let ((cost, slopes, rest), on_dual) =
+                (integrand(tile, &fitted, &dual), cell.resultants(tile, &own, &fitted));
+            let (misfit, spin) = of_modes(cell, tile, &station, [(&own, &amplitudes), (&slopes, &driven)]);
+            let lagrangian = cost + misfit + dual.iter().zip(on_dual).map(|(strain, part)| strain * part).sum::<f64>();
+            let on_own = cell.conjugate(tile, &station, &slopes, &driven);
+            let on_own = with_membrane(&on_own, membrane(&on_own) + rest);
             let pairs = [(conjugate(&on_own, 0.0), state), (conjugate(&on_dual, 0.0), adjoint)];
             let [e1, e2, normal] = station.frame;
             let mut sums = [Nodal::default(); 3];
@@ -51,6 +63,7 @@ impl State<'_> {
             for (axis, tangent) in [e1, e2].into_iter().enumerate() {
                 let [a, b, across] =
                     from_fn(|c| pairs.iter().map(|(force, jet)| momentum(force, jet, axis, c)).sum::<f64>());
+                let b = if axis == 0 { b + spin } else { b };
                 let rows = [(e1 * a + e2 * b + tangent * lagrangian, across), (tangent * volume, 0.0)];
                 for ((along, across), start) in rows.into_iter().zip([0, 3]) {
                     let (mut on_slope, mut on_value) = (along, Vector::zeros());
@@ -67,9 +80,21 @@ impl State<'_> {
                     }
                 }
             }
-            station.spread(&sums, shell.extent.recip(), &mut gradient[first..]);
+            station.spread(&sums, shell.extent.recip(), gradient);
         }
     }
+}
+
+/// What the fit of the membrane's modes adds to the Lagrangian, and the slope by the turn of the first tangent in its
+/// plane, which the modes follow. The strains and their slopes each come with their amplitudes.
+fn of_modes(cell: &Cell, tile: &Tile, station: &Station, pairs: [(&Strains, &Amplitudes); 2]) -> (f64, f64) {
+    let Some(modes) = &cell.modes else { return (0.0, 0.0) };
+    let [(own, fitted), (slopes, multiplier)] =
+        pairs.map(|(strains, amplitudes)| (membrane(strains), modes.strain(station.place, amplitudes)));
+    let forces = |strain: Vector| Vector::from(cell.law.plane(strain.into())) * tile.share;
+    let turned = |strain: Vector| Vector::new(-strain.z, strain.z, 2.0 * (strain.x - strain.y));
+    let (misfit, excess) = (forces(own - fitted), slopes - forces(multiplier));
+    (misfit.dot(&multiplier), excess.dot(&turned(fitted)) + misfit.dot(&turned(multiplier)))
 }
 
 /// The work of a force on the change of a jet, as a component of the velocity gains a unit slope along a tangent.

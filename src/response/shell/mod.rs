@@ -6,7 +6,7 @@ mod stress;
 pub use derivative::Motion;
 pub use stress::Gauge;
 
-use crate::analysis::shell::{Nodal, Settings, Shell, Statics, Tile};
+use crate::analysis::shell::{Cell, Local, Nodal, Settings, Shell, Statics, Sweep, Tile};
 use crate::device::Device;
 use crate::error::Result;
 use crate::geometry::spline::Vector;
@@ -46,6 +46,8 @@ pub struct Study {
     pub steps: usize,
     load: Vec<Nodal>,
     adjoint: Vec<Nodal>,
+    tallies: Sweep<stress::Tally>,
+    forces: Sweep<Local>,
 }
 
 impl Study {
@@ -62,6 +64,8 @@ impl Study {
             steps: 0,
             load: zero.clone(),
             adjoint: zero,
+            tallies: Sweep::default(),
+            forces: Sweep::default(),
         })
     }
 
@@ -75,7 +79,8 @@ impl Study {
             self.steps += convergence.steps;
             self.convergences[number] = convergence;
         }
-        self.peak = self.gauge.measure(shell, self.statics.tiles(), &self.solutions, &mut self.values);
+        self.peak =
+            self.gauge.measure(shell, self.statics.tiles(), &self.solutions, &mut self.tallies, &mut self.values);
         Ok(())
     }
 
@@ -89,20 +94,25 @@ impl Study {
         gradient: &mut [Nodal],
     ) -> Result<()> {
         gradient.fill(Nodal::default());
-        let density = self.gauge.density(weights, self.values.norm);
+        let (space, density) = (&shell.space, self.gauge.density(weights, self.values.norm));
         for (number, (case, solution)) in shell.load_cases.iter().zip(&self.solutions).enumerate() {
             self.adjoint.fill(Nodal::default());
             if let Some(density) = &density {
-                density.adjoint_load(shell, self.statics.tiles(), solution, &mut self.load);
+                self.load.fill(Nodal::default());
+                self.forces.add(space, self.statics.tiles(), &mut self.load, |tiles, load| {
+                    density.adjoint_load(&Cell::new(shell, space, tiles), space.part(tiles[0].patch, solution), load);
+                });
+                space.reduce(&mut self.load);
                 let system = shell.load_cases.len() + number;
                 self.steps += self.statics.solve(system, &self.load, tolerance, &mut self.adjoint)?.steps;
             }
             for (adjoint, value) in self.adjoint.as_flattened_mut().iter_mut().zip(solution.as_flattened()) {
                 *adjoint -= weights.compliance * case.weight * value;
             }
-            let state =
-                derivative::State { shell, solution, adjoint: &self.adjoint, density: density.as_ref(), motion };
-            self.statics.tiles().iter().for_each(|tile| state.add(tile, number == 0, gradient));
+            let state = derivative::State { solution, adjoint: &self.adjoint, density: density.as_ref(), motion };
+            self.forces.add(space, self.statics.tiles(), gradient, |tiles, gradient| {
+                state.add(&Cell::new(shell, space, tiles), number == 0, gradient);
+            });
         }
         Ok(())
     }

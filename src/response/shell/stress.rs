@@ -4,8 +4,8 @@
 use std::array::from_fn;
 
 use super::Terms;
-use crate::analysis::shell::law::{Law, Strains, von_mises_squared};
-use crate::analysis::shell::{Nodal, Shell, Tile};
+use crate::analysis::shell::law::{Strains, von_mises_squared};
+use crate::analysis::shell::{Cell, Local, Nodal, Shell, Station, Sweep, Tile};
 use crate::geometry::spline::Vector;
 
 #[derive(Clone, Copy, Debug)]
@@ -18,11 +18,34 @@ pub struct Gauge {
 }
 
 /// Whether a load on a point or a line acts in a cell or in one that touches it. Those share 3 by 3 nodes or more.
-fn is_exempt(shell: &Shell, tile: &Tile) -> bool {
+pub(super) fn is_exempt(shell: &Shell, tile: &Tile) -> bool {
     const SHARED: usize = 9;
     let (nodes, is_singular) =
         (shell.space.patches[tile.patch].nodes(tile.cell), shell.space.part(tile.patch, &shell.is_singular));
     nodes.iter().filter(|&&node| is_singular[node]).count() >= SHARED
+}
+
+/// The integrals over some cells.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tally {
+    volume: f64,
+    penalty: f64,
+    /// The greatest squared stress, and the integral of the powers over its power, so that none overflows.
+    largest: f64,
+    powers: f64,
+    /// The greatest in the solid, with its place.
+    peak: (f64, Vector),
+}
+
+impl Tally {
+    fn add_powers(&mut self, largest: f64, powers: f64, exponent: f64) {
+        if largest > self.largest {
+            (self.powers, self.largest) =
+                (self.powers * (self.largest / largest).powf(exponent / 2.0) + powers, largest);
+        } else if largest > 0.0 {
+            self.powers += powers * (largest / self.largest).powf(exponent / 2.0);
+        }
+    }
 }
 
 impl Gauge {
@@ -42,30 +65,47 @@ impl Gauge {
         shell: &Shell,
         tiles: &[Tile],
         solutions: &[Vec<Nodal>],
+        sweep: &mut Sweep<Tally>,
         values: &mut Terms,
     ) -> (f64, Vector) {
-        // The sum is of powers over that of the largest so far, so that none overflows.
-        let (space, mut peak, mut largest, mut sum) = (&shell.space, (0.0, Vector::zeros()), f64::MIN_POSITIVE, 0.0);
-        for tile in tiles {
-            let (law, counted) = (tile.law(shell, space).1, if is_exempt(shell, tile) { &[] } else { solutions });
-            for station in tile.stations(shell, space) {
-                let volume = station.area * shell.extent.powi(2) * shell.sheets[tile.patch].thickness;
-                values.volume += if tile.is_solid { volume } else { 0.0 };
-                let strains = counted.iter().map(|solution| station.strains(space.part(tile.patch, solution)));
-                for squared in strains.flat_map(|strains| tile.stresses(shell, &law, &strains)).map(von_mises_squared) {
-                    if squared > largest {
-                        (sum, largest) = (sum * (largest / squared).powf(self.exponent / 2.0), squared);
-                    }
-                    sum += volume / 2.0 * (squared / largest).powf(self.exponent / 2.0);
-                    values.penalty += volume / 2.0 * self.penalty(squared).0;
-                    if tile.is_solid && squared > peak.0 {
-                        peak = (squared, station.shapes.position);
-                    }
+        let mut total = Tally::default();
+        let integrate = |tiles: &[Tile], tally: &mut Tally| {
+            let cell = Cell::new(shell, &shell.space, tiles);
+            for (number, solution) in solutions.iter().enumerate() {
+                self.tally(&cell, shell.space.part(cell.patch, solution), number == 0, tally);
+            }
+        };
+        sweep.run(tiles, integrate, |_, tally| {
+            total.volume += tally.volume;
+            total.penalty += tally.penalty;
+            total.add_powers(tally.largest, tally.powers, self.exponent);
+            if tally.peak.0 > total.peak.0 {
+                total.peak = tally.peak;
+            }
+        });
+        (values.volume, values.penalty) = (total.volume, total.penalty);
+        values.norm = total.largest.sqrt() * total.powers.powf(self.exponent.recip());
+        (total.peak.0.sqrt(), total.peak.1)
+    }
+
+    fn tally(&self, cell: &Cell, values: &[Nodal], counts_volume: bool, tally: &mut Tally) {
+        let (shell, amplitudes, is_exempt) =
+            (cell.shell, cell.amplitudes(values), is_exempt(cell.shell, &cell.tiles[0]));
+        for (tile, station) in cell.stations() {
+            let volume = station.area * shell.extent.powi(2) * shell.sheets[cell.patch].thickness;
+            tally.volume += if tile.is_solid && counts_volume { volume } else { 0.0 };
+            if is_exempt {
+                continue;
+            }
+            let strains = cell.fitted(&station, &station.strains(values), &amplitudes);
+            for squared in tile.stresses(shell, &cell.law, &strains).map(von_mises_squared) {
+                tally.add_powers(squared, volume / 2.0, self.exponent);
+                tally.penalty += volume / 2.0 * self.penalty(squared).0;
+                if tile.is_solid && squared > tally.peak.0 {
+                    tally.peak = (squared, station.shapes.position);
                 }
             }
         }
-        values.norm = largest.sqrt() * sum.powf(self.exponent.recip());
-        (peak.0.sqrt(), peak.1)
     }
 
     /// `None` if no stress has a weight.
@@ -87,11 +127,8 @@ pub(super) struct Density {
 
 impl Density {
     /// Per area, with its slopes by the strains.
-    pub fn at(&self, shell: &Shell, tile: &Tile, law: &Law, strains: &Strains) -> (f64, Strains) {
+    pub fn at(&self, Cell { shell, law, .. }: &Cell, tile: &Tile, strains: &Strains) -> (f64, Strains) {
         let (Self { gauge, weights, norm }, mut total, mut slopes) = (self, 0.0, Strains::default());
-        if is_exempt(shell, tile) {
-            return (total, slopes);
-        }
         let thickness = shell.sheets[tile.patch].thickness;
         let (share, half) = (thickness * shell.extent.powi(2) / 2.0, thickness / shell.extent / 2.0);
         for ([a, b, c], height) in tile.stresses(shell, law, strains).into_iter().zip([half, -half]) {
@@ -106,15 +143,19 @@ impl Density {
         (total, slopes)
     }
 
-    pub fn adjoint_load(&self, shell: &Shell, tiles: &[Tile], solution: &[Nodal], load: &mut [Nodal]) {
-        load.fill(Nodal::default());
-        for tile in tiles {
-            let (law, first) = (tile.law(shell, &shell.space).1, shell.space.first_nodes[tile.patch]);
-            for station in tile.stations(shell, &shell.space) {
-                let slopes = self.at(shell, tile, &law, &station.strains(&solution[first..])).1;
-                station.spread(&station.global(&slopes), -1.0, &mut load[first..]);
-            }
+    /// `values` are those of the patch's nodes.
+    pub fn adjoint_load(&self, cell: &Cell, values: &[Nodal], load: &mut Local) {
+        if is_exempt(cell.shell, &cell.tiles[0]) {
+            return;
         }
-        shell.space.reduce(load);
+        let amplitudes = cell.amplitudes(values);
+        let slopes = |tile: &Tile, station: &Station| {
+            self.at(cell, tile, &cell.fitted(station, &station.strains(values), &amplitudes)).1
+        };
+        let driven = cell.driven_by(slopes);
+        for (tile, station) in cell.stations() {
+            let slopes = cell.conjugate(tile, &station, &slopes(tile, &station), &driven);
+            station.spread(&station.global(&slopes), -1.0, load);
+        }
     }
 }

@@ -7,6 +7,7 @@ use crate::device::Device;
 use crate::optimize::progress::Course;
 use crate::optimize::shell::Descent;
 use crate::response::shell::Study;
+use crate::tests::allocation::ALLOCATIONS;
 use crate::tests::devices;
 
 /// The tee to the right of its plane of symmetry.
@@ -60,7 +61,7 @@ fn a_tie_finds_its_best_section() {
     assert_near(2.0 * (values.volume + 2f64.sqrt() * values.norm), 6.463e-3, 0.03);
 }
 
-/// The limit is 0.76 of the peak that the design has without it.
+/// The limit is 0.76 of the peak that the design has without it. All three runs start from holes.
 #[test]
 fn the_yield_penalty_presses_the_peak_below_its_limit() {
     let half_cantilever = [
@@ -74,12 +75,48 @@ fn the_yield_penalty_presses_the_peak_below_its_limit() {
         "design.hole_spacing=0.35",
         "optimizer.max_iterations=70",
     ];
-    let (design, free) = descend(&host(), &open(STRIP, &half_cantilever), None);
-    let limit = 0.76 * free.peak.0;
-    let penalty =
-        ["objective.yield_weight=1e4", &format!("material.0.yield_stress={limit}"), "optimizer.max_iterations=40"];
-    let held = descend(&host(), &open(STRIP, &[&half_cantilever[..], &penalty].concat()), Some(design)).1;
-    assert!((0.8..1.05).contains(&(held.peak.0 / limit)), "{} against {limit}", held.peak.0);
+    let limit = 0.76 * optimize(&host(), STRIP, &half_cantilever).peak.0;
+    let [steep, gentle] = [6, 4].map(|q| {
+        let (power, stress) = (format!("objective.yield_exponent={q}"), format!("material.0.yield_stress={limit}"));
+        let penalty = ["objective.yield_weight=1e4", &power, &stress, "optimizer.max_iterations=120"];
+        optimize(&host(), STRIP, &[&half_cantilever[..], &penalty].concat())
+    });
+    assert!((0.8..1.05).contains(&(steep.peak.0 / limit)), "{} against {limit}", steep.peak.0);
+    assert!(gentle.peak.0 < steep.peak.0, "{} and {}", gentle.peak.0, steep.peak.0);
+    assert!(gentle.values.volume > steep.values.volume);
+}
+
+/// A stressed tube with coarse levels, whose stresses are those of its membrane's modes.
+const SMALL_TUBE: [&str; 5] = [
+    "grid={ cell_size = 0.26, thickness = 0.02 }",
+    "design.hole_spacing=1.6",
+    "solver.direct_points=300",
+    "objective.minimize='stress'",
+    "optimizer.max_iterations=2",
+];
+
+#[test]
+fn iterations_allocate_nothing() {
+    let (case, shell) = open(TUBE, &SMALL_TUBE);
+    rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(|| {
+        let goals = case.goals(&shell).unwrap();
+        let mut descent = Descent::new(&host(), &shell, &goals, &case.settings(true), None).unwrap();
+        // The lists grow in the first ones.
+        (0..3).for_each(|_| _ = descent.iterate().unwrap());
+        let before = ALLOCATIONS.get();
+        descent.iterate().unwrap();
+        assert_eq!(ALLOCATIONS.get(), before);
+    });
+}
+
+#[test]
+fn the_threads_change_no_bit() {
+    let problem = open(TUBE, &SMALL_TUBE);
+    let [one, three] = [1, 3].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| descend(&host(), &problem, None))
+    });
+    assert_eq!((one.0, one.1.values), (three.0, three.1.values));
 }
 
 #[test]

@@ -2,7 +2,9 @@
 
 use std::f64::consts::PI;
 
-use super::{ROOF, STRIP, assert_near, figures, host, probed};
+use super::{ROOF, STRIP, analyze, assert_near, figures, host, open, probed};
+use crate::analysis::shell::Reading;
+use crate::geometry::spline::Vector;
 use crate::tests::devices;
 
 #[test]
@@ -56,19 +58,82 @@ fn a_strip_bends_as_a_beam_however_thin() {
     }
 }
 
-/// A quarter circle with a radial force on its end, which moves by pi F R^3 / (4 E I).
+/// A quarter circle of radius 1 with a radial force of 1 on its end.
+fn arch(thickness: f64, cells: [usize; 2]) -> [String; 3] {
+    [
+        format!(
+            "patch=[{{ shape = 'cylinder', radius = 1, length = 0.1, angles = [0, 90], cells = {cells:?}, thickness = {thickness} }}]"
+        ),
+        "load=[{ region.y = 0, force = [1, 0, 0] }]".into(),
+        "probe.0.at=[1, 0, 0.05]".into(),
+    ]
+}
+
+/// Its end moves by pi F R^3 / (4 E I).
 #[test]
-fn a_thin_arch_bends_freely_on_the_cells_that_the_manual_asks_for() {
-    for (thickness, cells) in [(1e-2f64, 8), (1e-3, 16), (1e-4, 36)] {
-        let arch = [
-            &format!(
-                "patch=[{{ shape = 'cylinder', radius = 1, length = 0.1, angles = [0, 90], cells = [{cells}, 1], thickness = {thickness} }}]"
-            ),
-            "load=[{ region.y = 0, force = [1, 0, 0] }]",
-            "probe.0.at=[1, 0, 0.05]",
-        ];
-        assert_near(probed(STRIP, &arch).displacement.x, PI / (4.0 * 1000.0 * 0.1 * thickness.powi(3) / 12.0), 0.01);
+fn an_arch_bends_freely_however_thin() {
+    for device in devices() {
+        for (thickness, degree, cells) in [(1e-2f64, 3, 8), (1e-3, 3, 8), (1e-4, 3, 8), (1e-2, 2, 16), (1e-4, 2, 16)] {
+            let ([patch, load, probe], degree) = (arch(thickness, [cells, 1]), format!("grid.degree={degree}"));
+            let found = figures(&device, STRIP, &[&patch, &load, &probe, &degree]);
+            assert_near(found.probes[0].displacement.x, PI / (4.0 * 1000.0 * 0.1 * thickness.powi(3) / 12.0), 0.01);
+        }
     }
+}
+
+/// At the angle a from the end, the moment is F R sin a, and the pull F sin a.
+#[test]
+fn the_stresses_of_a_thin_arch_do_not_wave() {
+    let (thickness, problem) = (1e-3, open(STRIP, &arch(1e-3, [8, 1]).each_ref().map(String::as_str)));
+    let (study, greatest) = (analyze(&host(), &problem, None), 6.0 / (0.1 * thickness * thickness));
+    for step in 0..=100 {
+        let at = [f64::from(step) / 100.0, 0.5];
+        let Reading { position, von_mises, stress, .. } =
+            Reading::at(&problem.1, study.statics.tiles(), 0, at, &study.solutions[0]);
+        assert!(
+            von_mises.iter().all(|face| (face / greatest - position.y).abs() < 0.01),
+            "{von_mises:?} at {position}"
+        );
+        assert!(((stress[0] + stress[1]) / greatest - position.y * thickness / 6.0).abs() < 0.002, "{stress:?}");
+    }
+    assert_near(study.peak.0, greatest, 0.01);
+}
+
+/// Both edges cut through the cells at a slant, and the width b grows from the end. Its compliance is the integral of
+/// sin^2 a / (E b t^3 / 12).
+#[test]
+fn a_trimmed_arch_bends_freely() {
+    let half = |angle: f64| 0.015 + 0.02 * angle;
+    let angles = (0..1000).map(|step| (f64::from(step) + 0.5) * PI / 2000.0);
+    let integral: f64 = angles.map(|angle| angle.sin().powi(2) / (2.0 * half(angle)) * PI / 2000.0).sum();
+    for (thickness, cells) in [(1e-3f64, 8), (1e-4, 16)] {
+        let load = "load=[{ region = { y = 0, z = [0.04, 0.06] }, force = [1, 0, 0] }]";
+        let problem = open(STRIP, &[&arch(thickness, [cells, 8])[0], load, "probe=[]", "design.floor=1e-9"]);
+        let level = |place: &Vector| (place.z - 0.05).abs() - half(place.y.atan2(place.x));
+        let level = Vec::from_iter(problem.1.space.places().iter().map(level));
+        for device in devices() {
+            let compliance = analyze(&device, &problem, Some(&level)).values.compliance;
+            assert_near(compliance, integral / (1000.0 * thickness.powi(3) / 12.0), 0.01);
+        }
+    }
+}
+
+/// The cells are wide enough to be eased, and a membrane's state is still exact.
+#[test]
+fn a_thin_tube_swells_and_twists_on_wide_cells() {
+    let tube = [
+        "grid={ cell_size = 0.4, thickness = 1e-3 }",
+        "patch=[{ shape = 'cylinder', radius = 2, length = 6 }]",
+        "support.0.region={ z = 0 }",
+        "probe.0.at=[1.2, 1.6, 4.1]",
+    ];
+    let twisted = probed(STRIP, &[&tube[..], &["load=[{ region.z = 6, moment = [0, 0, 1] }]"]].concat());
+    let flow = 1.0 / (2.0 * PI * 4.0 * 1e-3);
+    assert_near(twisted.displacement.norm(), flow * 4.1 / 500.0, 0.01);
+    assert_near(twisted.larger_von_mises(), 3f64.sqrt() * flow, 0.01);
+    let swollen = probed(STRIP, &[&tube[..], &["load=[{ pressure = -1 }]"]].concat());
+    assert_near(swollen.displacement.norm(), 4.0 / (1000.0 * 1e-3), 0.01);
+    assert_near(swollen.larger_von_mises(), 2.0 / 1e-3, 0.01);
 }
 
 #[test]

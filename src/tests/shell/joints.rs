@@ -16,7 +16,14 @@ fn a_constant_stress_crosses_an_edge_whose_cells_do_not_match() {
     for device in devices() {
         let study = analyze(&device, &problem, None);
         for (patch, step) in (0..2).flat_map(|patch| (0..=40).map(move |step| (patch, step))) {
-            let stress = Reading::at(&problem.1, patch, [1.0, f64::from(step) / 40.0], &study.solutions[0]).stress;
+            let stress = Reading::at(
+                &problem.1,
+                study.statics.tiles(),
+                patch,
+                [1.0, f64::from(step) / 40.0],
+                &study.solutions[0],
+            )
+            .stress;
             assert!((stress[0] - 10.0).abs() + stress[1].abs() + stress[3].abs() < 1e-3, "{stress:?}");
         }
     }

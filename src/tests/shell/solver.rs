@@ -8,8 +8,17 @@ use crate::tests::{devices, restricted_gpu};
 
 #[test]
 fn the_multigrid_agrees_with_the_direct_solve_on_a_trimmed_shell() {
+    assert_agreement("grid={ cell_size = 0.25, thickness = 0.05 }");
+}
+
+#[test]
+fn the_multigrid_agrees_with_the_direct_solve_on_eased_cells() {
+    assert_agreement("grid={ cell_size = 0.25, thickness = 0.008 }");
+}
+
+fn assert_agreement(grid: &str) {
     let tube = [
-        "grid.cell_size=0.25",
+        grid,
         "load=[{ region = { x = 1, y = 0, z = 2 }, force = [1e-4, 1e-4, 1e-4] }]",
         "patch.1={ shape = 'annulus', origin = [0, 0, 2], radius = 1.5, inner_radius = 1, cells = [28, 2] }",
     ];
