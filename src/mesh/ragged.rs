@@ -15,6 +15,10 @@ impl<T> Default for Ragged<T> {
 }
 
 impl<T: Copy> Ragged<T> {
+    pub fn with_capacity(items: usize) -> Self {
+        Self { ends: Vec::new(), items: Vec::with_capacity(items) }
+    }
+
     /// The number of lists.
     pub fn len(&self) -> usize {
         self.ends.len()

@@ -114,7 +114,7 @@ impl Stiffness {
         Ok(Self {
             ties: Gather::of(device, &space.ties)?,
             sums: Gather::new(device, nodes, room)?,
-            entries: Weights::default(),
+            entries: Weights::with_capacity(room),
             room,
             scratch: numbers.iter().map(scratch).collect::<Result<_>>()?,
             inverse_blocks: list::zeros(device, device.traits().real, 3 * WIDTH * nodes)?,
@@ -123,6 +123,10 @@ impl Stiffness {
             staged: Staged::new(),
             tiles,
         })
+    }
+
+    pub fn tile_room(&self) -> usize {
+        self.tiles.room()
     }
 
     pub fn largest_bytes(&self) -> usize {

@@ -14,11 +14,11 @@ pub const MODES: usize = 5;
 pub type Amplitudes = Vector5<f64>;
 
 /// In thicknesses, for quadratic and for cubic splines: a cell is eased once its curvature times its squared width is
-/// more. The share then holds the energy of the stretch where it was.
-const DEEPEST: [f64; 2] = [0.2, 5.0];
+/// more. The share then holds the energy of the stretch where it was. With less, a coarse mesh gets too soft.
+const DEEPEST: [f64; 2] = [0.2, 3.0];
 
 /// Of that depth. The stretch shows in the stress before it does in the stiffness.
-const FITTED_FROM: f64 = 0.4;
+const FITTED_FROM: f64 = 2.0 / 3.0;
 
 /// What a cell's first shape settles.
 #[derive(Clone, Copy, Debug)]

@@ -77,6 +77,7 @@ impl Statics {
             ([traits.real, traits.finest()], if settings.floor.is_some() { TILES_PER_CELL } else { 1 });
         let mut stiffnesses =
             vec![Stiffness::new(device, &shell.space, tiles, &numbers[..1 + usize::from(numbers[0] != numbers[1])])?];
+        levels[0].tiles.reserve(stiffnesses[0].tile_room());
         for level in levels.iter().take(transfers.len()).skip(1) {
             stiffnesses.push(Stiffness::new(device, &level.space, 1, &numbers[..1])?);
         }

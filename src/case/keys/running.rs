@@ -11,7 +11,7 @@ pub const SOLVER: &[Key] = &[
     optional(
         "direct_points",
         Number(Included(16.0), Included(50_000.0)),
-        "On a shell: the most control points of a level that is solved directly; default 3000.",
+        "On a shell: the most control points of a level that is solved directly; mostly 3000 by default.",
     ),
     optional(
         "history",

@@ -1,6 +1,7 @@
 //! Steepest descent of a shell's level set. A step that makes things worse is taken back and halved.
 
 mod gradients;
+mod opening;
 mod steering;
 
 use std::time::Instant;
@@ -14,6 +15,7 @@ use crate::device::{Archive, Device};
 use crate::error::Result;
 use crate::grid::Grid;
 use crate::response::shell::{Gauge, Motion, Study, Terms, whole_volume};
+use opening::Opening;
 use steering::Steering;
 
 /// On the step: after one that gains, after one that loses, and after one that is taken back.
@@ -21,14 +23,15 @@ const GROWTH: f64 = 1.15;
 const SHRINKAGE: f64 = 0.75;
 const CUT: f64 = 0.5;
 
-/// In cells: while the volume is above its limit, a step this short is accepted unless it loses this share of the objective.
+/// In cells: while the volume is above its limit, a step this short is accepted unless it loses this share of the objective,
+/// and a shorter one could still lose less.
 const LEAST_STEP: f64 = 0.15;
 const SEVERE: f64 = 0.5;
 
 /// The iterations over which the objective must stay within its tolerance.
 const WINDOW: usize = 10;
 
-/// In a checkpoint. One that lacks it has the penalty in.
+/// In a checkpoint. One that lacks it has no opening.
 const OPENING: &str = "shell.opening";
 
 /// The share by which the volume may exceed its limit.
@@ -76,12 +79,6 @@ impl Goals {
         self.weights.norm != 0.0 || self.weights.penalty != 0.0
     }
 
-    /// Those without the yield penalty, if it has a weight and something else keeps the material.
-    fn opening_weights(&self) -> Option<Terms> {
-        let Terms { compliance, norm, penalty, .. } = self.weights;
-        (penalty != 0.0 && (compliance != 0.0 || norm != 0.0)).then_some(Terms { penalty: 0.0, ..self.weights })
-    }
-
     /// The columns that [`Course::values`] fills.
     pub fn columns(&self) -> impl Iterator<Item = &str> {
         [&self.name, "stress", "stress_norm"].into_iter().chain(self.gauge.yield_stress.map(|_| "yield_penalty"))
@@ -109,8 +106,10 @@ pub struct Descent<'a> {
     multiplier: f64,
     /// Of the accepted designs that meet the limit, the latest first. Zero stands for none.
     objectives: [f64; WINDOW],
-    /// While the yield penalty is held back. It lets no member grow thin and break, so under it the first holes never merge.
-    opening_weights: Option<Terms>,
+    /// Until it is over.
+    opening: Option<Opening>,
+    /// The case's own responses at the last design that was analyzed, also in the opening.
+    values: Terms,
     iterations: usize,
 }
 
@@ -124,7 +123,8 @@ impl<'a> Descent<'a> {
     ) -> Result<Self> {
         let (net, count) = (Net::of(shell), shell.space.node_count());
         let mut transport = Transport::new(device, &shell.space, &net, &goals.kept, shell.extent)?;
-        let opening_weights = goals.opening_weights().filter(|_| start.is_none());
+        let whole_volume = whole_volume(shell);
+        let opening = Opening::of(goals, whole_volume).filter(|_| start.is_none());
         let mut trial = start.unwrap_or_else(|| perforated(shell, &goals.kept, goals.hole_spacing));
         transport.confine(&mut trial)?;
         Ok(Self {
@@ -135,7 +135,7 @@ impl<'a> Descent<'a> {
             net,
             transport,
             islands: Islands::new(count),
-            whole_volume: whole_volume(shell),
+            whole_volume,
             level: trial.clone(),
             trial,
             figures: [0.0; 2],
@@ -143,13 +143,15 @@ impl<'a> Descent<'a> {
             step: goals.move_limit,
             multiplier: 0.0,
             objectives: [0.0; WINDOW],
-            opening_weights,
+            opening,
+            values: Terms::default(),
             iterations: 0,
         })
     }
 
     /// The last design that was accepted, with its analysis.
     pub fn conclude(mut self, tolerance: f64) -> Result<(Vec<f64>, Study)> {
+        self.study.gauge = self.goals.gauge;
         self.study.analyze(self.shell, &self.level, tolerance)?;
         Ok((self.level, self.study))
     }
@@ -161,10 +163,10 @@ impl<'a> Descent<'a> {
         latest > 0.0 && (is_steady || self.step < goals.tolerance)
     }
 
-    /// Starts anew from the last design with all weights, if that has settled or half of the iterations are spent.
-    fn brings_penalty_in(&mut self) -> bool {
+    /// Starts anew from the last design with the true objective, if that has settled or half of the iterations are spent.
+    fn ends_opening(&mut self) -> bool {
         let is_due = self.has_settled() || self.iterations >= self.goals.max_iterations / 2;
-        if self.opening_weights.take_if(|_| is_due).is_none() {
+        if self.opening.take_if(|_| is_due).is_none() {
             return false;
         }
         self.trial.copy_from_slice(&self.level);
@@ -177,7 +179,8 @@ impl<'a> Descent<'a> {
     fn accepts(&mut self, [objective, volume]: [f64; 2]) -> bool {
         let rise = objective - self.figures[0] + self.multiplier * (volume - self.figures[1]);
         // Short of the limit, even a small step may lose as a member breaks. Only going on gets past that.
-        let goes_on = !self.goals.allows(self.figures[1]) && rise < SEVERE * self.figures[0];
+        let is_bearable = rise < SEVERE * self.figures[0] || self.step < self.goals.tolerance;
+        let goes_on = !self.goals.allows(self.figures[1]) && is_bearable;
         let least = if goes_on { LEAST_STEP.min(self.goals.move_limit) } else { 0.0 };
         let is_accepted = rise <= self.goals.allowed_rise * self.figures[0] || self.step <= least;
         let factor = match is_accepted {
@@ -193,9 +196,15 @@ impl<'a> Descent<'a> {
 impl Course for Descent<'_> {
     fn iterate(&mut self) -> Result<Iteration> {
         let (started, shell, goals) = (Instant::now(), self.shell, self.goals);
-        let is_first = self.brings_penalty_in() || self.iterations == 0;
+        let is_first = self.ends_opening() || self.iterations == 0;
+        self.study.gauge = goals.gauge;
         self.study.analyze(shell, &self.trial, goals.solver_tolerance)?;
-        let (values, weights) = (self.study.values, self.opening_weights.unwrap_or(goals.weights));
+        self.values = self.study.values;
+        if let Some(opening) = self.opening {
+            self.study.gauge = opening.gauge;
+            self.study.measure(shell);
+        }
+        let (values, weights) = (self.study.values, self.opening.map_or(goals.weights, |opening| opening.weights));
         let objective = weights.dot(&values);
         if is_first || self.accepts([objective, values.volume]) {
             self.level.copy_from_slice(&self.trial);
@@ -215,7 +224,7 @@ impl Course for Descent<'_> {
         self.iterations += 1;
         Ok(Iteration {
             number: self.iterations,
-            objective,
+            objective: goals.weights.dot(&self.values),
             compliance: values.compliance,
             volume: values.volume,
             volume_fraction: values.volume / self.whole_volume,
@@ -233,14 +242,14 @@ impl Course for Descent<'_> {
     }
 
     fn ending(&self) -> Option<Ending> {
-        match self.has_settled() && self.opening_weights.is_none() {
+        match self.has_settled() && self.opening.is_none() {
             true => Some(Ending::Converged),
             false => (self.iterations >= self.goals.max_iterations).then_some(Ending::MaxIterations),
         }
     }
 
     fn values(&self) -> impl Iterator<Item = f64> {
-        let Study { values, peak, .. } = &self.study;
+        let (values, peak) = (&self.values, self.study.peak);
         [self.goals.weights.dot(values), peak.0, values.norm, values.penalty].into_iter()
     }
 
@@ -257,11 +266,11 @@ impl Course for Descent<'_> {
         archive.numbers("shell.figures", &mut self.figures)?;
         self.steering.persist(archive)?;
         archive.numbers("shell.objectives", &mut self.objectives)?;
-        let mut is_opening = usize::from(self.opening_weights.is_some() && archive.has(OPENING));
+        let mut is_opening = usize::from(self.opening.is_some() && archive.has(OPENING));
         if archive.has(OPENING) {
             archive.count(OPENING, &mut is_opening)?;
         }
-        self.opening_weights = self.goals.opening_weights().filter(|_| is_opening == 1);
+        self.opening = Opening::of(self.goals, self.whole_volume).filter(|_| is_opening == 1);
         self.study.statics.persist(archive)
     }
 }

@@ -79,9 +79,14 @@ impl Study {
             self.steps += convergence.steps;
             self.convergences[number] = convergence;
         }
+        self.measure(shell);
+        Ok(())
+    }
+
+    /// Finds the volume and the stresses of the present solutions.
+    pub fn measure(&mut self, shell: &Shell) {
         self.peak =
             self.gauge.measure(shell, self.statics.tiles(), &self.solutions, &mut self.tallies, &mut self.values);
-        Ok(())
     }
 
     /// By each node's motion: the derivative of the weighted responses other than the volume, and then that of the volume.

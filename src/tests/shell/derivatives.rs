@@ -50,7 +50,7 @@ fn the_derivatives_match_differences_as_a_flat_shell_moves() {
     }
 }
 
-/// The thicker one's stress is that of its membrane's modes, and the thinner one is eased too.
+/// The thinner one has eased cells.
 #[test]
 fn the_derivatives_match_differences_as_a_curved_shell_moves() {
     let cap = "patch.1={ shape = 'sphere', origin = [0, 0, 2], radius = 1, latitudes = [0, 50], cells = [20, 3] }";

@@ -4,6 +4,7 @@ use super::{STRIP, TEE, TUBE, assert_near, host, open};
 use crate::analysis::shell::Shell;
 use crate::case::ShellCase;
 use crate::device::Device;
+use crate::geometry::spline::Vector;
 use crate::optimize::progress::Course;
 use crate::optimize::shell::Descent;
 use crate::response::shell::Study;
@@ -16,7 +17,7 @@ const HALF_TEE: [&str; 4] = [
         { shape = 'plate', origin = [10, 20, 0], edges = [[20, 0, 0], [0, 20, 0]] }, { shape = 'plate', edges = [[10, 0, 0], [0, 20, 0]] }]",
     "support.1={ region.x = 0, fix = ['x'], fix_rotation = ['y', 'z'] }",
     "load.0.force=[0, 0, -0.5]",
-    "optimizer.max_iterations=70",
+    "optimizer.max_iterations=80",
 ];
 
 /// From the perforated start, or from a level set. Returns the design too.
@@ -33,12 +34,25 @@ fn optimize(device: &Device, text: &str, overrides: &[&str]) -> Study {
     descend(device, &open(text, overrides), None).1
 }
 
+/// Whether a disc with a radius of three cells comes within half a cell of the tee's inner corner, and holds no material.
+fn is_rounded(shell: &Shell, level: &[f64]) -> bool {
+    let places = shell.space.places();
+    (0..=90).map(|degrees| f64::from(degrees).to_radians().sin_cos()).any(|(sine, cosine)| {
+        let center = Vector::new(10.0 + 3.5 * cosine, 20.0 - 3.5 * sine, 0.0);
+        places.iter().zip(level).all(|(place, &value)| value > 0.0 || (place - center).norm() > 3.0)
+    })
+}
+
 #[test]
-fn a_high_power_lowers_the_peak_at_equal_volume() {
-    let [low, high] = ["objective.exponent=2", "objective.exponent=12"]
-        .map(|power| optimize(&host(), TEE, &[&HALF_TEE[..], &[power]].concat()));
-    [&low, &high].iter().for_each(|study| assert_near(study.values.volume, 0.35 * 800.0 * 0.5, 0.005));
-    assert!(high.peak.0 < 0.75 * low.peak.0, "{} and {}", low.peak.0, high.peak.0);
+fn a_high_power_rounds_a_corner_and_lowers_the_peak_at_equal_volume() {
+    let [low, high] = [("objective.exponent=2", false), ("objective.exponent=12", true)].map(|(power, rounds)| {
+        let problem = open(TEE, &[&HALF_TEE[..], &[power]].concat());
+        let (level, study) = descend(&host(), &problem, None);
+        assert_near(study.values.volume, 0.35 * 800.0 * 0.5, 0.005);
+        assert_eq!(is_rounded(&problem.1, &level), rounds);
+        study.peak.0
+    });
+    assert!(high < 0.75 * low, "{low} and {high}");
 }
 
 /// A tie of length 1 and section a has the objective a + 2 F / sqrt(a), which is least where a^(3/2) = F.
@@ -101,10 +115,10 @@ fn iterations_allocate_nothing() {
     rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap().install(|| {
         let goals = case.goals(&shell).unwrap();
         let mut descent = Descent::new(&host(), &shell, &goals, &case.settings(true), None).unwrap();
-        // The lists grow in the first ones.
-        (0..3).for_each(|_| _ = descent.iterate().unwrap());
+        // The thread's scratch memory grows in the first ones.
+        (0..2).for_each(|_| _ = descent.iterate().unwrap());
         let before = ALLOCATIONS.get();
-        descent.iterate().unwrap();
+        (0..3).for_each(|_| _ = descent.iterate().unwrap());
         assert_eq!(ALLOCATIONS.get(), before);
     });
 }

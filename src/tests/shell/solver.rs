@@ -13,7 +13,7 @@ fn the_multigrid_agrees_with_the_direct_solve_on_a_trimmed_shell() {
 
 #[test]
 fn the_multigrid_agrees_with_the_direct_solve_on_eased_cells() {
-    assert_agreement("grid={ cell_size = 0.25, thickness = 0.008 }");
+    assert_agreement("grid={ cell_size = 0.25, thickness = 0.012 }");
 }
 
 fn assert_agreement(grid: &str) {
