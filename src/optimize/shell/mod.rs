@@ -123,8 +123,7 @@ impl<'a> Descent<'a> {
     ) -> Result<Self> {
         let (net, count) = (Net::of(shell), shell.space.node_count());
         let mut transport = Transport::new(device, &shell.space, &net, &goals.kept, shell.extent)?;
-        let whole_volume = whole_volume(shell);
-        let opening = Opening::of(goals, whole_volume).filter(|_| start.is_none());
+        let opening = Opening::of(goals).filter(|_| start.is_none());
         let mut trial = start.unwrap_or_else(|| perforated(shell, &goals.kept, goals.hole_spacing));
         transport.confine(&mut trial)?;
         Ok(Self {
@@ -135,7 +134,7 @@ impl<'a> Descent<'a> {
             net,
             transport,
             islands: Islands::new(count),
-            whole_volume,
+            whole_volume: whole_volume(shell),
             level: trial.clone(),
             trial,
             figures: [0.0; 2],
@@ -200,9 +199,12 @@ impl Course for Descent<'_> {
         self.study.gauge = goals.gauge;
         self.study.analyze(shell, &self.trial, goals.solver_tolerance)?;
         self.values = self.study.values;
-        if let Some(opening) = self.opening {
+        if let Some(opening) = &mut self.opening {
             self.study.gauge = opening.gauge;
             self.study.measure(shell);
+            if is_first {
+                opening.weigh(goals, [self.values.norm, self.study.values.norm]);
+            }
         }
         let (values, weights) = (self.study.values, self.opening.map_or(goals.weights, |opening| opening.weights));
         let objective = weights.dot(&values);
@@ -270,7 +272,10 @@ impl Course for Descent<'_> {
         if archive.has(OPENING) {
             archive.count(OPENING, &mut is_opening)?;
         }
-        self.opening = Opening::of(self.goals, self.whole_volume).filter(|_| is_opening == 1);
+        self.opening = self.opening.or(Opening::of(self.goals)).filter(|_| is_opening == 1);
+        if let Some(opening) = &mut self.opening {
+            archive.number("shell.opening_weight", &mut opening.weights.norm)?;
+        }
         self.study.statics.persist(archive)
     }
 }

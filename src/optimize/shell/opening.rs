@@ -14,13 +14,20 @@ pub(super) struct Opening {
 
 impl Opening {
     /// `None` if the objective is mild already, or if the penalty alone keeps the material.
-    pub fn of(Goals { weights, gauge, .. }: &Goals, whole_volume: f64) -> Option<Self> {
+    pub fn of(Goals { weights, gauge, .. }: &Goals) -> Option<Self> {
         let is_steep = weights.penalty != 0.0 || (weights.norm != 0.0 && gauge.exponent > EXPONENT);
-        // A uniform stress costs the same in both norms.
-        let norm = weights.norm * whole_volume.powf(gauge.exponent.recip() - EXPONENT.recip());
         (is_steep && (weights.compliance != 0.0 || weights.norm != 0.0)).then_some(Self {
-            weights: Terms { norm, penalty: 0.0, ..*weights },
+            weights: Terms { penalty: 0.0, ..*weights },
             gauge: Gauge { exponent: EXPONENT, yield_stress: None, ..*gauge },
         })
+    }
+
+    /// From the true norm and ours at the first design. Beside the volume, the best tie has the volume (1 - 1/p) times
+    /// the weighted norm, and with this weight that is the same for both.
+    pub fn weigh(&mut self, goals: &Goals, [steep, mild]: [f64; 2]) {
+        if mild > 0.0 {
+            let slope = |exponent: f64| 1.0 - exponent.recip();
+            self.weights.norm = goals.weights.norm * (slope(goals.gauge.exponent) * steep / (slope(EXPONENT) * mild));
+        }
     }
 }
