@@ -84,7 +84,9 @@ impl Setup {
             }
             _ => format!("{} cells", self.model.grid.counts_text()),
         };
-        tracing::info!("{}: {cells} in {}", self.case.name(), cluster::room(needed_bytes, &self.device));
+        // All ranks take part in this, and a silent one would not evaluate the message's arguments.
+        let room = cluster::room(needed_bytes, &self.device);
+        tracing::info!("{}: {cells} in {room}", self.case.name());
     }
 
     /// That of a plain solve.

@@ -1,6 +1,7 @@
 //! Steepest descent of a shell's level set. A step that makes things worse is taken back and halved.
 
 mod gradients;
+mod opening;
 mod steering;
 
 use std::time::Instant;
@@ -14,6 +15,7 @@ use crate::device::{Archive, Device};
 use crate::error::Result;
 use crate::grid::Grid;
 use crate::response::shell::{Gauge, Motion, Study, Terms, whole_volume};
+use opening::Opening;
 use steering::Steering;
 
 /// On the step: after one that gains, after one that loses, and after one that is taken back.
@@ -21,12 +23,16 @@ const GROWTH: f64 = 1.15;
 const SHRINKAGE: f64 = 0.75;
 const CUT: f64 = 0.5;
 
-/// In cells: while the volume is above its limit, a step this short is accepted unless it loses this share of the objective.
+/// In cells: while the volume is above its limit, a step this short is accepted unless it loses this share of the objective,
+/// and a shorter one could still lose less.
 const LEAST_STEP: f64 = 0.15;
 const SEVERE: f64 = 0.5;
 
 /// The iterations over which the objective must stay within its tolerance.
 const WINDOW: usize = 10;
+
+/// In a checkpoint. One that lacks it has no opening.
+const OPENING: &str = "shell.opening";
 
 /// The share by which the volume may exceed its limit.
 pub const SLACK: f64 = 1e-3;
@@ -100,6 +106,10 @@ pub struct Descent<'a> {
     multiplier: f64,
     /// Of the accepted designs that meet the limit, the latest first. Zero stands for none.
     objectives: [f64; WINDOW],
+    /// Until it is over.
+    opening: Option<Opening>,
+    /// The case's own responses at the last design that was analyzed, also in the opening.
+    values: Terms,
     iterations: usize,
 }
 
@@ -113,6 +123,7 @@ impl<'a> Descent<'a> {
     ) -> Result<Self> {
         let (net, count) = (Net::of(shell), shell.space.node_count());
         let mut transport = Transport::new(device, &shell.space, &net, &goals.kept, shell.extent)?;
+        let opening = Opening::of(goals).filter(|_| start.is_none());
         let mut trial = start.unwrap_or_else(|| perforated(shell, &goals.kept, goals.hole_spacing));
         transport.confine(&mut trial)?;
         Ok(Self {
@@ -131,21 +142,44 @@ impl<'a> Descent<'a> {
             step: goals.move_limit,
             multiplier: 0.0,
             objectives: [0.0; WINDOW],
+            opening,
+            values: Terms::default(),
             iterations: 0,
         })
     }
 
     /// The last design that was accepted, with its analysis.
     pub fn conclude(mut self, tolerance: f64) -> Result<(Vec<f64>, Study)> {
+        self.study.gauge = self.goals.gauge;
         self.study.analyze(self.shell, &self.level, tolerance)?;
         Ok((self.level, self.study))
+    }
+
+    fn has_settled(&self) -> bool {
+        let (goals, [latest, ..]) = (self.goals, self.objectives);
+        let is_steady =
+            self.objectives.iter().all(|objective| (objective - latest).abs() < goals.objective_tolerance * latest);
+        latest > 0.0 && (is_steady || self.step < goals.tolerance)
+    }
+
+    /// Starts anew from the last design with the true objective, if that has settled or half of the iterations are spent.
+    fn ends_opening(&mut self) -> bool {
+        let is_due = self.has_settled() || self.iterations >= self.goals.max_iterations / 2;
+        if self.opening.take_if(|_| is_due).is_none() {
+            return false;
+        }
+        self.trial.copy_from_slice(&self.level);
+        (self.step, self.objectives) = (self.goals.move_limit, [0.0; WINDOW]);
+        self.steering.restart();
+        true
     }
 
     /// Adapts the step to what the last one has done to the Lagrangian.
     fn accepts(&mut self, [objective, volume]: [f64; 2]) -> bool {
         let rise = objective - self.figures[0] + self.multiplier * (volume - self.figures[1]);
         // Short of the limit, even a small step may lose as a member breaks. Only going on gets past that.
-        let goes_on = !self.goals.allows(self.figures[1]) && rise < SEVERE * self.figures[0];
+        let is_bearable = rise < SEVERE * self.figures[0] || self.step < self.goals.tolerance;
+        let goes_on = !self.goals.allows(self.figures[1]) && is_bearable;
         let least = if goes_on { LEAST_STEP.min(self.goals.move_limit) } else { 0.0 };
         let is_accepted = rise <= self.goals.allowed_rise * self.figures[0] || self.step <= least;
         let factor = match is_accepted {
@@ -161,17 +195,27 @@ impl<'a> Descent<'a> {
 impl Course for Descent<'_> {
     fn iterate(&mut self) -> Result<Iteration> {
         let (started, shell, goals) = (Instant::now(), self.shell, self.goals);
+        let is_first = self.ends_opening() || self.iterations == 0;
+        self.study.gauge = goals.gauge;
         self.study.analyze(shell, &self.trial, goals.solver_tolerance)?;
-        let values = self.study.values;
-        let objective = goals.weights.dot(&values);
-        if self.iterations == 0 || self.accepts([objective, values.volume]) {
+        self.values = self.study.values;
+        if let Some(opening) = &mut self.opening {
+            self.study.gauge = opening.gauge;
+            self.study.measure(shell);
+            if is_first {
+                opening.weigh(goals, [self.values.norm, self.study.values.norm]);
+            }
+        }
+        let (values, weights) = (self.study.values, self.opening.map_or(goals.weights, |opening| opening.weights));
+        let objective = weights.dot(&values);
+        if is_first || self.accepts([objective, values.volume]) {
             self.level.copy_from_slice(&self.trial);
             self.steering.observe(values.volume);
             self.figures = [objective, values.volume];
             self.objectives.rotate_right(1);
             self.objectives[0] = if goals.allows(values.volume) { objective } else { 0.0 };
             let Steering { gradients, velocities, factors, .. } = &mut self.steering;
-            self.study.gradient(shell, &goals.weights, Motion::Tangential, goals.solver_tolerance, gradients)?;
+            self.study.gradient(shell, &weights, Motion::Tangential, goals.solver_tolerance, gradients)?;
             *factors = self.velocity.represent(&shell.space, gradients, velocities)?;
         }
         self.multiplier = self.steering.steer(goals, &self.net, self.step, self.figures[1]);
@@ -182,7 +226,7 @@ impl Course for Descent<'_> {
         self.iterations += 1;
         Ok(Iteration {
             number: self.iterations,
-            objective,
+            objective: goals.weights.dot(&self.values),
             compliance: values.compliance,
             volume: values.volume,
             volume_fraction: values.volume / self.whole_volume,
@@ -200,17 +244,14 @@ impl Course for Descent<'_> {
     }
 
     fn ending(&self) -> Option<Ending> {
-        let (goals, [latest, ..]) = (self.goals, self.objectives);
-        let is_steady =
-            self.objectives.iter().all(|objective| (objective - latest).abs() < goals.objective_tolerance * latest);
-        match latest > 0.0 && (is_steady || self.step < goals.tolerance) {
+        match self.has_settled() && self.opening.is_none() {
             true => Some(Ending::Converged),
-            false => (self.iterations >= goals.max_iterations).then_some(Ending::MaxIterations),
+            false => (self.iterations >= self.goals.max_iterations).then_some(Ending::MaxIterations),
         }
     }
 
     fn values(&self) -> impl Iterator<Item = f64> {
-        let Study { values, peak, .. } = &self.study;
+        let (values, peak) = (&self.values, self.study.peak);
         [self.goals.weights.dot(values), peak.0, values.norm, values.penalty].into_iter()
     }
 
@@ -227,6 +268,14 @@ impl Course for Descent<'_> {
         archive.numbers("shell.figures", &mut self.figures)?;
         self.steering.persist(archive)?;
         archive.numbers("shell.objectives", &mut self.objectives)?;
+        let mut is_opening = usize::from(self.opening.is_some() && archive.has(OPENING));
+        if archive.has(OPENING) {
+            archive.count(OPENING, &mut is_opening)?;
+        }
+        self.opening = self.opening.or(Opening::of(self.goals)).filter(|_| is_opening == 1);
+        if let Some(opening) = &mut self.opening {
+            archive.number("shell.opening_weight", &mut opening.weights.norm)?;
+        }
         self.study.statics.persist(archive)
     }
 }

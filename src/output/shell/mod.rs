@@ -47,7 +47,7 @@ pub fn finish(folder: Option<Folder>, findings: &Findings, outcome: &Outcome) ->
         stamp(&mut summary, outcome.started);
         return Ok((Written { files: Vec::new(), summary }, body.pieces(shell)));
     };
-    let fields = Vec::from_iter(study.solutions.iter().map(|solution| body.readings(shell, solution)));
+    let fields = Vec::from_iter(study.solutions.iter().map(|solution| body.readings(shell, study.statics.tiles(), solution)));
     store.stage(store::MESH, |out| {
         with_fields(shell, &body, &fields, |cells, in_cells, at_points| vtu::write(out, cells, in_cells, at_points))
     })?;
