@@ -9,6 +9,7 @@ mod mesh;
 mod nonlinear;
 mod pages;
 mod plastic;
+mod properties;
 #[cfg(all(unix, feature = "mpi"))]
 mod ranks;
 mod reference;
