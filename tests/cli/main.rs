@@ -1,6 +1,7 @@
 //! The command, run as its users run it.
 
 mod boundary;
+mod combinations;
 mod commands;
 mod failure;
 mod fitted;

@@ -1,4 +1,4 @@
-//! Seeded problems, each told in several frames. Units, mirrors, the order of the axes and the origin must not matter.
+//! Seeded problems, each told in two frames. Units, mirrors, the order of the axes and the origin must not matter.
 
 use std::array::from_fn;
 use std::fs;
@@ -29,7 +29,7 @@ impl Dice {
 }
 
 /// How a problem's own coordinates and forces are written.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 struct Frame {
     /// The problem's axis that each written one is.
     axes: Vec<usize>,
@@ -44,16 +44,16 @@ impl Frame {
         Self { axes: (0..dimension).collect(), signs: [1.0; 3], shift: [0.0; 3], length: 1.0, force: 1.0 }
     }
 
-    /// In other units, mirrored, permuted and shifted: one change each.
-    fn others(&self, dice: &mut Dice) -> [Self; 4] {
-        let [mut scaled, mut mirrored, mut permuted, mut shifted] = from_fn(|_| self.clone());
-        let dimension = self.axes.len();
-        [scaled.length, scaled.force] = from_fn(|_| 10f64.powf(dice.between(-6.0, 6.0)));
-        let mask = 1 + dice.below((1 << dimension) - 1);
-        mirrored.signs = from_fn(|axis| if mask >> axis & 1 == 1 { -1.0 } else { 1.0 });
-        permuted.axes.rotate_left(1 + dice.below(dimension - 1));
-        shifted.shift = from_fn(|_| dice.between(-1e4, 1e4));
-        [scaled, mirrored, permuted, shifted]
+    /// Permuted, mirrored, shifted and in other units, all at once.
+    fn random(dimension: usize, dice: &mut Dice) -> Self {
+        let (turn, mask) = (1 + dice.below(dimension - 1), 1 + dice.below((1 << dimension) - 1));
+        Self {
+            axes: (0..dimension).map(|axis| (axis + turn) % dimension).collect(),
+            signs: from_fn(|axis| if mask >> axis & 1 == 1 { -1.0 } else { 1.0 }),
+            shift: from_fn(|_| dice.between(-1e4, 1e4)),
+            length: 10f64.powf(dice.between(-6.0, 6.0)),
+            force: 10f64.powf(dice.between(-6.0, 6.0)),
+        }
     }
 
     fn each<T>(&self, of_axis: impl Fn(usize) -> T) -> Vec<T> {
@@ -170,18 +170,15 @@ fn figures(kind: Kind, seed: u64, frame: &Frame) -> Vec<(String, Vec<f64>)> {
 }
 
 fn assert_no_frame_matters(kind: Kind, seed: u64) {
-    let plain = Frame::plain(kind.dimension);
-    let expected = figures(kind, seed, &plain);
-    for frame in plain.others(&mut Dice(!seed)) {
-        let found = figures(kind, seed, &frame);
-        assert_eq!(found.len(), expected.len(), "seed {seed}, {frame:?}");
-        for ((name, found), (_, expected)) in found.iter().zip(&expected) {
-            let scale = expected.iter().fold(0.0, |most, value| value.abs().max(most));
-            assert!(
-                found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= kind.bound * scale),
-                "{name} is {found:?} and not {expected:?} for seed {seed}, {frame:?}"
-            );
-        }
+    let frame = Frame::random(kind.dimension, &mut Dice(!seed));
+    let [expected, found] = [&Frame::plain(kind.dimension), &frame].map(|frame| figures(kind, seed, frame));
+    assert_eq!(found.len(), expected.len(), "seed {seed}, {frame:?}");
+    for ((name, found), (_, expected)) in found.iter().zip(&expected) {
+        let scale = expected.iter().fold(0.0, |most, value| value.abs().max(most));
+        assert!(
+            found.iter().zip(expected).all(|(a, b)| (a - b).abs() <= kind.bound * scale),
+            "{name} is {found:?} and not {expected:?} for seed {seed}, {frame:?}"
+        );
     }
 }
 
