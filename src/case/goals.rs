@@ -173,6 +173,9 @@ fn check_reach(table: &Node, amount: &Amount, model: &Model) -> Result<()> {
     let (Some(max), place) = (table.number("max"), table.nearest_place("max")) else { return Ok(()) };
     if max > whole * ROUNDING {
         let rule = match amount.measure {
+            _ if amount.materials.is_some() && !model.has_candidates() && model.materials.len() > 1 => {
+                format!("the {noun} of those `materials` where they lie, {}", rounded(whole))
+            }
             Measure::Fraction => "1 for a volume_fraction".into(),
             _ => format!("the {scope}'s {noun}, {}", rounded(whole)),
         };

@@ -2,6 +2,7 @@
 
 use super::document::Node;
 use super::materials::MaterialEntry;
+use super::physics::not_solid;
 use super::responses::is_named;
 use super::units::Units;
 use crate::analysis::model::{ModeCounts, Physics};
@@ -21,9 +22,7 @@ pub fn read(root: &Node, physics: Physics, materials: &[MaterialEntry], units: O
             0.0 if is_response => {
                 Err(node.place.reject(format_args!("must be at least 1 for the response `{response}`")))
             }
-            1.0.. if physics != Physics::Solid => {
-                Err(node.place.reject("is for solids, and this case has `physics = \"heat\"`"))
-            }
+            1.0.. if physics != Physics::Solid => Err(node.place.reject(not_solid(physics))),
             count => Ok(count as usize),
         }
     };

@@ -91,7 +91,12 @@ pub fn read(
     if physics != Physics::Solid {
         return Err(cause.place.reject(super::physics::not_solid(physics)));
     }
-    refuse_linear_features(root, cause)?;
+    let cause = match cause.place.key.as_str() {
+        "material.1" => "a choice among materials".into(),
+        "stage.0" => "[[stage]]".into(),
+        key => format!("`{key}`"),
+    };
+    refuse_linear_features(root, &cause)?;
     let mut solids: Vec<Solid> = materials.iter().filter_map(|entry| entry.solid.clone()).collect();
     let (kinematics, energy) = (kinematics(root), root.number("analysis.prescribed_energy"));
     let inelastic = plasticity::read(root, grid, kinematics, plane)?;
@@ -152,10 +157,15 @@ pub fn read(
         dynamics,
         energy,
         candidates,
+        cause,
     }))
 }
 
-fn refuse_linear_features(root: &Node, cause: &Node) -> Result<()> {
+pub fn needs_linear(cause: &str) -> String {
+    format!("needs a linear analysis, which {cause} rules out")
+}
+
+fn refuse_linear_features(root: &Node, cause: &str) -> Result<()> {
     let strains =
         root.list("load").iter().flat_map(|load| [load.get("temperature_change"), load.get("residual_strain")]);
     let modes = ["analysis.buckling_modes", "analysis.vibration_modes"]
@@ -164,12 +174,7 @@ fn refuse_linear_features(root: &Node, cause: &Node) -> Result<()> {
         .get("analysis.discretization")
         .filter(|node| matches!(node.as_text(), Some("cut" | "trimmed" | "moved" | "tetrahedra")));
     if let Some(node) = strains.chain(modes).chain([cut]).flatten().next() {
-        let cause = match cause.place.key.as_str() {
-            "material.1" => "a choice among materials".into(),
-            "stage.0" => "[[stage]]".into(),
-            key => format!("`{key}`"),
-        };
-        return Err(node.place.reject(format_args!("needs a linear analysis, which {cause} rules out")));
+        return Err(node.place.reject(needs_linear(cause)));
     }
     match root.list("material").get(MOST_MATERIALS) {
         Some(entry) => Err(entry

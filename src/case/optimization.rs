@@ -1,6 +1,7 @@
 //! `[design]` and `[optimizer]`, joined to the objective and the constraints.
 
 use super::document::Node;
+use super::nonlinear::needs_linear;
 use super::responses::ResponseReader;
 use super::stresses::FINISHING_PENALTY;
 use super::{boundary, crisp, densities, goals, manufacturing, moved, periodic, reaction, trimming};
@@ -129,9 +130,7 @@ fn check_nonlinear(root: &Node, model: &Model) -> Result<()> {
     let crisp = [("design.method", "density"), ("design.finish", "none")]
         .map(|(key, plain)| root.get(key).filter(|node| node.as_text() != Some(plain)));
     if let Some(node) = crisp.into_iter().flatten().next() {
-        return Err(node.place.reject(
-            "needs a linear analysis in one step, with each material in a place of its own; densities take any",
-        ));
+        return Err(node.place.reject(format_args!("{}; densities take any", needs_linear(&nonlinear.cause))));
     }
     let filter = root.get("design.filter").filter(|node| matches!(node.as_text(), Some("nodal" | "sensitivity")));
     let filter = filter.filter(|_| !reaction::is_chosen(root));

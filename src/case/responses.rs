@@ -7,6 +7,8 @@ use nalgebra::Vector3;
 use super::document::Node;
 use super::load_cases::does_work;
 use super::names::{self, find};
+use super::nonlinear::needs_linear;
+use super::physics::not_solid;
 use super::regions::{RegionReader, axis_of};
 use super::words::listed;
 use crate::analysis::model::{Model, Physics, Role};
@@ -129,23 +131,22 @@ impl<'a> ResponseReader<'a> {
         })
     }
 
-    fn nonlinear_obstacle(&self, kind: &str) -> Option<&'static str> {
+    fn nonlinear_obstacle(&self, kind: &str) -> Option<String> {
         let nonlinear = self.model.nonlinear.as_ref()?;
-        match kind {
-            "stress" | "buckling_factor" | "frequency" => {
-                Some("needs a linear analysis in one step, with each material in a place of its own")
+        let reason = match kind {
+            "stress" | "buckling_factor" | "frequency" => return Some(needs_linear(&nonlinear.cause)),
+            "compliance" | "potential_energy" if nonlinear.energy.is_some() => {
+                "does not go with `analysis.prescribed_energy`, under which the best design has the greatest `strain_energy`"
             }
-            "compliance" | "potential_energy" if nonlinear.energy.is_some() => Some(
-                "does not go with `analysis.prescribed_energy`, under which the best design has the greatest `strain_energy`",
-            ),
-            "compliance" | "displacement" if self.model.grid.is_periodic => Some(
-                "does not go with `grid.periodic`, under which the stiffest design has the greatest `strain_energy` or `homogenized_stiffness`",
-            ),
+            "compliance" | "displacement" if self.model.grid.is_periodic => {
+                "does not go with `grid.periodic`, under which the stiffest design has the greatest `strain_energy` or `homogenized_stiffness`"
+            }
             "potential_energy" if nonlinear.has_history() => {
-                Some("is for elastic laws; with plasticity see `absorbed_energy` and `end_compliance`")
+                "is for elastic laws; with plasticity see `absorbed_energy` and `end_compliance`"
             }
-            _ => None,
-        }
+            _ => return None,
+        };
+        Some(reason.into())
     }
 
     fn sum(&mut self, table: &'a Node) -> Result<Response> {
@@ -221,7 +222,7 @@ impl<'a> ResponseReader<'a> {
     /// Per material, whether a list names it.
     fn materials(&self, list: &Node) -> Result<Vec<bool>> {
         if self.model.physics == Physics::Heat {
-            return Err(list.place.reject("is for solids, and this case has `physics = \"heat\"`"));
+            return Err(list.place.reject(not_solid(Physics::Heat)));
         }
         let names = names::of_entries(self.root, "material")?;
         let mut is_named = vec![false; names.len()];

@@ -92,14 +92,20 @@ fn table(heading: &str) -> Vec<Vec<String>> {
     rows.map(|row| row.trim_matches('|').split('|').map(|cell| cell.trim().to_string()).collect()).collect()
 }
 
-/// `verdict` is `yes` or the number of a reason, and `commands` what must then work.
-fn try_out(choices: &[&str], verdict: &str, commands: &[&[&str]]) {
+/// With the beam as `case.toml`, and what follows a command to make these choices.
+fn beam(goal: &str, choices: &[&str]) -> (Desk, Vec<&'static str>) {
     let desk = Desk::new();
-    fs::write(desk.path("case.toml"), [BEAM, if commands.contains(&RUN) { GOAL } else { "" }].concat()).unwrap();
+    fs::write(desk.path("case.toml"), [BEAM, goal].concat()).unwrap();
     fs::copy(repository("cases/bracket.stl"), desk.path("part.stl")).unwrap();
     let settings = choices.iter().flat_map(|name| CHOICES.iter().find(|choice| choice.0 == *name).expect(name).1);
     let mut case = vec!["case.toml", "--out", "out", "--device", "cpu", "--threads", "1"];
     case.extend(settings.flat_map(|setting| ["--set", setting]));
+    (desk, case)
+}
+
+/// `verdict` is `yes` or the number of a reason, and `commands` what must then work.
+fn try_out(choices: &[&str], verdict: &str, commands: &[&[&str]]) {
+    let (desk, case) = beam(if commands.contains(&RUN) { GOAL } else { "" }, choices);
     if verdict != "yes" {
         let reasons = table("Reasons");
         let reason = reasons.iter().find(|row| row[0] == verdict).expect(verdict);
@@ -151,5 +157,21 @@ fn designs_optimizers_and_rules() {
 fn examples() {
     for row in &table("Examples")[1..] {
         try_out(&Vec::from_iter(row[1].split(" + ")), &row[2], &[&["check", "--gradients"], RUN]);
+    }
+}
+
+#[test]
+fn a_refusal_names_what_stands_in_the_way() {
+    let refusals: [(&[&str], &[&str], &str); 5] = [
+        (&["Upwind", "Periodic"], &[], "which `grid.periodic` rules out"),
+        (&["Upwind", "Plastic"], &[], "which `material.0.law` rules out"),
+        (&["Several materials", "Stress"], &[], "which a choice among materials rules out"),
+        (&["Spline", "Magnetostatics"], &["--set", "analysis.buckling_modes=1"], "`physics = \"magnetostatic\"`"),
+        // The second material fills 2 of the 10 columns.
+        (&["Spline", "Magnetostatics"], &["--set", "constraint.0.materials=['second']"], "where they lie, 0.2,"),
+    ];
+    for (choices, more, mention) in refusals {
+        let (desk, case) = beam(GOAL, choices);
+        desk.refused(&[&["check"], &case[..], more].concat(), 2, mention);
     }
 }

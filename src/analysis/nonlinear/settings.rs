@@ -23,6 +23,8 @@ pub struct Nonlinear {
     pub energy: Option<f64>,
     /// The materials' names, if a design chooses among them.
     pub candidates: Vec<String>,
+    /// What in the case rules a linear analysis out, for messages.
+    pub cause: String,
 }
 
 #[derive(Clone, Debug)]
