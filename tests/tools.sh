@@ -35,3 +35,9 @@ find_browser() {
 install_browser() {
   find_browser > /dev/null || install_packages chromium fonts-dejavu-core
 }
+
+# The crate `mpi` reads the library's header with libclang.
+install_mpi() {
+  command -v mpirun > /dev/null && command -v mpicc > /dev/null && compgen -G '/usr/lib/llvm-*/lib/libclang.so' > /dev/null ||
+    install_packages openmpi-bin libopenmpi-dev libclang-dev
+}

@@ -13,7 +13,7 @@ pub fn respell(root: &mut Node) -> Result<()> {
     each_value(root, &mut |node, kind, _| {
         let Value::Text(text) = &mut node.value else { return Ok(()) };
         let words = match kind {
-            Kind::Choice(words, reserved) => [*words, *reserved].concat(),
+            Kind::Choice(words) => words.to_vec(),
             Kind::Region if !shapes_like_all.contains(text) => vec!["all"],
             _ => return Ok(()),
         };

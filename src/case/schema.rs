@@ -48,7 +48,7 @@ fn of_kind(kind: &Kind, has_unit: bool) -> Value {
         }
         Kind::Count => json!({ "type": "integer", "minimum": 1 }),
         Kind::Text => json!({ "type": "string", "minLength": 1 }),
-        Kind::Choice(words, _) => json!({ "enum": words }),
+        Kind::Choice(words) => json!({ "enum": words }),
         Kind::List(kind, least, most) => {
             json!({ "type": "array", "items": inner(kind), "minItems": least, "maxItems": most })
         }
@@ -68,7 +68,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_schema_has_ranges_and_omits_what_is_only_reserved() {
+    fn the_schema_has_ranges_and_choices() {
         let schema: Value = schema().parse().unwrap();
         let tables = &schema["properties"];
         assert_eq!(tables["material"]["items"]["properties"]["poisson"]["exclusiveMaximum"], 0.5);

@@ -70,7 +70,7 @@ fn check_table<'a>(node: &Node, keys: impl Iterator<Item = &'a Key> + Clone) -> 
     let mut given: Vec<_> = keys.clone().filter_map(|key| Some((node.get(key.name)?, &key.kind))).collect();
     // A choice that this version lacks explains whatever else is odd about its table.
     given.sort_by_key(|(entry, kind)| {
-        (!matches!(kind, Kind::Choice(..)), entry.place.key != "analysis", entry.place.span.start)
+        (!matches!(kind, Kind::Choice(_)), entry.place.key != "analysis", entry.place.span.start)
     });
     given.into_iter().try_for_each(|(entry, kind)| check_value(entry, kind))?;
     keys.filter(|key| key.is_required).try_for_each(|key| node.require(key.name).map(drop))
@@ -95,12 +95,8 @@ fn check_value(node: &Node, kind: &Kind) -> Result<()> {
             reject("is in an encoding that cannot be read: save the file as UTF-8".into())
         }
         (Kind::Flag, Value::Flag(_)) | (Kind::Text | Kind::Region | Kind::NumberOrFormula, Value::Text(_)) => Ok(()),
-        (Kind::Choice(words, _), Value::Text(text)) if words.contains(&text.as_str()) => Ok(()),
-        (Kind::Choice(words, reserved), Value::Text(text)) if reserved.contains(&text.as_str()) => reject(format!(
-            "= \"{text}\" is not supported by this version, which has {}",
-            listed(words.iter().copied(), "and")
-        )),
-        (Kind::Choice(words, _), Value::Text(text)) => {
+        (Kind::Choice(words), Value::Text(text)) if words.contains(&text.as_str()) => Ok(()),
+        (Kind::Choice(words), Value::Text(text)) => {
             reject(format!("must be {}, not \"{text}\"{}", expected(kind), suggestion(text, words.iter().copied())))
         }
         (Kind::List(kind, least, most), Value::List(items)) => match items.len() {
@@ -152,7 +148,7 @@ fn expected(kind: &Kind) -> String {
         Kind::Number(..) => "a number".into(),
         Kind::Count => "a positive whole number".into(),
         Kind::Text => "text in quotes".into(),
-        Kind::Choice(words, _) => listed(words.iter().copied(), "or"),
+        Kind::Choice(words) => listed(words.iter().copied(), "or"),
         Kind::List(kind, ..) => format!("a list in brackets, each entry {}", expected(kind)),
         Kind::NumberOrList(length) => format!("a number or a list of {length} numbers"),
         Kind::NumberOrFormula => "a number, or a formula in quotes".into(),

@@ -10,11 +10,10 @@ use crate::analysis::Given;
 use crate::design::settings::DesignSettings;
 use crate::device::{Number, cpu};
 use crate::error::{Error, Result};
-use crate::job::files::write_whole;
 use crate::job::{Opened, Setup, cluster, memory};
 use crate::optimize::settings::Optimization;
 use crate::optimize::{Comparison, Optimizer, check_gradients};
-use crate::output::{Caption, setup_files};
+use crate::output::{Caption, setup_files, write_whole};
 use crate::ranks;
 
 /// The largest error of a gradient that passes, when it is computed in double and in mixed precision.

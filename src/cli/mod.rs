@@ -2,6 +2,7 @@
 
 mod bench;
 mod check;
+mod completions;
 mod devices;
 mod examples;
 mod jobs;
@@ -55,6 +56,8 @@ enum Command {
     New(new::New),
     /// Print the JSON Schema of the case file
     Schema,
+    /// Print a script that completes the command line in a shell
+    Completions(completions::Completions),
 }
 
 #[derive(Args)]
@@ -125,8 +128,9 @@ impl Flags {
 impl Cli {
     fn execute(&self) -> Result<()> {
         match &self.command {
-            Command::Mesh(_) | Command::Bench(_) | Command::Shaders(_) | Command::New(_) | Command::Schema
-                if ranks::are_several() =>
+            command
+                if ranks::are_several()
+                    && !matches!(command, Command::Run(_) | Command::Solve(_) | Command::Check(_)) =>
             {
                 Err(Error::Input(cluster::stays(
                     "this command stays",
@@ -139,6 +143,7 @@ impl Cli {
             Command::Mesh(mesh) => mesh.execute(&self.flags),
             Command::Bench(bench) => bench.execute(&self.flags),
             Command::Shaders(shaders) => shaders.execute(&self.flags),
+            Command::Completions(completions) => completions.execute(),
             Command::Devices => devices::execute(),
             Command::New(new) => new.execute(&self.flags),
             Command::Schema => log::print(crate::case::schema()),

@@ -10,9 +10,9 @@ use crate::analysis::model::Model;
 use crate::case::Case;
 use crate::device::{Module, Number, Plan, Traits};
 use crate::error::{Error, Result};
-use crate::job::files::write_whole;
 use crate::job::{Opened, Setup};
 use crate::optimize::Optimizer;
+use crate::output::write_whole;
 
 #[derive(Args)]
 pub struct Shaders {

@@ -54,6 +54,8 @@ pub struct Traits {
     pub shares_host_memory: bool,
     /// The most that one component of a field may take.
     pub binding_bytes: usize,
+    /// That one kernel may bind.
+    pub most_buffers: usize,
     pub tile: Tile,
 }
 

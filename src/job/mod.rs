@@ -3,7 +3,6 @@
 pub mod choice;
 pub mod cluster;
 mod evaluation;
-pub mod files;
 pub mod memory;
 mod progress;
 mod run;

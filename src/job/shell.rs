@@ -66,7 +66,7 @@ impl ShellSetup {
             journal,
             names: goals.columns().collect(),
             max_iterations: goals.max_iterations,
-            look: |descent| Ok(surface_arrays(descent.shell, &descent.level)),
+            look: |descent| Ok(surface_arrays(descent.shell, descent.study.statics.tiles(), &descent.level)),
         };
         pursuit.pursue(order, earlier, pilot, |descent, journal| {
             let status = run::status(descent.ending());

@@ -22,7 +22,7 @@ pub fn solve(mut setup: Setup, order: Order) -> Result<Product> {
     let settings = setup.case.solver();
     let read = |design| setup.case.check_designable().and_then(|()| setup.design(design, Fit::Same));
     let design = order.design.map(read).transpose()?;
-    let design = design.map(|design| tetrahedra::adopt(&mut setup.model, design));
+    let design = design.and_then(|design| tetrahedra::adopt(&mut setup.model, design));
     let model = &setup.model;
     // The loads may now act on a level set's void, which had no stiffness.
     let stored = design.as_ref().and_then(|design| design.simp);

@@ -24,11 +24,15 @@ const AREA_SLACK: f64 = 0.25;
 const VOLUME_SLACK: f64 = 0.05;
 
 /// Where the model is meshed, a design without a level set gets that of its surface, and the densities that go with it.
-pub fn adopt(model: &mut Model, design: StoredDesign) -> StoredDesign {
+pub fn adopt(model: &mut Model, design: StoredDesign) -> Option<StoredDesign> {
     let Some(sampling) = model.blueprint().map(|blueprint| blueprint.mold.grid).filter(|_| design.level_set.is_none())
     else {
-        return design;
+        return Some(design);
     };
+    // The solid domain that `solve` has stored has its own exact shape.
+    if design.fractions.is_empty() && Solution::is_solid_domain(model, &design.density) {
+        return None;
+    }
     let (grid, edge) = (model.grid, model.grid.longest_edge());
     let body = design
         .outline
@@ -47,13 +51,13 @@ pub fn adopt(model: &mut Model, design: StoredDesign) -> StoredDesign {
             blueprint.mold.materials = of_fractions(&grid, &design.fractions);
         }
     }
-    StoredDesign {
+    Some(StoredDesign {
         density,
         level_set: Some(level),
         outline: None,
         simp: Some(Simp { penalty: 1.0, floor: 0.0 }),
         ..design
-    }
+    })
 }
 
 /// Gives the elements sizes that follow the solution, if the mesh asks for a count of vertices.

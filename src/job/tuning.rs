@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use super::files::write_whole;
 use crate::analysis::elasticity::element;
 use crate::device::{Device, Tile};
 use crate::error::Result;
 use crate::grid::{Grid, Layout};
+use crate::output::write_whole;
 use crate::ranks;
 use crate::solver::{Action, CellOperator, Operator};
 

@@ -66,14 +66,15 @@ impl Archive for HandingIn {
     }
 
     fn field(&mut self, _: &str, device: &Device, layout: &Layout, field: &Field, components: usize) -> Result<()> {
-        let mut parts = vec![Vec::new(); components];
-        device.read(field, |row| {
-            if let Some(bytes) = parts.get_mut(row.component) {
+        let mut bytes = Vec::with_capacity(field.bytes() / field.components());
+        for component in 0..components {
+            bytes.clear();
+            device.read_channel(&field.channel(component), |row| {
                 (1..=layout.nodes_in(row.index).len())
-                    .for_each(|position| item(field).encode(row.get(position), bytes));
-            }
-        })?;
-        parts.into_iter().for_each(|bytes| ranks::funnel(&bytes, |_| ()));
+                    .for_each(|position| item(field).encode(row.get(position), &mut bytes));
+            })?;
+            ranks::funnel(&bytes, |_| ());
+        }
         Ok(())
     }
 }

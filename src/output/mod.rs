@@ -4,6 +4,7 @@ mod archive;
 mod arrays;
 mod checkpoints;
 mod design_file;
+mod draft;
 mod exported;
 mod figures;
 mod folder;
@@ -29,6 +30,7 @@ mod text;
 
 pub use arrays::{Arrays, Lattice, Shaped};
 pub use design_file::{Fit, StoredDesign, read_design};
+pub use draft::write_whole;
 pub use exported::Reanalysis;
 pub use folder::{Folder, Written, deliver, read_origin, watch};
 pub use history::History;

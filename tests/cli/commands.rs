@@ -123,12 +123,26 @@ fn the_benchmark_reports_rates_and_counts() {
                 .iter()
                 .any(|kernel| kernel["name"] == "list_cut")
         );
-        let table = desk.ok(&arguments).stdout;
+        let names = report["sizes"][0].to_string();
         assert!(
-            ["cell_relax", "cell_forces", "cell_tangents", "return_map", "adjoint_forces"]
-                .iter()
-                .all(|kernel| table.contains(kernel)),
-            "{table}"
+            ["cell_forces", "cell_tangents", "return_map", "adjoint_forces"].iter().all(|name| names.contains(name))
         );
+        // Which kernels take long enough to be in the table depends on the machine.
+        let table = desk.ok(&arguments).stdout;
+        assert!(table.lines().any(|line| line.contains("cell_") && line.ends_with('%')), "{table}");
     }
+}
+
+#[test]
+fn completions_know_the_commands_and_the_examples() {
+    let desk = Desk::new();
+    let script = desk.ok(&["completions", "bash"]).stdout;
+    let ask =
+        r#"COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _trabec trabec "${@: -1}" "${@: -2:1}"; echo "${COMPREPLY[@]}""#;
+    for (words, completed) in [(&["trabec", "so"][..], "solve\n"), (&["trabec", "new", "--from", "mb"], "mbb\n")] {
+        let output =
+            std::process::Command::new("bash").args(["-c", &format!("{script}\n{ask}"), "bash"]).args(words).output();
+        assert_eq!(String::from_utf8_lossy(&output.unwrap().stdout), completed);
+    }
+    assert!(desk.ok(&["completions", "zsh"]).stdout.starts_with("#compdef trabec"));
 }

@@ -9,6 +9,7 @@ mod mesh;
 mod nonlinear;
 mod pages;
 mod plastic;
+mod portability;
 #[cfg(all(unix, feature = "mpi"))]
 mod ranks;
 mod reference;
@@ -93,17 +94,20 @@ impl Desk {
     /// What an STL file encloses. It must be closed and oriented.
     #[track_caller]
     fn closed_volume(&self, name: &str) -> f64 {
-    let (mut edges, mut volume) = (HashMap::new(), 0.0);
-    for facet in std::fs::read(self.path(name)).unwrap()[84..].chunks_exact(50) {
-        let corners: [[u8; 12]; 3] = std::array::from_fn(|corner| facet[12 + 12 * corner..][..12].try_into().unwrap());
-        (0..3).for_each(|corner| *edges.entry([corners[corner], corners[(corner + 1) % 3]]).or_insert(0) += 1);
-        let at = |corner: usize, axis: usize| f64::from(f32::from_le_bytes(corners[corner].as_chunks().0[axis % 3]));
-        volume +=
-            (0..3).map(|a| at(0, a) * (at(1, a + 1) * at(2, a + 2) - at(1, a + 2) * at(2, a + 1))).sum::<f64>() / 6.0;
+        let (mut edges, mut volume) = (HashMap::new(), 0.0);
+        for facet in std::fs::read(self.path(name)).unwrap()[84..].chunks_exact(50) {
+            let corners: [[u8; 12]; 3] =
+                std::array::from_fn(|corner| facet[12 + 12 * corner..][..12].try_into().unwrap());
+            (0..3).for_each(|corner| *edges.entry([corners[corner], corners[(corner + 1) % 3]]).or_insert(0) += 1);
+            let at =
+                |corner: usize, axis: usize| f64::from(f32::from_le_bytes(corners[corner].as_chunks().0[axis % 3]));
+            volume +=
+                (0..3).map(|a| at(0, a) * (at(1, a + 1) * at(2, a + 2) - at(1, a + 2) * at(2, a + 1))).sum::<f64>()
+                    / 6.0;
+        }
+        assert!(edges.iter().all(|(&[from, to], &count)| count == 1 && edges.get(&[to, from]) == Some(&1)));
+        volume
     }
-    assert!(edges.iter().all(|(&[from, to], &count)| count == 1 && edges.get(&[to, from]) == Some(&1)));
-volume
-}
 
     /// summary.json, with the rows of history.csv under `history`.
     fn results(&self, folder: &str) -> Value {

@@ -7,7 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 import pytest
-from samples import ROOT, command
+from samples import BEAM, COMMAND, ROOT, command
 
 import trabec
 
@@ -33,3 +33,11 @@ def test_the_manual_runs() -> None:
     assert len(blocks) >= 2
     subprocess.run([sys.executable, "-W", "error", "-c", "\n".join(blocks)], check=True)
     assert Path("results/beam/design.stl").exists()
+
+
+def test_a_build_without_mpi_says_so_once_under_a_launcher() -> None:
+    Path("beam.toml").write_text(BEAM)
+    launcher = ["mpirun", "--oversubscribe", "--allow-run-as-root", "--timeout", "120", "-n", "3"]
+    ended = subprocess.run([*launcher, COMMAND, "run", "beam.toml"], capture_output=True, text=True, check=False)
+    assert (ended.returncode, ended.stderr.count("this build has no MPI")) == (2, 1)
+    assert not Path("results").exists()

@@ -4,7 +4,7 @@ use super::Kind::*;
 use super::Quantity::*;
 use super::*;
 
-const DIRECTION: Kind = Choice(&["+x", "+y", "+z", "-x", "-y", "-z", "x", "y", "z"], &[]);
+const DIRECTION: Kind = Choice(&["+x", "+y", "+z", "-x", "-y", "-z", "x", "y", "z"]);
 
 const SYMMETRY: &[Key] = &[
     optional("x", REAL, "The mirror plane across x.").of(Length),
@@ -29,7 +29,7 @@ const OVERHANG: &[Key] = &[
 
 pub const MANUFACTURING: &[Key] = &[
     optional("symmetry", Table(SYMMETRY), "Mirror planes, such as { y = 0.5 }."),
-    optional("extrusion", Choice(&AXES, &[]), "The axis along which the section stays the same."),
+    optional("extrusion", Choice(&AXES), "The axis along which the section stays the same."),
     optional("casting", Table(CASTING), "No undercuts."),
     optional("overhang", Table(OVERHANG), "Printable without supports."),
     optional("minimum_size", POSITIVE, "The least thickness of a member.").of(Length),

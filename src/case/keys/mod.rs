@@ -98,8 +98,7 @@ pub enum Kind {
     /// A whole number from 1.
     Count,
     Text,
-    /// The words that are supported, and those that are only reserved.
-    Choice(&'static [&'static str], &'static [&'static str]),
+    Choice(&'static [&'static str]),
     /// A list of entries of one kind, with its least and greatest length.
     List(&'static Kind, usize, usize),
     /// A number, or a list of this many.

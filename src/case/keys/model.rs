@@ -10,7 +10,7 @@ pub const GRID: &[Key] = &[
     optional("cells", List(&Count, 2, 3), "Cells along each axis."),
     optional("cell_size", POSITIVE, "The edge length to aim for, in place of `cells`.").of(Length),
     optional("origin", VECTOR, "The lowest corner.").of(Length),
-    optional("plane", Choice(&["stress", "strain"], &[]), "2D only; default stress."),
+    optional("plane", Choice(&["stress", "strain"]), "2D only; default stress."),
     optional("thickness", POSITIVE, "In 2D, default 1; or of a shell.").of(Length),
     optional("degree", Count, "Of a shell's splines: 2, or by default 3."),
     optional("mesh", Text, "For `solve`: a VTU file of polygons or polyhedra, in place of the size and the domain."),
@@ -22,7 +22,7 @@ pub const DOMAIN: &[Key] =
 
 pub const KEEP: &[Key] = &[
     required("region", Region, "Cells belong to it by their centers."),
-    required("as", Choice(&["solid", "void"], &[]), "What they stay."),
+    required("as", Choice(&["solid", "void"]), "What they stay."),
 ];
 
 const LAWS: &[&str] = &[
@@ -45,7 +45,7 @@ const LAWS: &[&str] = &[
 
 pub const MATERIAL: &[Key] = &[
     optional("name", Text, "Keys the results, and names it in `materials`."),
-    optional("law", Choice(LAWS, &[]), "The constitutive law; default linear."),
+    optional("law", Choice(LAWS), "The constitutive law; default linear."),
     optional("young", POSITIVE, "Young's modulus at rest.").of(Stress),
     optional("poisson", Number(Excluded(-1.0), Excluded(0.5)), "Poisson's ratio at rest."),
     optional("shear", POSITIVE, "The shear modulus at rest; for `porous`, that between the pores.").of(Stress),
@@ -120,8 +120,8 @@ const IN_STAGES: Key = optional("stages", List(&Text, 1, MAX_STAGES), "Those in 
 pub const SUPPORT: &[Key] = &[
     optional("name", Text, "Keys the reaction."),
     required("region", Region, "The nodes held."),
-    optional("fix", List(&Choice(&AXES, &[]), 1, 3), "The components held at zero; default all."),
-    optional("fix_rotation", List(&Choice(&AXES, &[]), 1, 3), "On a shell: the axes about which it may not turn."),
+    optional("fix", List(&Choice(&AXES), 1, 3), "The components held at zero; default all."),
+    optional("fix_rotation", List(&Choice(&AXES), 1, 3), "On a shell: the axes about which it may not turn."),
     optional(
         "displacement",
         Table(DISPLACEMENT),
@@ -219,10 +219,10 @@ pub const PROBE: &[Key] =
 const MODES: Kind = Number(Included(0.0), Included(20.0));
 
 pub const ANALYSIS: &[Key] = &[
-    optional("physics", Choice(&["solid", "heat", "magnetostatic", "shell"], &[]), "The field that is solved for."),
+    optional("physics", Choice(&["solid", "heat", "magnetostatic", "shell"]), "The field that is solved for."),
     optional(
         "discretization",
-        Choice(&["voxel", "cut", "trimmed", "moved", "adaptive", "tetrahedra"], &[]),
+        Choice(&["voxel", "cut", "trimmed", "moved", "adaptive", "tetrahedra"]),
         "How boundaries meet the grid. By default cut, if they cross cells.",
     ),
     optional("levels", Count, "Adaptive: how often cells may merge, up to 3; default 2."),
@@ -231,12 +231,8 @@ pub const ANALYSIS: &[Key] = &[
         Number(Included(0.0), Included(1.0)),
         "Adaptive: the most in and around a merged cell; default 0.3.",
     ),
-    optional("kinematics", Choice(&["small", "finite"], &[]), "The measure of strain; default small."),
-    optional(
-        "element",
-        Choice(&["full", "bbar", "fbar", "vem"], &[]),
-        "By default full, unless the law would lock it.",
-    ),
+    optional("kinematics", Choice(&["small", "finite"]), "The measure of strain; default small."),
+    optional("element", Choice(&["full", "bbar", "fbar", "vem"]), "By default full, unless the law would lock it."),
     AMPLITUDE,
     TIMES,
     optional("steps", Count, "Load steps per segment of the amplitude; default 10, or 1 if all is linear."),

@@ -5,53 +5,47 @@ use super::Quantity::*;
 use super::*;
 use crate::analysis::solution::Figure;
 
-const RESPONSE: Kind = Choice(
-    &[
-        "compliance",
-        "potential_energy",
-        "strain_energy",
-        "volume",
-        "volume_fraction",
-        "mass",
-        "displacement",
-        "temperature",
-        "stress",
-        "buckling_factor",
-        "frequency",
-        Figure::AbsorbedEnergy.name(),
-        Figure::Toughness.name(),
-        Figure::EndCompliance.name(),
-        Figure::EndForce.name(),
-        Figure::InitialStiffness.name(),
-        Figure::PlasticWork.name(),
-        Figure::PlasticStrain.name(),
-        Figure::PathCompliance.name(),
-        Figure::Damage.name(),
-        Figure::DamageNorm.name(),
-        "homogenized_stiffness",
-        "price",
-        "co2",
-        "weighted_sum",
-        "flux_deviation",
-    ],
-    &[],
-);
+const RESPONSE: Kind = Choice(&[
+    "compliance",
+    "potential_energy",
+    "strain_energy",
+    "volume",
+    "volume_fraction",
+    "mass",
+    "displacement",
+    "temperature",
+    "stress",
+    "buckling_factor",
+    "frequency",
+    Figure::AbsorbedEnergy.name(),
+    Figure::Toughness.name(),
+    Figure::EndCompliance.name(),
+    Figure::EndForce.name(),
+    Figure::InitialStiffness.name(),
+    Figure::PlasticWork.name(),
+    Figure::PlasticStrain.name(),
+    Figure::PathCompliance.name(),
+    Figure::Damage.name(),
+    Figure::DamageNorm.name(),
+    "homogenized_stiffness",
+    "price",
+    "co2",
+    "weighted_sum",
+    "flux_deviation",
+]);
 
 const NAME: Key = optional("name", Text, "Keys the results.");
 const WHERE: Key = optional("region", Region, "Where the response is taken; default all.");
 const AT_PROBE: Key = optional("probe", Text, "The probe at which a displacement or a temperature is taken.");
 const COMPONENT: Key = optional(
     "component",
-    Choice(
-        &[
-            "x", "y", "z", "+x", "+y", "+z", "-x", "-y", "-z", "xx", "yy", "zz", "xy", "yz", "xz", "xxyy", "yyzz",
-            "xxzz", "bulk",
-        ],
-        &[],
-    ),
+    Choice(&[
+        "x", "y", "z", "+x", "+y", "+z", "-x", "-y", "-z", "xx", "yy", "zz", "xy", "yz", "xz", "xxyy", "yyzz", "xxzz",
+        "bulk",
+    ]),
     "Of a displacement, by default its length; or of a homogenized stiffness, by default the bulk modulus.",
 );
-const AGGREGATE: Key = optional("aggregate", Choice(&["peak", "mean", "local", "p_norm", "ks"], &[]), "Over a region.");
+const AGGREGATE: Key = optional("aggregate", Choice(&["peak", "mean", "local", "p_norm", "ks"]), "Over a region.");
 const EXPONENT: Key =
     optional("exponent", Number(Included(2.0), Included(1000.0)), "How sharp a stress's smooth maximum is.");
 const RESCALE: Key =
@@ -130,8 +124,8 @@ pub const CONSTRAINT: &[Key] = &[
 ];
 
 pub const DESIGN: &[Key] = &[
-    optional("method", Choice(&["density", "level_set", "beso", "boundary"], &[]), "The design representation."),
-    optional("filter", Choice(&["density", "sensitivity", "pde", "nodal"], &[]), "Default density."),
+    optional("method", Choice(&["density", "level_set", "beso", "boundary"]), "The design representation."),
+    optional("filter", Choice(&["density", "sensitivity", "pde", "nodal"]), "Default density."),
     optional("gradient_penalty", Number(Included(0.0), Unbounded), "Of nodal densities, in units of area.").of(Area),
     optional("gray_penalty", Number(Included(0.0), Excluded(1.0)), "Of nodal densities; default 0.95."),
     optional("radius", Number(Excluded(0.0), Unbounded), "Of the filter, in units of length.").of(Length),
@@ -148,21 +142,21 @@ pub const DESIGN: &[Key] = &[
     ),
     optional(
         "mixing",
-        Choice(&["separate", "simplex", "nested", "filled"], &[]),
+        Choice(&["separate", "simplex", "nested", "filled"]),
         "How variables stand for several materials; default simplex with plasticity.",
     ),
     optional("floor", Number(Included(1e-12), Excluded(1.0)), "Void stiffness over solid stiffness."),
     optional("initial", FRACTION, "The starting density; default the volume limit, or 1."),
-    optional("projection", Choice(&["heaviside", "none"], &[]), "Default heaviside, with continuation."),
-    optional("finish", Choice(&["level_set", "none"], &[]), "Whether a level set takes over from the densities."),
+    optional("projection", Choice(&["heaviside", "none"]), "Default heaviside, with continuation."),
+    optional("finish", Choice(&["level_set", "none"]), "Whether a level set takes over from the densities."),
     optional(
         "update",
-        Choice(&["upwind", "reaction_diffusion", "ball_cutting", "spline"], &[]),
+        Choice(&["upwind", "reaction_diffusion", "ball_cutting", "spline"]),
         "How a level set moves; default upwind.",
     ),
     optional(
         "start",
-        Choice(&["solid", "perforated", "uniform", "center_void", "corner_voids", "random"], &[]),
+        Choice(&["solid", "perforated", "uniform", "center_void", "corner_voids", "random"]),
         "The first design. The first two are for level sets and BESO, and the others for densities.",
     ),
     optional("seed", Count, "Of a random start; default 1."),
@@ -174,7 +168,7 @@ pub const DESIGN: &[Key] = &[
         "The most that an iteration changes the material by, as a share.",
     ),
     optional("allowed_rise", POSITIVE, "A step is halved if the objective rises by a larger share."),
-    optional("scheme", Choice(&["first_order", "weno"], &[]), "The differences of the upwind update."),
+    optional("scheme", Choice(&["first_order", "weno"]), "The differences of the upwind update."),
     optional("nucleation", Flag, "Whether the upwind update opens new holes; default true."),
     optional("nucleation_interval", Count, "Iterations from one opening of holes to the next."),
     optional(
@@ -191,11 +185,11 @@ pub const DESIGN: &[Key] = &[
     optional("time_step", FRACTION, "Of the reaction-diffusion update."),
     optional(
         "multiplier",
-        Choice(&["exact", "exponential"], &[]),
+        Choice(&["exact", "exponential"]),
         "How reaction-diffusion meets the volume; default exact.",
     ),
     optional("knot_spacing", POSITIVE, "Of the spline that gives the boundary's velocity.").of(Length),
-    optional("sensitivity", Choice(&["topological", "energy"], &[]), "What BESO ranks cells by; default topological."),
+    optional("sensitivity", Choice(&["topological", "energy"]), "What BESO ranks cells by; default topological."),
     optional("densities", Flag, "Whether an outline has densities inside it, which make its holes; default true."),
     optional("gray_threshold", FRACTION, "The share of gray cells below which void becomes holes; default 0.1."),
     optional("segment_length", POSITIVE, "Of an outline's first segments.").of(Length),
@@ -206,7 +200,7 @@ pub const DESIGN: &[Key] = &[
 pub const OPTIMIZER: &[Key] = &[
     optional(
         "method",
-        Choice(&["oc", "zpr", "mma", "reaction_diffusion"], &[]),
+        Choice(&["oc", "zpr", "mma", "reaction_diffusion"]),
         "The update rule; default the one that suits the problem.",
     ),
     optional("max_iterations", Count, "Design iterations after which the run ends."),

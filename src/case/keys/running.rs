@@ -6,7 +6,7 @@ use crate::mesh::mold::Method;
 
 pub const SOLVER: &[Key] = &[
     optional("tolerance", Number(Excluded(0.0), Excluded(1.0)), "On the true residual, relative to the load."),
-    optional("precision", Choice(&["mixed", "double"], &[]), "Default mixed."),
+    optional("precision", Choice(&["mixed", "double"]), "Default mixed."),
     optional("max_iterations", Count, "Krylov steps after which a solve has failed."),
     optional(
         "direct_points",
@@ -15,12 +15,12 @@ pub const SOLVER: &[Key] = &[
     ),
     optional(
         "history",
-        Choice(&["device", "host"], &[]),
+        Choice(&["device", "host"]),
         "Where the steps wait for the backward sweep; default the device, if they fit.",
     ),
     optional(
         "adjoint",
-        Choice(&["exact", "forward"], &[]),
+        Choice(&["exact", "forward"]),
         "The forward adjoint keeps no steps, and is approximate; default exact.",
     ),
 ];
@@ -33,7 +33,7 @@ pub const OUTPUT: &[Key] = &[
 ];
 
 pub const MESH: &[Key] = &[
-    optional("method", Choice(&Method::NAMES, &[]), "Default remesh. The others keep the grid's cells, or merge them."),
+    optional("method", Choice(&Method::NAMES), "Default remesh. The others keep the grid's cells, or merge them."),
     optional("order", Count, "1 for straight elements, and 2 for curved ones; default 2."),
     optional("cell_size", POSITIVE, "Of the cells from which the mesher starts; default the grid's.")
         .of(Quantity::Length),

@@ -12,11 +12,7 @@ const POINT: Kind = List(&REAL, 3, 3);
 
 pub const PATCH: &[Key] = &[
     optional("name", Text, "Names it in messages."),
-    required(
-        "shape",
-        Choice(&["plate", "cylinder", "sphere", "annulus", "nurbs"], &[]),
-        "It decides which keys apply.",
-    ),
+    required("shape", Choice(&["plate", "cylinder", "sphere", "annulus", "nurbs"]), "It decides which keys apply."),
     optional("origin", POINT, "A plate's corner, or the point on the axis where a round shape begins; default zero.")
         .of(Length),
     optional("edges", List(&POINT, 2, 2), "A plate's two edges from that corner.").of(Length),

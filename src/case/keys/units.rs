@@ -10,9 +10,9 @@ pub const POWERS: &[&str] = &["W", "kW", "MW", "mW", "uW", "µW"];
 const TEMPERATURES: &[&str] = &["K", "degC", "°C", "degF", "°F", "degR"];
 
 pub const UNITS: &[Key] = &[
-    required("length", Choice(LENGTHS, &[]), "The unit of length."),
-    optional("force", Choice(FORCES, &[]), "Default N."),
-    optional("mass", Choice(MASSES, &[]), "Default force s^2 / length. Accelerations are in force / mass."),
-    optional("power", Choice(POWERS, &[]), "Default force length / s."),
-    optional("temperature", Choice(TEMPERATURES, &[]), "Default K."),
+    required("length", Choice(LENGTHS), "The unit of length."),
+    optional("force", Choice(FORCES), "Default N."),
+    optional("mass", Choice(MASSES), "Default force s^2 / length. Accelerations are in force / mass."),
+    optional("power", Choice(POWERS), "Default force length / s."),
+    optional("temperature", Choice(TEMPERATURES), "Default K."),
 ];

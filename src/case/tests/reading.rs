@@ -54,7 +54,7 @@ fn bad_values_name_their_cause() {
 }
 
 #[test]
-fn reserved_words_are_not_called_unknown() {
+fn a_key_of_another_physics_is_not_called_unknown() {
     assert_refused(&[(&["grid.degree=3"], "is for shells")]);
     model(&["format=1", "output.reanalyze=false", "analysis={ amplitude = [0.0, 1.0], element = 'full', steps = 1 }"]);
 }

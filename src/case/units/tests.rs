@@ -114,7 +114,7 @@ fn labels_are_the_usual_names() {
 fn every_choice_is_a_unit_of_its_kind_and_every_label_reads_back_as_one() {
     let meters = units("length = 'm'");
     for (key, quantity) in UNITS.iter().zip([Length, Force, Mass, Power, Temperature]) {
-        let Kind::Choice(words, _) = key.kind else { unreachable!() };
+        let Kind::Choice(words) = key.kind else { unreachable!() };
         for word in words {
             assert_eq!(symbols::find(word).unwrap().dimension, size(&meters.product(quantity)).dimension);
             let table = format!("{} = '{word}'\n{}", key.name, if quantity == Length { "" } else { "length = 'in'" });

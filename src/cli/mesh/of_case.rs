@@ -55,10 +55,7 @@ impl Mesh {
             density.iter().zip(&setup.model.cell_role).map(|(&own, role)| role.density(|| own.into()) as f32).collect();
         let volume = Solution::of_design(&setup.model, density, Vec::new()).volume;
         design.iter().try_for_each(|design| setup.check_fractions(&design.fractions))?;
-        // The solid domain that `solve` has stored has its own exact shape.
-        let is_solid = |density: &[f32]| Solution::is_solid_domain(&setup.model, density);
-        let design = design.filter(|design| !is_solid(&design.density) || !design.fractions.is_empty());
-        let design = design.map(|design| tetrahedra::adopt(&mut setup.model, design));
+        let design = design.and_then(|design| tetrahedra::adopt(&mut setup.model, design));
         let level = design.as_ref().and_then(|design| design.level_set.as_deref()).unwrap_or_default();
         if setup.model.blueprint().is_some_and(|blueprint| blueprint.mold.recipe.vertices.is_some()) {
             let cuts = if level.is_empty() { Vec::new() } else { cut_cells(&setup.model, level) };

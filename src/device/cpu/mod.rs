@@ -33,6 +33,7 @@ pub fn open(real: Number) -> Device {
         is_emulated: false,
         shares_host_memory: true,
         binding_bytes: usize::MAX,
+        most_buffers: usize::MAX,
         tile: Default::default(),
     };
     Device::new(Arc::new(Cpu), traits)

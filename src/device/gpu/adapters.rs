@@ -8,6 +8,9 @@ use super::Gpu;
 use crate::device::{Device, Number, Traits};
 use crate::error::{Error, Result};
 
+/// Where this is set, an adapter is asked for no more than WebGPU promises of all.
+const LEAST_LIMITS: &str = "TRABEC_WEBGPU_LIMITS";
+
 pub struct Adapter(wgpu::Adapter);
 
 /// Asks an adapter for less than it offers, so that it behaves like a more limited one.
@@ -64,10 +67,11 @@ impl Adapter {
     }
 
     pub(super) fn connect(&self, restrictions: Restrictions) -> Result<Gpu> {
-        let has_f64 = self.has_f64() && !restrictions.without_f64;
+        let is_least = std::env::var_os(LEAST_LIMITS).is_some();
+        let has_f64 = self.has_f64() && !restrictions.without_f64 && !is_least;
         let mut features = self.0.features() & wgpu::Features::TIMESTAMP_QUERY;
         features.set(wgpu::Features::SHADER_F64, has_f64);
-        let mut limits = self.0.limits();
+        let mut limits = if is_least { wgpu::Limits::default() } else { self.0.limits() };
         if let Some(bytes) = restrictions.binding_bytes {
             limits.max_storage_buffer_binding_size = limits.max_storage_buffer_binding_size.min(bytes);
         }
@@ -96,6 +100,7 @@ impl Adapter {
             is_emulated: self.is_software(),
             shares_host_memory,
             binding_bytes: gpu.binding_bytes,
+            most_buffers: gpu.device.limits().max_storage_buffers_per_shader_stage as usize,
             tile: Default::default(),
         };
         Ok(Device::new(Arc::new(gpu), traits))

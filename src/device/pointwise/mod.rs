@@ -1,5 +1,6 @@
 //! Kernels that do the same arithmetic at every point, built from an expression graph.
 
+mod packing;
 mod point;
 mod reduce;
 mod twin;
@@ -83,10 +84,12 @@ impl Device {
     ) -> Result<Program> {
         let (point, is_valuewise) = (Point::default(), span == Span::Values);
         spell(&point);
-        let Record { mut fields, sources, targets, outputs, reductions } = point.record.into_inner();
+        let mut record = point.record.into_inner();
+        let mut program = if is_valuewise { Program::default() } else { record.pack(self)? };
+        let Record { mut fields, sources, targets, outputs, reductions } = record;
         let reaches = reaches(fields.len(), &sources, layout.as_ref());
         let depth = reaches.iter().flatten().copied().max().unwrap_or(0);
-        let (mut program, mut back) = (Program::default(), Program::default());
+        let mut back = Program::default();
         if let Some(layout) = layout.as_mut().filter(|layout| layout.slab.is_split() && depth > layout.slab.halo) {
             *layout = layout.widened(depth);
             for (field, is_written) in fields.iter_mut().filter(|(field, _)| field.shape().slab.is_some()) {

@@ -113,6 +113,20 @@ impl Device {
         stale.for_each(|halo| halo.route.source.set_fresh_layers(halo.side, halo.depth));
     }
 
+    /// Like [`Self::read`], for one component and a layer at a time.
+    pub fn read_channel(&self, channel: &Channel, mut take: impl FnMut(Row)) -> Result<()> {
+        let (shape, component, number) = (channel.field.shape(), channel.component, channel.field.number());
+        let mut bytes = vec![0; shape.rows_per_layer() * shape.pitch * number.bytes()];
+        for first in shape.own_rows().step_by(shape.rows_per_layer()) {
+            let mut layer = std::iter::once(Parcel::of(channel, 1, first..first + shape.rows_per_layer()));
+            self.count_wait(bytes.len());
+            self.backend.fetch(&mut layer, &mut bytes, &mut || ()).inspect_err(ranks::fail)?;
+            let rows = (first..).zip(bytes.chunks(shape.pitch * number.bytes()));
+            rows.for_each(|(index, bytes)| take(Row { component, index, number, bytes }));
+        }
+        Ok(())
+    }
+
     /// Hands `take` the rows that other ranks own of those that a wider layout stores, in that one's numbering.
     pub(super) fn read_margins(
         &self,

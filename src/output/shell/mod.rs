@@ -13,7 +13,7 @@ use super::picture::{encoded, picture};
 use super::report::Report;
 use super::summary::{Status, stamp};
 use super::{Arrays, Folder, Outcome, Written, store};
-use crate::analysis::shell::{Nodal, Reading, Shell};
+use crate::analysis::shell::{Nodal, Reading, Shell, Tile};
 use crate::error::{Error, Result};
 use crate::formats::vti::Array;
 use crate::formats::{iges, stl, vtu};
@@ -47,7 +47,8 @@ pub fn finish(folder: Option<Folder>, findings: &Findings, outcome: &Outcome) ->
         stamp(&mut summary, outcome.started);
         return Ok((Written { files: Vec::new(), summary }, body.pieces(shell)));
     };
-    let fields = Vec::from_iter(study.solutions.iter().map(|solution| body.readings(shell, study.statics.tiles(), solution)));
+    let fields =
+        Vec::from_iter(study.solutions.iter().map(|solution| body.readings(shell, study.statics.tiles(), solution)));
     store.stage(store::MESH, |out| {
         with_fields(shell, &body, &fields, |cells, in_cells, at_points| vtu::write(out, cells, in_cells, at_points))
     })?;
@@ -82,20 +83,22 @@ pub fn finish(folder: Option<Folder>, findings: &Findings, outcome: &Outcome) ->
 
 /// Those of design.vtu, with its `points` and `triangles`.
 pub fn arrays(&Findings { shell, level, study, .. }: &Findings) -> Arrays {
-    arrays_of(shell, level, &study.solutions)
+    let body = Body::new(shell, level, 1);
+    let readings = study.solutions.iter().map(|solution| body.readings(shell, study.statics.tiles(), solution));
+    arrays_of(shell, &body, &Vec::from_iter(readings))
 }
 
 /// Those that tell only the shape of a design.
-pub fn surface_arrays(shell: &Shell, level: &[f64]) -> Arrays {
-    let mut arrays = arrays_of(shell, Some(level), &[vec![Nodal::default(); shell.space.node_count()]]);
+pub fn surface_arrays(shell: &Shell, tiles: &[Tile], level: &[f64]) -> Arrays {
+    let body = Body::new(shell, Some(level), 1);
+    let at_rest = body.readings(shell, tiles, &vec![Nodal::default(); shell.space.node_count()]);
+    let mut arrays = arrays_of(shell, &body, &[at_rest]);
     arrays.0.retain(|name, _| ["points", "triangles", "normal", "thickness", "patch"].contains(&name.as_str()));
     arrays
 }
 
-fn arrays_of(shell: &Shell, level: Option<&[f64]>, solutions: &[Vec<Nodal>]) -> Arrays {
-    let body = Body::new(shell, level, 1);
-    let fields = Vec::from_iter(solutions.iter().map(|solution| body.readings(shell, solution)));
-    with_fields(shell, &body, &fields, |cells, in_cells, at_points| {
+fn arrays_of(shell: &Shell, body: &Body, fields: &[Vec<Reading>]) -> Arrays {
+    with_fields(shell, body, fields, |cells, in_cells, at_points| {
         let corners = Vec::from_iter(body.triangles().map(|(corners, _)| corners.map(f64::from)));
         let mut arrays = Arrays::default();
         arrays.add_lists(&[Array::vectors("triangles", &corners)], corners.len());

@@ -1,8 +1,7 @@
 //! The files of `trabec mesh`.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use serde_json::Value;
@@ -13,6 +12,7 @@ use crate::formats::labelled::{Group, Labelled};
 use crate::formats::{medit, msh, vtu};
 use crate::mesh::mold::{Cast, Patch};
 use crate::mesh::simplex::{Simplices, VOID};
+use crate::output::draft::Draft;
 use crate::output::picture::{encoded, of_mesh};
 
 /// Labels that the picture's legend has room for.
@@ -71,19 +71,13 @@ impl Export<'_> {
         let mut drafts = Vec::new();
         for format in formats.iter().copied().map(Some).chain([None]) {
             let path = folder.join(format.map_or("mesh.json", Format::file_name));
-            let draft = fs::create_dir_all(folder).and_then(|()| {
-                let mut out = BufWriter::new(tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?);
-                self.write_one(&mut out, format)?;
-                let draft = out.into_inner()?;
-                draft.as_file().sync_all().map(|()| draft)
-            });
+            let draft = Draft::new(folder, |out| self.write_one(out, format));
             drafts.push((draft.map_err(|error| failure(&path, error))?, path));
         }
-        let placed = drafts.into_iter().map(|(draft, path)| match draft.persist(&path) {
-            Ok(_) => Ok(path),
-            Err(refusal) => Err(failure(&path, refusal.error)),
-        });
-        placed.collect()
+        drafts
+            .into_iter()
+            .map(|(draft, path)| draft.place(&path).map_err(|error| failure(&path, error)).map(|()| path))
+            .collect()
     }
 
     /// `None` is the report.

@@ -13,7 +13,12 @@ const RUN: [&str; 6] = ["run", "case.toml", "--device", "cpu", "--out", "out"];
 #[track_caller]
 fn assert_one_error(ended: &Ended, status: i32, mention: &str) {
     let errors = ended.stderr.lines().filter(|line| line.starts_with("error:")).count();
-    assert!(ended.status == status && errors == 1 && ended.stderr.contains(mention), "{}: {}", ended.status, ended.stderr);
+    assert!(
+        ended.status == status && errors == 1 && ended.stderr.contains(mention),
+        "{}: {}",
+        ended.status,
+        ended.stderr
+    );
 }
 
 #[test]
@@ -34,14 +39,24 @@ fn a_checkpoint_resumes_on_another_number_of_ranks() {
 
 #[test]
 fn a_signal_to_one_rank_stops_all_with_a_checkpoint() {
-    let (desk, endless) = (Desk::with("cantilever"), ["optimizer={ max_iterations = 100000, tolerance = 1e-12, objective_tolerance = 0 }"]);
+    let (desk, endless) = (
+        Desk::with("cantilever"),
+        ["optimizer={ max_iterations = 100000, tolerance = 1e-12, objective_tolerance = 0 }"],
+    );
     let arguments = with_settings(&RUN, &[&SMALL[..], &endless].concat());
     let mut launcher = desk.launcher(3, r#"echo $$ > "rank$OMPI_COMM_WORLD_RANK"; exec "$@""#, &arguments);
     let mut child = launcher.stderr(Stdio::null()).spawn().unwrap();
     while !desk.path("out/history.csv").exists() && child.try_wait().unwrap().is_none() {
         std::thread::sleep(Duration::from_millis(1));
     }
-    assert!(Command::new("sh").args(["-c", "kill -TERM $(cat rank2)"]).current_dir(desk.path("")).status().unwrap().success());
+    assert!(
+        Command::new("sh")
+            .args(["-c", "kill -TERM $(cat rank2)"])
+            .current_dir(desk.path(""))
+            .status()
+            .unwrap()
+            .success()
+    );
     assert_eq!(child.wait().unwrap().code(), Some(143));
     let results = desk.results("out");
     assert_eq!(results["status"], "interrupted");
@@ -61,7 +76,11 @@ fn an_error_on_any_rank_ends_all_with_one_message_and_keeps_the_earlier_result()
     };
     // All ranks meet these two.
     assert_one_error(&desk.on_ranks(3, &with_settings(&arguments, &["material.0.yung=1"])), 2, "young");
-    assert_one_error(&desk.on_ranks(3, &with_settings(&arguments, &["solver.max_iterations=1"])), 1, "did not converge");
+    assert_one_error(
+        &desk.on_ranks(3, &with_settings(&arguments, &["solver.max_iterations=1"])),
+        1,
+        "did not converge",
+    );
     // A rank that lacks the case, one with another kind of device, and a disk that fills while the others work.
     assert_one_error(&on_rank(2, "cd out"), 2, "on rank 2: ");
     assert_one_error(&on_rank(1, r#"exec "$1" run case.toml --device gpu"#), 2, "the same kind of device");
@@ -89,14 +108,19 @@ fn what_stays_on_one_rank_is_refused_with_the_reason() {
     }
     let desk = Desk::with("cantilever");
     assert_one_error(&desk.on_ranks(2, &["mesh", "case.toml"]), 2, "this command stays");
-    assert_one_error(&desk.on_ranks(3, &with_settings(&RUN, &["grid.cells=[8, 8, 2]"])), 2, "each of 3 ranks needs a layer");
+    assert_one_error(
+        &desk.on_ranks(3, &with_settings(&RUN, &["grid.cells=[8, 8, 2]"])),
+        2,
+        "each of 3 ranks needs a layer",
+    );
     let checked = desk.ok_on(2, &with_settings(&["check", "case.toml", "--device", "cpu"], &SMALL));
     assert_eq!(checked.stdout.matches("for each of 2 ranks").count(), 1);
 }
 
 #[test]
 fn a_rank_needs_its_share_of_the_memory() {
-    let (desk, arguments) = (Desk::with("cantilever"), ["check", "case.toml", "--device", "cpu", "--set", "grid.cells=[48, 48, 480]"]);
+    let (desk, arguments) =
+        (Desk::with("cantilever"), ["check", "case.toml", "--device", "cpu", "--set", "grid.cells=[48, 48, 480]"]);
     let mebibytes = |ranks: usize| -> f64 {
         let stdout = desk.ok_on(ranks, &arguments).stdout;
         stdout.split("memory needed: ").nth(1).and_then(|rest| rest.split_once(" MiB")).unwrap().0.parse().unwrap()

@@ -1,0 +1,41 @@
+//! The shaders on the least that WebGPU promises, and on a second implementation of Vulkan.
+
+use std::path::Path;
+
+use crate::{Desk, Ended, number};
+
+/// Debian's Chromium brings it.
+const SWIFTSHADER: &str = "/usr/lib/chromium/vk_swiftshader_icd.json";
+
+/// Damage has the kernels with the most fields.
+fn assert_runs_as_the_cpu(variable: &str, value: &str) {
+    for (example, cells) in
+        [("level-set-cantilever-3d", "grid.cells=[12, 6, 6]"), ("damage-cantilever", "grid.cells=[12, 6]")]
+    {
+        let desk = Desk::with(example);
+        let objective = |device: &str| {
+            let settings =
+                [cells, "optimizer.max_iterations=2", "output.reanalyze=false"].map(|setting| ["--set", setting]);
+            let mut command =
+                desk.command(&[&["run", "case.toml", "--device", device], settings.as_flattened()].concat());
+            let ended = Ended::from(command.env(variable, value).output().unwrap());
+            assert_eq!(ended.status, 0, "{example}: {}", ended.stderr);
+            number(&desk.results("results/case"), "history.1.objective")
+        };
+        let [found, expected] = ["gpu", "cpu"].map(objective);
+        assert!((found / expected - 1.0).abs() < 1e-3, "{example}: {found}, {expected}");
+    }
+}
+
+#[test]
+fn the_default_limits_of_webgpu_suffice() {
+    assert_runs_as_the_cpu("TRABEC_WEBGPU_LIMITS", "1");
+}
+
+#[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "it needs Debian's SwiftShader")]
+fn swiftshader_gives_the_same_results() {
+    let driver = std::env::var("SWIFTSHADER_ICD").unwrap_or(SWIFTSHADER.into());
+    assert!(Path::new(&driver).exists(), "set SWIFTSHADER_ICD to the vk_swiftshader_icd.json of a Chromium");
+    assert_runs_as_the_cpu("VK_ICD_FILENAMES", &driver);
+}
