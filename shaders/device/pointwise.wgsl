@@ -17,7 +17,8 @@ fn node_at(index: i32) -> vec3<i32> {
 }
 
 fn reaches(node: vec3<i32>, step: vec3<i32>) -> bool {
-    return is_node(params.grid, node) && is_node(params.grid, node + step);
+    // With `&&` each load is a branch, and SwiftShader never finishes compiling a few dozen of those.
+    return is_node(params.grid, node) & is_node(params.grid, node + step);
 }
 
 // The index to load from, which stays inside the field.
