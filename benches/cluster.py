@@ -20,8 +20,9 @@ from pathlib import Path
 CASE = Path(__file__).parent / "cantilever.toml"
 # Of two ranks' time over two threads'.
 MOST_SLOWING = 1.25
-# Of a rank's memory over its share of one rank's.
+# Of a rank's memory over its share of one rank's, both beyond what the process takes for a tiny grid.
 MOST_EXCESS = 1.5
+TINY_CELLS = [16, 8, 8]
 
 # The projection: a card's bandwidth, the path of a halo through the host and the network, and the cost of any exchange.
 DEVICE_BYTES_PER_SECOND = 1.5e12
@@ -67,10 +68,13 @@ def speed(trabec: str, cells: list[int]) -> bool:
 
 
 def memory(trabec: str, cells: list[int]) -> bool:
-    peaks = [run(trabec, cells, ranks, 1, 3).peaks for ranks in (1, 2, 3, 4)]
-    excesses = [max(own) * len(own) / peaks[0][0] for own in peaks]
-    for own, excess in zip(peaks, excesses, strict=True):
-        print(f"{len(own)} ranks: {', '.join(f'{peak / 2**20:.0f}' for peak in own)} MiB; {excess:.2f} times a share")
+    whole, excesses = 0, []
+    for ranks in (1, 2, 3, 4):
+        idle = min(run(trabec, TINY_CELLS, ranks, 1, 2).peaks)
+        peak = max(run(trabec, cells, ranks, 1, 2).peaks)
+        whole = whole or peak - idle
+        excesses.append((peak - idle) * ranks / whole)
+        print(f"{ranks} ranks: {peak / 2**20:.0f} MiB, of which {idle / 2**20:.0f} idle; {excesses[-1]:.2f} times a share")
     return max(excesses) <= MOST_EXCESS
 
 
