@@ -10,8 +10,8 @@ mod mesh;
 mod nonlinear;
 mod pages;
 mod plastic;
-mod properties;
 mod portability;
+mod properties;
 #[cfg(all(unix, feature = "mpi"))]
 mod ranks;
 mod reference;
