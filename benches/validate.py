@@ -279,7 +279,7 @@ def validate(entry: Entry, arguments: argparse.Namespace) -> list[Finding]:
         findings = list(check(entry, folder, arguments.signatures))
     except (OSError, LookupError, ValueError) as error:
         return [Finding(f"the result is not whole: {error!r}")]
-    if arguments.gallery and entry.command == "run" and not entry.set:
+    if arguments.gallery and entry.command == "run" and not entry.set and all(finding.is_known for finding in findings):
         shrink_picture(folder / "design.png", GALLERY / f"{entry.name}.png")
     return findings
 
@@ -293,7 +293,7 @@ def main() -> int:
     parser.add_argument("--recheck", action="store_true", help="check the results that are there, and run nothing")
     parser.add_argument("--strict", action="store_true", help="fail on known faults too")
     parser.add_argument("--signatures", action="store_true", help=f"print what was measured, for {ENTRIES.name}")
-    parser.add_argument("--gallery", action="store_true", help="write the pictures of docs/gallery/")
+    parser.add_argument("--gallery", action="store_true", help="write the pictures of the cases that pass")
     parser.add_argument("names", nargs="*", metavar="NAME", help="entries to check; all by default")
     arguments, entries = parser.parse_args(), read_entries()
     if unknown := [name for name in arguments.names if name not in entries]:
