@@ -3,8 +3,8 @@
 Usage: python benches/cluster.py [--trabec PATH] [--cells X Y Z] speed|memory|traffic
 
 All run benches/cantilever.toml on the CPU, with a build that has the feature `mpi`. `speed` alternates two ranks of one
-thread with one rank of two. `memory` gives the peak of 1 to 4 ranks. `traffic` counts what a rank between two others sends
-in a design iteration, and projects that to a billion cells. The first two fail if they miss their bounds.
+thread with one rank of two. `memory` gives the peak of 1 to 4 ranks. `traffic` counts what a rank between two others
+sends in a design iteration, and projects that to a billion cells. The first two fail if they miss their bounds.
 """
 
 import argparse
@@ -74,7 +74,9 @@ def memory(trabec: str, cells: list[int]) -> bool:
         peak = max(run(trabec, cells, ranks, 1, 2).peaks)
         whole = whole or peak - idle
         excesses.append((peak - idle) * ranks / whole)
-        print(f"{ranks} ranks: {peak / 2**20:.0f} MiB, of which {idle / 2**20:.0f} idle; {excesses[-1]:.2f} times a share")
+        print(
+            f"{ranks} ranks: {peak / 2**20:.0f} MiB, of which {idle / 2**20:.0f} idle; {excesses[-1]:.2f} times a share"
+        )
     return max(excesses) <= MOST_EXCESS
 
 
@@ -86,7 +88,7 @@ def traffic(trabec: str, cells: list[int]) -> bool:
         (long.ranks[1][key] - short.ranks[1][key]) / steps for key in ("messages", "bytes_sent", "reductions")
     )
     per_node = sent / ((cells[0] + 1) * (cells[1] + 1))
-    print(f"for each CG step: {messages:.0f} messages, {reductions:.1f} reductions, {per_node:.0f} bytes per node of a layer")
+    print(f"in a CG step: {messages:.0f} messages, {reductions:.1f} reductions, {per_node:.0f} bytes per node of a cut")
     print(f"{steps / 8:.1f} CG steps in an iteration")
     x, y, z = PROJECTED_CELLS
     for cards in (8, 64):

@@ -8,6 +8,7 @@ mod cut;
 mod endings;
 mod filters;
 pub mod fitted;
+mod fuzz;
 mod gradients;
 mod loads;
 mod loss;
