@@ -238,11 +238,18 @@ def check_soundness(entry: Entry, measures: dict[str, float]) -> Iterator[Findin
             yield Finding(f"{key} is {value:.3g}, and a sound design has at most {SOUND[key]:g}", is_known)
 
 
-def check(entry: Entry, folder: Path, prints_signature: bool) -> Iterator[Finding]:
-    result = read_result(folder)
+def is_of_another_case(entry: Entry, folder: Path) -> bool:
+    """A shell's folder does not tell."""
+    if (folder / "design.igs").exists():
+        return False
     source = json.loads((folder / "case.json").read_text(encoding="utf-8"))
     shipped = (CASES / f"{entry.case}.toml").read_text(encoding="utf-8")
-    if tomllib.loads(source["text"]) != tomllib.loads(shipped) or source["overrides"] != entry.set:
+    return bool(tomllib.loads(source["text"]) != tomllib.loads(shipped) or source["overrides"] != entry.set)
+
+
+def check(entry: Entry, folder: Path, prints_signature: bool) -> Iterator[Finding]:
+    result = read_result(folder)
+    if is_of_another_case(entry, folder):
         yield Finding("the result is of another case")
     elif result["status"] not in (["solved"] if entry.command == "solve" else ["converged", "max_iterations"]):
         yield Finding(f"the status is {result['status']}")

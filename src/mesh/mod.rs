@@ -6,6 +6,7 @@ mod faults;
 mod import;
 mod location;
 pub mod mold;
+pub mod quality;
 mod ragged;
 pub mod remesh;
 mod shapes;

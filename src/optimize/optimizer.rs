@@ -28,6 +28,10 @@ use crate::response::{Fill, FillGauge};
 /// Unless the case sets a tolerance, this is that of the first solve and of the result.
 pub const REPORTED_TOLERANCE: f64 = 1e-5;
 
+/// A brace against a mode needs little stiffness, and so stays gray. A level set can thin it but not grow it anew, so its
+/// boundary starts at this density.
+const FAINTEST_BRACE: f32 = 0.25;
+
 pub struct Optimizer {
     search: Box<dyn Search>,
     fill: FillGauge,
@@ -160,7 +164,11 @@ impl Optimizer {
     /// For another kind of design.
     pub fn into_design(mut self, model: &Model) -> Result<Start> {
         self.catch_up(model)?;
-        Ok(Start::of_design(model.grid, self.density(model)?, Vec::new(), None))
+        let mut density = self.density(model)?;
+        if self.optimization.has_modes() {
+            density.iter_mut().for_each(|density| *density = (0.5 * *density / FAINTEST_BRACE).min(1.0));
+        }
+        Ok(Start::of_design(model.grid, density, Vec::new(), None))
     }
 
     /// That of the last iteration, per cell.

@@ -11,7 +11,7 @@ use crate::design::settings::DensitySettings;
 use crate::design::{Blend, Density, PullBack, Variant};
 use crate::device::{Archive, Channel, Device, Field, Program};
 use crate::error::Result;
-use crate::response::{Derivative, Response};
+use crate::response::Derivative;
 
 pub struct Problem<A> {
     pub analysis: A,
@@ -65,8 +65,8 @@ impl<A: Study> Problem<A> {
             unmix.push(blend.unmix(&response.gradient)?);
         }
         let is_strained = model.load_cases.iter().any(|case| !case.eigenstrains.is_empty());
-        let has_modes = optimization.responses().any(|named| matches!(named.response, Response::Lowest(_)));
-        let gray_price = ((is_strained || has_modes) && optimization.optimizer.method == Method::MovingAsymptotes)
+        let gray_price = ((is_strained || optimization.has_modes())
+            && optimization.optimizer.method == Method::MovingAsymptotes)
             .then(|| GrayPrice::new(&analysis, design.field(variant(&responses[0])), &responses[0].gradient));
         let is_diffused = matches!(optimization.optimizer.method, Method::ReactionDiffusion(_));
         let roughness = settings.penalties().filter(|_| !is_diffused).map(|penalties| {

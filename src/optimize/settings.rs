@@ -75,6 +75,10 @@ impl Optimization {
             .any(|named| !matches!(named.response, Response::Compliance(_) | Response::Energy(_) | Response::Amount(_)))
     }
 
+    pub fn has_modes(&self) -> bool {
+        self.responses().any(|named| matches!(named.response, Response::Lowest(_)))
+    }
+
     /// In iterations. An erratic response holds the objective still for a while, and then lets it go on.
     pub fn stagnation_window(&self) -> usize {
         if self.is_erratic() { 30 } else { 10 }

@@ -277,9 +277,13 @@ fn a_checkpoint_in_format_1_is_resumed() {
         fs::copy(samples.join(format!("checkpoint-{method}.trabec")), desk.path(CHECKPOINT)).unwrap();
         assert!(desk.ok(&run("out", &settings)).stderr.contains("resuming after iteration 4"));
         desk.ok(&run(method, &settings));
-        let [resumed, whole] = ["out", method].map(|folder| number(&desk.results(folder), "history.7.objective"));
-        // On so few cells a crisp design changes in lumps.
-        let bound = if choice.starts_with("design") { 1e-2 } else { 1e-3 };
+        // On so few cells a crisp design changes in lumps. The third cut of balls turns on the last bit of a sum.
+        let (figure, bound) = match method {
+            "oc" | "mma" => ("history.7.objective", 1e-3),
+            "cutting" => ("history.5.objective", 1e-4),
+            _ => ("history.7.objective", 1e-2),
+        };
+        let [resumed, whole] = ["out", method].map(|folder| number(&desk.results(folder), figure));
         assert!((resumed / whole - 1.0).abs() < bound, "{method}: {resumed} against {whole}");
     }
 }

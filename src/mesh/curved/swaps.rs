@@ -5,7 +5,7 @@ use super::basis::{Basis, MOST_NODES};
 use super::editor::Editor;
 use super::element::between;
 use crate::geometry::triangle::Point;
-use crate::mesh::remesh::{quality, quality_of};
+use crate::mesh::quality::{quality, quality_of};
 use crate::mesh::simplex::{NONE, sides};
 
 /// Between its corners, a new cell is no worse than this or than the old ones. A node is rather pulled back.

@@ -3,10 +3,11 @@
 use std::array::from_fn;
 
 use super::pattern::Pattern;
-use super::quality::{MARGIN, roundness};
+use super::quality::MARGIN;
 use super::sites::{Sites, Slot, is_vertex, node_slot, site_of, vertex_slot};
 use crate::geometry::cube::{EDGES, FACES};
 use crate::geometry::triangle::Point;
+use crate::mesh::quality::quality_of;
 use crate::mesh::simplex::NONE;
 
 /// A vertex that keeps off its cell's faces leaves no element flat.
@@ -175,7 +176,7 @@ impl Filler<'_> {
         let (tip, places) = (self.position(inner), ring.map(|slot| self.position(slot)));
         let halves = |first: usize| [first, first + 2].map(|from| [0, 1, 2].map(|at| (from + at) % 4));
         let worst = |first: usize| {
-            let [one, other] = halves(first).map(|[a, b, c]| roundness(&[tip, places[a], places[b], places[c]]));
+            let [one, other] = halves(first).map(|[a, b, c]| quality_of(3, &[tip, places[a], places[b], places[c]]));
             one.min(other)
         };
         let usual = usize::from(cube.is_odd);

@@ -1,8 +1,9 @@
 //! The shape of an element (Teichmann 2008, section 3.5). Each measure is 1 for a regular one and 0 for a flat one, but for
 //! the last, which sees only the edges.
 
-use crate::geometry::triangle::{Point, area_vector};
-use crate::mesh::simplex::{EDGES, Simplices, sides};
+use crate::geometry::triangle::area_vector;
+use crate::mesh::quality::quality_of;
+use crate::mesh::simplex::{Simplices, sides};
 
 /// The inradius over the circumradius and over the longest edge, the mean ratio, and the shortest edge over the longest.
 pub const MEASURES: [&str; 4] = ["radius_ratio", "aspect_ratio", "mean_ratio", "edge_ratio"];
@@ -21,7 +22,7 @@ pub fn qualities(mesh: &Simplices, cell: usize) -> [f64; 4] {
     if volume == 0.0 {
         return [0.0, 0.0, 0.0, edge_ratio];
     }
-    let roundness = roundness(&corners[..mesh.cells.corners]);
+    let roundness = quality_of(mesh.dimension, &corners);
     let (surface, circumradius, mean_ratio) = if mesh.dimension == 2 {
         (lengths.clone().sum(), lengths.product::<f64>() / (4.0 * volume.abs()), roundness)
     } else {
@@ -37,19 +38,4 @@ pub fn qualities(mesh: &Simplices, cell: usize) -> [f64; 4] {
     let inradius = dimension * volume / surface;
     let regular_edge = (2.0 * dimension * (dimension + 1.0)).sqrt() * inradius;
     [dimension * inradius / circumradius, regular_edge / longest, mean_ratio, edge_ratio]
-}
-
-/// The volume over that of a regular element with the same mean square of its edges. It ranks as the mean ratio does.
-#[inline]
-pub fn roundness(corners: &[Point]) -> f64 {
-    let squares =
-        |edges: &[[usize; 2]]| edges.iter().map(|&[a, b]| (corners[a] - corners[b]).norm_squared()).sum::<f64>();
-    let normal = (corners[1] - corners[0]).cross(&(corners[2] - corners[0]));
-    match corners.get(3) {
-        None => 12f64.sqrt() * normal.z / squares(&EDGES[..3]),
-        Some(apex) => {
-            let mean = squares(&EDGES) / 6.0;
-            std::f64::consts::SQRT_2 * normal.dot(&(apex - corners[0])) / (mean * mean.sqrt())
-        }
-    }
 }

@@ -5,10 +5,11 @@
 
 use rayon::prelude::*;
 
-use super::quality::{MARGIN, roundness};
+use super::quality::MARGIN;
 use super::sites::Sites;
 use crate::geometry::triangle::Point;
 use crate::mesh::Ragged;
+use crate::mesh::quality::quality_of;
 use crate::mesh::simplex::{NONE, Simplices};
 
 /// The shares of the way to the mean that are tried.
@@ -100,7 +101,7 @@ fn improved(mesh: &Simplices, node: u32, star: &[u32]) -> Point {
     let roundness_at = |place: Point, nodes: &[u32]| {
         let mut corners = mesh.places::<4>(nodes);
         corners.iter_mut().zip(nodes).filter(|(_, other)| **other == node).for_each(|(corner, _)| *corner = place);
-        roundness(&corners[..nodes.len()])
+        quality_of(nodes.len() - 1, &corners)
     };
     let (mut neighbors, mut count) = ([NONE; MOST_NEIGHBORS], 0);
     for &other in cells.clone().flatten().filter(|&&other| other != node) {

@@ -6,11 +6,11 @@ use rayon::prelude::*;
 
 use super::crossing::{Crossing, Level, SNAP, ends_of_rims, subdivide};
 use super::pinch::{open_pinches, pinches};
-use super::quality::{quality, quality_of};
 use crate::geometry::bounds::Bounds;
 use crate::geometry::implicit::Implicit;
 use crate::geometry::triangle::Point;
 use crate::mesh::Ragged;
+use crate::mesh::quality::{quality, quality_of};
 use crate::mesh::simplex::{Lattice, NONE, Simplices, VOID};
 
 /// By the corners of a cell, whose bit `a` tells the high end of axis `a`.

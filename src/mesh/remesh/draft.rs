@@ -1,11 +1,11 @@
 //! The mesh while it is being changed.
 
 use super::complex::{Complex, Corners, corner_of, padded};
-use super::quality::quality_of;
 use super::schedule::Visits;
 use super::{Guide, Settings};
 use crate::geometry::bounds::Bounds;
 use crate::geometry::triangle::Point;
+use crate::mesh::quality::quality_of;
 use crate::mesh::simplex::{Elements, NONE, Simplices};
 
 /// What a vertex must stay on.

@@ -12,7 +12,6 @@ mod facet;
 mod features;
 mod model;
 mod pinch;
-mod quality;
 mod relocate;
 mod renumber;
 mod rescue;
@@ -27,7 +26,6 @@ mod tests;
 
 pub use crossing::split_along;
 pub use cut::cut;
-pub use quality::{quality, quality_of};
 
 use rayon::prelude::*;
 

@@ -6,9 +6,9 @@ use super::change::Change;
 use super::complex::{Each, corner_of};
 use super::draft::{Draft, Role, Support};
 use super::model::{Spot, unit};
-use super::quality::quality_from;
 use super::support::STRAIGHT;
 use crate::geometry::triangle::Point;
+use crate::mesh::quality::quality_from;
 
 /// The share by which the sum must fall.
 const GAIN: f64 = 0.0007;

@@ -4,8 +4,9 @@ use rayon::prelude::*;
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 
+use crate::mesh::quality::quality;
 use crate::mesh::simplex::{Simplices, VOID};
-use crate::mesh::{curved, dual, remesh};
+use crate::mesh::{curved, dual};
 
 /// Of a histogram from 0 to 1.
 pub const BINS: usize = 10;
@@ -45,10 +46,8 @@ impl Quality {
             (0..mesh.cells.len()).into_par_iter().map(measure).collect()
         };
         let volumes = each(&|cell| if mesh.cells.labels[cell] == VOID { 0.0 } else { curved::volume(mesh, cell) });
-        let (volume, shape) = (
-            thickness * volumes.iter().sum::<f64>(),
-            Spread::of(each(&|cell| remesh::quality(mesh, cell)).into_iter()),
-        );
+        let (volume, shape) =
+            (thickness * volumes.iter().sum::<f64>(), Spread::of(each(&|cell| quality(mesh, cell)).into_iter()));
         let invalid = (0..mesh.cells.len()).into_par_iter().filter(|&cell| !curved::is_valid(mesh, cell)).count();
         let others: Vec<_> = (0..mesh.cells.len()).into_par_iter().map(|cell| dual::qualities(mesh, cell)).collect();
         let measure =

@@ -7,6 +7,7 @@ use crate::tests::{assert_near, case, devices, optimize};
 
 const SMALL: [&str; 3] = ["grid.cells=[50, 50]", "load.0.region.y=[0.16, 0.24]", "constraint.0.max=50"];
 const FAILURE: &str = include_str!("../../../cases/l-bracket-failure.toml");
+const AS_IN_THE_PAPER: &str = "design.finish='none'";
 
 /// The stiffest design of a mass, which reports its stress.
 fn stiffest(mass: f64, design: &str) -> Run {
@@ -18,7 +19,7 @@ fn stiffest(mass: f64, design: &str) -> Run {
 
 #[test]
 fn nodal_densities_reach_the_papers_mass() {
-    let run = Run::of(FAILURE, &[]);
+    let run = Run::of(FAILURE, &[AS_IN_THE_PAPER]);
     run.assert_feasible();
     assert_near(run.values()[0], 0.3608, 0.15);
     let stiffest = stiffest(run.values()[0], "design={ filter = 'nodal', gradient_penalty = 0.001 }");
@@ -33,7 +34,7 @@ fn nodal_densities_reach_the_papers_mass() {
 #[test]
 fn a_larger_gradient_penalty_or_a_smaller_relaxation_costs_mass() {
     let mass = |setting: &str| {
-        let run = Run::of(FAILURE, &[setting]);
+        let run = Run::of(FAILURE, &[AS_IN_THE_PAPER, setting]);
         run.assert_feasible();
         run.values()[0]
     };

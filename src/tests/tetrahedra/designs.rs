@@ -11,7 +11,8 @@ use crate::geometry::cube::share_in;
 use crate::geometry::triangle::Point;
 use crate::grid::Layout;
 use crate::material::Simp;
-use crate::mesh::{curved, remesh};
+use crate::mesh::curved;
+use crate::mesh::quality::quality;
 use crate::response::{Compliance, Derivative, Response};
 use crate::tests::crisp::Run;
 use crate::tests::{FLAT, assert_near, devices, optimize};
@@ -103,7 +104,7 @@ fn the_mast_changes_its_genus_and_ends_on_a_good_mesh_that_agrees_with_the_grid(
     assert_ne!(euler_characteristic(mesh), euler_characteristic(super::mesh(&first.solution)));
     last.iter().for_each(|iteration| assert_near(iteration.compliance, run.solution.compliance, 0.03));
     assert_near(run.solution.compliance, on_cut_cells(text, &coarse, &run), 0.1);
-    let qualities = Vec::from_iter((0..mesh.cells.len()).map(|cell| remesh::quality(mesh, cell)));
+    let qualities = Vec::from_iter((0..mesh.cells.len()).map(|cell| quality(mesh, cell)));
     assert!(qualities.iter().sum::<f64>() >= 0.75 * qualities.len() as f64 && qualities.iter().all(|&own| own >= 0.1));
 }
 

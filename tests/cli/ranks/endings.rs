@@ -23,7 +23,8 @@ fn assert_one_error(ended: &Ended, status: i32, mention: &str) {
 
 #[test]
 fn a_checkpoint_resumes_on_another_number_of_ranks() {
-    for design in ["design.method='density'", "design.method='level_set'"] {
+    // A projection sharpens at a pace that depends on the limit of iterations.
+    for design in ["design.projection='none'", "design.method='level_set'"] {
         let (desk, settings) = (Desk::with("cantilever"), [&SMALL[..], &[design]].concat());
         desk.ok(&with_settings(&["run", "case.toml", "--device", "cpu", "--out", "whole"], &settings));
         for (ranks, iterations) in [(3, 2), (2, 4), (1, 6), (4, 8)] {
@@ -119,8 +120,9 @@ fn what_stays_on_one_rank_is_refused_with_the_reason() {
 
 #[test]
 fn a_rank_needs_its_share_of_the_memory() {
+    let tower = ["grid={ size = [200, 100, 1500], cells = [64, 32, 480] }"];
     let (desk, arguments) =
-        (Desk::with("cantilever"), ["check", "case.toml", "--device", "cpu", "--set", "grid.cells=[48, 48, 480]"]);
+        (Desk::with("cantilever"), with_settings(&["check", "case.toml", "--device", "cpu"], &tower));
     let mebibytes = |ranks: usize| -> f64 {
         let stdout = desk.ok_on(ranks, &arguments).stdout;
         stdout.split("memory needed: ").nth(1).and_then(|rest| rest.split_once(" MiB")).unwrap().0.parse().unwrap()

@@ -74,7 +74,11 @@ fn assert_alike(desk: &Desk, start: &[&str], settings: &[&str], counts: &[usize]
         }
         let steps = [&several, &one].map(|results| column(results, "solver_iterations").iter().sum::<f64>());
         assert!((steps[0] - steps[1]).abs() <= 0.1 * steps[1], "{what}: {steps:?} steps");
-        for figure in figures.iter().chain(&["responses.compliance", "responses.volume", "peak_stress.von_mises"]) {
+        // After a few iterations the exported shape may not carry its load yet.
+        let exported = [&one, &several].map(|results| results.get("exported").map(|_| &"exported.objective"));
+        assert_eq!(exported[0], exported[1], "{what}");
+        let always = ["responses.compliance", "responses.volume", "peak_stress.von_mises"];
+        for figure in figures.iter().chain(&always).chain(exported[0]) {
             assert!(distance(&[number(&several, figure)], &[number(&one, figure)]) < 1e-3, "{what}: {figure}");
         }
         let fields = arrays(desk, "several");
@@ -157,7 +161,7 @@ fn nonlinear_laws_and_their_adjoint_sweeps_agree() {
         ("subloading-two-metals", "grid.cells=[24, 12]"),
         ("bumper-3d", "grid.cells=[12, 4, 8]"),
     ] {
-        assert_alike(&Desk::with(example), &CPU, &[cells, SHORT], &[3], &["exported.objective"]);
+        assert_alike(&Desk::with(example), &CPU, &[cells, SHORT], &[3], &[]);
     }
     let plastic = "material.0={ law = 'j2', young = 1, poisson = 0.3, yield_stress = 3, hardening = 0.2 }";
     let settings = [

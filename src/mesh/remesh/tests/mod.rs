@@ -12,6 +12,7 @@ use super::*;
 use crate::geometry::implicit::Differenced;
 use crate::geometry::sets::DisjointSets;
 use crate::grid::Grid;
+use crate::mesh::quality::quality;
 use crate::mesh::simplex::{Elements, Lattice, VOID};
 
 /// From -1.25 to 1.25.
