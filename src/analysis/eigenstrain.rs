@@ -11,6 +11,11 @@ pub type Symmetric = [f64; 6];
 /// The axes of each of those entries.
 pub const ENTRY_AXES: [[usize; 2]; 6] = [[0, 0], [1, 1], [2, 2], [0, 1], [1, 2], [0, 2]];
 
+/// From xx, yy, zz, xy, yz and xz.
+pub fn tensor_of<T: Copy>([xx, yy, zz, xy, yz, xz]: [T; 6]) -> [[T; 3]; 3] {
+    [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]]
+}
+
 #[derive(Clone, Debug)]
 pub struct Eigenstrain {
     pub cause: Cause,

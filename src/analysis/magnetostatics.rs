@@ -1,6 +1,7 @@
 //! The flux density of a vector potential on the grid's nodes.
 
-use super::model::{Model, Probe};
+use super::model::Model;
+use super::probe::Probe;
 use super::solution::{Fields, Reading};
 use crate::grid::Grid;
 use crate::material::magnetic::flux_density;

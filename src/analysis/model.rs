@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::eigenstrain::Eigenstrain;
+use super::eigenstrain::{Eigenstrain, tensor_of};
 use super::loads::{Source, SurfaceLoad};
 use super::nonlinear::{Nonlinear, Schedule};
 use super::polytopes::Polytopes;
-use super::selection::indices;
+use super::probe::Probe;
 use super::support::Support;
 use super::tetrahedra::Blueprint;
 use super::zones::{Magnetism, Zones};
@@ -345,11 +345,6 @@ impl LoadCase {
     }
 }
 
-/// From xx, yy, zz, xy, yz and xz.
-pub fn tensor_of<T: Copy>([xx, yy, zz, xy, yz, xz]: [T; 6]) -> [[T; 3]; 3] {
-    [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]]
-}
-
 /// A part of the load's path. It begins from the state that the last one has left.
 #[derive(Clone, Debug)]
 pub struct Stage {
@@ -367,35 +362,4 @@ pub struct Gravity {
     pub acceleration: [f64; 3],
     /// Per cell, whether it acts there. The materials of those cells have a density.
     pub cells: Vec<bool>,
-}
-
-/// A point that touches a cell which may hold material.
-#[derive(Clone, Debug)]
-pub struct Probe {
-    pub name: String,
-    pub at: [f64; 3],
-}
-
-impl Probe {
-    /// A point this near to a cell, in edges, lies on it.
-    const TOUCHING: f64 = 1e-6;
-
-    /// Those that it touches and that may hold material, each with its place from 0 to 1 along their edges.
-    pub fn cells(&self, model: &Model) -> impl Iterator<Item = ([usize; 3], [f64; 3])> {
-        let (grid, place) = (&model.grid, self.place(&model.grid));
-        let cell = |axis: usize, nudge: f64| ((place[axis] + nudge) as usize).min(grid.cells[axis] - 1);
-        indices(std::array::from_fn(|axis| cell(axis, -Self::TOUCHING)..cell(axis, Self::TOUCHING) + 1))
-            .filter(|&cell| model.cell_role[grid.cell_index(cell)].may_hold_material())
-            .map(move |cell| (cell, std::array::from_fn(|axis| place[axis] - cell[axis] as f64)))
-    }
-
-    /// In cells from the grid's origin.
-    pub fn place(&self, grid: &Grid) -> [f64; 3] {
-        std::array::from_fn(|axis| (self.at[axis] - grid.origin[axis]) / grid.spacing[axis])
-    }
-
-    /// The shape functions' values at it.
-    pub fn weights(&self, grid: &Grid) -> NodeWeights {
-        grid.weights_at(self.at).filter(|entry| entry.1 > 0.0).collect()
-    }
 }

@@ -4,7 +4,8 @@ use std::array::from_fn;
 
 use rayon::prelude::*;
 
-use super::model::{Model, Probe};
+use super::model::Model;
+use super::probe::Probe;
 use super::shapes::{Centroid, centroid};
 use crate::grid::Piece;
 use crate::material::Law;

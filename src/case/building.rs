@@ -1,6 +1,6 @@
 //! From a case that has been read to its model.
 
-use super::loads::Body;
+use super::forces::Body;
 use super::{
     Case, Survey, adaptivity, grounds, load_cases, manufacturing, materials, modes, motions, moved, nonlinear,
     responses, springs, stages, supports, trimming, words,

@@ -33,7 +33,7 @@ const NUCLEATION: &str = "nucleation = true";
 
 /// The keys that only some designs have, each with the choices that give it a meaning.
 const OWNERS: [(&[&str], &[&str]); 14] = [
-    (&["filter", "projection", "finish", "seed"], &[DENSITY]),
+    (&["filter", "projection", "finish", "seed", "mixing", "yield_penalty"], &[DENSITY]),
     (&["penalty", "initial"], &[DENSITY, COUPLED]),
     (&["densities", "segment_length", "smoothing_length", "boundary_step"], &[BOUNDARY]),
     (&["gray_threshold"], &[COUPLED]),
@@ -68,11 +68,13 @@ pub fn read(root: &Node, model: &Model) -> Result<Option<CrispSettings>> {
 
 /// The level set that takes over from densities. The keys of `[design]` are theirs.
 pub fn finishing(root: &Node, model: &Model, rules: Rules) -> Result<CrispSettings> {
-    Ok(CrispSettings { perforation: None, ..settings(root, model, &[LEVEL_SET, SPLINE], rules)? })
+    settings(root, model, &[LEVEL_SET, SPLINE], rules)
 }
 
 fn settings(root: &Node, model: &Model, choices: &[&str], rules: Rules) -> Result<CrispSettings> {
-    let (evolution, edge) = (evolution(root, &model.grid, choices)?, model.grid.longest_edge());
+    let is_own = choices == self::choices(root);
+    let given = |key: &str| root.number(&format!("design.{key}")).filter(|_| is_own);
+    let (evolution, edge) = (evolution(root, &model.grid, choices, given)?, model.grid.longest_edge());
     let is_cut = choices != [BESO] && cuts_cells(root);
     let (radius, volume_step, allowed_rise) = match evolution {
         Evolution::Upwind(_) | Evolution::Spline { .. } | Evolution::Beso { .. } => (3.0, 0.02, 0.5),
@@ -82,30 +84,23 @@ fn settings(root: &Node, model: &Model, choices: &[&str], rules: Rules) -> Resul
     // A load throughout the domain acts on void too, which must then carry it. A mechanism must not come apart for good.
     let floor = if is_cut && !has_filling_load(model) && model.springs.is_empty() { 0.0 } else { ERSATZ_FLOOR };
     let (is_spline, has_stress) = (choices.contains(&SPLINE), is_named(root, "stress"));
-    let radius = root.number("design.radius").filter(|_| choices == self::choices(root)).unwrap_or(radius * edge);
+    let radius = given("radius").unwrap_or(radius * edge);
     if radius < edge {
         return Err(root.nearest_place("design.radius").reject(format_args!(
             "must be at least a cell's longest edge, {}, to reach across a boundary",
             rounded(edge)
         )));
     }
+    let needs_holes = is_spline || choices == [LEVEL_SET, UPWIND] || !model.springs.is_empty();
     Ok(CrispSettings {
         evolution,
         is_cut,
         radius,
         floor: root.number("design.floor").unwrap_or(floor),
-        perforation: perforation(
-            root,
-            &model.grid,
-            is_spline || choices == [LEVEL_SET, UPWIND] || !model.springs.is_empty(),
-        )?,
-        volume_step: root.number("design.volume_step").unwrap_or(volume_step),
+        perforation: if is_own { perforation(root, &model.grid, needs_holes)? } else { None },
+        volume_step: given("volume_step").unwrap_or(volume_step),
         // A member that is no longer needed leaves with a peak of stress.
-        allowed_rise: root.number("design.allowed_rise").unwrap_or(if has_stress {
-            f64::INFINITY
-        } else {
-            allowed_rise
-        }),
+        allowed_rise: given("allowed_rise").unwrap_or(if has_stress { f64::INFINITY } else { allowed_rise }),
         rounds_corners: has_stress,
         rules,
     })
@@ -143,8 +138,8 @@ fn warn_of_idle_keys(root: &Node, choices: &[&str]) {
     }
 }
 
-fn evolution(root: &Node, grid: &Grid, choices: &[&str]) -> Result<Evolution> {
-    let number = |key: &str, default: f64| root.number(&format!("design.{key}")).unwrap_or(default);
+fn evolution(root: &Node, grid: &Grid, choices: &[&str], given: impl Fn(&str) -> Option<f64>) -> Result<Evolution> {
+    let number = |key: &str, default: f64| given(key).unwrap_or(default);
     let ball_radius = || {
         let [least, most] = BALL_RADII.map(|cells| cells * grid.longest_edge());
         match number("ball_radius", 1.5 * least) {
@@ -191,6 +186,9 @@ fn evolution(root: &Node, grid: &Grid, choices: &[&str]) -> Result<Evolution> {
 fn perforation(root: &Node, grid: &Grid, needs_holes: bool) -> Result<Option<f64>> {
     let (given, least) = (root.number("design.hole_spacing"), LEAST_HOLE_SPACING * grid.longest_edge());
     if !root.text("design.start").map_or(needs_holes || given.is_some(), |start| start == "perforated") {
+        if let Some(node) = root.get("design.hole_spacing") {
+            node.place.warn("`design.hole_spacing` has no effect unless the start is perforated");
+        }
         return Ok(None);
     }
     if given.is_some_and(|spacing| spacing < least) {

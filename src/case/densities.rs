@@ -72,8 +72,13 @@ pub fn read(root: &Node, model: &Model, default: DensitySettings) -> DensitySett
     if root.number("design.initial_penalty").is_some_and(|first| first > penalty) {
         root.nearest_place("design.initial_penalty").warn("is above `penalty`, which is taken in its place");
     }
-    if let Some(node) = root.get("design.mixing").filter(|_| !model.has_candidates()) {
-        node.place.warn("`design.mixing` has no effect unless the design chooses among several materials");
+    let needs = [
+        ("design.mixing", model.has_candidates(), "the design chooses among several materials"),
+        ("design.yield_penalty", model.has_history(), "a material yields"),
+        ("design.seed", root.text("design.start") == Some("random"), "the start is random"),
+    ];
+    for (key, _, need) in needs.into_iter().filter(|(key, is_met, _)| !is_met && root.get(key).is_some()) {
+        root.nearest_place(key).warn(format_args!("`{key}` has no effect unless {need}"));
     }
     DensitySettings {
         initial_penalty: root

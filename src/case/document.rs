@@ -32,6 +32,11 @@ impl Node {
         if text.len() > MAX_BYTES {
             return Err(too_long(file_name));
         }
+        if text.contains('\0') {
+            return Err(Error::Input(format!(
+                "{file_name} is not text, and so no case; a case names a surface file as its `domain.region.mesh`"
+            )));
+        }
         // TOML knows no lines that end in CR alone, nor the Ctrl-Z with which `copy` ends a file.
         let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
         let text = &text.replace("\r\n", "\n").replace('\r', "\n");

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeSet;
 
+use super::amounts::noun;
 use super::document::Node;
 use super::keys::MAX_CONSTRAINTS;
-use super::responses::{ResponseReader, is_plain, noun};
+use super::responses::{ResponseReader, is_plain};
 use super::words::{exact, rounded};
+use crate::analysis::figure::Figure;
 use crate::analysis::model::{Model, Physics};
-use crate::analysis::solution::Figure;
 use crate::error::Result;
 use crate::optimize::settings::{Constraint, NamedResponse};
 use crate::response::{Aggregate, Amount, Displacement, EnergyKind, Homogenized, Measure, PathFigure, Response};
@@ -183,8 +184,9 @@ fn check_reach(table: &Node, amount: &Amount, model: &Model) -> Result<()> {
     }
     if least * ROUNDING >= max {
         return Err(place.refuse(format_args!(
-            "the kept solid alone fills {} of the {scope}, which {} the limit of {} on the {noun}",
+            "the kept solid alone fills {} of the {scope}, and its {noun} of {} {} the limit of {}",
             rounded(least / whole),
+            rounded(least),
             if least > max * ROUNDING { "exceeds" } else { "uses up" },
             rounded(max)
         )));

@@ -1,7 +1,8 @@
 //! `[load_cases]`: which loads act together, and the weight of each group.
 
 use super::document::Node;
-use super::loads::{Body, LoadEntry};
+use super::forces::Body;
+use super::loads::LoadEntry;
 use super::regions::RegionReader;
 use super::source::Place;
 use super::survey::Survey;
@@ -22,39 +23,48 @@ pub struct LoadGroup {
     pub place: Place,
 }
 
-/// In the order of their first loads. A case that has only driven supports gets one group without loads.
-pub fn read<'a>(root: &'a Node, regions: &mut RegionReader<'a>) -> Result<Vec<LoadGroup>> {
-    let entries = root.list("load");
-    let are_named = entries.iter().any(|entry| entry.get("case").is_some());
-    let group = |name: Option<&str>, place: &Place| LoadGroup {
-        name: name.map(String::from),
-        weight: 1.0,
-        loads: Vec::new(),
-        place: place.clone(),
-    };
-    let mut groups: Vec<LoadGroup> = Vec::new();
-    for entry in entries {
+/// The entries of the loads that act together.
+pub struct Listed<'a> {
+    pub name: Option<&'a str>,
+    pub weight: f64,
+    pub entries: Vec<&'a Node>,
+}
+
+/// In the order of their first loads.
+pub fn list(root: &Node) -> Result<Vec<Listed<'_>>> {
+    let are_named = root.list("load").iter().any(|entry| entry.get("case").is_some());
+    let mut cases: Vec<Listed> = Vec::new();
+    for entry in root.list("load") {
         let name = are_named.then(|| entry.text("case").unwrap_or(DEFAULT_NAME));
-        let index = groups.iter().position(|group| group.name.as_deref() == name).unwrap_or(groups.len());
-        if index == groups.len() {
-            if are_named && entry.get("case").is_none() {
-                entry
-                    .place
-                    .warn(format_args!("loads without `case` form a load case of their own, \"{DEFAULT_NAME}\""));
-            }
-            groups.push(group(name, &entry.place));
+        if let Some(case) = cases.iter_mut().find(|case| case.name == name) {
+            case.entries.push(entry);
+            continue;
         }
-        groups[index].loads.push(LoadEntry::read(root, entry, regions)?);
-    }
-    if groups.is_empty() {
-        groups.push(group(None, root.nearest_place("support")));
+        if are_named && entry.get("case").is_none() {
+            entry.place.warn(format_args!("loads without `case` form a load case of their own, \"{DEFAULT_NAME}\""));
+        }
+        cases.push(Listed { name, weight: 1.0, entries: vec![entry] });
     }
     for (name, node) in root.get("load_cases").map(Node::entries).unwrap_or_default() {
-        let Some(group) = groups.iter_mut().find(|group| group.name.as_deref() == Some(name)) else {
-            let advice = suggestion(name, groups.iter().filter_map(|group| group.name.as_deref()));
+        let Some(case) = cases.iter_mut().find(|case| case.name == Some(name)) else {
+            let advice = suggestion(name, cases.iter().filter_map(|case| case.name));
             return Err(node.place.refuse(format_args!("no load has `case = \"{name}\"`{advice}")));
         };
-        group.weight = node.as_number().unwrap_or(1.0);
+        case.weight = node.as_number().unwrap_or(1.0);
+    }
+    Ok(cases)
+}
+
+/// A case that has only driven supports gets one group without loads.
+pub fn read<'a>(root: &'a Node, regions: &mut RegionReader<'a>) -> Result<Vec<LoadGroup>> {
+    let mut groups = Vec::new();
+    for Listed { name, weight, entries } in list(root)? {
+        let loads = entries.iter().map(|entry| LoadEntry::read(root, entry, regions)).collect::<Result<_>>()?;
+        groups.push(LoadGroup { name: name.map(String::from), weight, loads, place: entries[0].place.clone() });
+    }
+    if groups.is_empty() {
+        let place = root.nearest_place("support").clone();
+        groups.push(LoadGroup { name: None, weight: 1.0, loads: Vec::new(), place });
     }
     Ok(groups)
 }

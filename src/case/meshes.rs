@@ -103,19 +103,21 @@ impl Meshes {
             return;
         };
         let Some(place) = mesh.place.take() else { return };
-        if let Some((count, near)) = polyhedron.doubts.holes {
-            let (edges, near) = (counted(count, "open edge"), vector(&near));
-            place.warn(format_args!(
-                "{name} has {edges}, one at {near}; the gaps were closed, and the inside is in doubt there"
-            ));
-        }
-        if polyhedron.doubts.cavities > 0 {
-            let shells = counted(polyhedron.doubts.cavities, "inner shell");
-            place.warn(format_args!(
-                "{name} has {shells} facing the same way as the surface around; each is taken for a cavity"
-            ));
-        }
+        doubts(polyhedron).for_each(|doubt| place.warn(format_args!("{name} {doubt}")));
     }
+}
+
+/// What was guessed about the inside of a surface, which is the subject of each.
+pub fn doubts(polyhedron: &Polyhedron) -> impl Iterator<Item = String> {
+    let holes = polyhedron.doubts.holes.map(|(count, near)| {
+        let (edges, near) = (counted(count, "open edge"), vector(&near));
+        format!("has {edges}, one at {near}; the gaps were closed, and the inside is in doubt there")
+    });
+    let cavities = Some(polyhedron.doubts.cavities).filter(|&count| count > 0).map(|count| {
+        let shells = counted(count, "inner shell");
+        format!("has {shells} facing the same way as the surface around; each is taken for a cavity")
+    });
+    holes.into_iter().chain(cavities)
 }
 
 fn checksum(surface: &Triangles) -> u32 {

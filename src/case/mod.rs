@@ -3,16 +3,19 @@
 //! Reading a case takes no memory per cell. Whatever needs the cells is checked when the model is built.
 
 mod adaptivity;
+mod amounts;
 mod boundary;
 mod building;
 mod choices;
 mod crisp;
 mod densities;
+mod displacements;
 mod document;
 mod domain;
 mod dynamics;
 mod fingerprint;
 mod flux;
+mod forces;
 mod goals;
 mod grid;
 mod grounds;
@@ -31,6 +34,7 @@ mod motions;
 mod moved;
 mod names;
 mod nonlinear;
+mod nonlinear_design;
 mod optimization;
 mod origin;
 mod overrides;
@@ -71,6 +75,7 @@ use imported::MeshEntry;
 use load_cases::LoadGroup;
 use materials::MaterialEntry;
 use meshes::Meshes;
+pub use meshes::doubts;
 pub use origin::Origin;
 use probes::ProbeEntry;
 use regions::RegionReader;
@@ -82,7 +87,7 @@ use springs::SpringEntry;
 use stages::StageEntry;
 use supports::SupportEntry;
 pub use survey::Survey;
-pub use units::Units;
+pub use units::{Units, unit_key};
 
 use crate::analysis::model::{Model, Physics};
 use crate::analysis::nonlinear::Nonlinear;
@@ -252,7 +257,7 @@ impl Case {
 
     /// Whether it has any of the tables that only an optimization reads.
     pub fn is_optimization(&self) -> bool {
-        keys::OPTIMIZATION_TABLES.iter().any(|table| self.root.get(table).is_some())
+        keys::is_optimization(&self.root)
     }
 
     /// An error that points at a dotted key, or at the nearest table that the case has of it.

@@ -1,14 +1,14 @@
 //! Whether a case needs Newton's method, what it asks of that, and what cannot go with it.
 
 use super::document::Node;
-use super::keys::OPTIMIZATION_TABLES;
+use super::keys::is_optimization;
 use super::materials::MaterialEntry;
 use super::responses::{is_named, response_tables};
 use super::supports::SupportEntry;
 use super::{adaptivity, dynamics, names, plasticity, stages};
+use crate::analysis::figure::Figure;
 use crate::analysis::model::Physics;
 use crate::analysis::nonlinear::{Formulation, MOST_MATERIALS, Nonlinear};
-use crate::analysis::solution::Figure;
 use crate::error::Result;
 use crate::grid::Grid;
 use crate::material::{Inelastic, Kinematics, Plane, Solid};
@@ -28,7 +28,7 @@ pub fn has_candidates(root: &Node) -> bool {
     let materials = root.list("material");
     let is_named = response_tables(root).any(|table| table.get("materials").is_some());
     let is_open = materials.iter().all(|entry| entry.get("region").is_none());
-    let is_optimized = OPTIMIZATION_TABLES.iter().any(|table| root.get(table).is_some());
+    let is_optimized = is_optimization(root);
     materials.len() > 1
         && root.text("analysis.physics").is_none_or(|physics| physics == "solid")
         && (is_named || is_open && is_optimized)

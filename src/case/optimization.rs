@@ -1,19 +1,18 @@
 //! `[design]` and `[optimizer]`, joined to the objective and the constraints.
 
 use super::document::Node;
-use super::nonlinear::needs_linear;
+use super::nonlinear_design::{check_forward_adjoint, check_nonlinear};
 use super::responses::ResponseReader;
 use super::stresses::FINISHING_PENALTY;
-use super::{boundary, crisp, densities, goals, manufacturing, moved, periodic, reaction, trimming};
+use super::{boundary, crisp, densities, goals, manufacturing, moved, reaction, trimming};
 use crate::analysis::model::{Model, Role};
-use crate::analysis::solution::Figure;
 use crate::design::crisp::{CrispSettings, Evolution};
 use crate::design::mixing::Mixing;
-use crate::design::settings::{DensitySettings, DesignSettings, FLOOR, PENALTY};
+use crate::design::settings::{DensitySettings, DesignSettings, FLOOR};
 use crate::error::Result;
 use crate::geometry::region::Region;
 use crate::optimize::settings::{Method, NamedResponse, Optimization, OptimizerSettings};
-use crate::response::{PathFigure, Response};
+use crate::response::Response;
 
 pub fn read(reader: &mut ResponseReader) -> Result<Optimization> {
     let (root, model) = (reader.root, reader.model);
@@ -87,57 +86,6 @@ fn first_shape(reader: &mut ResponseReader) -> Result<Option<Region>> {
 
 fn is_sum(named: &NamedResponse) -> bool {
     matches!(named.response, Response::Sum(_))
-}
-
-/// It seeds each step before the next is known, and cannot hand anything back to the last.
-fn check_forward_adjoint<'a>(
-    root: &Node,
-    model: &Model,
-    mut responses: impl Iterator<Item = &'a NamedResponse>,
-) -> Result<()> {
-    let Some(node) = root.get("solver.adjoint").filter(|node| node.as_text() == Some("forward")) else { return Ok(()) };
-    let is_served = |named: &NamedResponse| {
-        matches!(
-            named.response,
-            Response::Amount(_) | Response::Path(PathFigure { figure: Figure::PathCompliance, .. })
-        )
-    };
-    if !responses.all(is_served) {
-        return Err(node.place.reject("= \"forward\" serves only `path_compliance` and amounts of material"));
-    }
-    match model.is_staged() || model.has_inertia() || model.has_prescribed_energy() {
-        true => Err(node.place.reject("= \"forward\" cannot follow stages, inertia or `prescribed_energy`")),
-        false => Ok(()),
-    }
-}
-
-/// Refuses what a nonlinear analysis, or a choice among materials, cannot go with.
-fn check_nonlinear(root: &Node, model: &Model) -> Result<()> {
-    let Some(nonlinear) = &model.nonlinear else { return Ok(()) };
-    if nonlinear.schedule.last_amplitude() == 0.0 && !nonlinear.is_traced {
-        return Err(root
-            .nearest_place("analysis.amplitude")
-            .reject("ends at 0, where every elastic design is at rest"));
-    }
-    if model.grid.is_periodic {
-        periodic::check_design(root)?;
-    }
-    if root.number("design.yield_penalty").is_some_and(|own| own > root.number("design.penalty").unwrap_or(PENALTY)) {
-        return Err(root
-            .nearest_place("design.yield_penalty")
-            .reject("must be at most `penalty`, or void would yield before it carries anything"));
-    }
-    let crisp = [("design.method", "density"), ("design.finish", "none")]
-        .map(|(key, plain)| root.get(key).filter(|node| node.as_text() != Some(plain)));
-    if let Some(node) = crisp.into_iter().flatten().next() {
-        return Err(node.place.reject(format_args!("{}; densities take any", needs_linear(&nonlinear.cause))));
-    }
-    let filter = root.get("design.filter").filter(|node| matches!(node.as_text(), Some("nodal" | "sensitivity")));
-    let filter = filter.filter(|_| !reaction::is_chosen(root));
-    match filter.or(manufacturing::first_map(root)).filter(|_| model.has_candidates()) {
-        Some(node) => Err(node.place.reject("is for one density, and this design has one for each material")),
-        None => Ok(()),
-    }
 }
 
 /// Gray cells hide a peak of stress and brace a mode, and the exported shape has none. So a level set may take over.

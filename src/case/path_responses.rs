@@ -3,9 +3,9 @@
 use super::document::Node;
 use super::keys::STRAIN;
 use super::responses::ResponseReader;
+use crate::analysis::figure::Figure;
 use crate::analysis::model::{LoadCase, Model};
 use crate::analysis::nonlinear::voigt_entries;
-use crate::analysis::solution::Figure;
 use crate::error::Result;
 use crate::response::{Homogenized, PathFigure, Response};
 

@@ -8,7 +8,7 @@ use super::names;
 use super::regions::Selector;
 use super::survey::{Survey, label};
 use super::words::vector;
-use crate::analysis::model::Probe;
+use crate::analysis::probe::Probe;
 use crate::analysis::selection::{Solid, from_grid, to_grid};
 use crate::error::Result;
 use crate::geometry::bounds::Bounds;

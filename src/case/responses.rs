@@ -2,21 +2,18 @@
 
 use std::ops::Range;
 
-use nalgebra::Vector3;
-
 use super::document::Node;
 use super::load_cases::does_work;
-use super::names::{self, find};
+use super::names::find;
 use super::nonlinear::needs_linear;
-use super::physics::not_solid;
-use super::regions::{RegionReader, axis_of};
+use super::regions::RegionReader;
 use super::words::listed;
-use crate::analysis::model::{Model, Physics, Role};
+use crate::analysis::figure::Figure;
+use crate::analysis::model::{Model, Physics};
 use crate::analysis::selection::Solid;
-use crate::analysis::solution::Figure;
 use crate::analysis::spectrum::Instability;
 use crate::error::Result;
-use crate::response::{Aggregate, Amount, Compliance, Displacement, Energy, EnergyKind, Lowest, Measure, Response};
+use crate::response::{Compliance, Energy, EnergyKind, Lowest, Measure, Response};
 
 /// The keys that say where and how a response is taken.
 const QUALIFIERS: [&str; 13] = [
@@ -40,16 +37,6 @@ pub struct ResponseReader<'a> {
     pub model: &'a Model,
     pub solid: Solid<'a>,
     pub regions: RegionReader<'a>,
-}
-
-pub fn noun(measure: Measure) -> &'static str {
-    match measure {
-        Measure::Volume => "volume",
-        Measure::Fraction => "volume fraction",
-        Measure::Mass => "mass",
-        Measure::Price => "price",
-        Measure::Carbon => "co2",
-    }
 }
 
 /// Whether a table takes its response of the whole model, as every result reports it.
@@ -198,101 +185,6 @@ impl<'a> ResponseReader<'a> {
             return Err(name.map_or(self.root.nearest_place("load"), |node| &node.place).refuse(message));
         }
         Ok(Compliance { case })
-    }
-
-    fn amount(&mut self, table: &'a Node, measure: Measure) -> Result<Response> {
-        let (model, domain) = (self.model, Solid { includes: |role| role != Role::Outside, ..self.solid });
-        let cells = table.get("region").map(|_| self.regions.selector(table)?.cells(domain)).transpose()?;
-        let cells = cells.map(|(cells, _)| cells);
-        let amount =
-            Amount { measure, cells, materials: table.get("materials").map(|node| self.materials(node)).transpose()? };
-        let is_counted = |cell: &usize| model.cell_role[*cell].may_hold_material() && amount.counts_cell(*cell);
-        let placed = (0..model.cell_role.len()).filter(is_counted).map(|cell| usize::from(model.cell_material[cell]));
-        let mut counted = (0..model.candidates().len()).chain(placed).take_while(|_| !measure.is_of_volume());
-        if let Some(material) = counted
-            .find(|&material| amount.counts_material(material) && measure.of(&model.materials[material]).is_none())
-        {
-            let (place, noun) = (self.root.nearest_place(&format!("material.{material}")), noun(measure));
-            let key = if model.materials[material].density.is_none() { "density" } else { noun };
-            return Err(place.reject(format_args!("needs `{key}`, as `{}` counts its {noun}", table.place.key)));
-        }
-        Ok(Response::Amount(amount))
-    }
-
-    /// Per material, whether a list names it.
-    fn materials(&self, list: &Node) -> Result<Vec<bool>> {
-        if self.model.physics == Physics::Heat {
-            return Err(list.place.reject(not_solid(Physics::Heat)));
-        }
-        let names = names::of_entries(self.root, "material")?;
-        let mut is_named = vec![false; names.len()];
-        for item in list.items() {
-            is_named[find(item, "material", names.iter().map(String::as_str))?] = true;
-        }
-        Ok(is_named)
-    }
-
-    fn displacements(&mut self, table: &'a Node) -> Result<Vec<Response>> {
-        let model = self.model;
-        if matches!(table.text("aggregate"), Some("local" | "p_norm" | "ks")) {
-            return Err(table
-                .nearest_place("aggregate")
-                .reject("must be `peak` or `mean` here; the others are for `stress`"));
-        }
-        let direction = match table.get("component") {
-            Some(node) => {
-                let text = node.as_text().unwrap_or_default();
-                if text.trim_start_matches(['+', '-']).len() > 1 {
-                    return Err(node
-                        .place
-                        .reject("is an entry of a stiffness; a displacement takes an axis, such as \"-z\""));
-                }
-                let axis = axis_of(text.trim_start_matches(['+', '-']), &node.place, model.grid.dimension)?;
-                Some(Vector3::ith(axis, if text.starts_with('-') { -1.0 } else { 1.0 }))
-            }
-            None => (model.physics == Physics::Heat).then(Vector3::x),
-        };
-        let (weights, aggregate) = match table.get("probe") {
-            Some(probe) => {
-                if let Some(node) = table.get("region").or(table.get("aggregate")) {
-                    return Err(node.place.reject("does not go with `probe`, which is one point"));
-                }
-                let index = find(probe, "probe", model.probes.iter().map(|probe| probe.name.as_str()))?;
-                (model.probes[index].weights(&model.grid), Aggregate::Mean)
-            }
-            None => {
-                let selector = self.regions.selector(table)?;
-                let cover = selector.volume(self.solid)?.map_or_else(|| selector.contact(self.solid), Ok)?;
-                let is_mean = table.text("aggregate").map_or(table.get("component").is_some(), |word| word == "mean");
-                (selector.weights(&cover)?, if is_mean { Aggregate::Mean } else { Aggregate::Peak })
-            }
-        };
-        if aggregate == Aggregate::Peak && model.nonlinear.is_some() {
-            return Err(table
-                .place
-                .reject("cannot take a peak in a nonlinear analysis; use a `probe`, or `aggregate = \"mean\"`"));
-        }
-        let mut axes = (0..model.components()).filter(|&axis| direction.is_none_or(|direction| direction[axis] != 0.0));
-        if axes.all(|axis| weights.iter().all(|(node, _)| model.is_held(*node, axis))) {
-            return Err(table.place.reject("is taken only where supports hold it, so no design changes it"));
-        }
-        let cases = self.cases(table)?;
-        let is_cooled = |case: usize| {
-            model.load_cases[case].forces.iter().any(|(_, heat)| heat[0] < 0.0)
-                || model.supports.iter().any(|support| {
-                    support.nodes.iter().any(|&node| {
-                        support.value(model.grid.node_position(model.grid.node_at(node)), 0, 1.0) < Some(model.datum())
-                    })
-                })
-        };
-        // The norm that stands in for a peak takes no temperature below the lowest held one.
-        if model.physics == Physics::Heat && aggregate == Aggregate::Peak && cases.clone().any(is_cooled) {
-            let reason = "cannot take a peak temperature where a load draws heat, or a formula holds one below 0; use a `probe`, or `aggregate = \"mean\"`";
-            return Err(table.place.reject(reason));
-        }
-        let response =
-            |case| Response::Displacement(Displacement { case, weights: weights.clone(), direction, aggregate });
-        Ok(cases.map(response).collect())
     }
 
     /// The one that a table names, or all.

@@ -1,8 +1,8 @@
 //! The load's path: `analysis.amplitude`, or `[[stage]]` with the supports and loads that act in each.
 
 use super::document::Node;
+use super::forces::Body;
 use super::load_cases::LoadGroup;
-use super::loads::Body;
 use super::source::Place;
 use super::springs::{self, SpringEntry};
 use super::supports::SupportEntry;

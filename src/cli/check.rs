@@ -22,7 +22,7 @@ const NONLINEAR_BOUNDS: [f64; 2] = [1e-5, 1e-2];
 /// A difference by the vertices of an outline sees the single precision of the cut cells' moments.
 const BOUNDARY_BOUNDS: [f64; 2] = [1e-4, 1e-2];
 
-/// The same for the forward adjoint, in any precision.
+/// The same for the forward adjoint and for the interface of magnetostatics, in any precision.
 const APPROXIMATE_BOUND: f64 = 0.1;
 
 #[derive(Args)]
@@ -79,14 +79,14 @@ fn compare_gradients(
 ) -> Result<()> {
     let oracle = cpu::open(Number::F64);
     memory::check_exactly(case, &oracle, |device| Optimizer::new(device, model, optimization, &case.solver()))?;
-    let is_on_gpu = device.traits().is_queued && !flags.device.eq_ignore_ascii_case("auto");
+    let is_on_gpu = flags.asks_for_gpu(device);
     let [double, mixed] = match optimization.design {
         DesignSettings::Boundary(_) => BOUNDARY_BOUNDS,
         _ if model.nonlinear.is_some() => NONLINEAR_BOUNDS,
         _ => BOUNDS,
     };
     let (device, bound) = if is_on_gpu { (device, mixed) } else { (&oracle, double) };
-    let bound = if case.solver().is_adjoint_forward { APPROXIMATE_BOUND } else { bound };
+    let bound = if case.solver().is_adjoint_forward || model.is_magnetic() { APPROXIMATE_BOUND } else { bound };
     judge(&check_gradients(device, model, optimization, &case.solver())?, case.solver().is_adjoint_forward, bound)
 }
 

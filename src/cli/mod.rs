@@ -21,7 +21,7 @@ use std::time::Instant;
 use clap::{Args, Parser, Subcommand};
 
 use crate::case::AnyCase;
-use crate::device::Brake;
+use crate::device::{Brake, Device};
 use crate::error::{Error, Result};
 use crate::job::{self, Opened, cluster};
 use crate::ranks;
@@ -114,6 +114,11 @@ fn tell(outcome: Result<()>) -> u8 {
 }
 
 impl Flags {
+    /// Whether the device is a GPU that the user has named, and not one that was merely found.
+    fn asks_for_gpu(&self, device: &Device) -> bool {
+        device.traits().is_queued && !self.device.eq_ignore_ascii_case("auto")
+    }
+
     fn open(&self, case: &Path) -> Result<Opened> {
         let started = Instant::now();
         Opened::new(AnyCase::read(case, &self.set)?, &self.device, &Brake::default(), started)

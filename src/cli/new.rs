@@ -10,6 +10,9 @@ use super::Flags;
 use super::examples::{ATTACHMENTS, EXAMPLES};
 use crate::error::{Error, Result};
 
+/// What the head of such an example says.
+const ONLY_AN_ANALYSIS: &str = "Nothing is optimized";
+
 #[derive(Args)]
 pub struct New {
     /// The case is written to NAME.toml
@@ -35,6 +38,7 @@ impl New {
         let mut files: Vec<_> = attached.map(|(_, name, bytes)| (path.with_file_name(name), bytes)).collect();
         // A second case of the same example shares its files.
         files.retain(|(path, bytes)| !std::fs::read(path).is_ok_and(|found| found == *bytes));
+        let text = renamed(text, &self.from, &path.file_stem().unwrap_or_default().to_string_lossy());
         files.push((path.clone(), text.as_bytes()));
         if let Some((path, _)) = files.iter().find(|(path, _)| path.exists()) {
             return Err(Error::Input(format!("{} already exists", path.display())));
@@ -42,9 +46,23 @@ impl New {
         for (path, bytes) in files {
             create(&path, bytes).map_err(|cause| Error::Input(format!("cannot write {}: {cause}", path.display())))?;
         }
-        tracing::info!("wrote {0}; optimize it with `trabec run {0}`", path.display());
+        let advice = if text.contains(ONLY_AN_ANALYSIS) {
+            "analyze it with `trabec solve"
+        } else {
+            "optimize it with `trabec run"
+        };
+        tracing::info!("wrote {0}; {advice} {0}`", path.display());
         Ok(())
     }
+}
+
+/// The commands in its comments name the new case, unless a shell would stumble over that name.
+fn renamed(text: &str, example: &str, name: &str) -> String {
+    if !name.chars().all(|c| c.is_alphanumeric() || "-_".contains(c)) {
+        return text.into();
+    }
+    text.replace(&format!(" {example}.toml"), &format!(" {name}.toml"))
+        .replace(&format!("results/{example}/"), &format!("results/{name}/"))
 }
 
 /// Never replaces a file, and leaves none half-written.

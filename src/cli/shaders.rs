@@ -1,6 +1,6 @@
 //! `trabec shaders`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 
@@ -8,7 +8,7 @@ use super::{Flags, shell};
 use crate::analysis::Given;
 use crate::analysis::model::Model;
 use crate::case::Case;
-use crate::device::{Module, Number, Plan, Traits};
+use crate::device::{Device, Module, Number, Plan, Traits};
 use crate::error::{Error, Result};
 use crate::job::{Opened, Setup};
 use crate::optimize::Optimizer;
@@ -26,13 +26,17 @@ impl Shaders {
             Opened::Grid(setup) => *setup,
             Opened::Shell(setup) => return shell::shaders(&setup, flags),
         };
-        // The CPU stands in for a GPU that has f64 and no limit on a binding.
-        let modules = modules(&case, &model, &Traits { real: Number::F32, ..device.traits().clone() })?;
-        write(&modules, &flags.out.clone().unwrap_or(flags.folder(case.name()).join("shaders")))
+        write(&modules(&case, &model, &traits(&device))?, flags, case.name())
     }
 }
 
-pub fn write(modules: &[Module], folder: &Path) -> Result<()> {
+/// The CPU stands in for a GPU that has f64 and no limit on a binding.
+pub fn traits(device: &Device) -> Traits {
+    Traits { real: Number::F32, ..device.traits().clone() }
+}
+
+pub fn write(modules: &[Module], flags: &Flags, case: &str) -> Result<()> {
+    let folder = &flags.out.clone().unwrap_or(flags.folder(case).join("shaders"));
     for (number, module) in modules.iter().enumerate() {
         let stem = match modules[..number].iter().filter(|earlier| earlier.name == module.name).count() {
             0 => module.name.to_owned(),

@@ -2,7 +2,7 @@
 
 use super::log::print;
 use super::{Flags, check, shaders};
-use crate::device::{Number, Plan, Traits, cpu};
+use crate::device::{Number, Plan, cpu};
 use crate::error::Result;
 use crate::job::ShellSetup;
 use crate::job::words::bytes;
@@ -22,18 +22,15 @@ pub fn check(setup: &ShellSetup, has_gradients: bool, flags: &Flags) -> Result<(
     let Some(goals) = goals.filter(|_| has_gradients) else { return print("the case is valid") };
     let oracle = cpu::open(Number::F64);
     setup.needed(&oracle, Some(&goals), true)?;
-    let is_on_gpu = device.traits().is_queued && !flags.device.eq_ignore_ascii_case("auto");
+    let is_on_gpu = flags.asks_for_gpu(device);
     let comparisons = check_gradients(if is_on_gpu { device } else { &oracle }, shell, &goals, &case.settings(true))?;
     check::judge(&comparisons, false, BOUNDS[usize::from(is_on_gpu)])
 }
 
 pub fn shaders(setup: &ShellSetup, flags: &Flags) -> Result<()> {
     let goals = setup.case.is_optimization().then(|| setup.case.goals(&setup.shell)).transpose()?;
-    let traits = Traits { real: Number::F32, ..setup.device.traits().clone() };
+    let traits = shaders::traits(&setup.device);
     let (plan, device) = Plan::like(&traits);
     setup.set_up(&device, goals.as_ref(), goals.is_some())?;
-    shaders::write(
-        &plan.modules(traits.binding_bytes)?,
-        &flags.out.clone().unwrap_or(flags.folder(&setup.case.name).join("shaders")),
-    )
+    shaders::write(&plan.modules(traits.binding_bytes)?, flags, &setup.case.name)
 }

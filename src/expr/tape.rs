@@ -1,10 +1,21 @@
 //! A graph as steps over registers that each hold a batch of points, so that interpreting a step costs little
 //! beside its arithmetic.
 
+use std::ops::Range;
+
 use super::graph::{Binary, Graph, Node, NodeId, Unary};
 use super::{Lowered, Real};
 
-#[derive(Clone, Copy, Debug)]
+/// The first registers hold these.
+const NEUTRAL: [f64; 2] = [1.0, -0.0];
+const ONE: usize = 0;
+const ZERO: usize = 1;
+
+/// The processor cannot foresee the steps of a longer tape, and a wrong guess costs more than the arithmetic. So there
+/// sums and plain products are [`Product`]s too.
+const LONGEST_FORESEEN: usize = 500;
+
+#[derive(Clone, Debug)]
 pub enum Step {
     /// The caller fills a register with an input.
     Input {
@@ -17,38 +28,30 @@ pub enum Step {
         register: usize,
     },
     Compute(Operation),
+    /// Some of [`Tape::products`].
+    Products(Range<usize>),
 }
 
 /// Its operands are registers.
 #[derive(Clone, Copy, Debug)]
 pub struct Operation {
-    work: Work,
+    node: Node,
     target: usize,
+}
+
+/// ±a b ± c, rounded as two steps would be.
+#[derive(Clone, Copy, Debug)]
+pub struct Product {
+    operands: [u32; 3],
+    target: u32,
+    signs: [i8; 2],
 }
 
 #[derive(Clone, Copy, Debug)]
 enum Work {
     Plain(Node),
-    /// A product of the first two that is used only once, with the third. It is rounded as two steps would be.
-    Fused(Fusion, [NodeId; 3]),
-}
-
-#[derive(Clone, Copy, Debug)]
-enum Fusion {
-    Plus,
-    Minus,
-    TakenFrom,
-}
-
-impl Fusion {
-    #[inline(always)]
-    fn apply<T: Real>(self, a: T, b: T, other: T) -> T {
-        match self {
-            Self::Plus => a * b + other,
-            Self::Minus => a * b - other,
-            Self::TakenFrom => other - a * b,
-        }
-    }
+    /// A product of the first two that is used only once, with the third.
+    Fused([i8; 2], [NodeId; 3]),
 }
 
 impl Work {
@@ -61,10 +64,10 @@ impl Work {
             _ => None,
         };
         match (factors(left), factors(right), op) {
-            (_, Some((a, b)), Binary::Add) => Self::Fused(Fusion::Plus, [a, b, left]),
-            (_, Some((a, b)), _) => Self::Fused(Fusion::TakenFrom, [a, b, left]),
-            (Some((a, b)), _, Binary::Add) => Self::Fused(Fusion::Plus, [a, b, right]),
-            (Some((a, b)), ..) => Self::Fused(Fusion::Minus, [a, b, right]),
+            (_, Some((a, b)), Binary::Add) => Self::Fused([1, 1], [a, b, left]),
+            (_, Some((a, b)), _) => Self::Fused([-1, 1], [a, b, left]),
+            (Some((a, b)), _, Binary::Add) => Self::Fused([1, 1], [a, b, right]),
+            (Some((a, b)), ..) => Self::Fused([1, -1], [a, b, right]),
             _ => Self::Plain(graph.node(id)),
         }
     }
@@ -82,7 +85,17 @@ impl Work {
             Self::Plain(Node::Binary(op, a, b)) => Self::Plain(Node::Binary(op, at(a), at(b))),
             Self::Plain(Node::Select(a, b, c)) => Self::Plain(Node::Select(at(a), at(b), at(c))),
             Self::Plain(_) => self,
-            Self::Fused(fusion, operands) => Self::Fused(fusion, operands.map(at)),
+            Self::Fused(signs, operands) => Self::Fused(signs, operands.map(at)),
+        }
+    }
+
+    /// Of one whose operands are registers. The result is the same to the bit.
+    fn as_product(self) -> Self {
+        match self {
+            Self::Plain(Node::Binary(Binary::Add, a, b)) => Self::Fused([1, 1], [a, ONE, b]),
+            Self::Plain(Node::Binary(Binary::Sub, a, b)) => Self::Fused([1, -1], [a, ONE, b]),
+            Self::Plain(Node::Binary(Binary::Mul, a, b)) => Self::Fused([1, 1], [a, b, ZERO]),
+            _ => self,
         }
     }
 }
@@ -91,6 +104,7 @@ pub struct Tape {
     /// What is the same at every point. Its registers are never reused, so it serves any number of batches.
     pub prologue: Vec<Step>,
     pub body: Vec<Step>,
+    pub products: Vec<Product>,
     pub registers: usize,
 }
 
@@ -128,7 +142,9 @@ impl Tape {
         works.retain(|(id, _)| uses[*id] > 0);
 
         let mut due = due_outputs(&works, &outputs, overwrites).into_iter().peekable();
-        let mut tape = Tape { prologue: Vec::new(), body: Vec::new(), registers: 0 };
+        let fill = |target: usize| Step::Compute(Operation { node: Node::Constant(NEUTRAL[target].to_bits()), target });
+        let prologue = Vec::from_iter([ONE, ZERO].map(fill));
+        let mut tape = Tape { prologue, body: Vec::new(), products: Vec::new(), registers: NEUTRAL.len() };
         let (mut homes, mut vacant) = (vec![0; graph.size()], Vec::new());
         for (position, &(id, work)) in works.iter().enumerate() {
             let target = if uniform[id] { None } else { vacant.pop() }.unwrap_or_else(|| {
@@ -136,10 +152,9 @@ impl Tape {
                 tape.registers - 1
             });
             homes[id] = target;
-            if uniform[id] { &mut tape.prologue } else { &mut tape.body }.push(match work {
-                Work::Plain(Node::Input(number)) => Step::Input { number, register: target },
-                _ => Step::Compute(Operation { work: work.renamed(|operand| homes[operand]), target }),
-            });
+            let on_registers = work.renamed(|operand| homes[operand]);
+            let is_long = works.len() > LONGEST_FORESEEN;
+            tape.push(if is_long { on_registers.as_product() } else { on_registers }, target, uniform[id]);
             let mut released = work.operands();
             while let Some((_, number)) = due.next_if(|due| due.0 == position) {
                 tape.body.push(Step::Output { number, register: homes[outputs[number]] });
@@ -153,6 +168,26 @@ impl Tape {
             }
         }
         tape
+    }
+
+    fn push(&mut self, work: Work, target: usize, is_uniform: bool) {
+        let (steps, next) = (if is_uniform { &mut self.prologue } else { &mut self.body }, self.products.len());
+        match work {
+            Work::Plain(Node::Input(number)) => steps.push(Step::Input { number, register: target }),
+            Work::Plain(node) => steps.push(Step::Compute(Operation { node, target })),
+            Work::Fused(signs, operands) => {
+                self.products.push(Product { operands: operands.map(|at| at as u32), target: target as u32, signs });
+                match steps.last_mut() {
+                    Some(Step::Products(run)) if run.end == next => run.end += 1,
+                    _ => steps.push(Step::Products(next..next + 1)),
+                }
+            }
+        }
+    }
+
+    /// The operations on each point.
+    pub fn length(&self) -> usize {
+        self.body.len() + self.products.len()
     }
 }
 
@@ -173,12 +208,25 @@ fn due_outputs(
     due
 }
 
+impl Product {
+    #[inline(always)]
+    pub fn run<T: Real, const BATCH: usize>(&self, registers: &mut [[T; BATCH]]) {
+        let Self { operands: [a, b, c], target, signs } = *self;
+        let (product, term) = (T::of(signs[0].into()), T::of(signs[1].into()));
+        let operands = [a as usize, b as usize, c as usize];
+        combine(
+            registers,
+            operands,
+            target as usize,
+            #[inline(always)]
+            |a, b, c| a * b * product + c * term,
+        );
+    }
+}
+
 impl Operation {
     #[inline(always)]
     pub fn run<T: Real, const BATCH: usize>(&self, registers: &mut [[T; BATCH]]) {
-        let (below, rest) = registers.split_at_mut(self.target);
-        let (target, above) = rest.split_first_mut().expect("the tape counts its registers");
-        let at = |register: usize| below.get(register).unwrap_or_else(|| &above[register - below.len() - 1]);
         // Naming the operation outside the loop is what lets the loop vectorize.
         macro_rules! each {
             ($op:ident, $kind:ident { $($name:ident)* }, $operands:tt) => {
@@ -186,36 +234,46 @@ impl Operation {
                     $($kind::$name => each!(@ $kind::$name, $operands),)*
                 }
             };
-            (@ $op:path, ($($operand:ident),*)) => {{
-                $(let $operand = at($operand);)*
-                fill(target, #[inline(always)] |i| $op.apply($($operand[i]),*));
-            }};
+            (@ $op:path, ($a:ident)) => {
+                combine(registers, [$a; 3], self.target, #[inline(always)] |a, _, _| $op.apply(a))
+            };
+            (@ $op:path, ($a:ident, $b:ident)) => {
+                combine(registers, [$a, $b, $b], self.target, #[inline(always)] |a, b, _| $op.apply(a, b))
+            };
         }
-        match self.work {
-            Work::Fused(op, [a, b, c]) => each!(op, Fusion { Plus Minus TakenFrom }, (a, b, c)),
-            Work::Plain(Node::Constant(bits)) => target.fill(T::of(f64::from_bits(bits))),
-            Work::Plain(Node::HalfDigits) => target.fill(T::EPSILON.sqrt()),
-            Work::Plain(Node::Unary(op, a)) => each!(op, Unary { Abs Sqrt Exp Ln Expm1 ExpTail Ln1p }, (a)),
-            Work::Plain(Node::Binary(op, a, b)) => each!(op, Binary { Add Sub Mul Div Min Max Less }, (a, b)),
-            Work::Plain(Node::Select(condition, yes, no)) => {
-                let (condition, yes, no) = (at(condition), at(yes), at(no));
-                fill(
-                    target,
-                    #[inline(always)]
-                    |i| {
-                        let (yes, no) = (yes[i], no[i]);
-                        if condition[i] == T::ZERO { no } else { yes }
-                    },
-                );
-            }
-            Work::Plain(_) => unreachable!("inputs are steps of their own, and lowering leaves no other node"),
+        match self.node {
+            Node::Constant(bits) => registers[self.target].fill(T::of(f64::from_bits(bits))),
+            Node::HalfDigits => registers[self.target].fill(T::EPSILON.sqrt()),
+            Node::Unary(op, a) => each!(op, Unary { Abs Sqrt Exp Ln Expm1 ExpTail Ln1p }, (a)),
+            Node::Binary(op, a, b) => each!(op, Binary { Add Sub Mul Div Min Max Less }, (a, b)),
+            Node::Select(condition, yes, no) => combine(
+                registers,
+                [condition, yes, no],
+                self.target,
+                #[inline(always)]
+                |condition, yes, no| if condition == T::ZERO { no } else { yes },
+            ),
+            _ => unreachable!("inputs are steps of their own, and lowering leaves no other node"),
         }
     }
 }
 
+/// A chunk of the operands waits in the processor's own registers. So no branch has to tell them from the target.
 #[inline(always)]
-fn fill<T: Real, const BATCH: usize>(target: &mut [T; BATCH], value: impl Fn(usize) -> T) {
-    for (i, slot) in target.iter_mut().enumerate() {
-        *slot = value(i);
+fn combine<T: Real, const BATCH: usize>(
+    registers: &mut [[T; BATCH]],
+    [a, b, c]: [usize; 3],
+    target: usize,
+    value: impl Fn(T, T, T) -> T,
+) {
+    const CHUNK: usize = 32;
+    for chunk in 0..BATCH / CHUNK {
+        let a = registers[a].as_chunks::<CHUNK>().0[chunk];
+        let b = registers[b].as_chunks::<CHUNK>().0[chunk];
+        let c = registers[c].as_chunks::<CHUNK>().0[chunk];
+        let results = &mut registers[target].as_chunks_mut::<CHUNK>().0[chunk];
+        for lane in 0..CHUNK {
+            results[lane] = value(a[lane], b[lane], c[lane]);
+        }
     }
 }

@@ -6,7 +6,9 @@ use std::path::Path;
 use super::labelled::Labelled;
 use super::text::Lines;
 use super::triangles::invalid;
-use super::{medit, msh, vtu};
+use super::{file, medit, msh, vtu};
+
+pub(super) const MAX_BYTES: u64 = 2 << 30;
 
 /// An error gives the cause, and leaves it to the caller to name the file.
 pub fn read(path: &Path) -> Result<Labelled, String> {
@@ -14,7 +16,7 @@ pub fn read(path: &Path) -> Result<Labelled, String> {
 }
 
 fn parse(path: &Path) -> io::Result<Labelled> {
-    let mut file = BufReader::with_capacity(1 << 16, vtu::open(path)?);
+    let mut file = BufReader::with_capacity(1 << 16, file::open(path, MAX_BYTES)?);
     if file.get_ref().metadata()?.len() == 0 {
         return Err(invalid("it is empty"));
     }

@@ -3,6 +3,7 @@
 pub mod checkpoint;
 pub mod dxf;
 pub mod element;
+pub mod file;
 pub mod iges;
 pub mod inp;
 pub mod labelled;

@@ -1,12 +1,11 @@
 //! Reads a surface file, whose format is told from its content first and its name second.
 
-use std::fs::{self, File};
 use std::io::{self, BufReader, Read, Seek};
 use std::path::Path;
 
 use super::text::{self, Lines};
 use super::triangles::{MAX_BYTES, Triangles, invalid};
-use super::{obj, stl, three_mf};
+use super::{file, obj, stl, three_mf};
 
 /// The format is told from so many bytes.
 const HEAD: u64 = 4096;
@@ -29,16 +28,8 @@ enum Format {
 
 /// An error gives the cause, and leaves it to the caller to name the file.
 pub fn read(path: &Path) -> io::Result<Triangles> {
-    // Asked before opening, which would wait forever on a pipe.
-    let metadata = fs::metadata(path)?;
-    let length = metadata.len();
-    if !metadata.is_file() {
-        return Err(invalid(if metadata.is_dir() { "it is a folder" } else { "it is not a regular file" }));
-    }
-    if length > MAX_BYTES {
-        return Err(invalid(format!("it is larger than the limit of {} GiB", MAX_BYTES >> 30)));
-    }
-    let mut file = BufReader::with_capacity(1 << 16, File::open(path)?);
+    let mut file = BufReader::with_capacity(1 << 16, file::open(path, MAX_BYTES)?);
+    let length = file.get_ref().metadata()?.len();
     let mut head = Vec::new();
     file.by_ref().take(HEAD).read_to_end(&mut head)?;
     file.rewind()?;

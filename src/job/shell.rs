@@ -9,6 +9,7 @@ use super::{Design, Order, Pilot, Product, choice, memory, setup, verdict};
 use crate::analysis::settings::SOLVE_TOLERANCE;
 use crate::analysis::shell::Shell;
 use crate::case::{ShellCase, Survey};
+use crate::design::shell::with_voids;
 use crate::device::{Brake, Device, Plan};
 use crate::error::{Error, Result};
 use crate::optimize::progress::Course;
@@ -40,7 +41,8 @@ impl ShellSetup {
 
     pub fn solve(&self, order: Order) -> Result<Product> {
         let Self { case, device, shell, .. } = self;
-        let level = order.design.map(|design| case.check_designable().and_then(|()| self.level(design))).transpose()?;
+        let design = order.design.map(|design| case.check_designable().and_then(|()| self.level(design)));
+        let level = with_voids(shell, design.transpose()?);
         let needed = self.needed(device, None, level.is_some())?;
         let folder = order.out.map(Folder::open).transpose()?;
         self.announce(needed);
@@ -98,7 +100,7 @@ impl ShellSetup {
 
     /// Returns the bytes of the largest field, and those that the host takes for the factors.
     pub fn set_up(&self, device: &Device, goals: Option<&Goals>, has_design: bool) -> Result<[usize; 2]> {
-        let (shell, settings) = (&self.shell, &self.case.settings(has_design));
+        let (shell, settings) = (&self.shell, &self.case.settings(has_design || !self.shell.voids.is_empty()));
         Ok(match goals {
             Some(goals) => Descent::new(device, shell, goals, settings, None)?.study.statics.bytes(),
             None => Study::new(device, shell, settings, self.case.gauge(), false)?.statics.bytes(),

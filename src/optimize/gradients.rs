@@ -19,6 +19,10 @@ const DIRECTIONS: u64 = 4;
 const SHARPNESS: f64 = 8.0;
 
 const STEP: f64 = 5e-4;
+/// A response that is a small difference of large terms, as a mechanism's stroke is, drowns in their rounding. Beyond this
+/// error the longer step is tried too.
+const NOISY: f64 = 1e-7;
+const LONG_STEP: f64 = 4e-3;
 /// The slope of a local stress has a kink wherever a cell becomes active, and that of a law where it changes its branch.
 const STEP_AMONG_KINKS: f64 = 5e-6;
 
@@ -27,7 +31,7 @@ const STEP_AMONG_KINKS: f64 = 5e-6;
 const SMOOTH: f64 = 1e-6;
 const SHORTENING: f64 = 0.2;
 
-const DOUBLE_TOLERANCE: f64 = 1e-11;
+pub(super) const DOUBLE_TOLERANCE: f64 = 1e-11;
 /// A displacement is only as good as the residual. This may lie below the rounding floor, so it is only tried.
 const UTMOST_TOLERANCE: f64 = 1e-14;
 const MIXED_TOLERANCE: f64 = 1e-6;
@@ -41,6 +45,23 @@ pub struct Comparison {
     pub error: f64,
 }
 
+impl Comparison {
+    /// `squares` is the sum of those of the gradient's terms.
+    pub(super) fn new(response: String, [gradient, squares]: [f64; 2], difference: f64) -> Self {
+        let size = difference.abs().max(squares.sqrt()).max(f64::MIN_POSITIVE);
+        Self { response, gradient, difference, error: (gradient - difference).abs() / size }
+    }
+}
+
+pub(super) fn tolerance(device: &Device) -> f64 {
+    if device.traits().real == Number::F64 { DOUBLE_TOLERANCE } else { MIXED_TOLERANCE }
+}
+
+/// The density at which the gradients are compared.
+pub(super) fn gray(variable: usize) -> f64 {
+    0.25 + 0.5 * random(variable, u64::MAX)
+}
+
 /// The gradients come from `device`, at a seeded random design. The differences are taken in double precision.
 pub fn check_gradients(
     device: &Device,
@@ -48,8 +69,8 @@ pub fn check_gradients(
     optimization: &Optimization,
     solver: &SolverSettings,
 ) -> Result<Vec<Comparison>> {
-    if model.is_magnetic() {
-        return Err(Error::Input("`--gradients` varies densities, and magnetostatics has none".into()));
+    if let (DesignSettings::Crisp(settings), true) = (&optimization.design, model.is_magnetic()) {
+        return super::interface_gradients::compare(device, model, optimization, settings, solver);
     }
     // Cells that are fitted to a boundary have no densities to vary, so the grid's own stand in.
     let unfitted = model.is_fitted().then(|| Model { fitting: None, ..model.clone() });
@@ -71,8 +92,6 @@ fn compare<A: Study>(
     optimization: &Optimization,
     solver: &SolverSettings,
 ) -> Result<Vec<Comparison>> {
-    let tolerance =
-        |device: &Device| if device.traits().real == Number::F64 { DOUBLE_TOLERANCE } else { MIXED_TOLERANCE };
     let is_local = optimization.folded_limits().next().is_some();
     let step = if is_local || model.nonlinear.is_some() { STEP_AMONG_KINKS } else { STEP };
     let open = |device: &Device| -> Result<Problem<A>> {
@@ -121,12 +140,22 @@ fn compare<A: Study>(
                 break;
             }
         }
-        for ((named, sums), difference) in optimization.responses().zip(&sums).zip(differences) {
-            let [gradient, squares] = sums[seed as usize];
-            let size = difference.abs().max(squares.sqrt()).max(f64::MIN_POSITIVE);
-            let error = (gradient - difference).abs() / size;
-            comparisons.push(Comparison { response: named.name.clone(), gradient, difference, error });
+        let compare = |differences: Vec<f64>| {
+            let each = optimization.responses().zip(&sums).zip(differences);
+            Vec::from_iter(
+                each.map(|((named, sums), slope)| Comparison::new(named.name.clone(), sums[seed as usize], slope)),
+            )
+        };
+        let mut found = compare(differences);
+        if step == STEP && device.traits().real == Number::F64 && found.iter().any(|row| row.error > NOISY) {
+            let (differences, _) = central_differences(model, &mut problem, optimization, seed, LONG_STEP)?;
+            for (row, other) in
+                found.iter_mut().zip(compare(differences)).filter(|(row, other)| other.error < row.error)
+            {
+                *row = other;
+            }
         }
+        comparisons.extend(found);
     }
     Ok(comparisons)
 }
@@ -163,7 +192,7 @@ fn visit<A: Study>(model: &Model, problem: &mut Problem<A>, seed: u64, distance:
     let layers = problem.variables().components();
     let value = |site: usize, layer: usize, _| {
         let number = site * layers + layer;
-        (0.25 + 0.5 * random(number, u64::MAX)) / (layers as f64).powf(0.25) + distance * direction(number, seed)
+        gray(number) / (layers as f64).powf(0.25) + distance * direction(number, seed)
     };
     problem.design.sites.write(model, problem.variables(), value)?;
     problem.realize_variables(SHARPNESS)
@@ -187,6 +216,6 @@ fn with_active_cells(model: &Model, optimization: &Optimization, solver: &Solver
 }
 
 /// The first only adds material, and the others have both signs.
-fn direction(cell: usize, seed: u64) -> f64 {
+pub(super) fn direction(cell: usize, seed: u64) -> f64 {
     if seed == 0 { random(cell, seed) } else { 2.0 * random(cell, seed) - 1.0 }
 }

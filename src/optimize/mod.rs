@@ -12,6 +12,7 @@ mod evolution;
 mod glimpse;
 mod gradients;
 mod grayness;
+mod interface_gradients;
 mod optimizer;
 mod problem;
 pub mod progress;

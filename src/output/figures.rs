@@ -3,9 +3,10 @@
 use serde_json::{Map, Value, json};
 
 use super::materials::{color, hex};
+use crate::analysis::figure::Figure;
 use crate::analysis::model::{Model, Physics};
 use crate::analysis::nonlinear::voigt_entries;
-use crate::analysis::solution::{CaseSolution, Energies, Fields, Figure, Mode, Reading, Solution, Step};
+use crate::analysis::solution::{CaseSolution, Energies, Fields, Mode, Reading, Solution, Step};
 use crate::grid::Piece;
 use crate::optimize::settings::{Constraint, Optimization};
 use crate::ranks;

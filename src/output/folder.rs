@@ -7,12 +7,13 @@ use std::path::{Path, PathBuf};
 use serde_json::Value;
 
 use super::figures::figures;
+use super::finite::check_finite;
 use super::report::Report;
 use super::store::{self, Store};
 use super::summary::{Outcome, Status, stamp, summary};
 use super::{design_file, exported, mesh_file, shape, simplices, steps};
 use crate::analysis::model::Model;
-use crate::analysis::solution::{Fields, Reading, Solution, Watcher};
+use crate::analysis::solution::{Solution, Watcher};
 use crate::case::Origin;
 use crate::error::{Error, Result};
 use crate::geometry::shares::Filling;
@@ -160,6 +161,12 @@ fn summarize(model: &Model, solution: Solution, outcome: &Outcome, fill: Option<
 
 /// The case that the result in a folder is of.
 pub fn read_origin(folder: &Path) -> Result<Origin> {
+    if folder.join(store::TRIMMED).exists() {
+        let (folder, file) = (folder.display(), store::TRIMMED);
+        return Err(Error::Input(format!(
+            "{folder} holds a shell, which has no volume to mesh: {file} has its surfaces"
+        )));
+    }
     let path = store::finished_file(folder, store::CASE);
     Origin::read(&path).map_err(|cause| {
         Error::Input(format!(
@@ -167,62 +174,4 @@ pub fn read_origin(folder: &Path) -> Result<Origin> {
             path.display()
         ))
     })
-}
-
-fn check_finite(solution: &Solution) -> Result<()> {
-    ranks::agree(match first_not_finite(solution) {
-        Some(quantity) => Err(Error::Failed(format!("the analysis gave a {quantity} that is not a finite number"))),
-        None => Ok(()),
-    })
-}
-
-/// The name of the first quantity that is infinite or not a number.
-fn first_not_finite(solution: &Solution) -> Option<&'static str> {
-    let check = |name, values: &[f64]| values.iter().any(|value| !value.is_finite()).then_some(name);
-    let mut faults = vec![
-        solution.density.iter().any(|value| !value.is_finite()).then_some("density"),
-        solution.level_set.iter().flatten().any(|value| !value.is_finite()).then_some("level set"),
-        check("volume", &[solution.volume, solution.volume_fraction]),
-        check("mass", solution.mass.as_slice()),
-    ];
-    for mode in solution.load_cases.iter().flat_map(|case| &case.buckling).chain(&solution.vibration) {
-        faults.push(check("mode", &[mode.value]).or(check("mode", mode.shape.as_flattened())));
-    }
-    let on_mesh = solution.mesh.iter().flat_map(|mesh| &mesh.load_cases).map(|case| &case.fields);
-    let on_simplices = solution.simplices.iter().flat_map(|own| &own.load_cases).map(|case| &case.fields);
-    for fields in solution.load_cases.iter().map(|case| &case.fields).chain(on_mesh).chain(on_simplices) {
-        faults.extend(match fields {
-            Fields::Solid { displacement, von_mises } => {
-                [check("displacement", displacement.as_flattened()), check("stress", von_mises)]
-            }
-            Fields::Heat { temperature, heat_flux } => {
-                [check("temperature", temperature), check("heat flux", heat_flux.as_flattened())]
-            }
-            Fields::Magnetic { potential, flux_density } => {
-                [check("potential", potential), check("flux density", flux_density.as_flattened())]
-            }
-        });
-    }
-    for case in &solution.load_cases {
-        faults.extend(
-            case.path
-                .iter()
-                .map(|path| check("pressure", &path.fields.pressure).or(check("energy", &[path.strain_energy]))),
-        );
-        faults.extend(case.path.iter().map(|path| check("velocity", path.fields.velocity.as_flattened())));
-        faults.push(check("compliance", &[case.compliance]));
-        faults.push(check("residual", &[case.solver.residual]));
-        faults.extend(case.reactions.iter().map(|(_, force)| check("reaction", force)));
-        for (_, reading) in &case.probes {
-            let values = match *reading {
-                Reading::Solid { displacement, stress, von_mises } => {
-                    [&displacement[..], &stress, &[von_mises]].concat()
-                }
-                Reading::Heat { temperature: value, heat_flux: flux }
-                | Reading::Magnetic { potential: value, flux_density: flux } => [&flux[..], &[value]].concat(),
-            };
-            faults.push(check("probe reading", &values));
-        }
-    }
-    faults.into_iter().flatten().next().or(check("compliance", &[solution.compliance]))
 }

@@ -7,6 +7,7 @@ mod design_file;
 mod draft;
 mod exported;
 mod figures;
+mod finite;
 mod folder;
 mod history;
 mod journal;
@@ -23,17 +24,18 @@ pub mod simplices;
 mod sketch;
 mod steps;
 mod store;
+mod stored_design;
 mod summary;
 #[cfg(test)]
 mod tests;
 mod text;
 
 pub use arrays::{Arrays, Lattice, Shaped};
-pub use design_file::{Fit, StoredDesign, read_design};
 pub use draft::write_whole;
 pub use exported::Reanalysis;
 pub use folder::{Folder, Written, deliver, read_origin, watch};
 pub use history::History;
 pub use journal::{Earlier, Journal};
 pub use report::{Caption, setup_files, shell_setup_files};
+pub use stored_design::{Fit, StoredDesign, read_design};
 pub use summary::{Outcome, Status};

@@ -14,13 +14,10 @@ use crate::design::boundary;
 use crate::error::Result;
 use crate::formats::{dxf, stl, svg, three_mf};
 use crate::geometry::contour::{contour, contour_parts, rounding_in_cells};
-use crate::geometry::isosurface::{Content, isosurface};
+use crate::geometry::isosurface::{Content, TAPER, isosurface};
 use crate::geometry::outline::tangled;
 use crate::geometry::surface::Surface;
 use crate::grid::{Grid, Piece};
-
-/// The least fall in share from one cell to the next that is more than rounding.
-const TAPER: f64 = 0.005;
 
 /// The surface that is exported. Here and below, the first rank gets it.
 pub fn surface(model: &Model, solution: &Solution) -> Surface {
@@ -111,7 +108,7 @@ impl Block {
                     if other[axis] < grid.cells[axis] { model.share(grid.cell_index(other)) } else { 0.0 }
                 };
                 // Along a bore the shares stay the same, and its rim stays sharp.
-                if share_at(step) == 0.0 && share_at(-step) > share + TAPER {
+                if share_at(step) == 0.0 && share_at(-step) > share + f64::from(TAPER) {
                     let stride: usize = wider.cells[..axis].iter().product();
                     opened
                         .get_mut(place.wrapping_add_signed(step * stride as isize))

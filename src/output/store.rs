@@ -114,7 +114,9 @@ impl Store {
 
     /// The one file that grows in its place.
     pub fn start_history(&mut self) -> Result<File> {
-        self.set_aside().and_then(|()| File::create(self.path(HISTORY))).map_err(|error| self.failure(HISTORY, &error))
+        self.set_aside(false)
+            .and_then(|()| File::create(self.path(HISTORY)))
+            .map_err(|error| self.failure(HISTORY, &error))
     }
 
     /// Writes a file of the result out of sight, until [`Self::commit`].
@@ -169,7 +171,7 @@ impl Store {
         if !ranks::is_first() {
             return Ok(Vec::new());
         }
-        self.set_aside().map_err(|error| self.failure(PREVIOUS, &error))?;
+        self.set_aside(true).map_err(|error| self.failure(PREVIOUS, &error))?;
         for name in RESULT.iter().rev() {
             let moved = if_present(fs::rename(self.path(WORK).join(name), self.path(name)));
             moved.map_err(|error| self.failure(name, &error))?;
@@ -185,15 +187,20 @@ impl Store {
         self.folder.join(name)
     }
 
-    /// Moves the earlier result to `previous/`, unless that is done.
-    fn set_aside(&self) -> io::Result<()> {
+    /// Moves the earlier result to `previous/`, unless that is done. A run does it before its own result `is_ready`.
+    fn set_aside(&self, is_ready: bool) -> io::Result<()> {
         if self.path(REPLACING).exists() {
             return Ok(());
         }
         if_present(fs::remove_file(self.path(FAILED_HISTORY)))?;
         let previous = self.path(PREVIOUS);
-        if previous.join(SUMMARY).exists() && self.holds_interrupted_result() {
-            // Its checkpoint holds as much, and the result before it is worth more.
+        // The result before is worth more than an interrupted one, whose checkpoint holds as much. An optimization
+        // also outlasts any number of solves.
+        let is_worth_less = match [&self.folder, &previous].map(|folder| status_in(folder)) {
+            [Some(own), Some(earlier)] => own == "interrupted" || is_ready && own == "solved" && earlier != "solved",
+            _ => false,
+        };
+        if is_worth_less && self.path(PREVIOUS_TAG).exists() {
             File::create(self.path(REPLACING))?;
             return remove_result(&self.folder);
         }
@@ -210,11 +217,6 @@ impl Store {
             if_present(fs::rename(self.path(name), previous.join(name)))?;
         }
         fs::rename(self.path(MOVING), self.path(REPLACING))
-    }
-
-    fn holds_interrupted_result(&self) -> bool {
-        let summary = fs::read(self.path(SUMMARY)).ok().and_then(|text| serde_json::from_slice::<Value>(&text).ok());
-        self.path(PREVIOUS_TAG).exists() && summary.is_some_and(|summary| summary["status"] == "interrupted")
     }
 
     /// Undoes a replacement that has not reached its summary. Can itself be cut short and repeated.
@@ -260,6 +262,11 @@ impl Drop for Store {
             fs::remove_dir(folder).ok();
         }
     }
+}
+
+fn status_in(folder: &Path) -> Option<String> {
+    let summary: Value = serde_json::from_slice(&fs::read(folder.join(SUMMARY)).ok()?).ok()?;
+    summary["status"].as_str().map(String::from)
 }
 
 /// Refuses a folder in which something of the user's has a name that we need.

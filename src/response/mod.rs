@@ -28,8 +28,9 @@ pub use lowest::Lowest;
 pub use path::PathFigure;
 pub use stress::{SmoothMaximum, Stress, StressAggregate, easing};
 
+use crate::analysis::figure::Figure;
 use crate::analysis::model::{Model, NodeWeights};
-use crate::analysis::solution::{Figure, Solution};
+use crate::analysis::solution::Solution;
 use crate::analysis::statics::Statics;
 use crate::device::{Archive, Channel, Field};
 use crate::error::Result;

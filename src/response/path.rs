@@ -1,8 +1,9 @@
 //! A figure of the load's whole path: in one load case, or summed over all with their weights.
 
 use super::energy::weighted_cases;
+use crate::analysis::figure::Figure;
 use crate::analysis::model::Model;
-use crate::analysis::solution::{Figure, Solution};
+use crate::analysis::solution::Solution;
 
 #[derive(Clone, Copy, Debug)]
 pub struct PathFigure {

@@ -3,8 +3,8 @@
 use std::cell::Cell;
 
 use super::multigrid::{Effort, Multigrid};
+use super::recurrence::Recurrence;
 use super::recurrence::{State, TRUSTED_DROP};
-use super::system::Parts;
 use super::{CellOperator, Fitted, Iterate, Spring, System, Workspace};
 use crate::device::{Archive, Device, Program, Scalars};
 use crate::error::{Error, Result};
@@ -100,7 +100,7 @@ impl Solver {
 
     fn any_system(&self, iterate: Iterate, load: Program, drive: Option<f64>) -> Result<System> {
         let Self { device, operator, springs, workspace, state, .. } = self;
-        let parts = Parts { device, operator, held: &operator.held, springs, workspace, state };
+        let parts = Recurrence { device, operator, held: &operator.held, springs, workspace, state };
         let passage = self.fitted.as_ref().map(|fitted| fitted.passage(&iterate, load.clone(), drive)).transpose()?;
         let imbalance = load.then(parts.imbalance(operator, &iterate, drive)?);
         Ok(System { passage, ..parts.system(iterate, imbalance, drive.is_some())? })

@@ -7,10 +7,10 @@ use std::sync::Arc;
 
 use super::auxiliary::{Auxiliary, HEAVY_SMOOTHING, LIGHT_SMOOTHING};
 use super::multigrid::Effort;
+use super::recurrence::Recurrence;
 use super::sparse::{
     FittedOperator, Interpolation, MeshOperator, Reference, Room, Rows, SimplexOperator, SimplexRows, Sparse,
 };
-use super::system::Parts;
 use super::{Action, CellOperator, Convergence, Iterate, Solver, System, Workspace};
 use crate::device::{Device, Field, Number, Program, ScalarList, Shape, cpu};
 use crate::error::Result;
@@ -189,8 +189,14 @@ impl Fitted {
             })?))
         });
         let enter = enter.collect::<Result<_>>()?;
-        let parts =
-            Parts { device, operator: &operator, held: operator.held(), springs: &[], workspace: &workspace, state };
+        let parts = Recurrence {
+            device,
+            operator: &operator,
+            held: operator.held(),
+            springs: &[],
+            workspace: &workspace,
+            state,
+        };
         let subtract =
             iterate.imbalance(|input, action, output| operator.apply_unheld(input, action, output), &workspace)?;
         let imbalance = device.copy(&load, spare)?.then(subtract);

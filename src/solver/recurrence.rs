@@ -41,6 +41,7 @@ scalars! {
     }
 }
 
+/// What the kernels of a solve are built from.
 pub(super) struct Recurrence<'a> {
     pub device: &'a Device,
     pub operator: &'a dyn Operator,

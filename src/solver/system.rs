@@ -1,10 +1,10 @@
 //! A load with its iterate, and the kernels that find their true residual.
 
 use super::fitted::Passage;
-use super::recurrence::{Recurrence, State};
+use super::recurrence::Recurrence;
 use super::smoother::Smoother;
-use super::{CellOperator, Iterate, Operator, Sink, Source, Spring};
-use crate::device::{Device, Field, Program, Scalars, Shape};
+use super::{CellOperator, Iterate, Operator, Sink, Source};
+use crate::device::{Device, Field, Program, Shape};
 use crate::error::Result;
 use crate::grid::Layout;
 
@@ -56,21 +56,10 @@ pub struct System {
     pub(super) passage: Option<Passage>,
 }
 
-/// What the kernels are built from.
-pub(super) struct Parts<'a> {
-    pub device: &'a Device,
-    pub operator: &'a dyn Operator,
-    pub held: &'a Field,
-    pub springs: &'a [Spring],
-    pub workspace: &'a Workspace,
-    pub state: &'a Scalars<State>,
-}
-
-impl Parts<'_> {
+impl Recurrence<'_> {
     pub fn system(&self, iterate: Iterate, imbalance: Program, is_driven: bool) -> Result<System> {
         let check = imbalance.clone().then(self.check(&iterate, is_driven)?);
-        let Self { device, operator, held, springs, workspace, state } = *self;
-        let step = Recurrence { device, operator, held, springs, workspace, state }.step(&iterate)?;
+        let step = self.step(&iterate)?;
         Ok(System { imbalance, check, step, fold: iterate.fold(self.device)?, iterate, passage: None })
     }
 

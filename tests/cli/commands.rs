@@ -5,19 +5,21 @@ use serde_json::Value;
 use crate::{DEVICES, Desk, number, repository};
 
 #[test]
-fn every_shipped_case_is_an_example_that_checks_and_runs() {
-    let files = std::fs::read_dir(repository("cases")).unwrap().map(|entry| entry.unwrap().path());
-    for path in files.filter(|path| path.extension().unwrap() == "toml") {
-        let desk = Desk::with(path.file_stem().unwrap().to_str().unwrap());
-        assert_eq!(std::fs::read(desk.path("case.toml")).unwrap(), std::fs::read(&path).unwrap());
-        assert!(desk.ok(&["check", "case.toml"]).stdout.contains("memory needed"));
-        if std::fs::read_to_string(&path).unwrap().contains("Nothing is optimized") {
-            desk.ok(&["solve", "case.toml", "--device", "cpu"]);
-            continue;
-        }
-        let ended = desk.ok(&["run", "case.toml", "--set", "optimizer.max_iterations=2", "--device", "cpu", "--quiet"]);
-        assert!(ended.stdout.is_empty() && !ended.stderr.contains("iteration"));
-        assert_eq!(desk.results("results/case")["status"], "max_iterations");
+fn a_new_case_names_itself_and_the_command_that_suits_it() {
+    let desk = Desk::new();
+    assert!(desk.ok(&["new", "roof", "--from", "scordelis-lo"]).stderr.contains("`trabec solve roof.toml`"));
+    assert!(desk.ok(&["new", "beam"]).stderr.contains("`trabec run beam.toml`"));
+    assert!(std::fs::read_to_string(desk.path("beam.toml")).unwrap().contains("trabec run beam.toml "));
+    desk.refused(&["run", repository("cases/bracket.stl").to_str().unwrap()], 2, "is not text");
+    desk.refused(&["mesh", "results/beam"], 2, "there is no file or folder");
+}
+
+#[test]
+fn a_key_without_effect_draws_a_warning_and_changes_nothing() {
+    let desk = Desk::with("mbb");
+    let finished = ["check", "case.toml", "--set", "design.finish=level_set", "--set"];
+    for setting in ["design.seed=3", "design.yield_penalty=2", "design.knot_spacing=1e-3", "design.hole_spacing=1e-3"] {
+        assert!(desk.ok(&[&finished[..], &[setting]].concat()).stderr.contains("has no effect"), "{setting}");
     }
 }
 

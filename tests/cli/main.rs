@@ -3,6 +3,7 @@
 mod boundary;
 mod combinations;
 mod commands;
+mod examples;
 mod failure;
 mod fitted;
 mod limits;

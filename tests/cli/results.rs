@@ -94,3 +94,15 @@ fn the_exported_shape_of_a_gray_bar_is_analyzed_as_a_solid_one() {
     desk.ok(&["run", "case.toml", "--set", "output.reanalyze=false"]);
     assert!(desk.results("results/case").get("exported").is_none());
 }
+
+#[test]
+fn an_optimization_outlasts_any_number_of_solves() {
+    let desk = Desk::with("mbb");
+    let small = ["case.toml", "--device", "cpu", "--set", "grid.cells=[24, 8]", "--set", "optimizer.max_iterations=3"];
+    let command = |start: &[&str]| desk.ok(&[start, &small].concat()).stderr;
+    command(&["run"]);
+    let optimized = desk.results("results/case");
+    command(&["solve"]);
+    assert!(command(&["solve", "--design", "results/case"]).contains("holds a `solve` of the solid domain"));
+    assert_eq!(desk.results("results/case/previous"), optimized);
+}

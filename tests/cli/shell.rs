@@ -128,3 +128,28 @@ fn a_shell_is_checked_and_its_shaders_are_written() {
         assert!(desk.path(&format!("shaders/{name}.spv")).exists(), "{name}");
     }
 }
+
+/// The void has the control points from 0.3 to 0.7, and ends halfway to the next.
+#[test]
+fn a_solve_has_the_kept_voids_and_refuses_one_that_frees_a_load() {
+    let desk = Desk::new();
+    let strip = "analysis.physics = 'shell'
+        grid = { cell_size = 0.05, thickness = 0.1 }
+        patch = [{ shape = 'plate', edges = [[4, 0, 0], [0, 1, 0]] }]
+        material = [{ young = 1000, poisson = 0 }]
+        support = [{ region.x = 0 }]
+        load = [{ region = { x = 4, y = [0, 0.15] }, force = [1, 0, 0] }, { region = { x = 4, y = [0.85, 1] }, force = [1, 0, 0] }]
+        keep = [{ region.y = [0.26, 0.74], as = 'void' }]";
+    fs::write(desk.path("case.toml"), strip).unwrap();
+    let checked = desk.ok(&["check", "case.toml"]).stdout;
+    assert!(
+        checked.contains("control points: void") && checked.contains("moment about zero [0, 0, -0.925]"),
+        "{checked}"
+    );
+    desk.ok(&["solve", "case.toml", "--device", "cpu"]);
+    assert!((number(&desk.results("results/case"), "responses.area") / 2.2 - 1.0).abs() < 0.02);
+    desk.refused(&["mesh", "results/case"], 2, "holds a shell");
+    for void in ["keep.0.region={ x = [1, 2] }", "keep.0.region={ x = [0, 1] }"] {
+        desk.refused(&["check", "case.toml", "--set", void], 2, "cuts a load off");
+    }
+}

@@ -3,9 +3,10 @@
 use std::array::from_fn;
 
 use crate::analysis::cells::Cells;
-use crate::analysis::model::{LoadCase, Model, Probe, Spring};
+use crate::analysis::model::{LoadCase, Model, Spring};
 use crate::analysis::nonlinear::Equilibrium;
 use crate::analysis::polytopes::Polytopes;
+use crate::analysis::probe::Probe;
 use crate::analysis::settings::SolverSettings;
 use crate::analysis::shadow::Shadow;
 use crate::analysis::support::Support;

@@ -7,7 +7,7 @@ use super::body::Body;
 use super::corners::spread;
 use super::gathering::Gathering;
 use super::linearization::store_matrix;
-use crate::analysis::model::tensor_of;
+use crate::analysis::eigenstrain::tensor_of;
 use crate::device::{Channel, Field, Point, Program, ScalarList};
 use crate::error::{Error, Result};
 use crate::expr::Expr;

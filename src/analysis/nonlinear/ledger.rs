@@ -2,7 +2,7 @@
 
 use super::peaks::Peak;
 use super::trace::Tally;
-use crate::analysis::solution::{Figure, Figures};
+use crate::analysis::figure::{Figure, Figures};
 
 /// An accepted step.
 #[derive(Clone, Copy, Debug, Default)]

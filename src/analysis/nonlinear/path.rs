@@ -4,7 +4,7 @@ use super::Equilibrium;
 use super::ledger::Entry;
 use super::newton::{Failure, Standing};
 use super::settings::Instant;
-use crate::analysis::solution::Figure;
+use crate::analysis::figure::Figure;
 use crate::error::Result;
 use crate::material::Kinematics;
 

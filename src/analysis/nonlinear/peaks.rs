@@ -1,7 +1,7 @@
 //! The values of a state whose greatest is a response, and the norms that stand in for that in a gradient.
 
 use super::body::Body;
-use crate::analysis::solution::Figure;
+use crate::analysis::figure::Figure;
 use crate::device::Point;
 use crate::expr::Expr;
 

@@ -7,9 +7,11 @@ use nalgebra::Matrix3;
 use super::Equilibrium;
 use super::newton::Standing;
 use crate::analysis::eigenstrain::ENTRY_AXES;
-use crate::analysis::model::{Model, tensor_of};
+use crate::analysis::eigenstrain::tensor_of;
+use crate::analysis::figure::Figure;
+use crate::analysis::model::Model;
 use crate::analysis::solution::{
-    CaseSolution, Energies, Fields, Figure, Frame, Path, PathFields, Reading, Solution, SolveReport, Step, Watcher,
+    CaseSolution, Energies, Fields, Frame, Path, PathFields, Reading, Solution, SolveReport, Step, Watcher,
 };
 use crate::analysis::stress::von_mises;
 use crate::analysis::ties;

@@ -2,7 +2,8 @@
 
 use super::body::Body;
 use super::peaks::Peak;
-use crate::analysis::model::{Model, Probe};
+use crate::analysis::model::Model;
+use crate::analysis::probe::Probe;
 use crate::analysis::stress::von_mises;
 use crate::device::Program;
 use crate::error::Result;

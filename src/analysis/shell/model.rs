@@ -67,9 +67,15 @@ pub struct Shell {
     pub is_singular: Vec<bool>,
     /// By node: whether it belongs to a cell that a load acts in.
     pub is_loaded: Vec<bool>,
+    /// The nodes that are kept void.
+    pub voids: Vec<usize>,
 }
 
 impl Shell {
+    pub fn mean_cell(&self) -> f64 {
+        self.space.sizes.iter().sum::<f64>() / self.space.sizes.len() as f64
+    }
+
     /// By node, a bit for each unknown that is not free. Those of a tied node are not.
     pub fn held(&self) -> Vec<u8> {
         let mut held = self.space.tied_bits();

@@ -3,7 +3,8 @@
 use super::selection::{Selection, Spread};
 use crate::analysis::cover::Measure;
 use crate::analysis::loads::{NodalForces, Resultant};
-use crate::case::loads::{Footprint, LoadEntry, LoadKind};
+use crate::case::forces::Footprint;
+use crate::case::loads::{LoadEntry, LoadKind};
 use crate::case::materials::MaterialEntry;
 use crate::case::words::counted;
 use crate::error::Result;

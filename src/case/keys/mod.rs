@@ -119,6 +119,10 @@ use Kind::*;
 pub const AXES: [&str; 3] = ["x", "y", "z"];
 pub const OPTIMIZATION_TABLES: [&str; 5] = ["objective", "constraint", "design", "manufacturing", "optimizer"];
 
+pub fn is_optimization(root: &super::document::Node) -> bool {
+    OPTIMIZATION_TABLES.iter().any(|table| root.get(table).is_some())
+}
+
 /// Products of the few magnitudes that meet in a compliance then stay inside the range of `f64`.
 pub const LARGEST: f64 = 1e30;
 pub const SMALLEST: f64 = 1e-30;

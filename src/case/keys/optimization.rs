@@ -3,7 +3,7 @@
 use super::Kind::*;
 use super::Quantity::*;
 use super::*;
-use crate::analysis::solution::Figure;
+use crate::analysis::figure::Figure;
 
 const RESPONSE: Kind = Choice(&[
     "compliance",

@@ -1,7 +1,8 @@
 //! What is optimized of a shell, and what is kept.
 
-use super::selection::Selection;
-use crate::analysis::shell::{Shell, Support};
+use super::keeps;
+use crate::analysis::shell::Shell;
+use crate::case::Survey;
 use crate::case::document::Node;
 use crate::case::regions::RegionReader;
 use crate::case::words::rounded;
@@ -17,10 +18,6 @@ const YIELD_EXPONENT: f64 = 6.0;
 const HOLE_SPACING: f64 = 12.0;
 const LEAST_HOLE_SPACING: f64 = 6.0;
 const SMOOTHING: f64 = 1.5;
-
-/// A support of no more control points keeps a pad of so many cells.
-const MOST_PINNED: usize = 4;
-const PAD: f64 = 2.0;
 
 /// The names of the summary and the history that an objective or a limit may not take.
 const RESERVED: [&str; 13] = [
@@ -84,7 +81,11 @@ pub fn read<'a>(root: &'a Node, regions: &mut RegionReader<'a>, shell: &Shell) -
         "stress" => "stress_norm".into(),
         _ => response.into(),
     };
-    let (kept, name) = (kept(root, regions, shell)?, name(root.get("objective"), &own)?);
+    let (kept, name) = (keeps::read(root, regions, shell, &mut Survey::default())?, name(root.get("objective"), &own)?);
+    if !kept.contains(&Kept::Free) {
+        let message = "nothing is left to design: all of the shell is kept, or carries a load";
+        return Err(root.nearest_place("load").refuse(message));
+    }
     let limit = limit(root, shell, &kept)?;
     if limit.is_none() && weights.volume == 0.0 {
         return Err(root
@@ -94,7 +95,7 @@ pub fn read<'a>(root: &'a Node, regions: &mut RegionReader<'a>, shell: &Shell) -
     if limit.as_ref().is_some_and(|limit| limit.name == name) {
         return Err(root.nearest_place("constraint.0.name").reject("is that of the objective"));
     }
-    let cell = mean_cell(shell);
+    let cell = shell.mean_cell();
     let hole_spacing = root.number("design.hole_spacing").unwrap_or((HOLE_SPACING * cell).max(shell.extent / 12.0));
     if hole_spacing < LEAST_HOLE_SPACING * cell {
         let least = rounded(LEAST_HOLE_SPACING * cell);
@@ -120,10 +121,6 @@ pub fn read<'a>(root: &'a Node, regions: &mut RegionReader<'a>, shell: &Shell) -
         objective_tolerance: setting("optimizer.objective_tolerance", 1e-3),
         solver_tolerance: setting("solver.tolerance", 1e-3),
     })
-}
-
-fn mean_cell(shell: &Shell) -> f64 {
-    shell.space.sizes.iter().sum::<f64>() / shell.space.sizes.len() as f64
 }
 
 fn name(entry: Option<&Node>, own: &str) -> Result<String> {
@@ -163,44 +160,4 @@ fn limit(root: &Node, shell: &Shell, kept: &[Kept]) -> Result<Option<Limit>> {
         return Err(entry.nearest_place("max").reject("is a fraction, and must be at most 1"));
     }
     Ok(Some(Limit { name: name(Some(entry), response)?, response, max, volume: max * unit }))
-}
-
-/// The cells that carry loads stay solid, since the loads do not follow the design.
-fn kept<'a>(root: &'a Node, regions: &mut RegionReader<'a>, shell: &Shell) -> Result<Vec<Kept>> {
-    let (space, places) = (&shell.space, shell.space.places());
-    let mut kept =
-        Vec::from_iter(shell.is_loaded.iter().map(|&is_loaded| if is_loaded { Kept::Solid } else { Kept::Free }));
-    let is_pin = |(_, support): &(&Node, &Support)| support.nodes.len() <= MOST_PINNED;
-    let pins = root
-        .list("support")
-        .iter()
-        .zip(&shell.supports)
-        .filter(is_pin)
-        .map(|(entry, _)| (entry, PAD * mean_cell(shell)));
-    let pads =
-        root.list("support").iter().chain(root.list("load")).filter_map(|entry| Some((entry, entry.number("keep")?)));
-    for (entry, reach) in pins.chain(pads).chain(root.list("keep").iter().map(|entry| (entry, 0.0))) {
-        let selection = Selection { shell, selector: &regions.selector(entry)? };
-        let nodes = selection.nodes(&places, reach)?;
-        let side = if entry.text("as") == Some("void") { Kept::Void } else { Kept::Solid };
-        if nodes.is_empty() {
-            return Err(selection.miss("no control point of the shell", places.iter().copied()));
-        } else if side == Kept::Void && nodes.iter().any(|&node| shell.is_loaded[node]) {
-            return Err(entry.place.reject("keeps void where a load acts"));
-        }
-        nodes.into_iter().for_each(|node| kept[node] = side);
-    }
-    // A tied node has no value of its own, so the one that it follows most is kept for it.
-    for node in 0..kept.len() {
-        let most = space.ties[node].iter().max_by(|a, b| a.1.total_cmp(&b.1)).map_or(node, |tie| tie.0 as usize);
-        if kept[most] == Kept::Free {
-            kept[most] = kept[node];
-        }
-    }
-    match kept.contains(&Kept::Free) {
-        true => Ok(kept),
-        false => Err(root
-            .nearest_place("load")
-            .refuse("nothing is left to design: all of the shell is kept, or carries a load")),
-    }
 }

@@ -6,10 +6,10 @@ use super::selection::{Selection, Spot};
 use crate::analysis::shell::{LoadCase, Nodal, Shell};
 use crate::case::Survey;
 use crate::case::document::Node;
-use crate::case::load_cases::DEFAULT_NAME;
+use crate::case::load_cases::{self, Listed};
 use crate::case::regions::RegionReader;
 use crate::case::survey::label;
-use crate::case::words::{counted, exact, listed, rounded, suggestion, vector};
+use crate::case::words::{counted, exact, listed, rounded, vector};
 use crate::error::Result;
 use crate::geometry::spline::Vector;
 
@@ -19,48 +19,17 @@ const KINDS: [&str; 6] = ["force", "moment", "traction", "pressure", "body_force
 const MAX_CASES: usize = 100;
 
 pub fn add<'a>(root: &'a Node, regions: &mut RegionReader<'a>, shell: &mut Shell, survey: &mut Survey) -> Result<()> {
-    let are_named = root.list("load").iter().any(|entry| entry.get("case").is_some());
-    for entry in root.list("load") {
-        let name = are_named.then(|| entry.text("case").unwrap_or(DEFAULT_NAME).to_owned());
-        let number = shell.load_cases.iter().position(|case| case.name == name).unwrap_or(shell.load_cases.len());
-        if number == MAX_CASES {
-            return Err(entry.place.refuse(format_args!("a shell has a limit of {MAX_CASES} load cases")));
-        } else if number == shell.load_cases.len() {
-            shell.load_cases.push(LoadCase {
-                name,
-                weight: 1.0,
-                forces: vec![Nodal::default(); shell.is_loaded.len()],
-            });
-        }
-        let (dimension, spots) = Selection { shell, selector: &regions.selector(entry)? }.spots()?;
-        let mut total = Vector::zeros();
-        for (spot, [force, couple]) in spots.iter().zip(spread(entry, shell, dimension, &spots)?) {
-            let (shapes, couple) = (shell.space.patches[spot.patch].at(spot.at), couple / shell.extent);
-            for (local, share) in shapes.nodes.into_iter().zip(shapes.values) {
-                let node = shell.space.first_nodes[spot.patch] + local;
-                let sums = shell.load_cases[number].forces[node].iter_mut();
-                sums.zip(force.iter().chain(&couple)).for_each(|(sum, part)| *sum += share * part);
-                shell.is_loaded[node] = true;
-                shell.is_singular[node] |= dimension < 2;
-            }
-            total += force;
-        }
-        let measure = spots.iter().map(|spot| spot.measure).sum();
-        let place = [
-            counted(spots.len(), "point"),
-            format!("a length of {}", rounded(measure)),
-            format!("an area of {}", rounded(measure)),
-        ];
-        let total = total.map(|part| if part.abs() < 1e-9 * total.norm() { 0.0 } else { part });
-        survey.note(&label(entry), format!("{}: resultant {}", place[dimension], vector(total.as_slice())));
+    let cases = load_cases::list(root)?;
+    if let Some(excess) = cases.get(MAX_CASES) {
+        return Err(excess.entries[0].place.refuse(format_args!("a shell has a limit of {MAX_CASES} load cases")));
     }
-    for (name, node) in root.get("load_cases").map(Node::entries).unwrap_or_default() {
-        let Some(case) = shell.load_cases.iter_mut().find(|case| case.name.as_deref() == Some(name)) else {
-            let advice = suggestion(name, shell.load_cases.iter().filter_map(|case| case.name.as_deref()));
-            return Err(node.place.refuse(format_args!("no load has `case = \"{name}\"`{advice}")));
-        };
-        case.weight = node.as_number().unwrap_or(1.0);
-        survey.note(&format!("case \"{name}\""), format!("weight {}", exact(case.weight)));
+    for Listed { name, weight, entries } in cases {
+        let mut forces = vec![Nodal::default(); shell.is_loaded.len()];
+        for entry in entries {
+            survey.note(&label(entry), put_on(entry, regions, shell, &mut forces)?);
+        }
+        name.iter().for_each(|name| survey.note(&format!("case \"{name}\""), format!("weight {}", exact(weight))));
+        shell.load_cases.push(LoadCase { name: name.map(String::from), weight, forces });
     }
     shell.load_cases.iter_mut().for_each(|case| shell.space.reduce(&mut case.forces));
     let held = shell.held();
@@ -77,6 +46,36 @@ pub fn add<'a>(root: &'a Node, regions: &mut RegionReader<'a>, shell: &mut Shell
             .nearest_place("load")
             .refuse("no load reaches the shell: each is zero, or goes straight into a support")),
     }
+}
+
+/// Returns what it has found.
+fn put_on<'a>(
+    entry: &'a Node,
+    regions: &mut RegionReader<'a>,
+    shell: &mut Shell,
+    forces: &mut [Nodal],
+) -> Result<String> {
+    let (dimension, spots) = Selection { shell, selector: &regions.selector(entry)? }.spots()?;
+    // The force and the moment about zero, and the sums of the sizes of their terms.
+    let (mut totals, mut sizes) = ([Vector::zeros(); 2], [0.0; 2]);
+    for (spot, [force, couple]) in spots.iter().zip(spread(entry, shell, dimension, &spots)?) {
+        let (shapes, scaled) = (shell.space.patches[spot.patch].at(spot.at), couple / shell.extent);
+        for (local, share) in shapes.nodes.into_iter().zip(shapes.values) {
+            let node = shell.space.first_nodes[spot.patch] + local;
+            forces[node].iter_mut().zip(force.iter().chain(&scaled)).for_each(|(sum, part)| *sum += share * part);
+            shell.is_loaded[node] = true;
+            shell.is_singular[node] |= dimension < 2;
+        }
+        for (which, term) in [force, spot.position(shell).cross(&force) + couple].into_iter().enumerate() {
+            (totals[which], sizes[which]) = (totals[which] + term, sizes[which] + term.norm());
+        }
+    }
+    let measure = rounded(spots.iter().map(|spot| spot.measure).sum());
+    let place = [counted(spots.len(), "point"), format!("a length of {measure}"), format!("an area of {measure}")];
+    let [force, moment] = [0, 1].map(|which| {
+        vector(totals[which].map(|part| if part.abs() < 1e-9 * sizes[which] { 0.0 } else { part }).as_slice())
+    });
+    Ok(format!("{}: resultant {force}, moment about zero {moment}", place[dimension]))
 }
 
 /// The force and the couple on each spot.

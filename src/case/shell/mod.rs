@@ -1,6 +1,7 @@
 //! `physics = "shell"`: a case whose body is patches, and not a box of cells.
 
 mod goals;
+mod keeps;
 mod loads;
 mod patches;
 mod scope;
@@ -99,7 +100,7 @@ impl ShellCase {
     }
 
     pub fn is_optimization(&self) -> bool {
-        keys::OPTIMIZATION_TABLES.iter().any(|table| self.root.get(table).is_some())
+        keys::is_optimization(&self.root)
     }
 
     /// An error that points at a dotted key, or at the nearest table that the case has of it.
@@ -119,13 +120,29 @@ impl ShellCase {
         patches::warn_of_piercing(root, &sheets, &self.entries, TOLERANCE * extent);
         let space = Space::new(&sheets, &joints, degree, 1)?;
         patches::note(&sheets, &joints, &mut survey);
-        let (is_singular, (supports, load_cases, probes)) = (vec![false; space.node_count()], Default::default());
+        let (is_singular, (supports, load_cases, probes, voids)) =
+            (vec![false; space.node_count()], Default::default());
         let is_loaded = is_singular.clone();
-        let mut shell =
-            Shell { sheets, joints, degree, extent, space, supports, load_cases, probes, is_singular, is_loaded };
+        let mut shell = Shell {
+            sheets,
+            joints,
+            degree,
+            extent,
+            space,
+            supports,
+            load_cases,
+            probes,
+            is_singular,
+            is_loaded,
+            voids,
+        };
         let regions = &mut RegionReader::new(root, 3, &self.meshes)?;
         supports::add(root, regions, &mut shell, &mut survey)?;
         loads::add(root, regions, &mut shell, &mut survey)?;
+        keeps::add(root, regions, &mut shell, &mut survey)?;
+        if !shell.voids.is_empty() {
+            self.check_designable()?;
+        }
         for (entry, name) in root.list("probe").iter().zip(names::of_entries(root, "probe")?) {
             let point = Vector::from(entry.require("at")?.vector(3)?);
             let (spot, distance) = selection::nearest(&shell, point);
@@ -145,7 +162,7 @@ impl ShellCase {
     pub fn check_designable(&self) -> Result<()> {
         match self.root.list("load").iter().find_map(|load| load.get("gravity")) {
             Some(node) => {
-                Err(node.place.reject("cannot load a design of a shell, since the weight would not follow its holes"))
+                Err(node.place.reject("cannot load a shell with holes, since the weight would not follow them"))
             }
             None => Ok(()),
         }

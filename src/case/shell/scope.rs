@@ -28,7 +28,7 @@ const TAKEN: [(&str, &[&str], &str); 12] = [
     ),
     ("analysis", &["physics"], "it is static and linear, on its own splines"),
     ("solver", &["tolerance", "precision", "max_iterations", "direct_points"], "it is static and linear"),
-    ("output", &["reanalyze", "checkpoint_seconds"], "time series are of grids"),
+    ("output", &["checkpoint_seconds"], "time series and second analyses are of grids"),
     ("keep", &["region", "as"], ""),
     (
         "objective",

@@ -149,6 +149,12 @@ impl Units {
     }
 }
 
+/// Under which a summary's `units` have that of a response.
+pub fn unit_key(response: &str) -> Option<&'static str> {
+    let own = Quantity::of_response(response)?;
+    REPORTED.into_iter().find(|(_, quantity)| *quantity == own).map(|(key, _)| key)
+}
+
 /// Every symbol is a choice of `[units]`, all of which are known.
 fn size(product: &Product) -> Unit {
     let factors = product.iter().filter_map(|(symbol, exponent)| Some(symbols::find(symbol).ok()?.pow(*exponent)));

@@ -6,8 +6,8 @@ use serde::Serialize;
 
 use super::kernels::{KernelRate, rates};
 use crate::analysis::Analysis;
+use crate::analysis::figure::Figure;
 use crate::analysis::nonlinear::{Equilibrium, Functional, Sensitivity};
-use crate::analysis::solution::Figure;
 use crate::case::Case;
 use crate::device::Device;
 use crate::error::Result;

@@ -92,6 +92,9 @@ impl Mesh {
         let (input, started) = (&self.input, Instant::now());
         let extension = input.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
         let is_mesh = matches!(extension.as_str(), "msh" | "mesh" | "vtu") && !input.is_dir();
+        if !input.exists() {
+            return Err(Error::Input(format!("there is no file or folder {}", input.display())));
+        }
         if self.check && !is_mesh {
             return Err(Error::Input("--check certifies a mesh file: .msh, .mesh or .vtu".into()));
         }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::{Finished, Mesh, refuse_flag, verdict};
+use crate::case::doubts;
 use crate::cli::Flags;
 use crate::cli::log::print;
 use crate::error::{Error, Result};
@@ -42,11 +43,7 @@ impl Mesh {
         let is_sound = |bounds: &Bounds| (0..3).all(|axis| SIZES.contains(&bounds.length(axis)));
         let bounds =
             polyhedron.bounds().filter(is_sound).ok_or_else(|| unusable("it is flat, or its size is out of range"))?;
-        if let Some((count, near)) = polyhedron.doubts.holes {
-            tracing::warn!(
-                "the surface has {count} open edges, one at {near:?}; the gaps were closed, and the inside is in doubt there"
-            );
-        }
+        doubts(&polyhedron).for_each(|doubt| tracing::warn!("the surface {doubt}"));
         let sides = from_fn(|axis| bounds.length(axis));
         let whole = Grid { dimension: 3, cells: [1; 3], origin: bounds.low, spacing: sides, is_periodic: false };
         let of_count = |cells: f64| (whole.volume() / cells).cbrt();

@@ -9,7 +9,7 @@ mod velocity;
 
 pub use islands::Islands;
 pub use net::Net;
-pub use start::perforated;
+pub use start::{perforated, with_voids};
 pub use transport::Transport;
 pub use velocity::Velocity;
 

@@ -1,4 +1,4 @@
-//! The first design. No hole opens later, so it has many.
+//! The level sets that a case begins with. No hole opens later, so the first design has many.
 
 use std::collections::BTreeSet;
 
@@ -43,4 +43,18 @@ pub fn perforated(shell: &Shell, kept: &[Kept], spacing: f64) -> Vec<f64> {
     }
     shell.space.expand(&mut level);
     level.into_flattened()
+}
+
+/// A design, or else the whole shell, without the kept voids. `None` if nothing is cut.
+pub fn with_voids(shell: &Shell, design: Option<Vec<f64>>) -> Option<Vec<f64>> {
+    if shell.voids.iter().all(|&node| design.as_ref().is_some_and(|level| level[node] > 0.0)) {
+        return design;
+    }
+    let half = 0.5 * shell.mean_cell();
+    let mut level = design.unwrap_or_else(|| vec![-half; shell.space.node_count()]);
+    for &node in &shell.voids {
+        level[node] = if level[node] > 0.0 { level[node] } else { half };
+    }
+    shell.space.expand(level.as_chunks_mut::<1>().0);
+    Some(level)
 }

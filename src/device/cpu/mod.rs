@@ -9,7 +9,9 @@ use std::sync::Arc;
 use std::time::Instant;
 
 pub use memory::{Lines, View, ViewMut};
-pub use simd::{Vector, add_scaled, level, load, load_as, name as instruction_set, prefetch, splat, store};
+pub use simd::{
+    Vector, add_scaled, level, load, load_as, name as instruction_set, occupied, prefetch, set_bits, splat, store,
+};
 pub(crate) use simd::{unroll, vectorized, with_real};
 pub use threads::{in_slabs, with_scratch};
 

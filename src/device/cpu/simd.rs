@@ -136,3 +136,26 @@ pub fn add_scaled<T: Real, S: Simd>(simd: S, total: &mut [T], weight: T, values:
         load(simd, values, 0).mul_add(weight, load(simd, total, 0)).store_slice(total);
     }
 }
+
+/// Zero if all the values are, found without a branch.
+#[inline(always)]
+pub fn set_bits<T: Real>(values: &[T]) -> u32 {
+    let mut bits = 0;
+    for word in bytemuck::cast_slice::<T, u32>(values) {
+        bits |= word;
+    }
+    bits
+}
+
+/// From the first to the last of so many steps at which there is anything. Unlike `find`, it is certain to be inlined.
+#[inline(always)]
+pub fn occupied(count: usize, has_any: impl Fn(usize) -> bool) -> std::ops::Range<usize> {
+    let (mut first, mut end) = (0, count);
+    while end > 0 && !has_any(end - 1) {
+        end -= 1;
+    }
+    while first + 1 < end && !has_any(first) {
+        first += 1;
+    }
+    first..end
+}

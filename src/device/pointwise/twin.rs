@@ -200,7 +200,7 @@ fn run_groups<R: Send>(
     per_group: usize,
     keep: impl Fn(&mut [R], &[f64]) + Sync,
 ) {
-    let work = kernel.visited() / LANES * kernel.tape.body.len();
+    let work = kernel.visited() / LANES * kernel.tape.length();
     in_slabs(partials, per_group, work, |first, partials| {
         let groups = first..first + partials.len() / per_group;
         let mut keep_totals =
@@ -259,6 +259,11 @@ fn run_steps<T: Real, const BATCH: usize>(
     for step in steps {
         match *step {
             Step::Compute(ref operation) => operation.run(registers),
+            Step::Products(ref run) => {
+                for product in &kernel.tape.products[run.clone()] {
+                    product.run(registers);
+                }
+            }
             Step::Input { number, register } => {
                 let (register, source) = (&mut registers[register], kernel.sources[number]);
                 match source {

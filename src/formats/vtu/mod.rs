@@ -10,7 +10,6 @@ use std::io::{self, Write};
 
 pub(super) use labels::parse_labelled;
 pub use labels::write_labelled;
-pub use read::open;
 pub use read::read;
 pub(super) use read::{MAX_CELLS, MAX_POINTS};
 

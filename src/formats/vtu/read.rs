@@ -1,7 +1,6 @@
 //! Reads the points and the cells. Nothing is allocated on the file's word.
 
 use std::collections::BTreeMap;
-use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
@@ -9,10 +8,11 @@ use quick_xml::events::Event;
 
 use super::Cells;
 use super::decode::{Encoding, Source};
+use crate::formats::file;
+use crate::formats::mesh_file::MAX_BYTES;
 use crate::formats::triangles::{invalid, too_many};
 use crate::formats::vtk::attribute;
 
-const MAX_BYTES: u64 = 2 << 30;
 pub const MAX_CELLS: usize = 5_000_000;
 pub const MAX_POINTS: usize = 4 * MAX_CELLS;
 
@@ -42,21 +42,8 @@ struct Header {
 /// An error gives the cause, and leaves it to the caller to name the file.
 pub fn read(path: &Path) -> io::Result<Cells> {
     let mut bytes = Vec::new();
-    open(path)?.read_to_end(&mut bytes)?;
+    file::open(path, MAX_BYTES)?.read_to_end(&mut bytes)?;
     parse(&bytes)
-}
-
-/// A mesh file of any format.
-pub fn open(path: &Path) -> io::Result<File> {
-    // Asked before opening, which would wait forever on a pipe.
-    let metadata = std::fs::metadata(path)?;
-    if !metadata.is_file() {
-        return Err(invalid("it is not a regular file"));
-    }
-    if metadata.len() > MAX_BYTES {
-        return Err(invalid(format!("it is larger than the limit of {} GiB", MAX_BYTES >> 30)));
-    }
-    File::open(path)
 }
 
 pub(super) fn parse(bytes: &[u8]) -> io::Result<Cells> {

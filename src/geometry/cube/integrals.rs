@@ -4,10 +4,7 @@ use std::array::from_fn;
 
 use super::{RING, for_segments, for_triangles, lid, share};
 use crate::geometry::moments::Moments;
-
-/// Gauss's points from 0 to 1, with their weights. Exact up to degree 5.
-const ON_SEGMENT: [(f64, f64); 3] =
-    [(0.112_701_665_379_258_3, 5.0 / 18.0), (0.5, 8.0 / 18.0), (0.887_298_334_620_741_7, 5.0 / 18.0)];
+use crate::geometry::slice::GAUSS;
 
 /// Two barycentric coordinates and a weight. Exact up to degree 5 (Radon 1948).
 const ON_TRIANGLE: [[f64; 3]; 7] = {
@@ -41,7 +38,7 @@ fn under_face(ring: &[f32; 4]) -> [f64; 27] {
     let mut sums = [[0.0; 3]; 3];
     for_segments(ring, |ends| {
         let [from, to] = ends.map(|end| end.map(|coordinate| f64::from(coordinate) - 0.5));
-        for (place, weight) in ON_SEGMENT {
+        for (place, weight) in GAUSS {
             let [x, y] = from_fn(|axis| from[axis] + place * (to[axis] - from[axis]));
             let weight = weight * (from[0] - to[0]);
             for (sums, along_y) in sums.iter_mut().zip(antiderivatives(y)) {

@@ -13,7 +13,7 @@ use crate::grid::{Grid, MARGIN, Piece};
 
 const ROUNDS: usize = 8;
 /// The least fall in share from one cell to the next that is more than rounding.
-const TAPER: f32 = 0.005;
+pub const TAPER: f32 = 0.005;
 
 struct Cut {
     cell: [usize; 3],

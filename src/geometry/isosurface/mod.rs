@@ -21,6 +21,7 @@ use super::weld;
 use crate::grid::{Grid, Piece};
 use crate::ranks;
 use body::Body;
+pub use domain::TAPER;
 
 /// In cells. A loop that is this near to a plane needs no hub.
 const FLATNESS: f32 = 0.01;

@@ -115,7 +115,7 @@ impl Wishes {
             ("min_size", least_size, FINEST_SIZE),
         ];
         if let Some((key, _, share)) = lengths.into_iter().find(|(_, length, share)| *length < share * cell) {
-            return Err((key, format!("must be at least {share} of the cell size, which is {:.3e}", share * cell)));
+            return Err((key, format!("must be at least {:.3e}, which is {share} of the cell size", share * cell)));
         }
         if least_size > most_size {
             return Err(("min_size", format!("must not exceed the largest size, which is {most_size}")));

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::geometry::outline::{Outline, Vertex, far_corner};
 use crate::grid::random;
 use crate::material::Simp;
-use crate::optimize::gradients::Comparison;
+use crate::optimize::gradients::{Comparison, DOUBLE_TOLERANCE, direction, gray, tolerance};
 use crate::optimize::settings::Optimization;
 
 const DIRECTIONS: u64 = 3;
@@ -20,9 +20,6 @@ const DIRECTIONS: u64 = 3;
 /// Of a density, or of a vertex in cells. A longer one would take more pieces of the outline across the cells' edges, and a
 /// shorter one would see the single precision of the moments.
 const STEP: f64 = 5e-4;
-
-const DOUBLE_TOLERANCE: f64 = 1e-11;
-const MIXED_TOLERANCE: f64 = 1e-6;
 
 /// The most holes along the box's longer side, and the least cells from one to the next.
 const HOLES: f64 = 5.0;
@@ -54,11 +51,10 @@ pub fn compare(
         &BoundarySettings { simp: Simp { floor: settings.simp.floor.max(FLOOR), ..settings.simp }, ..*settings };
     let mut body = Body::new(device, model, optimization, settings, solver)?;
     let mut oracle = Body::new(&cpu::open(Number::F64), model, optimization, settings, solver)?;
-    let tolerance = if device.traits().real == Number::F64 { DOUBLE_TOLERANCE } else { MIXED_TOLERANCE };
     let (specimen, mut comparisons) = (Specimen::new(model, &mut body), Vec::new());
     for (variables, label) in [(Variables::Densities, "densities"), (Variables::Vertices, "vertices")] {
         specimen.visit(&mut body, variables, 0, 0.0)?;
-        body.analyze(model, tolerance)?;
+        body.analyze(model, tolerance(device))?;
         body.differentiate(model)?;
         for seed in 0..DIRECTIONS {
             let mut values = [[0.0; 2]; 4];
@@ -70,13 +66,11 @@ pub fn compare(
             for (which, response) in [0, body.budget].into_iter().enumerate() {
                 let terms = specimen.terms(&body, settings, variables, which, seed)?;
                 let unit = body.responses[response].unit;
-                let gradient = unit * terms.iter().sum::<f64>();
+                let sums = [1, 2].map(|power| terms.iter().map(|term| (unit * term).powi(power)).sum());
                 let [a, b, c, d] = values.map(|values| values[which]);
                 let difference = (8.0 * (c - b) - (d - a)) / (12.0 * STEP);
-                let size = difference.abs().max(unit * terms.iter().map(|term| term * term).sum::<f64>().sqrt());
                 let name = optimization.responses().nth(response).map_or("", |named| &named.name);
-                let error = (gradient - difference).abs() / size.max(f64::MIN_POSITIVE);
-                comparisons.push(Comparison { response: format!("{name} by {label}"), gradient, difference, error });
+                comparisons.push(Comparison::new(format!("{name} by {label}"), sums, difference));
             }
         }
     }
@@ -149,13 +143,4 @@ impl Specimen {
     fn way(&self, vertex: usize, seed: u64) -> Vertex {
         Vertex::from_fn(|axis, _| f64::from(self.is_movable[vertex]) * direction(2 * vertex + axis, seed + 1))
     }
-}
-
-fn gray(cell: usize) -> f64 {
-    0.25 + 0.5 * random(cell, u64::MAX)
-}
-
-/// The first only adds material, and the others have both signs.
-fn direction(variable: usize, seed: u64) -> f64 {
-    if seed == 0 { random(variable, seed) } else { 2.0 * random(variable, seed) - 1.0 }
 }

@@ -6,7 +6,7 @@ use crate::design::shell::{Net, Transport, perforated};
 use crate::device::{Device, Number, cpu};
 use crate::error::Result;
 use crate::geometry::spline::Vector;
-use crate::optimize::Comparison;
+use crate::optimize::gradients::{Comparison, tolerance};
 use crate::response::shell::{Motion, Study, Terms};
 
 /// Of the differences, in thicknesses: a shell's stiffness changes over that distance from its surface.
@@ -16,11 +16,7 @@ const STEP: f64 = 1e-3;
 pub fn check_gradients(device: &Device, shell: &Shell, goals: &Goals, settings: &Settings) -> Result<Vec<Comparison>> {
     let (oracle, mut level) = (cpu::open(Number::F64), perforated(shell, &goals.kept, goals.hole_spacing));
     Transport::new(&oracle, &shell.space, &Net::of(shell), &goals.kept, shell.extent)?.confine(&mut level)?;
-    let (center, tolerance) =
-        (
-            Vector::from(shell.bounds().center()),
-            |device: &Device| if device.traits().real == Number::F64 { 1e-11 } else { 1e-6 },
-        );
+    let center = Vector::from(shell.bounds().center());
     let wave = |point: &Vector| {
         let at = (point - center) / shell.extent;
         Vector::new(
@@ -60,8 +56,7 @@ pub fn check_gradients(device: &Device, shell: &Shell, goals: &Goals, settings: 
             .map(term)
             .fold((0.0, 0.0), |sums, term| (sums.0 + term, sums.1 + term * term));
         let difference = (weights.dot(&ahead) - weights.dot(&behind)) / (2.0 * step);
-        let error = (gradient - difference) / difference.abs().max(f64::sqrt(squares)).max(f64::MIN_POSITIVE);
-        Ok(Comparison { response: name.into(), gradient, difference, error })
+        Ok(Comparison::new(name.into(), [gradient, squares], difference))
     };
     responses.into_iter().take(3 + usize::from(goals.gauge.yield_stress.is_some())).map(compare).collect()
 }

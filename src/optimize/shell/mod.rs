@@ -9,6 +9,7 @@ use std::time::Instant;
 pub use gradients::check_gradients;
 
 use super::progress::{Course, Ending, Iteration};
+use super::settings::Constraint;
 use crate::analysis::shell::{Settings, Shell};
 use crate::design::shell::{Islands, Kept, Net, Transport, Velocity, perforated};
 use crate::device::{Archive, Device};
@@ -33,9 +34,6 @@ const WINDOW: usize = 10;
 
 /// In a checkpoint. One that lacks it has no opening.
 const OPENING: &str = "shell.opening";
-
-/// The share by which the volume may exceed its limit.
-pub const SLACK: f64 = 1e-3;
 
 #[derive(Clone, Debug)]
 pub struct Goals {
@@ -72,7 +70,7 @@ pub struct Limit {
 
 impl Goals {
     pub fn allows(&self, volume: f64) -> bool {
-        self.limit.as_ref().is_none_or(|limit| volume <= limit.volume * (1.0 + SLACK))
+        self.limit.as_ref().is_none_or(|limit| volume <= limit.volume * (1.0 + Constraint::SLACK))
     }
 
     fn has_stresses(&self) -> bool {

@@ -2,6 +2,8 @@
 
 use serde_json::Value;
 
+use crate::case::unit_key;
+
 #[derive(Clone, Copy)]
 pub struct Units<'a> {
     summary: &'a Value,
@@ -23,17 +25,12 @@ impl<'a> Units<'a> {
     pub fn label(self, quantity: &str) -> String {
         let named = |key: &str| self.summary["units"][key].as_str().map(String::from);
         let derived = || match quantity {
-            "displacement" => named("length"),
-            "potential_energy" | "strain_energy" | "absorbed_energy" | "end_compliance" | "plastic_work"
-            | "path_compliance" => named("energy"),
-            "von_mises" | "toughness" | "homogenized_stiffness" => named("stress"),
-            "end_force" => named("force"),
-            "co2" => named("mass"),
+            "von_mises" => named("stress"),
             "initial_stiffness" => Some(format!("{}/{}", named("force")?, named("length")?)),
             "flux_density" | "flux_deviation" => Some("T".into()),
             "potential" => Some(format!("T {}", named("length")?)),
             "heat_flux" => Some(format!("{}/{}^2", named("power")?, named("length")?)),
-            _ => None,
+            response => named(unit_key(response)?),
         };
         named(quantity).or_else(derived).unwrap_or_default().replace("^2", "²").replace("^3", "³").replace("deg", "°")
     }

@@ -7,9 +7,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::analysis::shell::Shell;
 use crate::error::{Error, Result};
-use crate::formats::vtu::open;
+use crate::formats::file;
 use crate::geometry::spline::Patch;
 use crate::output::store::{LEVEL_SET, finished_file};
+
+const MAX_BYTES: u64 = 2 << 30;
 
 const FORMAT: u32 = 1;
 
@@ -35,7 +37,7 @@ pub fn write(out: impl Write, shell: &Shell, level: &[f64]) -> io::Result<()> {
 pub fn read_level(folder: &Path, shell: &Shell) -> Result<Vec<f64>> {
     let path = finished_file(folder, LEVEL_SET);
     let read = || -> io::Result<Vec<f64>> {
-        let stored: Stored = serde_json::from_reader(BufReader::new(open(&path)?))?;
+        let stored: Stored = serde_json::from_reader(BufReader::new(file::open(&path, MAX_BYTES)?))?;
         let fault = match () {
             _ if stored.format > FORMAT => {
                 format!("it has format {}, from a later version of trabec; this one reads {FORMAT}", stored.format)

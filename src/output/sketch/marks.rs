@@ -4,7 +4,8 @@ use nalgebra::Vector3;
 
 use super::sites::{Site, sites};
 use super::{Kind, Part, glyphs};
-use crate::analysis::model::{LoadCase, Model, Physics, Probe, Spring};
+use crate::analysis::model::{LoadCase, Model, Physics, Spring};
+use crate::analysis::probe::Probe;
 use crate::analysis::selection::{indices, to_grid, touched_cells};
 use crate::analysis::support::Support;
 use crate::geometry::bounds::Bounds;

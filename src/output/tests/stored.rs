@@ -1,6 +1,6 @@
 //! Files that earlier runs left: the samples in tests/formats, sound and damaged.
 
-use crate::output::design_file::StoredDesign;
+use crate::output::stored_design::StoredDesign;
 use std::io::Cursor;
 use std::path::PathBuf;
 
@@ -98,11 +98,11 @@ fn a_refusal_names_its_cause() {
 fn no_cut_or_changed_byte_gives_other_densities() {
     let file = sample_design();
     for position in 0..file.len() {
-        assert!(design_file::read(Cursor::new(&file[..position]), &STRIP, Fit::Same).is_err(), "cut at {position}");
+        assert!(stored_design::read(Cursor::new(&file[..position]), &STRIP, Fit::Same).is_err(), "cut at {position}");
         for flipped in [0x01, 0x80] {
             let mut changed = file.clone();
             changed[position] ^= flipped;
-            if let Ok(design) = design_file::read(Cursor::new(changed), &STRIP, Fit::Same) {
+            if let Ok(design) = stored_design::read(Cursor::new(changed), &STRIP, Fit::Same) {
                 assert_eq!(design.density, DENSITY);
             }
         }
@@ -115,7 +115,7 @@ fn a_level_set_is_read_back_unless_it_is_damaged() {
     let mut bytes = Vec::new();
     let solution = Solution { level_set: Some(level.clone()), ..solution(STRIP, &DENSITY) };
     crate::output::design_file::write(&mut bytes, &solution, None).unwrap();
-    let read = |bytes: &[u8]| crate::output::design_file::read(std::io::Cursor::new(bytes), &STRIP, Fit::Same);
+    let read = |bytes: &[u8]| crate::output::stored_design::read(std::io::Cursor::new(bytes), &STRIP, Fit::Same);
     assert_eq!(read(&bytes).unwrap().level_set, Some(level));
     let last = bytes.windows(4).rposition(|window| window == 7.5f32.to_ne_bytes()).unwrap();
     bytes[last] ^= 1;

@@ -29,7 +29,7 @@ scalars! {
 
 enum Smoothing {
     Local {
-        multipliers: Multipliers,
+        multipliers: Box<Multipliers>,
         limit: f64,
     },
     /// With the peak over it as the last step assumed it, which is zero before the first. `None` if it is not rescaled.
@@ -68,7 +68,8 @@ impl Stress {
         let [stresses, sizes, by_sizes, by_easing] = [0, 1, 2, 3].map(|component| found.channel(component));
         let smoothing = match self.aggregate {
             StressAggregate::Local { limit, first_penalty } => Smoothing::Local {
-                multipliers: Multipliers::new(statics, limit / strains.unit, first_penalty, [&stresses, &sizes])?,
+                multipliers: Multipliers::new(statics, limit / strains.unit, first_penalty, [&stresses, &sizes])?
+                    .into(),
                 limit,
             },
             StressAggregate::Smooth { maximum, is_rescaled } => {

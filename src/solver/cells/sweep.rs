@@ -14,7 +14,7 @@ use fearless_simd::{Simd, SimdBase, SimdFloat};
 use super::modes::{Weights, amplitudes, forces, splat_weights};
 use super::product::Product;
 use crate::device::cpu::{
-    Vector, View, in_slabs, load, load_as, prefetch, splat, store, unroll, vectorized, with_scratch,
+    Vector, View, in_slabs, load, load_as, occupied, prefetch, set_bits, splat, store, unroll, vectorized, with_scratch,
 };
 use crate::expr::Real;
 use crate::grid::{LANES, Layout};
@@ -89,7 +89,7 @@ impl<T: Real, R: Real> Sweep<'_, T, R> {
             }
             let output = if row < first { &mut *discarded } else { &mut output[(row - first) * line..][..line] };
             let along_z = &mut along_z[row % layout.rows_per_layer() * 2 * line..];
-            let span = self.span::<D>(row, Vector::<T, S>::LEN);
+            let span = self.span::<S, D>(row);
             amplitudes::<T, S, D, C>(simd, &self.input, layout, (row, span.clone()), modes);
             for forces in [&mut lower[..pitch], &mut upper[LANES..][..pitch]] {
                 forces[..span.start].fill(T::ZERO);
@@ -113,21 +113,23 @@ impl<T: Real, R: Real> Sweep<'_, T, R> {
 
     /// The whole vectors of cells between which all lie that have stiffness and touch a row of nodes.
     #[inline(always)]
-    fn span<const D: usize>(&self, row: usize, lanes: usize) -> Range<usize> {
-        let has_material = |step: &usize| {
-            let mut is_found = false;
-            for edge in 0..1 << (D - 1) {
-                let beside = row - edge % 2 - edge / 2 * self.layout.rows_per_layer();
+    fn span<S: Simd, const D: usize>(&self, row: usize) -> Range<usize> {
+        let lanes = Vector::<T, S>::LEN;
+        let steps = occupied(
+            self.layout.width().div_ceil(lanes),
+            #[inline(always)]
+            |step| {
+                let mut bits = 0;
                 for term in 0..self.terms {
-                    let values = &self.coefficients.row(beside, term)[step * lanes..][..lanes];
-                    is_found |= values.iter().fold(false, |is_found, &value| is_found | (value != R::ZERO));
+                    unroll!(edge < 1 << (D - 1); 4 => {
+                        let beside = row - edge % 2 - edge / 2 * self.layout.rows_per_layer();
+                        bits |= set_bits(&self.coefficients.row(beside, term)[step * lanes..][..lanes]);
+                    });
                 }
-            }
-            is_found
-        };
-        let mut steps = 0..self.layout.width().div_ceil(lanes);
-        let Some(first) = steps.find(has_material) else { return 0..0 };
-        first * lanes..(steps.rfind(has_material).unwrap_or(first) + 1) * lanes
+                bits != 0
+            },
+        );
+        steps.start * lanes..steps.end * lanes
     }
 
     /// From the amplitudes to the forces on the ends of each edge along x.

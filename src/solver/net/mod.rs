@@ -7,8 +7,8 @@ pub use gather::{Finish, Gather};
 
 use super::chebyshev::Chebyshev;
 use super::conjugate::Driver;
+use super::recurrence::Recurrence;
 use super::recurrence::State;
-use super::system::Parts;
 use super::{Action, Convergence, Iterate, Operator, System, Workspace};
 use crate::device::{Device, Field, Program, Scalars};
 use crate::error::Result;
@@ -106,7 +106,7 @@ impl NetSolver {
         let iterate = Iterate::of_shape(device, load.shape())?;
         let imbalance = iterate.imbalance(|input, action, output| operator.apply(input, action, output), workspace)?;
         let imbalance = device.copy(load, &workspace.spare)?.then(imbalance);
-        Parts { device, operator, held, springs: &[], workspace, state }.system(iterate, imbalance, false)
+        Recurrence { device, operator, held, springs: &[], workspace, state }.system(iterate, imbalance, false)
     }
 
     /// `cycle` goes from the workspace's residual to its preconditioned one.

@@ -180,7 +180,9 @@ impl Pattern<'_> {
 /// Where a point's first component lies in the CPU's memory. The next lies a pitch further.
 #[inline(always)]
 pub fn address(Shape { pitch, components, .. }: Shape, point: u32) -> usize {
-    point as usize + (point / pitch as u32) as usize * pitch * (components - 1)
+    // The quotient by a reciprocal, which a loop finds once (Lemire, Kaser and Kurz 2019).
+    let row = ((u128::from(u64::MAX / pitch as u64) * (u128::from(point) + 1)) >> 64) as usize;
+    point as usize + row * pitch * (components - 1)
 }
 
 /// The slices that hold some rows, each with the lanes of those.

@@ -93,12 +93,13 @@ impl Gather {
                 continue;
             }
             let flags = |corner: usize| held.shifted(layout.corner_row(row, corner), 0, corner & 1);
+            let lines: [&[u8]; 8] = std::array::from_fn(|corner| flags(corner % corners));
             let is_any_held =
                 (0..corners).step_by(2).any(|corner| flags(corner).iter().fold(0, |any, flag| any | flag) != 0);
             for (c, d) in (0..D).flat_map(|c| (c..D).map(move |d| (c, d))) {
                 to_corners::<T, S, D>(simd, matrices, [row, c, d], width, nodal);
-                let has_held = |&at: &usize| (0..corners).any(|corner| flags(corner)[at] != 0);
-                for at in (1..=layout.cells[0]).take_while(|_| is_any_held).filter(has_held) {
+                let has_held = |&at: &usize| lines[..corners].iter().any(|flags| flags[at] != 0);
+                for at in (1..=layout.cells[0] * usize::from(is_any_held)).filter(has_held) {
                     for (a, b) in (0..corners * corners).map(|pair| (pair / corners, pair % corners)) {
                         let (is_row_held, is_column_held) = (flags(a)[at] >> c & 1 == 1, flags(b)[at] >> d & 1 == 1);
                         // What a row loses is missing from its sum, which was zero.

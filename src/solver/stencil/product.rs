@@ -5,7 +5,9 @@ use std::ops::Range;
 use fearless_simd::{Simd, SimdBase, SimdFloat};
 
 use super::{Stencil, offset_of, sum_slot};
-use crate::device::cpu::{Vector, View, in_slabs, load, prefetch, splat, store, unroll, vectorized, with_real};
+use crate::device::cpu::{
+    Vector, View, in_slabs, load, occupied, prefetch, set_bits, splat, store, unroll, vectorized, with_real,
+};
 use crate::device::{Field, Kernel, LayoutUniform, Reach, Shader, uniform};
 use crate::expr::Real;
 use crate::grid::LANES;
@@ -86,14 +88,18 @@ impl Product {
             let (own, own_blocks) = (input.lines(row, C, pitch), blocks.lines(row, entries, pitch));
             output.fill(T::ZERO);
             // A node in void has no stiffness of its own, and so none toward its neighbors.
-            let is_stiff = |at: &usize| {
-                (0..C).any(|c| {
-                    blocks.row(row, c * C + c)[*at..][..Vector::<T, S>::LEN].iter().any(|&entry| entry != T::ZERO)
-                })
-            };
-            let first_stiff = positions.clone().find(is_stiff).unwrap_or(pitch);
-            let stiff = first_stiff..positions.clone().rfind(is_stiff).map_or(0, |at| at + 1);
-            for slot in (1..sum_slot(D)).take_while(|_| !stiff.is_empty()) {
+            let lanes = Vector::<T, S>::LEN;
+            let steps = occupied(
+                layout.width().div_ceil(lanes),
+                #[inline(always)]
+                |step| {
+                    let mut bits = 0;
+                    unroll!(c < C; 3 => bits |= set_bits(&blocks.row(row, c * C + c)[step * lanes..][..lanes]));
+                    bits != 0
+                },
+            );
+            let stiff = steps.start * lanes..steps.end * lanes;
+            for slot in 1..if stiff.is_empty() { 1 } else { sum_slot(D) } {
                 let [dx, dy, dz] = offset_of(slot);
                 let (later_row, earlier_row) = (layout.row_beside(row, dy, dz), layout.row_beside(row, -dy, -dz));
                 let (later, earlier) = (input.lines(later_row, C, pitch), input.lines(earlier_row, C, pitch));

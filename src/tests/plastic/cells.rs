@@ -1,9 +1,10 @@
 //! Periodic cells, with the material of Abueidda et al. (2021).
 
 use super::{CELL, analyze, analyze_design, exact, figure, gpu_without_f64, native, path};
+use crate::analysis::figure::Figure;
 use crate::analysis::model::Role;
 use crate::analysis::nonlinear::{Equilibrium, Functional, Sensitivity};
-use crate::analysis::solution::{Figure, Solution};
+use crate::analysis::solution::Solution;
 use crate::analysis::{Analysis, Given};
 use crate::material::Simp;
 use crate::tests::{assert_all_near, assert_near, case, devices, noise, optimize};

@@ -4,7 +4,8 @@ use std::f64::consts::TAU;
 
 use super::{BAR, DAMAGED, analyze, analyze_design, design, few, figure, forces, native, path, precisions, reanalyze};
 use crate::analysis::Given;
-use crate::analysis::solution::{Figure, Solution};
+use crate::analysis::figure::Figure;
+use crate::analysis::solution::Solution;
 use crate::material::Simp;
 use crate::tests::{assert_all_near, assert_near};
 

@@ -2,7 +2,8 @@
 
 use super::{CELL, DAMPER, FORMING, analyze_design, design, figure, native};
 use crate::analysis::Given;
-use crate::analysis::solution::{Figure, Solution};
+use crate::analysis::figure::Figure;
+use crate::analysis::solution::Solution;
 use crate::material::Simp;
 use crate::tests::{assert_near, case, devices, optimize};
 

@@ -1,7 +1,8 @@
 //! Time stepping and rate dependence against closed forms.
 
 use super::{BAR, analyze, exact, few, figure, forces, native, path, precisions, stresses};
-use crate::analysis::solution::{Energies, Figure, Solution};
+use crate::analysis::figure::Figure;
+use crate::analysis::solution::{Energies, Solution};
 use crate::tests::{assert_all_near, assert_near, devices, probed};
 
 /// One unknown, with a stiffness of 1 and a consistent mass of 1.

@@ -2,8 +2,8 @@
 
 use super::{BEAM, CELL, DAMAGED, DAMPER, FLAT, IMPACT, TWO_METALS, exact, gpu_without_f64, native};
 use crate::analysis::Analysis;
+use crate::analysis::figure::Figure;
 use crate::analysis::nonlinear::{Equilibrium, Functional, OMISSION, Omission, Sensitivity};
-use crate::analysis::solution::Figure;
 use crate::device::Device;
 use crate::material::Simp;
 use crate::optimize::check_gradients;

@@ -1,7 +1,8 @@
 //! Alberdi and Khandelwal's beam. Whole runs are too long for a software GPU.
 
 use super::{IMPACT, analyze, design, figure, native, path, reanalyze};
-use crate::analysis::solution::{Figure, Solution};
+use crate::analysis::figure::Figure;
+use crate::analysis::solution::Solution;
 use crate::tests::assert_near;
 
 const RATE_FREE: &str = "analysis.rate_dependence=false";

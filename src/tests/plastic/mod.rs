@@ -11,7 +11,8 @@ mod subloading;
 
 use super::nonlinear::{analyze, analyze_design, exact, gpu_without_f64, native, path};
 use crate::analysis::Given;
-use crate::analysis::solution::{Figure, Reading, Solution};
+use crate::analysis::figure::Figure;
+use crate::analysis::solution::{Reading, Solution};
 use crate::device::Device;
 use crate::material::Simp;
 use crate::tests::{case, optimize};

@@ -1,8 +1,9 @@
 //! Load paths against closed forms.
 
 use super::{BAR, BEAM, FLAT, analyze, exact, figure, forces, gpu_without_f64, native, path};
+use crate::analysis::figure::Figure;
 use crate::analysis::nonlinear::Equilibrium;
-use crate::analysis::solution::{Figure, Reading};
+use crate::analysis::solution::Reading;
 use crate::device::Plan;
 use crate::material::Simp;
 use crate::optimize::Optimizer;

@@ -5,7 +5,8 @@ use std::f64::consts::{FRAC_2_PI, FRAC_PI_2};
 use nalgebra::DVector;
 
 use super::{BAR, TWO_METALS, analyze, design, exact, few, figure, forces, native, path, precisions, reanalyze};
-use crate::analysis::solution::{Figure, Solution};
+use crate::analysis::figure::Figure;
+use crate::analysis::solution::Solution;
 use crate::optimize::Optimizer;
 use crate::tests::{assert_all_near, assert_near, case};
 

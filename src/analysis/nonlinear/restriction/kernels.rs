@@ -16,7 +16,7 @@ pub enum Task {
     Vary,
     /// From this component of the input on.
     Collect(usize),
-    Assemble(Sparse),
+    Assemble(Box<Sparse>),
 }
 
 pub struct Job {

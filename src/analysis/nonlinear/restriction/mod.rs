@@ -80,7 +80,7 @@ impl Restriction {
 
     /// Prepares the blocks of a tangent. A cell's matrix is followed by its forces on the last two measures.
     pub fn assemble(&self, matrices: &Field, blocks: &Sparse) -> Result<Program> {
-        self.prepare(Task::Assemble(blocks.clone()), vec![matrices.clone()], &blocks.values)
+        self.prepare(Task::Assemble(blocks.clone().into()), vec![matrices.clone()], &blocks.values)
     }
 
     fn prepare(&self, task: Task, inputs: Vec<Field>, output: &Field) -> Result<Program> {

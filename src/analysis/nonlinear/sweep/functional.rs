@@ -3,10 +3,10 @@
 use nalgebra::Vector3;
 
 use super::adjoint::Adjoint;
+use crate::analysis::figure::Figure;
 use crate::analysis::nonlinear::ledger::Seeds;
 use crate::analysis::nonlinear::peaks::Peak;
 use crate::analysis::nonlinear::{Equilibrium, State};
-use crate::analysis::solution::Figure;
 use crate::device::{Program, ScalarList};
 use crate::error::Result;
 use crate::solver::Average;

@@ -18,7 +18,7 @@ pub use functional::Functional;
 use super::Equilibrium;
 use super::ledger::Seeds;
 use super::peaks::Peak;
-use crate::analysis::solution::Figure;
+use crate::analysis::figure::Figure;
 use crate::device::{Channel, Program, ScalarList};
 use crate::error::Result;
 use pull_back::{Needs, PullBack};

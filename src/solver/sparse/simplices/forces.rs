@@ -75,20 +75,20 @@ impl Forces {
         in_slabs(&mut forces.values()[..rows * unit], unit, rows * unit * reference.slopes.len(), |first, slab| {
             vectorized!(simd => for (row, forces) in (first..).zip(slab.chunks_exact_mut(unit)) {
                 let element = (nodes.row(row, 0).as_chunks().0, factors.row(row, 0).as_chunks().0);
-                of_row::<T, R, _, D, C>(simd, reference, element, source, forces.as_chunks_mut().0.as_chunks_mut().0);
+                of_row::<T, R, _, D, C>(simd, reference, element, source, forces.as_chunks_mut().0);
             });
         });
     }
 }
 
-/// `forces` are by node and component.
+/// `output` is by node and element. Unlike the shader's, a force's components lie together, so its sum reads one cache line.
 #[inline(always)]
 fn of_row<T: Real, R: Real, S: Simd, const D: usize, const C: usize>(
     _: S,
     reference: &Reference,
     (nodes, factors): (&[Lanes<u32>], &[Lanes<R>]),
     (input, shape): (&[T], Shape),
-    forces: &mut [[Lanes<T>; C]],
+    output: &mut [[T; C]],
 ) {
     let (count, zero) = (nodes.len().min(MOST_NODES), [[T::ZERO; LANES]; C]);
     let mut gaps = [zero; MOST_NODES];
@@ -102,7 +102,7 @@ fn of_row<T: Real, R: Real, S: Simd, const D: usize, const C: usize>(
     for gaps in &mut gaps[1..count] {
         add_scaled(gaps, &first, &[T::of(-1.0); LANES]);
     }
-    forces.fill(zero);
+    let forces = &mut [zero; MOST_NODES][..count];
     for (slopes, inverse) in reference.slopes.iter().zip(factors.chunks_exact(D * D)) {
         let (mut local, mut gradient, mut traction) = ([zero; D], [zero; D], [zero; D]);
         for (gaps, slope) in gaps[1..count].iter().zip(&slopes[1..]) {
@@ -124,4 +124,9 @@ fn of_row<T: Real, R: Real, S: Simd, const D: usize, const C: usize>(
         add_scaled(&mut rest, forces, &[T::of(-1.0); LANES]);
     }
     forces[0] = rest;
+    for (output, forces) in output.as_chunks_mut::<LANES>().0.iter_mut().zip(forces) {
+        for (lane, output) in output.iter_mut().enumerate() {
+            unroll!(c < C; 3 => output[c] = forces[c][lane]);
+        }
+    }
 }

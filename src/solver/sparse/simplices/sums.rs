@@ -52,19 +52,16 @@ impl Sums {
         let (input, action) = (self.input.view::<T>(), self.action.view::<R>());
         let held = self.held.as_ref().map(Field::view::<u8>);
         let to = Shape { components: C, ..self.output.shape() };
-        let (weights, forces, points) = (
-            weights.values().as_chunks::<LANES>().0,
-            forces.values().as_chunks::<LANES>().0.as_chunks::<C>().0,
-            pattern.points(),
-        );
+        let (weights, forces, points) =
+            (weights.values().as_chunks::<LANES>().0, forces.values().as_chunks::<C>().0, pattern.points());
         pattern.share_rows(&self.output, |rows, first, output: &mut [R]| {
             for (slice, lanes) in slices(rows) {
                 let mut sums = [[T::ZERO; C]; LANES];
                 for slot in pattern.slots(slice) {
                     let entries = sums.iter_mut().zip(pattern.columns(slot)).zip(&weights[slot]);
                     for ((sums, &column), weight) in entries {
-                        let (source, weight) = (&forces[column as usize / LANES], T::of(weight.wide()));
-                        unroll!(c < C; 3 => sums[c] += weight * source[c][column as usize % LANES]);
+                        let (source, weight) = (&forces[column as usize], T::of(weight.wide()));
+                        unroll!(c < C; 3 => sums[c] += weight * source[c]);
                     }
                 }
                 for lane in lanes {
