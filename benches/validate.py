@@ -67,6 +67,8 @@ class Entry:
     set: list[str] = field(default_factory=list)
     right: list[Right] = field(default_factory=list)
     signature: Json = field(default_factory=dict)
+    # For a run whose last design turns on rounding. It may then end in either way, too.
+    spread: float = 0.0
     # The bodies that the case itself asks for, and the gap within which two count as one.
     bodies: int = 1
     reach: float = 0.0
@@ -97,7 +99,7 @@ def coverage(entries: dict[str, Entry]) -> Iterator[str]:
     for entry in entries.values():
         if entry.case not in shipped:
             yield f"the entry {entry.name} has no cases/{entry.case}.toml"
-        if entry.command == "solve" and not entry.right:
+        if not entry.right and not entry.signature:
             yield f"the entry {entry.name} checks nothing"
         for measure in entry.faults.keys() - SOUND.keys():
             yield f"the entry {entry.name} has a fault in {measure}, which is no measure"
@@ -223,9 +225,9 @@ def check_right(entry: Entry, result: Json) -> Iterator[Finding]:
 def check_signature(entry: Entry, found: Json) -> Iterator[Finding]:
     for key, value in entry.signature.items():
         if key == "status" or key not in found:
-            is_alike = found.get(key) == value
+            is_alike = found.get(key) == value or (key == "status" and entry.spread > 0)
         else:
-            bound = GRAYNESS_TOLERANCE if key == "grayness" else SIGNATURE_TOLERANCE * abs(value)
+            bound = GRAYNESS_TOLERANCE if key == "grayness" else max(SIGNATURE_TOLERANCE, entry.spread) * abs(value)
             is_alike = abs(found[key] - value) <= bound
         if not is_alike:
             yield Finding(f"{key} is {found.get(key)}, and was measured as {value}")

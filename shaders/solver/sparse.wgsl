@@ -7,10 +7,16 @@ struct Row {
     // Its slots.
     first: i32,
     end: i32,
+    // Where the columns of all slots begin.
+    columns: i32,
+}
+
+fn index_at(place: i32) -> i32 {
+    return i32(load_indices(0, place));
 }
 
 fn column_of(row: Row, slot: i32) -> i32 {
-    return i32(load_columns(0, slot * {{ LANES }} + row.lane));
+    return index_at(row.columns + slot * {{ LANES }} + row.lane);
 }
 
 // Where one of an entry's values lies.
@@ -20,10 +26,11 @@ fn place_of(row: Row, slot: i32, value: i32) -> i32 {
 
 @compute @workgroup_size({{ GROUP }})
 fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) groups: vec3<u32>) {
-    let count = i32(load_starts(0, 0));
+    let count = index_at(0);
+    let points = index_at(1);
+    let columns = index_at(2);
     for (var number = i32(id.x); number < count; number += {{ GROUP }} * i32(groups.x)) {
-        let slice = number / {{ LANES }};
-        let point = i32(load_points(0, number));
-        visit(Row(number, point, number % {{ LANES }}, i32(load_starts(0, slice + 1)), i32(load_starts(0, slice + 2))));
+        let start = {{ HEADER }} + number / {{ LANES }};
+        visit(Row(number, index_at(points + number), number % {{ LANES }}, index_at(start), index_at(start + 1), columns));
     }
 }

@@ -20,9 +20,9 @@ const SHARPNESS: f64 = 8.0;
 
 const STEP: f64 = 5e-4;
 /// A response that is a small difference of large terms, as a mechanism's stroke is, drowns in their rounding. Beyond this
-/// error the longer step is tried too.
+/// error longer steps are tried too.
 const NOISY: f64 = 1e-7;
-const LONG_STEP: f64 = 4e-3;
+const LONG_STEPS: [f64; 3] = [2e-3, 6e-3, 1.8e-2];
 /// The slope of a local stress has a kink wherever a cell becomes active, and that of a law where it changes its branch.
 const STEP_AMONG_KINKS: f64 = 5e-6;
 
@@ -147,8 +147,11 @@ fn compare<A: Study>(
             )
         };
         let mut found = compare(differences);
-        if step == STEP && device.traits().real == Number::F64 && found.iter().any(|row| row.error > NOISY) {
-            let (differences, _) = central_differences(model, &mut problem, optimization, seed, LONG_STEP)?;
+        for long in LONG_STEPS.into_iter().filter(|_| step == STEP && device.traits().real == Number::F64) {
+            if found.iter().all(|row| row.error <= NOISY) {
+                break;
+            }
+            let (differences, _) = central_differences(model, &mut problem, optimization, seed, long)?;
             for (row, other) in
                 found.iter_mut().zip(compare(differences)).filter(|(row, other)| other.error < row.error)
             {

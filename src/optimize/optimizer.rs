@@ -23,7 +23,7 @@ use crate::design::settings::DesignSettings;
 use crate::device::{Archive, Device};
 use crate::error::Result;
 use crate::grid::Layout;
-use crate::response::{Fill, FillGauge};
+use crate::response::{Fill, FillGauge, Response};
 
 /// Unless the case sets a tolerance, this is that of the first solve and of the result.
 pub const REPORTED_TOLERANCE: f64 = 1e-5;
@@ -246,7 +246,10 @@ impl Optimizer {
     /// a displacement only to the tolerance.
     fn tolerance(&self) -> f64 {
         let loosest = self.search.loosest_tolerance().min(if self.optimization.is_first_order() { 1e-3 } else { 1.0 });
-        let following = (0.1 * self.change).clamp(1e-4, loosest);
+        // The errors of a path's steps add up, and a limit on one of its figures is met to a thousandth.
+        let is_path = |constraint: &Constraint| matches!(constraint.subject.response, Response::Path(_));
+        let share = if self.optimization.constraints.iter().any(is_path) { 0.02 } else { 0.1 };
+        let following = (share * self.change).clamp(1e-4, loosest);
         self.solver.tolerance.unwrap_or(if self.iterations == 0 { REPORTED_TOLERANCE } else { following })
     }
 }

@@ -75,11 +75,10 @@ pub(super) fn read(file: impl BufRead + Seek, grid: &Grid, fit: Fit) -> io::Resu
     let dimension = if header.cells[2] == 0 { 2 } else { 3 };
     let cells = header.cells.map(|count| count.max(1));
     let stored = Grid { dimension, cells, origin: header.origin, spacing: header.spacing, is_periodic: false };
-    if dimension != grid.dimension {
-        return refuse(format!("it is in {dimension}D, and the case in {}D", grid.dimension));
-    }
-    if !if fit == Fit::Same { same_nodes(&stored, grid) } else { overlap(&stored, grid) } {
-        return refuse(format!("its grid has {}, but the case's has {}", describe(&stored), describe(grid)));
+    let fits = if fit == Fit::Same { same_nodes } else { overlap };
+    if dimension != grid.dimension || !fits(&stored, grid) {
+        let cause = if dimension == grid.dimension { String::new() } else { format!("it is in {dimension}D: ") };
+        return refuse(format!("{cause}its grid has {}, but the case's has {}", describe(&stored), describe(grid)));
     }
     let simp = match ["penalty", "floor"].map(|key| header.constant(key)) {
         [None, None] => None,

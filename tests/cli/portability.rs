@@ -7,11 +7,14 @@ use crate::{Desk, Ended, number};
 /// Debian's Chromium brings it.
 const SWIFTSHADER: &str = "/usr/lib/chromium/vk_swiftshader_icd.json";
 
-/// Damage has the kernels with the most fields.
+/// Damage and the two meshes have the kernels with the most fields.
 fn assert_runs_as_the_cpu(variable: &str, value: &str) {
-    for (example, cells) in
-        [("level-set-cantilever-3d", "grid.cells=[12, 6, 6]"), ("damage-cantilever", "grid.cells=[12, 6]")]
-    {
+    for (example, cells) in [
+        ("level-set-cantilever-3d", "grid.cells=[12, 6, 6]"),
+        ("damage-cantilever", "grid.cells=[12, 6]"),
+        ("trimmed-cantilever", "grid.cells=[16, 8]"),
+        ("mast", "grid.cells=[7, 4, 10]"),
+    ] {
         let desk = Desk::with(example);
         let objective = |device: &str| {
             let settings =

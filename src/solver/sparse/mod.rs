@@ -48,24 +48,32 @@ impl Room {
 #[derive(Clone)]
 pub struct Sparse {
     device: Device,
-    /// The number of rows, and then where each slice's slots begin and end.
-    starts: Field,
-    points: Field,
-    /// Both have a row for each slot. An entry that only fills its slot has its own row's point, and zeros.
-    columns: Field,
+    room: Room,
+    /// In one field, since WebGPU promises a kernel only eight: a header, where each slice's slots begin and end, the rows'
+    /// points, and the columns of each slot. An entry that only fills its slot has its own row's point, and zeros.
+    indices: Field,
+    /// A row for each slot.
     pub values: Field,
+}
+
+/// The number of rows, and where the points and the columns begin.
+const HEADER: usize = 3;
+
+/// Where those two begin, in whole rows of the field.
+fn sections(slices: usize) -> [usize; 2] {
+    let points = (HEADER + slices + 1).div_ceil(LANES);
+    [points, points + slices]
 }
 
 impl Sparse {
     /// With no rows yet. An entry has `size` values.
     pub fn new(device: &Device, room: Room, size: usize) -> Result<Self> {
-        let shape = |rows: usize, size: usize| Shape::table(rows.max(1), size * LANES, 1);
+        let room = Room { slices: room.slices.max(1), slots: room.slots.max(1) };
         Ok(Self {
             device: device.clone(),
-            starts: device.field(Shape::list((room.slices + 2).next_multiple_of(LANES)), Number::U32)?,
-            points: device.field(shape(room.slices, 1), Number::U32)?,
-            columns: device.field(shape(room.slots, 1), Number::U32)?,
-            values: device.field(shape(room.slots, size), device.traits().real)?,
+            room,
+            indices: device.field(Shape::table(sections(room.slices)[1] + room.slots, LANES, 1), Number::U32)?,
+            values: device.field(Shape::table(room.slots, size * LANES, 1), device.traits().real)?,
         })
     }
 
@@ -75,7 +83,7 @@ impl Sparse {
     }
 
     pub fn room(&self) -> Room {
-        Room { slices: self.points.shape().rows, slots: self.columns.shape().rows }
+        self.room
     }
 
     /// It must have room for them. Rows without values leave the values as they are.
@@ -83,19 +91,23 @@ impl Sparse {
         let (device, Room { slices, slots }) = (&self.device, rows.room());
         let ends = (0..slices).scan(0, |end, slice| {
             *end += rows.width(slice);
-            Some(*end as f64)
+            Some(*end)
         });
-        device
-            .write(&self.starts, |mut row| row.set_from(0, [rows.len() as f64, 0.0].into_iter().chain(ends.clone())))?;
-        device.write_first(&self.points, slices, |mut row| {
-            row.set_from(0, rows.slice(row.index).map(|number| rows.point(number) as f64));
-        })?;
+        let [points, columns] = sections(slices);
+        let mut starts = [rows.len(), points * LANES, columns * LANES, 0].into_iter().chain(ends);
         let places = || (0..slices).flat_map(|slice| (0..rows.width(slice)).map(move |place| (slice, place)));
         let mut next = places();
-        device.write_first(&self.columns, slots, |mut row| {
-            let (slice, place) = next.next().unwrap_or_default();
-            let column = |number: usize| rows.entry(number, place).map_or(rows.point(number), |entry| entry.0) as f64;
-            row.set_from(0, rows.slice(slice).map(column));
+        device.write_first(&self.indices, columns + slots, |mut row| {
+            if row.index < points {
+                row.set_from(0, starts.by_ref().take(LANES).map(|start| start as f64));
+            } else if row.index < columns {
+                row.set_from(0, rows.slice(row.index - points).map(|number| rows.point(number) as f64));
+            } else {
+                let (slice, place) = next.next().unwrap_or_default();
+                let column =
+                    |number: usize| rows.entry(number, place).map_or(rows.point(number), |entry| entry.0) as f64;
+                row.set_from(0, rows.slice(slice).map(column));
+            }
         })?;
         let mut next = places();
         device.write_first(&self.values, if rows.has_values() { slots } else { 0 }, |mut row| {
@@ -115,53 +127,49 @@ impl Sparse {
             .define("GROUP", GROUP)
             .define("LANES", LANES)
             .define("SIZE", self.values.shape().pitch / LANES)
-            .groups([self.points.shape().points().div_ceil(GROUP).min(MOST_GROUPS), 1, 1])
-            .reads("starts", &self.starts)
-            .reads("points", &self.points)
-            .reads("columns", &self.columns)
+            .define("HEADER", HEADER)
+            .groups([(self.room.slices * LANES).div_ceil(GROUP).min(MOST_GROUPS), 1, 1])
+            .reads("indices", &self.indices)
     }
 
     /// For a twin.
     pub fn pattern(&self) -> Pattern<'_> {
-        Pattern { starts: self.starts.view(), points: self.points.view(), columns: self.columns.view() }
+        Pattern(self.indices.view())
     }
 
     /// Of a kernel that visits each entry once, and moves so many bytes for each row besides.
     fn traffic(&self, per_row: usize) -> usize {
-        self.columns.bytes() + self.values.bytes() + self.points.shape().points() * (4 + per_row)
+        self.indices.bytes() + self.values.bytes() + self.room.slices * LANES * per_row
     }
 
     fn copy_to_host(&self, host: &Device) -> Result<Self> {
-        let [starts, points, columns, values] = [&self.starts, &self.points, &self.columns, &self.values]
-            .map(|field| self.device.copy_to_host(host, field));
-        Ok(Self { device: host.clone(), starts: starts?, points: points?, columns: columns?, values: values? })
+        let [indices, values] = [&self.indices, &self.values].map(|field| self.device.copy_to_host(host, field));
+        Ok(Self { device: host.clone(), room: self.room, indices: indices?, values: values? })
     }
 }
 
-pub struct Pattern<'a> {
-    starts: View<'a, u32>,
-    points: View<'a, u32>,
-    columns: View<'a, u32>,
-}
+pub struct Pattern<'a>(View<'a, u32>);
 
 impl Pattern<'_> {
     /// Those of the rows.
     pub fn points(&self) -> &[u32] {
-        &self.points.values()[..self.starts.values()[0] as usize]
+        let indices = self.0.values();
+        &indices[indices[1] as usize..][..indices[0] as usize]
     }
 
     /// Where the slots of each slice begin, and then their number.
     pub fn starts(&self) -> &[u32] {
-        &self.starts.values()[1..self.points().len().div_ceil(LANES) + 2]
+        &self.0.values()[HEADER..][..self.points().len().div_ceil(LANES) + 1]
     }
 
     pub fn slots(&self, slice: usize) -> Range<usize> {
-        self.starts.values()[slice + 1] as usize..self.starts.values()[slice + 2] as usize
+        self.0.values()[HEADER + slice] as usize..self.0.values()[HEADER + slice + 1] as usize
     }
 
     #[inline(always)]
     pub fn columns(&self, slot: usize) -> &[u32; LANES] {
-        &self.columns.values().as_chunks().0[slot]
+        let indices = self.0.values();
+        &indices.as_chunks().0[indices[2] as usize / LANES + slot]
     }
 
     /// Shares the rows among the threads by the parts of a field that they write. `task` gets the rows of one thread, and its
