@@ -39,7 +39,9 @@ fn the_functions_keep_their_digits_near_zero_in_both_precisions() {
     let points: Vec<_> = sizes.flat_map(|x| [x, -x]).filter(|&x| x > -0.99).map(|x| vec![x]).collect();
     let tail = |x: f64| (2..60).rev().fold(0.0, |sum, order| (1.0 + sum) * x / f64::from(order)) * x;
     for device in devices() {
-        for (number, bound) in [(Number::F32, 4e-6), (Number::F64, 1e-14)] {
+        for (number, bound) in
+            [(Number::F32, 4e-6), (Number::F64, 1e-14)].into_iter().take(1 + usize::from(device.traits().has_f64))
+        {
             let found = evaluate(&device, number, &points, |x| vec![x[0].exp_m1(), x[0].exp_tail(), x[0].ln_1p()]);
             for (found, &x) in found.iter().zip(points.as_slice().concat().iter()) {
                 found

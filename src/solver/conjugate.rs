@@ -42,6 +42,8 @@ pub struct Convergence {
     pub steps: usize,
     /// Relative to the load, as the device computes it.
     pub residual: f64,
+    /// Without double precision, about what the rounding of a product hides from that. Zero if it is not known.
+    pub rounding: f64,
     /// The norm of the load, with the reactions if supports are driven.
     pub reference: f64,
     /// The residual stands above the tolerance at its rounding floor, and the last correction's energy norm met it.
@@ -54,11 +56,12 @@ pub struct Convergence {
 
 impl Convergence {
     pub fn persist(&mut self, name: &str, archive: &mut dyn Archive) -> Result<()> {
-        let Self { steps, residual, reference, is_at_floor, work, defect } = *self;
+        let Self { steps, residual, reference, is_at_floor, work, defect, .. } = *self;
         let mut values = [steps as f64, residual, reference, is_at_floor.into(), work, defect];
         archive.numbers(name, &mut values)?;
         let [steps, residual, reference, is_at_floor, work, defect] = values;
-        *self = Self { steps: steps as usize, residual, reference, is_at_floor: is_at_floor != 0.0, work, defect };
+        *self =
+            Self { steps: steps as usize, residual, reference, is_at_floor: is_at_floor != 0.0, work, defect, ..*self };
         Ok(())
     }
 }
@@ -178,6 +181,7 @@ impl Driver<'_> {
         let mut first: Option<f64> = None;
         let (mut least_residual, mut least_gain) = (f64::INFINITY, f64::INFINITY);
         let (mut stalls, mut folds, mut is_at_floor) = (0, 0, false);
+        let (mut rounding, mut is_stirred) = (0.0, false);
         loop {
             for _ in 0..batch {
                 self.device.run(cycle);
@@ -191,6 +195,9 @@ impl Driver<'_> {
                     "the linear solve broke down: its numbers left the range of floating point.\n{HARD_CASES}"
                 )));
             }
+            if std::mem::take(&mut is_stirred) {
+                rounding = residual;
+            }
             if now.steps == now.checked_steps && (now.active == 0.0 || is_at_floor) {
                 if let Some(first) = first.filter(|_| steps >= FIRST_BATCH) {
                     adapt((now.checked_residual / first, now.steps));
@@ -198,6 +205,7 @@ impl Driver<'_> {
                 return Ok(Convergence {
                     steps,
                     residual,
+                    rounding,
                     reference: now.reference.sqrt(),
                     is_at_floor: now.active != 0.0,
                     work: now.work,
@@ -230,9 +238,11 @@ impl Driver<'_> {
             if stalls >= MOST_STALLS && !is_at_floor {
                 return Err(not_converged(steps, residual, tolerance, "rounding allows no more"));
             }
-            if folds < MOST_FOLDS && (!seems_done || now.checked_steps > 0.0 && now.peak < 1e4 * target) {
+            // A check that has failed before any fold has seen the rounding of a trailing part that holds everything.
+            let is_in_vain = now.checked_steps > 0.0 && (folds == 0 || now.peak < 1e4 * target);
+            if folds < MOST_FOLDS && (!seems_done || is_in_vain) {
                 self.device.run(&system.fold);
-                folds += 1;
+                (folds, is_stirred) = (folds + 1, !self.device.traits().has_f64);
             }
             self.device.run(&system.check);
             if seems_done || is_at_floor || !is_queued {

@@ -58,9 +58,11 @@ fn the_host_waits_once_in_four_steps() {
         statics.update().unwrap();
         let steps = statics.solve(tolerance).unwrap();
         let counts = device.counts().since(&before);
-        assert!(counts.waits <= steps / 4 + 4, "{} waits in {steps} steps", counts.waits);
+        // Without f64 a check may fail for its rounding, and the iteration then pauses twice more.
+        let pauses = if device.traits().has_f64 { 4 } else { 8 };
+        assert!(counts.waits <= steps / 4 + pauses, "{} waits in {steps} steps", counts.waits);
         // Steps that are launched after the end are wasted.
-        assert!(counts.dispatches <= (steps + steps / 2 + 4) * dispatches);
+        assert!(counts.dispatches <= (steps + steps / 2 + pauses) * dispatches);
     }
 }
 

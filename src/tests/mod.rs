@@ -83,6 +83,11 @@ pub fn devices() -> [Device; 2] {
     [cpu::open(Number::F32), gpu()]
 }
 
+/// For what only double precision can reach.
+pub fn devices_with_f64() -> impl Iterator<Item = Device> {
+    devices().into_iter().filter(|device| device.traits().has_f64)
+}
+
 pub fn case(text: &str, overrides: &[&str]) -> (Case, Model) {
     let case =
         Case::parse(text, "test.toml", &overrides.iter().map(|text| text.to_string()).collect::<Vec<_>>()).unwrap();

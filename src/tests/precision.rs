@@ -1,6 +1,8 @@
 //! Solves near the limits of their arithmetic and of their device.
 
-use super::{CANTILEVER, assert_near, case, devices, optimize, probed, restricted_gpu, solid_statics, solve};
+use super::{
+    CANTILEVER, assert_near, case, devices, devices_with_f64, optimize, probed, restricted_gpu, solid_statics, solve,
+};
 use crate::analysis::solution::Fields;
 use crate::device::gpu::Restrictions;
 use crate::device::{Number, Shape, cpu};
@@ -27,6 +29,19 @@ fn the_slender_beam_needs_no_f64() {
         "{:?}",
         found.solver
     );
+}
+
+/// Its first pause already seems to meet the tolerance, far below the floor of single precision.
+#[test]
+fn a_strip_that_curls_needs_no_f64() {
+    let strip = [
+        "grid={ size = [2, 0.2], cells = [200, 20], origin = [0, -0.1] }",
+        "support=[{ region = { x = 0 }, fix = ['x'] }, { region = { x = 0, y = 0 } }]",
+        "load=[{ residual_strain = { xx = '0.03 * y' } }]",
+        "probe=[{ at = [2, 0] }]",
+    ];
+    // -curvature length^2 / 2
+    assert_near(probed(&solve(&restricted_gpu(WITHOUT_F64), &case(CANTILEVER, &strip), 1e-6), 0)[1], -0.06, 5e-3);
 }
 
 #[test]
@@ -66,7 +81,7 @@ fn a_displacement_may_exceed_a_storage_binding() {
 
 #[test]
 fn a_tolerance_below_rounding_ends_on_the_energy_or_fails() {
-    for device in devices() {
+    for device in devices_with_f64() {
         let report = solve(&device, &case(SLENDER_BEAM, &[]), 1e-12).load_cases[0].solver;
         assert!(report.stopped_on_energy && report.residual > 1e-12 && report.residual < 1e-8, "{report:?}");
         let outcome = solid_statics(&device, &case(CANTILEVER, &[])).solve(1e-18);
@@ -118,8 +133,8 @@ fn a_thin_plate_does_not_jam_the_iteration() {
     let overrides = ["grid.size=[1, 1, 0.01]", "grid.cells=[60, 60, 1]", "load.0.region={ x = 1, z = 0 }"];
     for device in devices() {
         let solution = solve(&device, &case(CANTILEVER, &overrides), 1e-6);
-        // By a direct solve of the assembled matrix in SciPy.
-        assert_near(solution.compliance, 1.6963e6, 1e-4);
+        // By a direct solve of the assembled matrix in SciPy. Single precision alone leaves this plate three digits.
+        assert_near(solution.compliance, 1.6963e6, if device.traits().has_f64 { 1e-4 } else { 1e-3 });
         assert!(solution.load_cases[0].solver.iterations < 150);
     }
 }

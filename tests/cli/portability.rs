@@ -36,6 +36,17 @@ fn the_default_limits_of_webgpu_suffice() {
 }
 
 #[test]
+fn a_thin_shell_needs_no_f64_and_owns_up_to_its_rounding() {
+    let desk = Desk::with("scordelis-lo");
+    let mut command = desk.command(&["solve", "case.toml", "--device", "gpu", "--set", "grid.cell_size=4"]);
+    let ended = Ended::from(command.env("TRABEC_WEBGPU_LIMITS", "1").output().unwrap());
+    assert_eq!(ended.status, 0, "{}", ended.stderr);
+    let results = desk.results("results/case");
+    assert!((number(&results, "probes.edge.displacement.2") / -0.3024 - 1.0).abs() < 0.02);
+    assert!(results["solver"]["criterion"] == "energy" && number(&results, "solver.residual") > 1e-6);
+}
+
+#[test]
 #[cfg_attr(not(target_os = "linux"), ignore = "it needs Debian's SwiftShader")]
 fn swiftshader_gives_the_same_results() {
     let driver = std::env::var("SWIFTSHADER_ICD").unwrap_or(SWIFTSHADER.into());

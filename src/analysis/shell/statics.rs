@@ -188,7 +188,13 @@ impl Statics {
         level.space.expand(solution);
         // The work's error is then of second order.
         let work = (convergence.work + convergence.defect) * norm * norm * self.scale;
-        Ok(Convergence { work, ..convergence })
+        let residual = convergence.residual.max(convergence.rounding);
+        Ok(Convergence {
+            work,
+            residual,
+            is_at_floor: convergence.is_at_floor || convergence.rounding > tolerance,
+            ..convergence
+        })
     }
 
     /// The starts of the next solves.

@@ -5,7 +5,7 @@ use std::f64::consts::{LN_2, PI};
 use super::{ANNULUS, RING, arc, stresses};
 use crate::device::Device;
 use crate::device::gpu::Restrictions;
-use crate::tests::{assert_near, case, devices, probed, restricted_gpu, solve};
+use crate::tests::{assert_near, case, devices, devices_with_f64, probed, restricted_gpu, solve};
 
 fn all_devices() -> impl Iterator<Item = Device> {
     devices().into_iter().chain([restricted_gpu(Restrictions { without_f64: true, ..Restrictions::default() })])
@@ -99,6 +99,9 @@ fn ties_cost_few_steps_on_either_back_end() {
         "load=[{ region = { z = [6, 20] }, force = [1, 0, -1] }]",
     ];
     let [native, shaded] = devices().map(|device| solve(&device, &case(RING, &ball), 1e-6).load_cases[0].solver);
-    assert!(native.iterations == shaded.iterations && native.iterations < 25);
-    assert_near(native.residual, shaded.residual, 0.05);
+    assert!(native.iterations < 25 && shaded.iterations < 35);
+    if devices_with_f64().count() == 2 {
+        assert_eq!(native.iterations, shaded.iterations);
+        assert_near(native.residual, shaded.residual, 0.05);
+    }
 }
