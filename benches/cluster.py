@@ -22,7 +22,9 @@ CASE = Path(__file__).parent / "cantilever.toml"
 MOST_SLOWING = 1.25
 # Of a rank's memory over its share of one rank's, both beyond what the process takes for a tiny grid.
 MOST_EXCESS = 1.5
-TINY_CELLS = [16, 8, 8]
+TINY_CELLS = [8, 8, 16]
+# The same cantilever along z, across which the slabs are cut.
+UPRIGHT = ["support.0.region={ z = 0 }", "load.0={ region = { z = 128, x = 0 }, force = [-1, 0, 0] }"]
 
 # The projection: a card's bandwidth, the path of a halo through the host and the network, and the cost of any exchange.
 DEVICE_BYTES_PER_SECOND = 1.5e12
@@ -44,7 +46,12 @@ class Run:
 
 def run(trabec: str, cells: list[int], ranks: int, threads: int, iterations: int) -> Run:
     launcher = ["mpirun", "--oversubscribe", "--bind-to", "none", "-n", str(ranks)] if ranks > 1 else []
-    settings = [f"grid.cells={cells}", f"design.radius={1.5 * 128 / cells[0]}"]
+    edge = 128 / max(cells)
+    settings = [
+        f"grid={{ size = {[edge * count for count in cells]}, cells = {cells} }}",
+        f"design.radius={1.5 * edge}",
+    ]
+    settings += UPRIGHT if cells[2] > cells[0] else []
     settings += [f"optimizer.max_iterations={iterations}", "output={ checkpoint_seconds = 1e6, reanalyze = false }"]
     overrides = [part for setting in settings for part in ("--set", setting)]
     with tempfile.TemporaryDirectory() as folder:
@@ -111,7 +118,7 @@ def main() -> int:
     parser.add_argument("measure", choices=["speed", "memory", "traffic"])
     arguments = parser.parse_args()
     measure = {"speed": speed, "memory": memory, "traffic": traffic}[arguments.measure]
-    cells = arguments.cells or ([256, 128, 128] if measure is memory else [128, 64, 64])
+    cells = arguments.cells or ([128, 128, 256] if measure is memory else [128, 64, 64])
     return 0 if measure(arguments.trabec, cells) else 1
 
 

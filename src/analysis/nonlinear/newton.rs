@@ -224,7 +224,9 @@ impl Equilibrium {
                 && start.descent.abs() <= (ROUNDING * ROUNDING).min(tolerance * ROUNDING * 100.0) * energy;
             // At its floor the residual may go up and down by turns.
             least = if is_rounding { least.min(residual) } else { residual };
-            stalls = if is_rounding && now.residual() > 0.7 * least && needed <= 1e-2 { stalls + 1 } else { 0 };
+            // An update of the multipliers at the floor stirs the residual up, so its fall after that is no progress.
+            let is_stuck = now.residual() > 0.7 * least || stalls > 0 && relaxation.is_some();
+            stalls = if is_rounding && is_stuck && needed <= 1e-2 { stalls + 1 } else { 0 };
             // Rounding misleads the line search, and says nothing of the tangent.
             damping = self.next_damping(needed, &krylov, if is_rounding { 1.0 } else { length });
         }

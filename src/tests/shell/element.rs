@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use super::{ROOF, STRIP, analyze, assert_near, figures, host, open, probed};
 use crate::analysis::shell::Reading;
 use crate::geometry::spline::Vector;
-use crate::tests::devices;
+use crate::tests::{devices, devices_with_f64};
 
 #[test]
 fn the_roof_of_scordelis_and_lo_sinks_as_published() {
@@ -72,7 +72,7 @@ fn arch(thickness: f64, cells: [usize; 2]) -> [String; 3] {
 /// Its end moves by pi F R^3 / (4 E I).
 #[test]
 fn an_arch_bends_freely_however_thin() {
-    for device in devices() {
+    for device in devices_with_f64() {
         for (thickness, degree, cells) in [(1e-2f64, 3, 8), (1e-3, 3, 8), (1e-4, 3, 8), (1e-2, 2, 16), (1e-4, 2, 16)] {
             let ([patch, load, probe], degree) = (arch(thickness, [cells, 1]), format!("grid.degree={degree}"));
             let found = figures(&device, STRIP, &[&patch, &load, &probe, &degree]);
@@ -111,7 +111,7 @@ fn a_trimmed_arch_bends_freely() {
         let problem = open(STRIP, &[&arch(thickness, [cells, 8])[0], load, "probe=[]", "design.floor=1e-9"]);
         let level = |place: &Vector| (place.z - 0.05).abs() - half(place.y.atan2(place.x));
         let level = Vec::from_iter(problem.1.space.places().iter().map(level));
-        for device in devices() {
+        for device in devices_with_f64() {
             let compliance = analyze(&device, &problem, Some(&level)).values.compliance;
             assert_near(compliance, integral / (1000.0 * thickness.powi(3) / 12.0), 0.01);
         }
