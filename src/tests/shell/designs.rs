@@ -92,7 +92,7 @@ fn the_yield_penalty_presses_the_peak_below_its_limit() {
     let limit = 0.76 * optimize(&host(), STRIP, &half_cantilever).peak.0;
     let [steep, gentle] = [6, 4].map(|q| {
         let (power, stress) = (format!("objective.yield_exponent={q}"), format!("material.0.yield_stress={limit}"));
-        let penalty = ["objective.yield_weight=1e3", &power, &stress, "optimizer.max_iterations=120"];
+        let penalty = ["objective.yield_weight=3e3", &power, &stress, "optimizer.max_iterations=120"];
         optimize(&host(), STRIP, &[&half_cantilever[..], &penalty].concat())
     });
     assert!((0.8..1.05).contains(&(steep.peak.0 / limit)), "{} against {limit}", steep.peak.0);

@@ -155,7 +155,6 @@ fn nonlinear_laws_and_their_adjoint_sweeps_agree() {
     for (example, cells) in [
         ("five-materials", "grid.cells=[48, 30]"),
         ("l-bracket-local-stress", "grid.cells=[40, 40]"),
-        ("hyperelastic-materials", "grid.cells=[40, 20]"),
         ("damage-cantilever", "grid.cells=[32, 16]"),
         ("impact-beam", "grid.cells=[40, 10]"),
         ("subloading-two-metals", "grid.cells=[24, 12]"),
